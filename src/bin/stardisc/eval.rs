@@ -1,0 +1,62 @@
+//! `stardisc eval`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+use stardisc::{Evaluation, Measure, PointSet, WorstBox};
+
+use crate::output::{Report, note, print};
+use crate::signals::Signals;
+
+/// Print the exact discrepancy of a point file, and name its worst box
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  stardisc generate sobol -n 64 | stardisc eval -")]
+pub(crate) struct Arguments {
+    /// The points, or - for standard input
+    file: PathBuf,
+    /// The family of boxes
+    #[arg(long, value_enum, default_value_t)]
+    measure: Measure,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Details {
+    worst_box: WorstBox,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let points = crate::read_points(&arguments.file)?;
+    let Evaluation { discrepancy, worst_box, .. } = evaluate(&points, arguments.measure)?;
+    if arguments.json {
+        return Report::new(&points, arguments.measure, Some(discrepancy), Details { worst_box }).print();
+    }
+    print(|sink| writeln!(sink, "{discrepancy}"))?;
+    let close = if worst_box.closed { ']' } else { ')' };
+    let sides = worst_box.lower.iter().zip(&worst_box.upper).map(|(low, high)| format!("[{low}, {high}{close}"));
+    note(format_args!(
+        "worst box: {} holds {} of {} points, where its volume calls for {:.4}",
+        sides.collect::<Vec<_>>().join(" × "),
+        worst_box.count,
+        points.n(),
+        worst_box.volume * points.n() as f64
+    ));
+    Ok(())
+}
+
+/// Evaluates with a progress bar on a terminal, until done or interrupted.
+pub(crate) fn evaluate(points: &PointSet, measure: Measure) -> Result<Evaluation> {
+    const STEPS: u64 = 1000;
+    let signals = Signals::catch()?;
+    let bar = ProgressBar::new(STEPS).with_style(ProgressStyle::with_template("evaluating {bar:30} {percent}%  {elapsed}")?);
+    let evaluation = stardisc::evaluate_with(points, measure, |share| {
+        bar.set_position((share * STEPS as f64) as u64);
+        signals.flow()
+    });
+    bar.finish_and_clear();
+    Ok(evaluation?)
+}

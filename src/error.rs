@@ -1,0 +1,47 @@
+//! Everything that can go wrong, each with its cause in words a user can act on.
+
+use std::path::PathBuf;
+
+/// The result of any fallible call in this crate.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a call was refused or failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument or a coordinate has no meaning, such as n = 0 or NaN.
+    #[error("{0}")]
+    Invalid(String),
+    /// The request is meaningful but past a stated limit.
+    #[error("{0}")]
+    TooLarge(String),
+    /// The options are each valid but do not go together.
+    #[error("{0}")]
+    Unsupported(String),
+    /// A point file cannot be understood.
+    #[error("{name}: {reason}")]
+    #[non_exhaustive]
+    Format {
+        /// The file's name.
+        name: String,
+        /// What is wrong, and on which line.
+        reason: String,
+    },
+    /// A file cannot be read or written.
+    #[error("cannot {action} {}: {cause}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// "read" or "write".
+        action: &'static str,
+        /// The file.
+        path: PathBuf,
+        /// What the operating system said.
+        cause: std::io::Error,
+    },
+    /// The caller stopped an evaluation, which has no partial result to give.
+    #[error("interrupted")]
+    Interrupted,
+    /// A thread or a solver that this crate relies on failed.
+    #[error("{0}")]
+    Failed(String),
+}

@@ -1,0 +1,102 @@
+//! The column engine: depth-first search over the two-dimensional orderings, from the right.
+//!
+//! A frontier never rejects a column that some set at the target has, so an
+//! exhausted search is a proof. It shares no reasoning with the clause relaxation.
+
+use super::{Refuter, Verdict};
+use crate::incumbent::Incumbent;
+use crate::meter::Meter;
+use crate::ordering::Ordering;
+use crate::place::frontier::{Choices, Frontier, Limits};
+use crate::place::{Bounder, Placement};
+use crate::target::Target;
+
+/// One column of the current branch.
+#[derive(Clone, Default)]
+struct Level {
+    frontier: Frontier,
+    choices: Choices,
+}
+
+pub(super) struct ColumnSearch {
+    n: usize,
+    target: Target,
+    bounder: Bounder,
+    limits: Limits,
+    /// Indexed by column. `choices.rows` holds the rows not yet tried.
+    levels: Vec<Level>,
+    rows: Vec<usize>,
+    /// The part in hand, and the column being chosen.
+    position: Option<(usize, usize)>,
+}
+
+impl ColumnSearch {
+    /// A part fixes the rows of the last two columns.
+    pub(super) fn parts(n: usize) -> usize {
+        n * n
+    }
+
+    pub(super) fn new(n: usize, target: Target, bounder: Bounder) -> Self {
+        let limits = Limits::new(n, target);
+        let mut levels = vec![Level::default(); n];
+        levels[n - 1].frontier = limits.start();
+        Self { n, target, bounder, limits, levels, rows: vec![0; n], position: None }
+    }
+
+    fn open(&mut self, column: usize, part: usize) {
+        let n = self.n;
+        let Level { frontier, choices } = &mut self.levels[column];
+        frontier.choices(&self.limits, choices);
+        match n - column {
+            1 => choices.rows &= 1 << (part / n),
+            2 => choices.rows &= 1 << (part % n),
+            _ => {}
+        }
+        // Exchanging the axes keeps the discrepancy, so the top point's column may be
+        // taken to be at least the last point's row.
+        if column < n - 1 && frontier.unused >> (n - 1) == 1 {
+            if tune!("SYM", 0) == 0.0 {
+            if column <= self.rows[n - 1] {
+                choices.rows &= 1 << (n - 1);
+            }} else if column > self.rows[n - 1] { choices.rows &= !(1 << (n - 1)); }
+        }
+    }
+}
+
+impl Refuter for ColumnSearch {
+    fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
+        let n = self.n;
+        let mut column = match self.position.take() {
+            Some((paused, column)) if paused == part => column,
+            _ => {
+                self.open(n - 1, part);
+                n - 1
+            }
+        };
+        while column < n {
+            if !meter.running() || incumbent.discrepancy() <= self.target.discrepancy(n) {
+                self.position = Some((part, column));
+                return Verdict::Paused;
+            }
+            let untried = &mut self.levels[column].choices.rows;
+            if *untried == 0 {
+                column += 1;
+                continue;
+            }
+            self.rows[column] = untried.trailing_zeros() as usize;
+            *untried &= *untried - 1;
+            if column > 0 {
+                let [next, level] = self.levels.get_disjoint_mut([column - 1, column]).expect("two columns");
+                level.frontier.insert(&level.choices, self.rows[column], &mut next.frontier);
+                column -= 1;
+                self.open(column, part);
+                meter.spend(3 * self.limits.pass_work());
+            } else if let Placement::Placed(points) =
+                self.bounder.bound(&Ordering::planar(self.rows.clone()), self.target, meter)
+            {
+                return Verdict::unrefuted(points, self.target, incumbent, meter);
+            }
+        }
+        Verdict::Refuted
+    }
+}

@@ -1,0 +1,125 @@
+//! The part of the relaxation that says "these counts come from an ordering".
+//!
+//! The *step* of a cut along an axis is what its count gains when it moves up by one there.
+//! That is 1 exactly when the point with that rank is inside the cut on all other axes.
+
+use super::formula::{Formula, Literal, Number};
+use super::scope::Scope;
+use crate::measure::Side;
+use crate::ordering::Ordering;
+use crate::place::conflict::CountedBox;
+
+/// The literals for counts and steps, in tables indexed by the scope.
+pub(super) struct Counts {
+    scope: Scope,
+    counts: Vec<Number>,
+    /// For each axis.
+    steps: Vec<Vec<Literal>>,
+}
+
+impl Counts {
+    /// `range(cut)` gives the counts that the coordinates' windows allow.
+    pub(super) fn new(scope: Scope, formula: &mut Formula, range: impl Fn(&[usize]) -> (i64, i64)) -> Self {
+        let Scope { n, dim, .. } = scope;
+        let mut this =
+            Self { scope, counts: vec![Number::default(); scope.len()], steps: vec![vec![Literal::FALSE; scope.len()]; dim] };
+        for cut in scope.cuts() {
+            let at = scope.index(&cut);
+            let (low, high) = range(&cut);
+            let left_out: usize = cut.iter().map(|end| n - end).sum();
+            let (fewest, most) = (n.saturating_sub(left_out), cut.iter().copied().min().unwrap_or(n));
+            this.counts[at] = formula.number(low.max(fewest as i64), high.min(most as i64));
+            for axis in (0..dim).filter(|&axis| cut[axis] < n) {
+                let others = || (0..dim).filter(move |&other| other != axis).map(|other| cut[other]);
+                let (certain, possible) = (others().all(|end| end == n), others().all(|end| end > 0));
+                this.steps[axis][at] = formula.number(certain.into(), possible.into()).at_least(1);
+            }
+        }
+        for cut in scope.cuts() {
+            for axis in (0..dim).filter(|&axis| cut[axis] < n) {
+                this.add_step(formula, &cut, axis);
+            }
+        }
+        this.break_symmetry(formula);
+        this
+    }
+
+    pub(super) fn count(&self, cut: &[usize]) -> Number {
+        self.counts[self.scope.index(cut)]
+    }
+
+    fn step(&self, axis: usize, cut: &[usize]) -> Literal {
+        self.steps[axis][self.scope.index(cut)]
+    }
+
+    /// "The point of `rank` on `axis` has a rank below `end` on `other`."
+    fn pair(&self, axis: usize, rank: usize, other: usize, end: usize) -> Literal {
+        let mut cut = vec![self.scope.n; self.scope.dim];
+        (cut[axis], cut[other]) = (rank, end);
+        self.step(axis, &cut)
+    }
+
+    fn add_step(&self, formula: &mut Formula, cut: &[usize], axis: usize) {
+        let Scope { n, dim, .. } = self.scope;
+        let up = |axis: usize| {
+            let mut next = cut.to_vec();
+            next[axis] += 1;
+            next
+        };
+        let (step, before, after) = (self.step(axis, cut), self.count(cut), self.count(&up(axis)));
+        for value in before.low..=before.high {
+            formula.add(&[!before.at_least(value), after.at_least(value)]);
+            formula.add(&[!before.at_least(value), !step, after.at_least(value + 1)]);
+            formula.add(&[!before.at_most(value), after.at_most(value + 1)]);
+            formula.add(&[!before.at_most(value), step, after.at_most(value)]);
+        }
+        let others: Vec<usize> = (0..dim).filter(|&other| other != axis && cut[other] < n).collect();
+        for &other in &others {
+            let wider = self.step(axis, &up(other));
+            formula.add(&[!step, wider]);
+            if others.len() == 1 || tune!("TIES", 0) > 0.0 {
+                // A point that sits at this very cut on both axes is seen from either.
+                formula.add(&[!wider, step, self.step(other, &up(axis))]);
+                formula.add(&[!wider, step, !self.step(other, cut)]);
+            }
+        }
+        if others.len() > 1 {
+            let pairs = others.iter().map(|&other| !self.pair(axis, cut[axis], other, cut[other]));
+            formula.add(&pairs.chain([step]).collect::<Vec<_>>());
+        }
+    }
+
+    /// "The top point of `axis` has ranks below `end` on all other axes", if the scope covers that.
+    pub(super) fn top_below(&self, axis: usize, end: usize) -> Option<Literal> {
+        let mut cut = vec![end; self.scope.dim];
+        cut[axis] = self.scope.n - 1;
+        self.scope.covers(&cut).then(|| self.step(axis, &cut))
+    }
+
+    /// Permuting the axes keeps the discrepancy, so they may be sorted by their top point's highest other rank.
+    fn break_symmetry(&self, formula: &mut Formula) {
+        for axis in 1..self.scope.dim {
+            for end in 0..self.scope.n {
+                if let Some((earlier, later)) = self.top_below(axis - 1, end).zip(self.top_below(axis, end)) {
+                    formula.add(&[!earlier, later]);
+                }
+            }
+        }
+    }
+
+    /// The literal that frees an ordering from `counted`: fewer points if it is closed, more if it is open.
+    pub(super) fn escape(&self, counted: &CountedBox) -> Literal {
+        let count = self.count(&counted.cut);
+        match counted.side {
+            Side::Closed => !count.at_least(counted.count as i64),
+            Side::Open => !count.at_most(counted.count as i64),
+        }
+    }
+
+    /// Reads the ordering from a solution over the whole cube.
+    pub(super) fn ordering(&self, is_true: impl Fn(Literal) -> bool) -> Ordering {
+        let Scope { n, dim, .. } = self.scope;
+        let rank = |axis, point| (1..n).filter(|&end| !is_true(self.pair(0, point, axis, end))).count();
+        Ordering::new(n, (1..dim).map(|axis| (0..n).map(|point| rank(axis, point)).collect()))
+    }
+}

@@ -1,0 +1,107 @@
+//! The learning engine: branch on counts with CaDiCaL, bound by placement, remember each failure.
+//!
+//! Every set that reaches the target satisfies the relaxation, up to a permutation of
+//! the axes, and every learned clause comes from a checked conflict. So if the clauses
+//! are unsatisfiable, no set reaches the target.
+
+mod counts;
+mod formula;
+mod sat;
+mod scope;
+mod volumes;
+
+use rustsat::solvers::SolverResult;
+
+use self::counts::Counts;
+use self::formula::{Formula, Literal};
+use self::sat::Sat;
+pub(super) use self::scope::Scope;
+use self::volumes::Volumes;
+use super::{Refuter, Verdict};
+use crate::incumbent::Incumbent;
+use crate::meter::{Meter, Stop};
+use crate::place::{Bounder, Placement};
+use crate::target::Target;
+
+/// Literals go to the solver this many at a time, so that a stop is noticed in between.
+const BATCH: usize = 50_000;
+
+pub(super) struct Learning<'a> {
+    scope: Scope,
+    target: Target,
+    bounder: Bounder,
+    volumes: Volumes,
+    counts: Counts,
+    /// The cuts whose boxes have no clauses yet.
+    unwritten: Box<dyn Iterator<Item = Vec<usize>>>,
+    /// Clauses on their way to the solver.
+    formula: Formula,
+    sat: Sat<'a>,
+}
+
+impl<'a> Learning<'a> {
+    /// A part fixes how high the top point of the first axis is on the others.
+    pub(super) fn parts(scope: Scope) -> usize {
+        match tune!("PARTS", 1) as usize { 0 => 1, 1 => scope.side(), _ => scope.side().pow(2) }
+    }
+
+    pub(super) fn new(scope: Scope, target: Target, bounder: Bounder, incumbent: &'a Incumbent, stop: &'a Stop) -> Self {
+        let mut formula = Formula::default();
+        let volumes = Volumes::new(scope, target, &mut formula);
+        let counts = Counts::new(scope, &mut formula, |cut| volumes.count_range(cut));
+        let sat = Sat::new(move || stop.is_raised() || incumbent.discrepancy() <= target.discrepancy(scope.n));
+        Self { scope, target, bounder, volumes, counts, unwritten: Box::new(scope.cuts()), formula, sat }
+    }
+
+    /// Part p: the top point's highest other rank is n − 1 − p, or for the last part covered, at most that.
+    fn assumptions(&self, part: usize) -> Vec<Literal> {
+        let class = |axis, part: usize| {
+        let end = self.scope.n - part;
+        let below = self.counts.top_below(axis, end).unwrap_or(Literal::FALSE);
+        [below, !end.checked_sub(1).and_then(|end| self.counts.top_below(axis, end)).unwrap_or(Literal::FALSE)]};
+        match tune!("PARTS", 1) as usize { 0 => vec![], 1 => class(0, part).to_vec(), _ => [class(0, part / self.scope.side()), class(1, part % self.scope.side())].concat() }
+    }
+
+    /// Hands the solver the clauses that it does not have yet. False if the turn ended first.
+    fn write_clauses(&mut self, meter: &mut Meter<'_>) -> Option<bool> {
+        loop {
+            while self.formula.literals.len() < BATCH
+                && let Some(cut) = self.unwritten.next()
+            {
+                self.volumes.add_boxes(&mut self.formula, &self.counts, &cut);
+            }
+            if self.formula.literals.is_empty() || !meter.running() {
+                return Some(self.formula.literals.is_empty());
+            }
+            let batch = self.formula.literals.len().min(BATCH);
+            self.sat.add(self.formula.literals.drain(..batch).as_slice(), meter)?;
+        }
+    }
+
+    fn try_refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Option<Verdict> {
+        while self.write_clauses(meter)? && meter.running() {
+            match self.sat.solve(&self.assumptions(part), meter)? {
+                SolverResult::Unsat => return Some(Verdict::Refuted),
+                SolverResult::Interrupted => break,
+                SolverResult::Sat if !self.scope.is_whole() => return Some(Verdict::TooLoose),
+                SolverResult::Sat => {}
+            }
+            let ordering = self.counts.ordering(|literal| self.sat.is_true(literal));
+            match self.bounder.bound(&ordering, self.target, meter) {
+                Placement::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
+                Placement::Refuted(conflict) => {
+                    LEARNED.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+                    self.formula.add(&conflict.boxes().map(|counted| self.counts.escape(counted)).collect::<Vec<_>>());
+                }
+            }
+        }
+        Some(Verdict::Paused)
+    }
+}
+pub(super) static LEARNED: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
+
+impl Refuter for Learning<'_> {
+    fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
+        self.try_refute(part, incumbent, meter).unwrap_or(Verdict::Failed)
+    }
+}

@@ -1,0 +1,66 @@
+//! CaDiCaL, run for a limited amount of work at a time.
+
+use rustsat::solvers::{ControlSignal, GetInternalStats, Solve, SolveIncremental, SolverResult, Terminate};
+use rustsat::types::{Lit, TernaryVal};
+use rustsat_cadical::{CaDiCaL, Limit};
+
+use super::formula::Literal;
+use crate::meter::Meter;
+
+/// The work of adding one literal, and of one propagation.
+const LITERAL_WORK: usize = 40;
+const PROPAGATION_WORK: usize = 150;
+
+pub(super) struct Sat<'a> {
+    solver: CaDiCaL<'a, 'static>,
+    clause: Vec<Lit>,
+}
+
+impl<'a> Sat<'a> {
+    /// `abandoned` is polled during a search, and ends it when true.
+    pub(super) fn new(abandoned: impl Fn() -> bool + 'a) -> Self {
+        let mut solver = CaDiCaL::default();
+        for kv in std::env::var("OPT").unwrap_or_default().split(',').filter(|s| !s.is_empty()) { let (k, v) = kv.split_once('=').unwrap(); solver.set_option(k, v.parse().unwrap()).unwrap(); }
+        solver.attach_terminator(move || if abandoned() { ControlSignal::Terminate } else { ControlSignal::Continue });
+        Self { solver, clause: Vec::new() }
+    }
+
+    /// Adds DIMACS literals, where a zero ends a clause. `None` if the solver is out of memory.
+    pub(super) fn add(&mut self, literals: &[i32], meter: &mut Meter<'_>) -> Option<()> {
+        meter.spend(LITERAL_WORK * literals.len());
+        for &literal in literals {
+            if literal == 0 {
+                self.solver.add_clause_ref(self.clause.as_slice()).ok()?;
+                self.clause.clear();
+            } else {
+                self.clause.push(Lit::from_ipasir(literal).ok()?);
+            }
+        }
+        Some(())
+    }
+
+    /// Searches under `assumptions` for about the rest of the turn. `None` if the solver fails.
+    pub(super) fn solve(&mut self, assumptions: &[Literal], meter: &mut Meter<'_>) -> Option<SolverResult> {
+        if assumptions.contains(&Literal::FALSE) {
+            return Some(SolverResult::Unsat);
+        }
+        let open = assumptions.iter().filter(|&&literal| literal != Literal::TRUE);
+        let assumptions: Vec<Lit> = open.map(|literal| Lit::from_ipasir(literal.0).ok()).collect::<Option<_>>()?;
+        let before = self.solver.propagations();
+        let conflict_work = (before * PROPAGATION_WORK / (self.solver.conflicts() + 1)).clamp(20_000, 2_000_000);
+        let conflicts = (meter.remaining() / conflict_work as u64).clamp(200, 1 << 30);
+        self.solver.set_limit(Limit::Conflicts(conflicts as i32)).ok()?;
+        let result = self.solver.solve_assumps(&assumptions).ok()?;
+        meter.spend(20_000 + (self.solver.propagations() - before) * PROPAGATION_WORK);
+        Some(result)
+    }
+
+    /// The value of `literal` in the solution just found.
+    pub(super) fn is_true(&self, literal: Literal) -> bool {
+        match literal {
+            Literal::TRUE => true,
+            Literal::FALSE => false,
+            _ => Lit::from_ipasir(literal.0).is_ok_and(|lit| matches!(self.solver.lit_val(lit), Ok(TernaryVal::True))),
+        }
+    }
+}

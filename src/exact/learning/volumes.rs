@@ -1,0 +1,137 @@
+//! The part of the relaxation that ties counts to coordinates.
+//!
+//! Each coordinate, and each product of the leading coordinates of a box, is known by
+//! its grid cell: the number ⌊value · grid⌋. All arithmetic is in whole numbers and
+//! rounds outward, so every set that reaches the target satisfies every clause.
+
+use super::counts::Counts;
+use super::formula::{Formula, Literal, Number};
+use super::scope::Scope;
+use crate::measure::Side;
+use crate::target::Target;
+
+/// The cells of coordinates and products. Position n on an axis stands for the coordinate 1.
+pub(super) struct Volumes {
+    scope: Scope,
+    target: Target,
+    grid: i64,
+    /// For each axis, by position from the scope's first.
+    coordinates: Vec<Vec<Number>>,
+    /// The product over all axes but the last, indexed by the scope.
+    bases: Vec<Number>,
+}
+
+impl Volumes {
+    pub(super) fn new(scope: Scope, target: Target, formula: &mut Formula) -> Self {
+        let grid = (scope.n * scope.cells) as i64;
+        let mut this = Self { scope, target, grid, coordinates: Vec::new(), bases: Vec::new() };
+        this.coordinates = (0..scope.dim).map(|_| this.axis(formula)).collect();
+        this.bases = this.coordinates[0].clone();
+        for axis in 1..scope.dim - 1 {
+            let pairs = this.bases.iter().flat_map(|&base| this.coordinates[axis].iter().map(move |&next| (base, next)));
+            this.bases = pairs.map(|(base, next)| this.product(formula, base, next)).collect();
+        }
+        this
+    }
+
+    /// Rank r lies in [(r + 1 − F)/n, (r + F)/n], and may be raised to f.
+    fn axis(&self, formula: &mut Formula) -> Vec<Number> {
+        let Scope { n, first, cells, .. } = self.scope;
+        let cell = |units: i64| (units * cells as i64 / Target::ONE).min(self.grid);
+        let mut line: Vec<Number> = (first as i64..n as i64)
+            .map(|rank| {
+                let low = ((rank + 1) * Target::ONE - self.target.units()).max(self.target.units());
+                formula.number(cell(low), cell(rank * Target::ONE + self.target.units()))
+            })
+            .collect();
+        for pair in line.windows(2) {
+            for value in pair[1].low + 1..=pair[0].high {
+                formula.add(&[!pair[0].at_least(value), pair[1].at_least(value)]);
+            }
+        }
+        line.push(formula.number(self.grid, self.grid));
+        line
+    }
+
+    /// The end of a cell, which nothing in it passes.
+    fn end(&self, cell: i64) -> i64 {
+        (cell + 1).min(self.grid)
+    }
+
+    fn product(&self, formula: &mut Formula, left: Number, right: Number) -> Number {
+        if left.low == self.grid || right.low == self.grid {
+            return if left.low == self.grid { right } else { left };
+        }
+        // Unless both factors are 1, one of them is strictly below the end of its cell.
+        let highest = |a: i64, b: i64| if a.min(b) == self.grid { a } else { (self.end(a) * self.end(b) - 1) / self.grid };
+        let lowest = |a: i64, b: i64| a * b / self.grid;
+        let product = formula.number(lowest(left.low, right.low), highest(left.high, right.high));
+        for a in left.low..=left.high {
+            for b in right.low..=right.high {
+                // A clause is left out where a weaker premise gives the same conclusion.
+                let (low, high) = (lowest(a, b), highest(a, b));
+                if (a == left.low || lowest(a - 1, b) < low) && (b == right.low || lowest(a, b - 1) < low) {
+                    formula.add(&[!left.at_least(a), !right.at_least(b), product.at_least(low)]);
+                }
+                if (a == left.high || highest(a + 1, b) > high) && (b == right.high || highest(a, b + 1) > high) {
+                    formula.add(&[!left.at_most(a), !right.at_most(b), product.at_most(high)]);
+                }
+            }
+        }
+        product
+    }
+
+    /// The two factors of a box's volume, if the scope has them.
+    fn factors(&self, side: Side, cut: &[usize]) -> Option<(Number, Number)> {
+        let first = self.scope.first;
+        let position = |&end: &usize| end.checked_sub(usize::from(side == Side::Closed)).filter(|&at| at >= first);
+        let positions = cut.iter().map(position).collect::<Option<Vec<usize>>>()?;
+        let (&last, leading) = positions.split_last()?;
+        Some((self.bases[self.scope.index(leading)], self.coordinates[leading.len()][last - first]))
+    }
+
+    /// The limit (count ∓ F)/n on a volume, times grid². Dropping its fraction changes no quotient's whole part.
+    fn limit(&self, side: Side, count: i64) -> i64 {
+        let units = count * Target::ONE - side.sign() as i64 * self.target.units();
+        (i128::from(units) * i128::from(self.grid * self.scope.cells as i64) / i128::from(Target::ONE)) as i64
+    }
+
+    /// The counts of `cut` that the windows of its coordinates allow.
+    pub(super) fn count_range(&self, cut: &[usize]) -> (i64, i64) {
+        let divisor = i128::from(self.grid * self.scope.cells as i64);
+        let points = |area: i64| i128::from(area) * i128::from(Target::ONE);
+        let (slack, one) = (i128::from(self.target.units()) * divisor, i128::from(Target::ONE) * divisor);
+        let fewest = self.factors(Side::Open, cut).map(|(base, last)| -(slack - points(base.low * last.low)).div_euclid(one));
+        let most = (self.factors(Side::Closed, cut))
+            .map(|(base, last)| (slack + points(self.end(base.high) * self.end(last.high))).div_euclid(one));
+        (fewest.map_or(0, |count| count as i64), most.map_or(i64::MAX, |count| count as i64))
+    }
+
+    /// Adds "if the box holds this many points and its base is in this cell, its last side is long or short enough".
+    pub(super) fn add_boxes(&self, formula: &mut Formula, counts: &Counts, cut: &[usize]) {
+        let count = counts.count(cut);
+        for value in count.low..=count.high {
+            if let Some((base, last)) = self.factors(Side::Closed, cut) {
+                let limit = self.limit(Side::Closed, value);
+                let steps = (base.low..=base.high).rev().map(|cell| (base.at_most(cell), last.at_least(limit / self.end(cell))));
+                add_staircase(formula, count.at_least(value), steps);
+            }
+            if let Some((base, last)) = self.factors(Side::Open, cut) {
+                let limit = self.limit(Side::Open, value);
+                let steps = (base.low.max(1)..=base.high).map(|cell| (base.at_least(cell), last.at_most(limit / cell)));
+                add_staircase(formula, count.at_most(value), steps);
+            }
+        }
+    }
+}
+
+/// Adds `condition ∧ premise ⇒ conclusion` for ever stronger premises, wherever the conclusion gets stronger too.
+fn add_staircase(formula: &mut Formula, condition: Literal, steps: impl Iterator<Item = (Literal, Literal)>) {
+    let mut reached = Literal::TRUE;
+    for (premise, conclusion) in steps {
+        if conclusion != reached {
+            formula.add(&[!condition, !premise, conclusion]);
+            reached = conclusion;
+        }
+    }
+}

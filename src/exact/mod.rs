@@ -1,0 +1,67 @@
+//! Lower bounds and proofs.
+//!
+//! An engine refutes a target one numbered part at a time. The ladder chooses the
+//! targets, hands out the parts, and raises the lower bound when all are refuted.
+
+mod column;
+mod ladder;
+mod learning;
+mod prover;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use self::ladder::Ladder;
+pub(crate) use self::prover::Prover;
+use crate::incumbent::Incumbent;
+use crate::meter::Meter;
+use crate::points::PointSet;
+use crate::target::Target;
+
+/// The method that proves lower bounds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Whichever is faster for the size.
+    #[default]
+    Auto,
+    /// Branch with CaDiCaL, bound by placement, and learn a clause from each failure.
+    Learning,
+    /// Depth-first search over columns, in two dimensions.
+    Column,
+    /// No proof: all the time goes to finding sets.
+    None,
+}
+
+/// How a turn on one part ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Verdict {
+    /// No set in this part reaches the target.
+    Refuted,
+    /// The turn ran out, or the incumbent fell below the target.
+    Paused,
+    /// The relaxation covers too little of the cube to refute the target.
+    TooLoose,
+    /// A solver failed, so nothing is known.
+    Failed,
+}
+
+impl Verdict {
+    /// What follows from an ordering that could not be ruled out: it must at least improve the incumbent.
+    fn unrefuted(points: Option<PointSet>, target: Target, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Self {
+        let Some(points) = points else { return Self::Failed };
+        let reached = target.discrepancy(points.n());
+        if incumbent.offer(points, meter) || incumbent.discrepancy() <= reached { Self::Paused } else { Self::Failed }
+    }
+}
+
+/// An engine, set up for one target.
+trait Refuter {
+    /// Carries on with `part`, or starts it. Any set found on the way is offered to `incumbent`.
+    fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict;
+}
+
+/// The bounds that hold without any search, rounded down.
+pub(crate) fn known_lower_bound(n: usize, dim: usize) -> f64 {
+    let scaled = if (dim == 2 && n >= 4) || (dim >= 3 && n >= 3) { 1.0 } else { 0.5 };
+    (scaled / n as f64).next_down()
+}

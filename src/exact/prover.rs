@@ -1,0 +1,48 @@
+//! One thread's share of the ladder.
+
+use super::column::ColumnSearch;
+use super::ladder::{Ladder, Method, Task};
+use super::learning::Learning;
+use super::{Refuter, Verdict};
+use crate::incumbent::Incumbent;
+use crate::meter::Meter;
+use crate::place::Bounder;
+use crate::target::Target;
+
+pub(crate) struct Prover<'a> {
+    ladder: &'a Ladder,
+    incumbent: &'a Incumbent,
+    bounder: Bounder,
+    task: Option<Task>,
+    /// Kept from part to part, so that what it has learned carries over.
+    engine: Option<(Method, Target, Box<dyn Refuter + 'a>)>,
+}
+
+impl<'a> Prover<'a> {
+    pub(crate) fn new(ladder: &'a Ladder, incumbent: &'a Incumbent, bounder: Bounder) -> Self {
+        Self { ladder, incumbent, bounder, task: None, engine: None }
+    }
+
+    /// Works until the turn ends or no part is free. `work_left` is what provers can still expect to do.
+    pub(crate) fn advance(&mut self, meter: &mut Meter<'a>, work_left: f64) {
+        while meter.running()
+            && let Some(task) = self.ladder.claim(self.task.take(), self.incumbent, work_left)
+        {
+            let before = meter.spent();
+            let Task { method, target, part, .. } = task;
+            self.engine.take_if(|engine| (engine.0, engine.1) != (method, target));
+            let (.., engine) = self.engine.get_or_insert_with(|| {
+                let engine: Box<dyn Refuter> = match method {
+                    Method::Column => Box::new(ColumnSearch::new(self.ladder.n(), target, self.bounder)),
+                    Method::Learning(scope) => {
+                        Box::new(Learning::new(scope, target, self.bounder, self.incumbent, meter.stop()))
+                    }
+                };
+                (method, target, engine)
+            });
+            let verdict = engine.refute(part, self.incumbent, meter);
+            self.ladder.report(task, verdict, meter.spent() - before, self.incumbent);
+            self.task = (verdict == Verdict::Paused).then_some(task);
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! The best set and the best lower bound so far, shared by every thread.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use crate::points::PointSet;
+
+/// A set with the exact evaluator's value for it.
+#[derive(Debug)]
+pub(crate) struct Scored {
+    pub(crate) points: PointSet,
+    pub(crate) discrepancy: f64,
+}
+
+/// Both values are non-negative, so their bit patterns order as they do.
+pub(crate) struct Incumbent {
+    best: Mutex<Arc<Scored>>,
+    discrepancy: AtomicU64,
+    lower_bound: AtomicU64,
+}
+
+impl Incumbent {
+    pub(crate) fn new(first: Scored, lower_bound: f64) -> Self {
+        Self {
+            discrepancy: first.discrepancy.to_bits().into(),
+            best: Mutex::new(Arc::new(first)),
+            lower_bound: lower_bound.to_bits().into(),
+        }
+    }
+
+    pub(crate) fn best(&self) -> Arc<Scored> {
+        Arc::clone(&lock(&self.best))
+    }
+
+    pub(crate) fn discrepancy(&self) -> f64 {
+        f64::from_bits(self.discrepancy.load(Relaxed))
+    }
+
+    pub(crate) fn lower_bound(&self) -> f64 {
+        f64::from_bits(self.lower_bound.load(Relaxed))
+    }
+
+    /// Keeps `candidate` if it is better, and says whether it was.
+    pub(crate) fn improve(&self, candidate: Scored) -> bool {
+        let mut best = lock(&self.best);
+        let better = candidate.discrepancy < best.discrepancy;
+        if better {
+            self.discrepancy.store(candidate.discrepancy.to_bits(), Relaxed);
+            *best = Arc::new(candidate);
+        }
+        better
+    }
+
+    /// Records a theorem: no set is below `bound`.
+    pub(crate) fn raise_lower_bound(&self, bound: f64) {
+        self.lower_bound.fetch_max(bound.to_bits(), Relaxed);
+    }
+}
+
+/// Locks shared state. If another thread panicked with it the run is lost, so this one follows.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().expect("another thread panicked")
+}

@@ -1,0 +1,71 @@
+//! Replacing a file in one step: write beside it, flush, rename.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result};
+
+/// Fails now if `path` could not be written later. Nothing is changed.
+///
+/// # Errors
+/// If its folder is missing or read-only, or it is a folder or a read-only file.
+pub fn check_writable(path: &Path) -> Result<()> {
+    let check = || if is_stream(path) { Ok(()) } else { draft_beside(&resolved(path)).map(drop) };
+    check().map_err(|cause| failure(path, cause))
+}
+
+pub(crate) fn replace(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let fill = |file: &fs::File| {
+        let mut sink = BufWriter::new(file);
+        content(&mut sink)?;
+        sink.flush()
+    };
+    let write = || {
+        if is_stream(path) {
+            return fill(&OpenOptions::new().write(true).open(path)?);
+        }
+        let destination = resolved(path);
+        let draft = draft_beside(&destination)?;
+        fill(draft.as_file())?;
+        draft.as_file().sync_all()?;
+        draft.persist(destination).map(drop).map_err(|failed| failed.error)
+    };
+    write().map_err(|cause| failure(path, cause))
+}
+
+fn failure(path: &Path, cause: io::Error) -> Error {
+    Error::Io { action: "write", path: path.into(), cause }
+}
+
+/// A pipe or a device, which must be written in place: renaming over it would destroy it.
+fn is_stream(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// Follows a symbolic link, so that the link survives.
+fn resolved(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.into())
+}
+
+/// An empty file that can take the place of `destination`, with the same permissions.
+fn draft_beside(destination: &Path) -> io::Result<NamedTempFile> {
+    let existing = match OpenOptions::new().write(true).open(destination) {
+        Ok(file) => Some(file.metadata()?.permissions()),
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound && names_a_file(destination) => None,
+        Err(cause) => return Err(cause),
+    };
+    let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
+    let draft = tempfile::Builder::new().prefix(".stardisc-").make_in(folder, create)?;
+    if let Some(permissions) = existing {
+        draft.as_file().set_permissions(permissions)?;
+    }
+    Ok(draft)
+}
+
+fn names_a_file(path: &Path) -> bool {
+    path.file_name().is_some() && !path.to_string_lossy().ends_with(std::path::is_separator)
+}

@@ -1,0 +1,41 @@
+//! The most uniform point sets that can be had for a given n, with a proof of how close to optimal they are.
+//!
+//! ```
+//! use std::time::Duration;
+//! use stardisc::{Problem, Settings, Status, solve};
+//!
+//! let problem = Problem::new(12, 2)?;
+//! let outcome = solve(&problem, &Settings::default().time_limit(Duration::from_secs(60)))?;
+//! println!("{} >= optimum >= {}", outcome.discrepancy(), outcome.lower_bound());
+//! assert_eq!(outcome.status(), Status::Optimal);
+//! # Ok::<(), stardisc::Error>(())
+//! ```
+
+#[macro_use]
+mod tune;
+mod baseline;
+mod error;
+mod exact;
+mod incumbent;
+pub mod io;
+mod measure;
+mod meter;
+mod ordering;
+mod place;
+mod points;
+mod problem;
+mod search;
+mod simd;
+mod solve;
+mod target;
+mod watch;
+
+pub use baseline::Baseline;
+pub use error::{Error, Result};
+pub use exact::Engine;
+pub use measure::{Evaluation, WorstBox, evaluate, evaluate_with};
+pub use place::{Bounder, place};
+pub use points::PointSet;
+pub use problem::{Measure, Problem};
+pub use search::Member;
+pub use solve::{Outcome, Settings, Status, solve, solve_with};

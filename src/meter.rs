@@ -1,0 +1,54 @@
+//! Work accounting, and the stop signal that threads share.
+//!
+//! Members count their own work instead of reading a clock, so one thread with a
+//! work budget repeats exactly. A unit is about a nanosecond on the reference machine.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Raised once, to end a run.
+#[derive(Debug, Default)]
+pub(crate) struct Stop(AtomicBool);
+
+impl Stop {
+    pub(crate) fn raise(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    pub(crate) fn is_raised(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+/// The work that a member may do in one turn, and what it has done.
+pub(crate) struct Meter<'a> {
+    stop: &'a Stop,
+    allowance: u64,
+    spent: u64,
+}
+
+impl<'a> Meter<'a> {
+    pub(crate) fn new(stop: &'a Stop, allowance: u64) -> Self {
+        Self { stop, allowance, spent: 0 }
+    }
+
+    pub(crate) fn spend(&mut self, work: usize) {
+        self.spent += work as u64;
+    }
+
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    pub(crate) fn remaining(&self) -> u64 {
+        self.allowance.saturating_sub(self.spent)
+    }
+
+    /// Whether the turn goes on. A step that cannot pause may run past it, but must watch [`Self::stop`].
+    pub(crate) fn running(&self) -> bool {
+        self.spent < self.allowance && !self.stop.is_raised()
+    }
+
+    pub(crate) fn stop(&self) -> &'a Stop {
+        self.stop
+    }
+}

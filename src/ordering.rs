@@ -1,0 +1,71 @@
+//! Which ranks belong together: a point set without its coordinates.
+//!
+//! A *cut* gives each axis a number in `0..=n` and holds the points whose rank is
+//! below it on every axis. An ordering fixes the count of every cut.
+
+use crate::points::PointSet;
+
+/// Sorted coordinates: `lines[axis][rank]`.
+pub(crate) type Lines = Vec<Vec<f64>>;
+
+/// The rank of every point on every axis. Points are numbered by their rank on axis 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Ordering {
+    ranks: Vec<Vec<usize>>,
+}
+
+impl Ordering {
+    /// From one permutation for each axis after the first.
+    pub(crate) fn new(n: usize, later_axes: impl IntoIterator<Item = Vec<usize>>) -> Self {
+        Self { ranks: std::iter::once((0..n).collect()).chain(later_axes).collect() }
+    }
+
+    /// The two-dimensional ordering in which column `i` has its point in row `rows[i]`.
+    pub(crate) fn planar(rows: Vec<usize>) -> Self {
+        Self::new(rows.len(), [rows])
+    }
+
+    /// Takes a set apart. Ties are broken arbitrarily, which never changes a discrepancy.
+    pub(crate) fn split(points: &PointSet) -> (Self, Lines) {
+        let sorted: Vec<_> = (0..points.dim()).map(|axis| points.sorted_along(axis)).collect();
+        let renumber = |order: &Vec<usize>| {
+            let rank = inverse(order);
+            sorted[0].iter().map(|&point| rank[point]).collect()
+        };
+        let line = |(axis, order): (usize, &Vec<usize>)| order.iter().map(|&point| points.get(point, axis)).collect();
+        (Self { ranks: sorted.iter().map(renumber).collect() }, sorted.iter().enumerate().map(line).collect())
+    }
+
+    /// Puts a set together.
+    pub(crate) fn join(&self, lines: &Lines) -> PointSet {
+        PointSet::from_fn(self.n(), self.dim(), |point, axis| lines[axis][self.ranks[axis][point]])
+    }
+
+    pub(crate) fn n(&self) -> usize {
+        self.ranks[0].len()
+    }
+
+    pub(crate) fn dim(&self) -> usize {
+        self.ranks.len()
+    }
+
+    /// The rank of each point on `axis`.
+    pub(crate) fn ranks(&self, axis: usize) -> &[usize] {
+        &self.ranks[axis]
+    }
+
+    /// The number of points that `cut` holds.
+    #[cfg(test)]
+    pub(crate) fn count(&self, cut: &[usize]) -> usize {
+        (0..self.n()).filter(|&point| self.ranks.iter().zip(cut).all(|(ranks, &end)| ranks[point] < end)).count()
+    }
+}
+
+/// The inverse of a permutation.
+pub(crate) fn inverse(permutation: &[usize]) -> Vec<usize> {
+    let mut inverse = vec![0; permutation.len()];
+    for (from, &to) in permutation.iter().enumerate() {
+        inverse[to] = from;
+    }
+    inverse
+}

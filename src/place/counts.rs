@@ -1,0 +1,69 @@
+//! The count of every cut of a two-dimensional ordering, kept up to date under swaps.
+
+use crate::ordering::inverse;
+use crate::simd::vectorised;
+
+/// Both axes are stored alike, so that a line of counts along either is contiguous.
+pub(crate) struct Counts {
+    n: usize,
+    /// `partner[axis][rank]`: that point's rank on the other axis.
+    partner: [Vec<usize>; 2],
+    /// `table[axis][a * (n + 1) + b]`: the count of the cut at `a` on this axis and `b` on the other.
+    table: [Vec<u16>; 2],
+}
+
+impl Counts {
+    pub(crate) fn new(n: usize) -> Self {
+        Self { n, partner: [Vec::new(), Vec::new()], table: [(); 2].map(|()| vec![0; (n + 1) * (n + 1)]) }
+    }
+
+    /// Takes the ordering whose column `i` has its point in `rows[i]`, filling only cuts of at least `first`.
+    pub(crate) fn load(&mut self, rows: &[usize], first: usize) {
+        self.partner = [rows.to_vec(), inverse(rows)];
+        for axis in 0..2 {
+            fill(&mut self.table[axis], &self.partner[axis], &self.partner[1 - axis], first);
+        }
+    }
+
+    /// For each rank on `axis`, that point's rank on the other axis.
+    pub(crate) fn partners(&self, axis: usize) -> &[usize] {
+        &self.partner[axis]
+    }
+
+    /// The counts of the cuts at `cut` on `axis`.
+    #[inline(always)]
+    pub(crate) fn line(&self, axis: usize, cut: usize) -> &[u16] {
+        &self.table[axis][cut * (self.n + 1)..][..=self.n]
+    }
+
+    /// Exchanges the points of ranks `cut - 1` and `cut` on `axis`, and says whether counts rose.
+    pub(crate) fn swap(&mut self, axis: usize, cut: usize) -> bool {
+        let (leaving, entering) = (self.partner[axis][cut - 1], self.partner[axis][cut]);
+        self.partner[axis].swap(cut - 1, cut);
+        self.partner[1 - axis].swap(leaving, entering);
+        let change = if entering < leaving { 1 } else { u16::MAX };
+        let (from, to, width) = (leaving.min(entering) + 1, leaving.max(entering), self.n + 1);
+        let add = |count: &mut u16| *count = count.wrapping_add(change);
+        self.table[axis][cut * width..][from..=to].iter_mut().for_each(add);
+        self.table[1 - axis][from * width + cut..=to * width + cut].iter_mut().step_by(width).for_each(add);
+        entering < leaving
+    }
+}
+
+vectorised! {
+    fn fill(table: &mut [u16], partner: &[usize], back: &[usize], first: usize) {
+        let width = partner.len() + 1;
+        let mut count = 0;
+        for (other, &own) in back.iter().enumerate() {
+            count += u16::from(own < first);
+            table[first * width + other + 1] = count;
+        }
+        for (rank, &other) in partner.iter().enumerate().skip(first) {
+            let (before, after) = table[rank * width..].split_at_mut(width);
+            let pairs = after[first..width].iter_mut().zip(&before[first..]);
+            for ((next, &previous), cut) in pairs.zip(first as u16..) {
+                *next = previous + u16::from(cut > other as u16);
+            }
+        }
+    }
+}

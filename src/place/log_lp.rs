@@ -1,0 +1,205 @@
+//! Placement in any dimension as a linear program in the logarithms of the coordinates.
+//!
+//! At a fixed target every box is a linear row. One more variable, the *excess*, loosens
+//! each row at the rate that a higher target would: the target is reachable exactly when
+//! the least excess is not positive, and adding the excess to it is a Newton step.
+//! Rows are added only once a solution violates them, and HiGHS re-solves from its basis.
+
+use std::collections::HashSet;
+
+use good_lp::{Expression, ProblemVariables, SolverModel, variable};
+use highs::{HighsModelStatus, Model};
+
+use super::conflict::{Conflict, CountedBox};
+use super::lines::{centre, worst_boxes};
+use crate::measure::Side;
+use crate::meter::Meter;
+use crate::ordering::{Lines, Ordering};
+use crate::points::PointSet;
+use crate::target::Target;
+
+/// HiGHS's feasibility tolerance, and the scaled violation from which a box becomes a row.
+const TOLERANCE: f64 = 1e-9;
+/// A solve returns after this many simplex iterations, so that a stop is noticed in time.
+const ITERATIONS_AT_ONCE: i32 = 200;
+/// Newton's method converges in three or four steps; this only guards against numerical trouble.
+const MAX_NEWTON_STEPS: usize = 30;
+/// Rows with more scaled slack than this are dropped when the target changes.
+const KEPT_SLACK: f64 = 0.05;
+/// Multipliers become whole numbers up to this, which keeps nine digits of them.
+const MAX_WEIGHT: f64 = 1e9;
+
+/// The solution at one target.
+pub(super) struct Solution {
+    /// How much higher the scaled target must be, to first order.
+    pub(super) excess: f64,
+    /// The dual multiplier of each row.
+    multipliers: Vec<f64>,
+}
+
+pub(super) struct LogLp<'a> {
+    ordering: &'a Ordering,
+    rows: Vec<CountedBox>,
+    /// The latest coordinates, which choose the next rows.
+    lines: Lines,
+}
+
+impl<'a> LogLp<'a> {
+    /// `lines` are a first guess at the coordinates.
+    pub(super) fn new(ordering: &'a Ordering, lines: Lines) -> Self {
+        Self { ordering, rows: Vec::new(), lines }
+    }
+
+    /// The best coordinates. `None` if they cannot get below `scaled_ceiling`, HiGHS fails, or the run is stopped.
+    pub(super) fn optimum(mut self, scaled_ceiling: f64, meter: &mut Meter<'_>) -> Option<PointSet> {
+        let reached = worst_boxes(self.ordering, &self.lines, meter).0;
+        let mut scaled = reached.min(scaled_ceiling);
+        for _ in 0..MAX_NEWTON_STEPS {
+            let give_up = if scaled >= scaled_ceiling { TOLERANCE } else { f64::INFINITY };
+            let excess = self.solve(scaled, give_up, meter).filter(|solution| solution.excess <= give_up)?.excess;
+            if excess.abs() < 100.0 * TOLERANCE {
+                break;
+            }
+            // No set is below 1/(2n).
+            scaled = (scaled + excess).max(0.5);
+        }
+        centre(self.ordering, &mut self.lines, meter);
+        Some(self.ordering.join(&self.lines))
+    }
+
+    /// The rows that `solution` leans on as a conflict, if they pass the check at `target`.
+    pub(super) fn conflict(&self, solution: &Solution, target: Target) -> Option<Conflict> {
+        let largest = solution.multipliers.iter().fold(f64::MIN_POSITIVE, |largest, value| value.abs().max(largest));
+        let weights = solution.multipliers.iter().map(|value| (value.abs() / largest * MAX_WEIGHT).round() as u32);
+        let terms = self.rows.iter().cloned().zip(weights).filter(|&(_, weight)| weight > 0).collect();
+        Conflict::checked(terms, self.ordering.n(), target)
+    }
+
+    /// Minimises the excess, or stops adding rows as soon as it is above `give_up`.
+    pub(super) fn solve(&mut self, scaled_target: f64, give_up: f64, meter: &mut Meter<'_>) -> Option<Solution> {
+        let (n, dim) = (self.ordering.n(), self.ordering.dim());
+        let mut rows = std::mem::take(&mut self.rows);
+        let (reached, worst) = worst_boxes(self.ordering, &self.lines, meter);
+        rows.retain(|row| self.local_discrepancy(row) > reached.min(scaled_target) - KEPT_SLACK);
+        rows.extend(worst);
+        let mut known = HashSet::new();
+        rows.retain(|row| self.binds(row, scaled_target) && known.insert(row.clone()));
+        self.rows = rows;
+        let mut model = self.build(scaled_target)?;
+        meter.spend(300_000 + 2000 * self.rows.len());
+        loop {
+            let solved;
+            (model, solved) = run(model, meter)?;
+            let excess = solved.columns()[n * dim];
+            for (line, logarithms) in self.lines.iter_mut().zip(solved.columns().chunks(n)) {
+                let mut below = 0.0;
+                for (value, logarithm) in line.iter_mut().zip(logarithms) {
+                    *value = logarithm.exp().clamp(below, 1.0);
+                    below = *value;
+                }
+            }
+            let before = self.rows.len();
+            if excess <= give_up {
+                for row in worst_boxes(self.ordering, &self.lines, meter).1 {
+                    let violated = self.local_discrepancy(&row) > scaled_target + excess + TOLERANCE;
+                    if violated && self.binds(&row, scaled_target) && known.insert(row.clone()) {
+                        add_row(&mut model, self.inequality(&row, scaled_target))?;
+                        self.rows.push(row);
+                    }
+                }
+            }
+            if self.rows.len() == before {
+                let multipliers = solved.dual_rows()[(n - 1) * dim..].to_vec();
+                return Some(Solution { excess, multipliers });
+            }
+        }
+    }
+
+    /// Times n, at the latest coordinates.
+    fn local_discrepancy(&self, row: &CountedBox) -> f64 {
+        let n = self.ordering.n();
+        let volume: f64 = row.faces(n).map(|(axis, rank)| self.lines[axis][rank]).product();
+        row.side.sign() * (row.count as f64 - n as f64 * volume)
+    }
+
+    /// A closed box with at most F points is satisfied by any volume.
+    fn binds(&self, row: &CountedBox, scaled_target: f64) -> bool {
+        row.limit(scaled_target) > TOLERANCE
+    }
+
+    /// A box as `Σ coefficient · variable ≤ bound`, in units of points so that tolerances mean the same in every row.
+    fn inequality(&self, row: &CountedBox, scaled_target: f64) -> Inequality {
+        let n = self.ordering.n();
+        let limit = row.limit(scaled_target);
+        let factor = if row.side == Side::Open { limit } else { -limit };
+        let coordinates = row.faces(n).map(|(axis, rank)| (axis * n + rank, factor));
+        let terms = coordinates.chain([(n * self.ordering.dim(), -1.0)]).collect();
+        Inequality { terms, bound: factor * (limit / n as f64).ln() }
+    }
+
+    /// The model with the rows so far, after those that keep each axis sorted.
+    fn build(&self, scaled_target: f64) -> Option<Model> {
+        let (n, dim) = (self.ordering.n(), self.ordering.dim());
+        let mut problem = ProblemVariables::new();
+        let lowest = (scaled_target / n as f64).ln().min(0.0);
+        let mut variables = problem.add_vector(variable().min(lowest).max(0.0), n * dim);
+        variables.push(problem.add(variable().min(-scaled_target)));
+        let mut model = problem.minimise(variables[n * dim]).using(good_lp::highs);
+        for pair in variables[..n * dim].chunks(n).flat_map(|axis| axis.windows(2)) {
+            model.add_constraint((pair[0] - pair[1]).leq(0.0));
+        }
+        for row in &self.rows {
+            let Inequality { terms, bound } = self.inequality(row, scaled_target);
+            let sum: Expression = terms.into_iter().map(|(at, coefficient)| coefficient * variables[at]).sum();
+            model.add_constraint(sum.leq(bound));
+        }
+        let mut model = model.try_into_inner().ok()?;
+        model.make_quiet();
+        model.set_option("threads", 1);
+        model.set_option("presolve", "off");
+        model.set_option("primal_feasibility_tolerance", TOLERANCE);
+        model.set_option("simplex_iteration_limit", ITERATIONS_AT_ONCE);
+        Some(model)
+    }
+}
+
+struct Inequality {
+    terms: Vec<(usize, f64)>,
+    bound: f64,
+}
+
+/// Solves to optimality. Any other ending is a failure, and never evidence.
+fn run(mut model: Model, meter: &mut Meter<'_>) -> Option<(Model, highs::Solution)> {
+    let size = model.num_rows() + model.num_cols();
+    while !meter.stop().is_raised() {
+        let solved = model.try_solve().ok()?;
+        meter.spend(100_000 + (10 + solved.simplex_iteration_count().max(0) as usize) * 40 * size);
+        match solved.status() {
+            HighsModelStatus::Optimal => {
+                let solution = solved.get_solution();
+                return Some((solved.into(), solution));
+            }
+            HighsModelStatus::ReachedIterationLimit => model = solved.into(),
+            _ => return None,
+        }
+    }
+    None
+}
+
+/// Adds a row to a model that good_lp built, whose column handles the `highs` crate does not give out.
+fn add_row(model: &mut Model, inequality: Inequality) -> Option<()> {
+    let (columns, coefficients): (Vec<_>, Vec<_>) =
+        inequality.terms.into_iter().map(|(at, coefficient)| (at as highs_sys::HighsInt, coefficient)).unzip();
+    // SAFETY: the pointer is a live model's, and both arrays have the length that is passed.
+    let status = unsafe {
+        highs_sys::Highs_addRow(
+            model.as_mut_ptr(),
+            f64::NEG_INFINITY,
+            inequality.bound,
+            columns.len() as highs_sys::HighsInt,
+            columns.as_ptr(),
+            coefficients.as_ptr(),
+        )
+    };
+    (status != highs_sys::STATUS_ERROR).then_some(())
+}

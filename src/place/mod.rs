@@ -1,0 +1,110 @@
+//! Placement: the best coordinates for a fixed ordering, or the reason why it misses a target.
+
+pub(crate) mod conflict;
+mod counts;
+mod cycles;
+pub(crate) mod frontier;
+pub(crate) mod lines;
+mod log_lp;
+pub(crate) mod network;
+#[cfg(test)]
+mod tests;
+
+use self::conflict::Conflict;
+use self::lines::even_lines;
+use self::log_lp::LogLp;
+use self::network::Network;
+use crate::error::{Error, Result};
+use crate::meter::{Meter, Stop};
+use crate::ordering::{Lines, Ordering};
+use crate::points::PointSet;
+use crate::problem::Problem;
+use crate::target::Target;
+
+/// Each pass frees one more link of a chain of tight boxes; after four, chains that remain are nearly all real.
+const CENTRING_PASSES: usize = 4;
+
+/// The method that places an ordering.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Bounder {
+    /// Negative cycles in two dimensions, and HiGHS in any other.
+    #[default]
+    Auto,
+    /// The logarithmic linear program on HiGHS, in every dimension.
+    Highs,
+}
+
+/// What placing an ordering at a target showed.
+pub(crate) enum Placement {
+    /// It is ruled out, for a reason that has been checked.
+    Refuted(Conflict),
+    /// It is not ruled out. These are its best coordinates, unless a solver failed or the run was stopped.
+    Placed(Option<PointSet>),
+}
+
+impl Bounder {
+    fn uses_cycles(self, ordering: &Ordering) -> bool {
+        self == Self::Auto && ordering.dim() == 2
+    }
+
+    /// Tries to rule out `ordering` at `target`.
+    pub(crate) fn bound(self, ordering: &Ordering, target: Target, meter: &mut Meter<'_>) -> Placement {
+        let guess = even_lines(ordering.n(), ordering.dim());
+        let conflict = if self.uses_cycles(ordering) {
+            let mut network = loaded(ordering);
+            let places = network.places_at(target.scaled());
+            meter.spend(network.take_work());
+            if places { None } else { network.conflict(target) }
+        } else {
+            let mut program = LogLp::new(ordering, guess.clone());
+            program.solve(target.scaled(), CLEAR_EXCESS, meter).and_then(|solution| program.conflict(&solution, target))
+        };
+        conflict.map_or_else(|| Placement::Placed(self.optimum(ordering, guess, f64::INFINITY, meter)), Placement::Refuted)
+    }
+
+    /// The best coordinates, given a `guess` at them. `None` if they are not below `scaled_ceiling`.
+    pub(crate) fn optimum(
+        self,
+        ordering: &Ordering,
+        guess: Lines,
+        scaled_ceiling: f64,
+        meter: &mut Meter<'_>,
+    ) -> Option<PointSet> {
+        if self.uses_cycles(ordering) {
+            let mut network = loaded(ordering);
+            let scaled = network.optimum(scaled_ceiling, meter)?;
+            Some(network.points(scaled, meter))
+        } else {
+            LogLp::new(ordering, guess).optimum(scaled_ceiling, meter)
+        }
+    }
+}
+
+/// A scaled excess that survives the rounding of the multipliers, so no more rows are needed for a conflict.
+const CLEAR_EXCESS: f64 = 1e-4;
+
+fn loaded(ordering: &Ordering) -> Network {
+    let mut network = Network::new(ordering.n());
+    network.load(ordering.ranks(1), 0);
+    network
+}
+
+/// The middle of a coordinate's range, strictly inside the unit interval.
+fn midpoint(low: f64, high: f64) -> f64 {
+    use crate::points::EDGE_MARGIN;
+    f64::midpoint(low, high.min(1.0)).clamp(EDGE_MARGIN, 1.0 - EDGE_MARGIN)
+}
+
+/// Moves the points to the lowest star discrepancy that keeps their order along every axis.
+///
+/// The result lists the points by rising first coordinate.
+///
+/// # Errors
+/// If the set is past the limits of [`Problem::new`], or HiGHS fails.
+pub fn place(points: &PointSet, bounder: Bounder) -> Result<PointSet> {
+    Problem::new(points.n(), points.dim())?;
+    let (ordering, lines) = Ordering::split(points);
+    (bounder.optimum(&ordering, lines, f64::INFINITY, &mut Meter::new(&Stop::default(), u64::MAX)))
+        .ok_or_else(|| Error::Failed("HiGHS could not solve the placement".into()))
+}

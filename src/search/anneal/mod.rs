@@ -1,0 +1,5 @@
+//! Simulated annealing.
+
+mod walk;
+
+pub(super) use self::walk::Walk;

@@ -1,0 +1,5 @@
+//! Incremental point insertion.
+
+mod beam;
+
+pub(super) use self::beam::Beam;

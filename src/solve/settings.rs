@@ -1,0 +1,127 @@
+//! How to run a solve.
+
+use std::time::Duration;
+
+use crate::error::{Error, Result};
+use crate::exact::Engine;
+use crate::place::{Bounder, frontier};
+use crate::points::PointSet;
+use crate::problem::Problem;
+use crate::search::Member;
+
+/// Placement and evaluation are accurate to well within this.
+const MIN_TOLERANCE: f64 = 1e-9;
+const MAX_THREADS: usize = 1024;
+
+/// When a run that has not proven its set optimal ends.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Limit {
+    Time(Duration),
+    /// In the units of the meter.
+    Work(u64),
+}
+
+/// The options of [`solve`](crate::solve). Each method gives its default.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Settings {
+    pub(super) limit: Limit,
+    pub(super) threads: usize,
+    pub(super) seed: u64,
+    pub(super) tolerance: f64,
+    pub(super) start: Option<PointSet>,
+    pub(super) engine: Engine,
+    pub(super) bounder: Bounder,
+    pub(super) members: Vec<Member>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            limit: Limit::Time(Duration::from_secs(10)),
+            threads: std::thread::available_parallelism().map_or(1, |count| count.get().min(MAX_THREADS)),
+            seed: 0,
+            tolerance: 1e-6,
+            start: None,
+            engine: Engine::Auto,
+            bounder: Bounder::Auto,
+            members: vec![Member::Lattice, Member::Insertion, Member::Anneal],
+        }
+    }
+}
+
+impl Settings {
+    /// Ends the run after this long, in place of any work budget. Default: 10 seconds.
+    pub fn time_limit(self, time: Duration) -> Self {
+        Self { limit: Limit::Time(time), ..self }
+    }
+
+    /// Ends the run after this much work, in place of any time limit. A unit is roughly a millisecond of one core.
+    /// With one thread, the same budget and seed give the same result bit for bit.
+    pub fn work_budget(self, units: u64) -> Self {
+        Self { limit: Limit::Work(units.saturating_mul(1_000_000)), ..self }
+    }
+
+    /// Default: one for each core.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// The source of every random stream. Default: 0.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// A set is optimal once it is within this of the lower bound. Default: 1e-6; at least 1e-9.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// A set to improve on, which also gives the proof its first target. Default: none.
+    pub fn start(self, points: PointSet) -> Self {
+        Self { start: Some(points), ..self }
+    }
+
+    /// Default: [`Engine::Auto`].
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// How the engine places the orderings it reaches. Default: [`Bounder::Auto`].
+    pub fn bounder(self, bounder: Bounder) -> Self {
+        Self { bounder, ..self }
+    }
+
+    /// The members that search for sets. With none, only the engine runs. Default: all.
+    pub fn members(self, members: impl IntoIterator<Item = Member>) -> Self {
+        Self { members: members.into_iter().collect(), ..self }
+    }
+
+    pub(super) fn check(&self, problem: &Problem) -> Result<()> {
+        let (n, dim) = (problem.n(), problem.dim());
+        if !(1..=MAX_THREADS).contains(&self.threads) {
+            return Err(Error::Invalid(format!("the number of threads must be from 1 to {MAX_THREADS}")));
+        }
+        if !(MIN_TOLERANCE..1.0).contains(&self.tolerance) {
+            let tolerance = self.tolerance;
+            return Err(Error::Invalid(format!("the tolerance must be from {MIN_TOLERANCE:e} to below 1, not {tolerance}")));
+        }
+        if let Some(start) = self.start.as_ref().filter(|start| (start.n(), start.dim()) != (n, dim)) {
+            return Err(Error::Invalid(format!(
+                "the start set has {} points in dimension {}, but the problem has {n} in dimension {dim}",
+                start.n(),
+                start.dim()
+            )));
+        }
+        if self.engine == Engine::Column && (dim > 2 || (dim == 2 && n > frontier::MAX_POINTS)) {
+            return Err(Error::Unsupported(format!(
+                "the column engine takes at most {} points in two dimensions: use the learning engine",
+                frontier::MAX_POINTS
+            )));
+        }
+        if self.engine == Engine::None && self.members.is_empty() {
+            return Err(Error::Unsupported("with no member and no engine there is nothing to run".into()));
+        }
+        Ok(())
+    }
+}

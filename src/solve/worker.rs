@@ -1,0 +1,92 @@
+//! One thread of a run: it gives each turn to whichever job is furthest behind its share.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::settings::Limit;
+use super::{Run, shares};
+use crate::exact::{Engine, Prover};
+use crate::meter::{Meter, Stop};
+use crate::search::{Member, Searcher};
+
+/// A turn is this share of the thread's time so far, so that switching stays cheap as a run grows long.
+const TURN_SHARE: f64 = 0.03;
+/// The shortest and the longest turn.
+const TURNS: (f64, f64) = (1e6, 2e9);
+
+struct Job {
+    /// `None` for the prover.
+    member: Option<Member>,
+    /// Made at its first turn, since a member with no share should take no memory.
+    searcher: Option<Box<dyn Searcher>>,
+    /// The cost of its turns, each divided by its share at the time.
+    used: f64,
+}
+
+/// Ends the run when a thread does, also by a panic.
+struct StopOnExit<'a>(&'a Stop);
+
+impl Drop for StopOnExit<'_> {
+    fn drop(&mut self) {
+        self.0.raise();
+    }
+}
+
+pub(super) fn work(run: &Run<'_>, thread: usize) {
+    let settings = run.settings;
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(settings.seed);
+    (0..thread).for_each(|_| rng.long_jump());
+    let mut prover = Prover::new(&run.ladder, run.incumbent, settings.bounder);
+    let members = settings.members.iter().copied().map(Some).chain((settings.engine != Engine::None).then_some(None));
+    let mut jobs: Vec<Job> = members.map(|member| Job { member, searcher: None, used: 0.0 }).collect();
+    let _stop = StopOnExit(&run.stop);
+
+    while !run.stop.is_raised() && !run.is_optimal() {
+        let (used, left) = run.used_and_left();
+        if left <= 0.0 {
+            return;
+        }
+        let job = jobs.iter_mut().min_by(|a, b| a.used.total_cmp(&b.used)).expect("the settings name a job");
+        let turn = (used * TURN_SHARE).clamp(TURNS.0, TURNS.1).min(left);
+        let mut meter = Meter::new(&run.stop, turn as u64 + 1);
+        let began = std::time::Instant::now();
+        let share = match job.member {
+            Some(member) => {
+                let searcher = job.searcher.get_or_insert_with(|| {
+                    rng.jump();
+                    member.searcher(&run.shared, rng.clone())
+                });
+                searcher.advance(&run.shared, &mut meter);
+                shares::member(member, run.problem.n(), run.problem.dim())
+            }
+            None => {
+                prover.advance(&mut meter, left);
+                tune!("SP", 3)
+            }
+        };
+        if tune!("CAL", 0) > 0.0 { trace!("{:?} ns/work {:.2}", job.member, began.elapsed().as_nanos() as f64 / meter.spent() as f64); }
+        let cost = match settings.limit {
+            Limit::Time(_) => began.elapsed().as_nanos() as f64,
+            Limit::Work(_) => meter.spent() as f64,
+        };
+        // A prover with no free part gives way for a while.
+        job.used += cost.max(turn / 8.0) / share;
+        run.work.fetch_add(meter.spent(), Relaxed);
+    }
+}
+
+impl Run<'_> {
+    /// The time or work that one thread has used, and has left, in the units of the meter.
+    fn used_and_left(&self) -> (f64, f64) {
+        let (used, limit) = match self.settings.limit {
+            Limit::Time(time) => (self.began.elapsed().as_nanos() as f64, time.as_nanos() as f64),
+            Limit::Work(work) => {
+                let threads = self.settings.threads as f64;
+                (self.work.load(Relaxed) as f64 / threads, work as f64 / threads)
+            }
+        };
+        (used, limit - used)
+    }
+}

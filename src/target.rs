@@ -1,0 +1,33 @@
+//! The discrepancy that a proof tries to refute.
+//!
+//! Throughout the crate a name with `scaled` in it holds n·f, a number of points,
+//! and any other discrepancy is the plain f.
+
+/// n·f as a whole multiple of 2⁻³², so that adding it to a count is exact in `f64` and in integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Target {
+    units: i64,
+}
+
+impl Target {
+    /// The units in one point.
+    pub(crate) const ONE: i64 = 1 << 32;
+
+    /// The nearest target at or below `scaled`.
+    pub(crate) fn from_scaled(scaled: f64) -> Self {
+        Self { units: (scaled * Self::ONE as f64).floor() as i64 }
+    }
+
+    pub(crate) fn units(self) -> i64 {
+        self.units
+    }
+
+    pub(crate) fn scaled(self) -> f64 {
+        self.units as f64 / Self::ONE as f64
+    }
+
+    /// The plain discrepancy for `n` points, rounded down so that it can stand as a lower bound.
+    pub(crate) fn discrepancy(self, n: usize) -> f64 {
+        (self.scaled() / n as f64).next_down()
+    }
+}
