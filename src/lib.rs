@@ -28,6 +28,8 @@ mod search;
 mod simd;
 mod solve;
 mod target;
+#[cfg(test)]
+mod testing;
 mod watch;
 
 pub use baseline::Baseline;

@@ -24,11 +24,21 @@ pub(crate) struct Meter<'a> {
     stop: &'a Stop,
     allowance: u64,
     spent: u64,
+    horizon: f64,
 }
 
 impl<'a> Meter<'a> {
     pub(crate) fn new(stop: &'a Stop, allowance: u64) -> Self {
-        Self { stop, allowance, spent: 0 }
+        Self { stop, allowance, spent: 0, horizon: f64::INFINITY }
+    }
+
+    pub(crate) fn with_horizon(self, horizon: f64) -> Self {
+        Self { horizon, ..self }
+    }
+
+    /// The work that this job can expect to do on this thread before the run ends.
+    pub(crate) fn horizon(&self) -> f64 {
+        self.horizon - self.spent as f64
     }
 
     pub(crate) fn spend(&mut self, work: usize) {

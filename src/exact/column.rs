@@ -54,11 +54,8 @@ impl ColumnSearch {
         }
         // Exchanging the axes keeps the discrepancy, so the top point's column may be
         // taken to be at least the last point's row.
-        if column < n - 1 && frontier.unused >> (n - 1) == 1 {
-            if tune!("SYM", 0) == 0.0 {
-            if column <= self.rows[n - 1] {
-                choices.rows &= 1 << (n - 1);
-            }} else if column > self.rows[n - 1] { choices.rows &= !(1 << (n - 1)); }
+        if column < n - 1 && column <= self.rows[n - 1] && frontier.unused >> (n - 1) == 1 {
+            choices.rows &= 1 << (n - 1);
         }
     }
 }

@@ -7,17 +7,12 @@
 use std::sync::Mutex;
 
 use super::column::ColumnSearch;
-use super::learning::{Learning, Scope};
+use super::learning::Learning;
+use super::plan::{Method, Plan};
 use super::{Engine, Verdict};
 use crate::incumbent::{Incumbent, lock};
+use crate::problem::Problem;
 use crate::target::Target;
-
-/// An engine and its relaxation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Method {
-    Column,
-    Learning(Scope),
-}
 
 /// One part of one rung.
 #[derive(Clone, Copy, Debug)]
@@ -37,29 +32,30 @@ struct Rung {
     work: u64,
 }
 
-#[derive(Default)]
 struct State {
     /// Counts rungs, so that a late report on an abandoned one is ignored.
     number: usize,
     rung: Option<Rung>,
-    /// The scaled target and the work of each finished rung.
-    climbed: Vec<(f64, f64)>,
-    widening: usize,
-    /// A scaled target at which a solver failed.
-    failed_at: Option<f64>,
+    plan: Plan,
 }
 
 pub(crate) struct Ladder {
     n: usize,
-    dim: usize,
-    engine: Engine,
     tolerance: f64,
+    /// The number of threads that climb it.
+    threads: usize,
     state: Mutex<State>,
 }
 
 impl Ladder {
-    pub(crate) fn new(n: usize, dim: usize, engine: Engine, tolerance: f64) -> Self {
-        Self { n, dim, engine, tolerance, state: Mutex::default() }
+    pub(crate) fn new(problem: &Problem, engine: Engine, tolerance: f64, threads: usize) -> Self {
+        let state = State { number: 0, rung: None, plan: Plan::new(problem.n(), problem.dim(), engine) };
+        Self { n: problem.n(), tolerance, threads, state: Mutex::new(state) }
+    }
+
+    /// Whether the current rung would prove the incumbent optimal.
+    pub(crate) fn is_at_top(&self, incumbent: &Incumbent) -> bool {
+        lock(&self.state).rung.as_ref().is_some_and(|rung| rung.target >= self.top(incumbent))
     }
 
     pub(super) fn n(&self) -> usize {
@@ -72,11 +68,11 @@ impl Ladder {
     }
 
     /// The task to work on next: `held` if its rung still stands, with the target brought up to date.
-    /// `None` while other threads finish the rung. `work_left` is what provers can still expect to do.
-    pub(super) fn claim(&self, held: Option<Task>, incumbent: &Incumbent, work_left: f64) -> Option<Task> {
+    /// `None` while other threads finish the rung. `horizon` is the work that the caller can still expect to do.
+    pub(super) fn claim(&self, held: Option<Task>, incumbent: &Incumbent, horizon: f64) -> Option<Task> {
         let state = &mut *lock(&self.state);
         if state.rung.is_none() {
-            state.rung = self.next_rung(state, incumbent, work_left);
+            state.rung = self.next_rung(&state.plan, incumbent, horizon * self.threads as f64);
             state.number += 1;
         }
         let rung = state.rung.as_mut()?;
@@ -96,35 +92,31 @@ impl Ladder {
         let state = &mut *lock(&self.state);
         let Some(rung) = state.rung.as_mut().filter(|_| task.rung == state.number) else { return };
         rung.work += work;
-        if verdict != Verdict::Paused && (verdict != Verdict::Refuted || rung.refuted + 1 == rung.parts) { trace!("{verdict:?} F={:.5} work {:.2} {:?} learned {}", rung.target.scaled(), rung.work as f64 / 1e9, rung.method, super::learning::LEARNED.load(std::sync::atomic::Ordering::Relaxed)); }
+        if verdict != Verdict::Paused && (verdict != Verdict::Refuted || rung.refuted + 1 == rung.parts) { trace!("{verdict:?} F={:.5} work {:.2} {:?}", rung.target.scaled(), rung.work as f64 / 1e9, rung.method); }
+        let (scaled, is_top) = (rung.target.scaled(), rung.target >= self.top(incumbent));
         match verdict {
-            Verdict::Paused => return,
-            Verdict::TooLoose => state.widening += 1,
-            Verdict::Failed => state.failed_at = Some(task.target.scaled()),
+            Verdict::Paused if is_top || !state.plan.is_overdue(scaled, rung.work as f64) => return,
+            Verdict::Paused => { trace!("overdue"); state.plan.overdue() },
+            // These two say nothing about a target that has been lowered since.
+            Verdict::TooLoose | Verdict::Failed if task.target != rung.target => {}
+            Verdict::TooLoose => state.plan.too_loose(scaled, rung.method, is_top),
+            Verdict::Failed => state.plan.failed(scaled),
             Verdict::Refuted => {
                 rung.refuted += 1;
                 if rung.refuted < rung.parts {
                     return;
                 }
                 incumbent.raise_lower_bound(rung.target.discrepancy(self.n));
-                state.climbed.push((rung.target.scaled(), rung.work as f64));
-                if tune!("RUNG", 0) > 0.0 { std::process::exit(0) }
+                state.plan.refuted(scaled, rung.work as f64);
             }
         }
         state.rung = None;
     }
 
-    fn next_rung(&self, state: &State, incumbent: &Incumbent, _work_left: f64) -> Option<Rung> {
-        let proven = incumbent.lower_bound() * self.n as f64;
+    fn next_rung(&self, plan: &Plan, incumbent: &Incumbent, work_left: f64) -> Option<Rung> {
         let top = self.top(incumbent);
-        let mut target = top;
-        if tune!("RUNG", 0) > 0.0 { target = Target::from_scaled(tune!("RUNG", 0)); }
-        let _ = proven;
-        let method = match self.engine {
-            Engine::Column => Method::Column,
-            _ if tune!("CORNER", 0) > 0.0 => Method::Learning(Scope::corner(self.n, self.dim, state.widening)),
-            _ => Method::Learning(Scope::whole(self.n, self.dim)),
-        };
+        let target = Target::from_scaled(plan.target(incumbent.lower_bound() * self.n as f64, top.scaled(), work_left)?);
+        let method = plan.method(target.scaled(), target >= top);
         let parts = match method {
             Method::Column => ColumnSearch::parts(self.n),
             Method::Learning(scope) => Learning::parts(scope),

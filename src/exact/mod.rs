@@ -6,6 +6,7 @@
 mod column;
 mod ladder;
 mod learning;
+mod plan;
 mod prover;
 #[cfg(test)]
 mod tests;

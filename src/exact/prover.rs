@@ -1,8 +1,9 @@
 //! One thread's share of the ladder.
 
 use super::column::ColumnSearch;
-use super::ladder::{Ladder, Method, Task};
+use super::ladder::{Ladder, Task};
 use super::learning::Learning;
+use super::plan::Method;
 use super::{Refuter, Verdict};
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
@@ -23,10 +24,10 @@ impl<'a> Prover<'a> {
         Self { ladder, incumbent, bounder, task: None, engine: None }
     }
 
-    /// Works until the turn ends or no part is free. `work_left` is what provers can still expect to do.
-    pub(crate) fn advance(&mut self, meter: &mut Meter<'a>, work_left: f64) {
+    /// Works until the turn ends or no part is free.
+    pub(crate) fn advance(&mut self, meter: &mut Meter<'a>) {
         while meter.running()
-            && let Some(task) = self.ladder.claim(self.task.take(), self.incumbent, work_left)
+            && let Some(task) = self.ladder.claim(self.task.take(), self.incumbent, meter.horizon())
         {
             let before = meter.spent();
             let Task { method, target, part, .. } = task;

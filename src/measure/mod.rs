@@ -3,6 +3,8 @@
 mod cell;
 pub(crate) mod critical;
 mod partition;
+#[cfg(test)]
+mod tests;
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

@@ -55,8 +55,12 @@ impl Conflict {
                 *exponents.entry(coordinate).or_default() += counted.side.sign() as i64 * i64::from(*weight);
             }
         }
-        // A coordinate is at most 1, and may be taken to be at least f because raising it to f is free.
-        let divisors: i64 = exponents.values().map(|&exponent| (-exponent).max(0)).sum();
+        // Each axis is sorted and may be raised to f, so the remainder is largest with some lowest ranks at f and the rest at 1.
+        let exponents: Vec<_> = exponents.into_iter().collect();
+        let deepest = |axis: &[((usize, usize), i64)]| {
+            axis.iter().fold((0, 0), |(sum, deepest), &(_, exponent)| (sum - exponent, (sum - exponent).max(deepest))).1
+        };
+        let divisors: i64 = exponents.chunk_by(|a, b| a.0.0 == b.0.0).map(deepest).sum();
         needed.multiply(target.discrepancy(n), divisors as u64);
         ((needed.exponent, needed.mantissa) > (allowed.exponent, allowed.mantissa)).then_some(Self { terms })
     }

@@ -33,7 +33,7 @@ const MAX_WEIGHT: f64 = 1e9;
 pub(super) struct Solution {
     /// How much higher the scaled target must be, to first order.
     pub(super) excess: f64,
-    /// The dual multiplier of each row.
+    /// The dual multiplier of each row, for its logarithmic form before scaling.
     multipliers: Vec<f64>,
 }
 
@@ -109,7 +109,8 @@ impl<'a> LogLp<'a> {
                 }
             }
             if self.rows.len() == before {
-                let multipliers = solved.dual_rows()[(n - 1) * dim..].to_vec();
+                let duals = solved.dual_rows()[(n - 1) * dim..].iter().zip(&self.rows);
+                let multipliers = duals.map(|(dual, row)| dual * row.limit(scaled_target)).collect();
                 return Some(Solution { excess, multipliers });
             }
         }
@@ -141,7 +142,8 @@ impl<'a> LogLp<'a> {
     fn build(&self, scaled_target: f64) -> Option<Model> {
         let (n, dim) = (self.ordering.n(), self.ordering.dim());
         let mut problem = ProblemVariables::new();
-        let lowest = (scaled_target / n as f64).ln().min(0.0);
+        // Coordinates could be held at f or more, but then the excess could never be negative.
+        let lowest = (scaled_target / (4 * n) as f64).ln();
         let mut variables = problem.add_vector(variable().min(lowest).max(0.0), n * dim);
         variables.push(problem.add(variable().min(-scaled_target)));
         let mut model = problem.minimise(variables[n * dim]).using(good_lp::highs);

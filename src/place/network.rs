@@ -8,14 +8,12 @@
 use std::collections::VecDeque;
 
 use super::conflict::CountedBox;
-use super::counts::Counts;
+use super::counts::{BLOCK, Counts, block};
 use crate::measure::Side;
 use crate::simd::{smaller, vectorised};
 
 /// A box is violated only beyond this factor, so rounding cannot fake a cycle.
 const SLACK: f64 = 1.0 + 1e-14;
-/// Boxes are tested this many at a time, and visited singly only if one of them is violated.
-const BLOCK: usize = 32;
 const NO_PARENT: usize = usize::MAX;
 
 /// Nodes `0..=n` are the columns, and `n + 1..=2n + 1` the rows.
@@ -48,8 +46,8 @@ impl Network {
             n,
             first: 0,
             counts: Counts::new(n),
-            scaled_targets: vec![0.0; n + 1],
-            value: vec![0.0; nodes],
+            scaled_targets: vec![0.0; n + 1 + BLOCK],
+            value: vec![0.0; nodes + BLOCK],
             parent: vec![NO_PARENT; nodes],
             undo: Vec::new(),
             queue: VecDeque::new(),
@@ -225,9 +223,8 @@ impl Network {
         }
         let (target, padded) = (self.scaled_targets[column], x * SLACK);
         for start in (self.first..n).step_by(BLOCK) {
-            let end = (start + BLOCK).min(n);
-            let boxes = self.counts.line(0, column + 1)[start + 1..=end].iter().zip(&self.value[n + 1 + start..]);
-            let mut violated = mask(boxes.map(|(&count, &y)| f64::from(count) - target > padded * y));
+            let (counts, ys) = (self.counts.block(0, column + 1, start + 1), block(&self.value, n + 1 + start));
+            let mut violated = mask(n - start, |lane| f64::from(counts[lane]) - target > padded * ys[lane]);
             while violated != 0 {
                 let row = start + violated.trailing_zeros() as usize;
                 violated &= violated - 1;
@@ -248,10 +245,9 @@ impl Network {
         let allowed = |count: u16, target: f64| smaller(f64::from(count) + target, n as f64);
         let padded = y / SLACK;
         for start in (self.first..=n).step_by(BLOCK) {
-            let end = (start + BLOCK).min(n + 1);
-            let limits = self.counts.line(1, row)[start..end].iter().zip(&self.scaled_targets[start..end]);
-            let boxes = limits.zip(&self.value[start..end]);
-            let mut violated = mask(boxes.map(|((&count, &target), &x)| allowed(count, target) < padded * x));
+            let (counts, targets) = (self.counts.block(1, row, start), block(&self.scaled_targets, start));
+            let xs = block(&self.value, start);
+            let mut violated = mask(n + 1 - start, |lane| allowed(counts[lane], targets[lane]) < padded * xs[lane]);
             while violated != 0 {
                 let column = start + violated.trailing_zeros() as usize;
                 violated &= violated - 1;
@@ -265,9 +261,14 @@ impl Network {
     }
 }
 
+/// One bit for each of the first `lanes` lanes of a block that passes `test`.
 #[inline(always)]
-fn mask(flags: impl Iterator<Item = bool>) -> u32 {
-    flags.zip(0_u32..).fold(0, |mask, (flag, at)| mask | u32::from(flag) << at)
+fn mask(lanes: usize, test: impl Fn(usize) -> bool) -> u32 {
+    let mut bits = 0_u64;
+    for lane in 0..BLOCK {
+        bits |= u64::from(test(lane)) << lane;
+    }
+    bits as u32 & ((1 << lanes.min(BLOCK)) - 1)
 }
 
 vectorised! {

@@ -4,12 +4,17 @@ mod anneal;
 mod insertion;
 mod lattice;
 mod pool;
+mod soft;
 
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use self::pool::Pool;
 use crate::incumbent::Incumbent;
+use crate::measure::score;
 use crate::meter::Meter;
+use crate::ordering::Ordering;
+use crate::place::{Bounder, frontier};
+use crate::points::PointSet;
 use crate::problem::Problem;
 
 type Random = Xoshiro256PlusPlus;
@@ -48,6 +53,17 @@ impl<'a> Shared<'a> {
     fn scaled_to_beat(&self) -> f64 {
         (self.incumbent.discrepancy() - 1e-9) * self.n as f64
     }
+
+    /// Offers `points`, and then their best placement if that has a chance of beating the incumbent.
+    fn polish(&self, points: PointSet, meter: &mut Meter<'_>) {
+        let Some(scored) = score(points, meter) else { return };
+        let promising = scored.discrepancy < self.incumbent.discrepancy() * tune!("WITHIN", 1.02);
+        let (ordering, lines) = Ordering::split(&scored.points);
+        self.incumbent.improve(scored);
+        if promising && self.n <= tune!("LPMAX", 150) as usize && let Some(placed) = Bounder::Auto.optimum(&ordering, lines, self.scaled_to_beat(), meter) {
+            self.incumbent.offer(placed, meter);
+        }
+    }
 }
 
 /// One thread's instance of a member.
@@ -58,11 +74,14 @@ pub(crate) trait Searcher {
 
 impl Member {
     pub(crate) fn searcher(self, shared: &Shared<'_>, rng: Random) -> Box<dyn Searcher> {
-        let n = shared.n;
+        let (n, planar) = (shared.n, shared.dim == 2);
         match self {
-            Self::Anneal => Box::new(anneal::Walk::new(n, rng)),
-            Self::Insertion => Box::new(insertion::Beam::new(n, rng)),
-            Self::Lattice => Box::new(lattice::Planar::new(n, rng)),
+            Self::Anneal if planar && tune!("SOFT", 0) == 0.0 => Box::new(anneal::Walk::new(n, rng)),
+            Self::Anneal => Box::new(anneal::Cooling::new(rng)),
+            Self::Insertion if planar && n <= frontier::MAX_POINTS => Box::new(insertion::Beam::new(n, rng)),
+            Self::Insertion => Box::new(insertion::Growth::new(rng)),
+            Self::Lattice if planar => Box::new(lattice::Planar::new(n, rng)),
+            Self::Lattice => Box::new(lattice::Kronecker::new(rng)),
         }
     }
 }

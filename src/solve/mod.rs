@@ -53,7 +53,7 @@ pub fn solve_with(
         began,
         incumbent: &incumbent,
         shared: Shared::new(problem, &incumbent),
-        ladder: Ladder::new(n, dim, settings.engine, settings.tolerance),
+        ladder: Ladder::new(problem, settings.engine, settings.tolerance, settings.threads),
         stop: Stop::default(),
         work: AtomicU64::new(0),
     };

@@ -1,6 +1,7 @@
 //! One thread of a run: it gives each turn to whichever job is furthest behind its share.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -23,6 +24,9 @@ struct Job {
     searcher: Option<Box<dyn Searcher>>,
     /// The cost of its turns, each divided by its share at the time.
     used: f64,
+    /// Its time and its work so far. Their ratio corrects the meter for this machine.
+    cost: f64,
+    work: f64,
 }
 
 /// Ends the run when a thread does, also by a panic.
@@ -40,7 +44,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
     (0..thread).for_each(|_| rng.long_jump());
     let mut prover = Prover::new(&run.ladder, run.incumbent, settings.bounder);
     let members = settings.members.iter().copied().map(Some).chain((settings.engine != Engine::None).then_some(None));
-    let mut jobs: Vec<Job> = members.map(|member| Job { member, searcher: None, used: 0.0 }).collect();
+    let mut jobs: Vec<Job> = members.map(|member| Job { member, searcher: None, used: 0.0, cost: 0.0, work: 0.0 }).collect();
     let _stop = StopOnExit(&run.stop);
 
     while !run.stop.is_raised() && !run.is_optimal() {
@@ -48,31 +52,32 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         if left <= 0.0 {
             return;
         }
+        let share = |job: &Job| shares::share(job.member, run);
+        let all_shares: f64 = jobs.iter().map(share).sum();
         let job = jobs.iter_mut().min_by(|a, b| a.used.total_cmp(&b.used)).expect("the settings name a job");
-        let turn = (used * TURN_SHARE).clamp(TURNS.0, TURNS.1).min(left);
-        let mut meter = Meter::new(&run.stop, turn as u64 + 1);
-        let began = std::time::Instant::now();
-        let share = match job.member {
+        let turn = (used * TURN_SHARE).clamp(TURNS.0, TURNS.1).min(left * TURN_SHARE + TURNS.0);
+        let pace = (job.work + TURNS.0) / (job.cost + TURNS.0);
+        let mut meter = Meter::new(&run.stop, (turn * pace) as u64 + 1).with_horizon(left * pace * share(job) / all_shares);
+        let began = Instant::now();
+        match job.member {
+            None => prover.advance(&mut meter),
             Some(member) => {
                 let searcher = job.searcher.get_or_insert_with(|| {
                     rng.jump();
                     member.searcher(&run.shared, rng.clone())
                 });
                 searcher.advance(&run.shared, &mut meter);
-                shares::member(member, run.problem.n(), run.problem.dim())
             }
-            None => {
-                prover.advance(&mut meter, left);
-                tune!("SP", 3)
-            }
-        };
+        }
         if tune!("CAL", 0) > 0.0 { trace!("{:?} ns/work {:.2}", job.member, began.elapsed().as_nanos() as f64 / meter.spent() as f64); }
         let cost = match settings.limit {
             Limit::Time(_) => began.elapsed().as_nanos() as f64,
             Limit::Work(_) => meter.spent() as f64,
         };
+        job.cost += cost;
+        job.work += meter.spent() as f64;
         // A prover with no free part gives way for a while.
-        job.used += cost.max(turn / 8.0) / share;
+        job.used += cost.max(turn / 8.0) / share(job);
         run.work.fetch_add(meter.spent(), Relaxed);
     }
 }

@@ -89,20 +89,18 @@ impl Counts {
         }
     }
 
-    /// "The top point of `axis` has ranks below `end` on all other axes", if the scope covers that.
-    pub(super) fn top_below(&self, axis: usize, end: usize) -> Option<Literal> {
+    /// "The top point of `axis` has ranks below `end` on all other axes".
+    pub(super) fn top_below(&self, axis: usize, end: usize) -> Literal {
         let mut cut = vec![end; self.scope.dim];
         cut[axis] = self.scope.n - 1;
-        self.scope.covers(&cut).then(|| self.step(axis, &cut))
+        self.step(axis, &cut)
     }
 
     /// Permuting the axes keeps the discrepancy, so they may be sorted by their top point's highest other rank.
     fn break_symmetry(&self, formula: &mut Formula) {
         for axis in 1..self.scope.dim {
-            for end in 0..self.scope.n {
-                if let Some((earlier, later)) = self.top_below(axis - 1, end).zip(self.top_below(axis, end)) {
-                    formula.add(&[!earlier, later]);
-                }
+            for end in self.scope.first..self.scope.n {
+                formula.add(&[!self.top_below(axis - 1, end), self.top_below(axis, end)]);
             }
         }
     }

@@ -8,6 +8,8 @@ mod counts;
 mod formula;
 mod sat;
 mod scope;
+#[cfg(test)]
+mod tests;
 mod volumes;
 
 use rustsat::solvers::SolverResult;
@@ -42,7 +44,7 @@ pub(super) struct Learning<'a> {
 impl<'a> Learning<'a> {
     /// A part fixes how high the top point of the first axis is on the others.
     pub(super) fn parts(scope: Scope) -> usize {
-        match tune!("PARTS", 1) as usize { 0 => 1, 1 => scope.side(), _ => scope.side().pow(2) }
+        scope.side()
     }
 
     pub(super) fn new(scope: Scope, target: Target, bounder: Bounder, incumbent: &'a Incumbent, stop: &'a Stop) -> Self {
@@ -54,12 +56,9 @@ impl<'a> Learning<'a> {
     }
 
     /// Part p: the top point's highest other rank is n − 1 − p, or for the last part covered, at most that.
-    fn assumptions(&self, part: usize) -> Vec<Literal> {
-        let class = |axis, part: usize| {
+    fn assumptions(&self, part: usize) -> [Literal; 2] {
         let end = self.scope.n - part;
-        let below = self.counts.top_below(axis, end).unwrap_or(Literal::FALSE);
-        [below, !end.checked_sub(1).and_then(|end| self.counts.top_below(axis, end)).unwrap_or(Literal::FALSE)]};
-        match tune!("PARTS", 1) as usize { 0 => vec![], 1 => class(0, part).to_vec(), _ => [class(0, part / self.scope.side()), class(1, part % self.scope.side())].concat() }
+        [self.counts.top_below(0, end), if end > self.scope.first { !self.counts.top_below(0, end - 1) } else { Literal::TRUE }]
     }
 
     /// Hands the solver the clauses that it does not have yet. False if the turn ended first.
@@ -83,14 +82,13 @@ impl<'a> Learning<'a> {
             match self.sat.solve(&self.assumptions(part), meter)? {
                 SolverResult::Unsat => return Some(Verdict::Refuted),
                 SolverResult::Interrupted => break,
-                SolverResult::Sat if !self.scope.is_whole() => return Some(Verdict::TooLoose),
+                SolverResult::Sat if self.scope.first > 0 || self.scope.dim < incumbent.best().points.dim() =>  return Some(Verdict::TooLoose),
                 SolverResult::Sat => {}
             }
             let ordering = self.counts.ordering(|literal| self.sat.is_true(literal));
             match self.bounder.bound(&ordering, self.target, meter) {
                 Placement::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
                 Placement::Refuted(conflict) => {
-                    LEARNED.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
                     self.formula.add(&conflict.boxes().map(|counted| self.counts.escape(counted)).collect::<Vec<_>>());
                 }
             }
@@ -98,7 +96,6 @@ impl<'a> Learning<'a> {
         Some(Verdict::Paused)
     }
 }
-pub(super) static LEARNED: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
 
 impl Refuter for Learning<'_> {
     fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {

@@ -9,7 +9,10 @@ use crate::meter::Meter;
 
 /// The work of adding one literal, and of one propagation.
 const LITERAL_WORK: usize = 40;
-const PROPAGATION_WORK: usize = 150;
+const PROPAGATION_WORK: usize = 350;
+
+/// Stable mode alone halves a proof. The other two are repeated at every call, and never pay for it here.
+const OPTIONS: [(&str, i32); 3] = [("stabilizeonly", 1), ("lucky", 0), ("inprobing", 0)];
 
 pub(super) struct Sat<'a> {
     solver: CaDiCaL<'a, 'static>,
@@ -20,6 +23,9 @@ impl<'a> Sat<'a> {
     /// `abandoned` is polled during a search, and ends it when true.
     pub(super) fn new(abandoned: impl Fn() -> bool + 'a) -> Self {
         let mut solver = CaDiCaL::default();
+        for (name, value) in OPTIONS {
+            solver.set_option(name, value).expect("CaDiCaL 2.2 has this option");
+        }
         for kv in std::env::var("OPT").unwrap_or_default().split(',').filter(|s| !s.is_empty()) { let (k, v) = kv.split_once('=').unwrap(); solver.set_option(k, v.parse().unwrap()).unwrap(); }
         solver.attach_terminator(move || if abandoned() { ControlSignal::Terminate } else { ControlSignal::Continue });
         Self { solver, clause: Vec::new() }

@@ -1,0 +1,127 @@
+//! Which target to try next, and with which relaxation. Nothing here affects soundness.
+
+use super::Engine;
+use super::learning::Scope;
+
+/// Up to this n the column engine finishes a two-dimensional proof before the learning engine does.
+const COLUMN_UP_TO: usize = 19;
+/// Up to these n, by dimension from 2, the ladder goes straight to the proof, which takes a second or two.
+const DIRECT_UP_TO: [usize; 2] = [28, 8];
+/// The largest n whose relaxation keeps all its dimensions, from 3 up. Past it a projection gives more, sooner.
+const OWN_DIMENSION_UP_TO: [usize; 4] = [150, 7, 4, 3];
+/// Each rung should cost about this many times the last: then the bound rises steadily, for a third of the time.
+const COST_RATIO: f64 = 3.0;
+/// The proof itself is tried once it should cost no more than this many times the last rung.
+const LEAP_RATIO: f64 = 40.0;
+/// Cuts times cells at most, which keeps a solver under about 300 MB.
+const MAX_SIZE: usize = 200_000;
+
+/// An engine and its relaxation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Method {
+    Column,
+    Learning(Scope),
+}
+
+/// What the rungs so far have shown about the next.
+pub(super) struct Plan {
+    n: usize,
+    /// A bound for fewer dimensions holds for more, so this may be below the problem's.
+    dim: usize,
+    engine: Engine,
+    /// The scaled target and the work of the last finished rung.
+    last: Option<(f64, f64)>,
+    /// The rise in the scaled target that multiplies the work by [`COST_RATIO`].
+    step: f64,
+    /// How often a corner has been too small.
+    widening: i32,
+    /// A scaled target that is out of reach.
+    ceiling: f64,
+}
+
+impl Plan {
+    pub(super) fn new(n: usize, dim: usize, engine: Engine) -> Self {
+        let fits = |&dim: &usize| OWN_DIMENSION_UP_TO.get(dim - 3).is_some_and(|&most| n <= most);
+        let dim = (3..=dim).rev().find(fits).unwrap_or(dim.min(2));
+        let step = if dim == 2 { 0.08 } else { tune!("STEP3", 0.16) };
+        Self { n, dim, engine, last: None, step, widening: 0, ceiling: f64::INFINITY }
+    }
+
+    /// The next scaled target above `proven`, up to `top`. `None` if there is no room for another.
+    pub(super) fn target(&self, proven: f64, top: f64, work_left: f64) -> Option<f64> {
+        let is_direct = self.n <= DIRECT_UP_TO.get(self.dim - 2).copied().unwrap_or(4) && work_left > 2e9;
+        let steps = match self.last {
+            None if self.dim > 2 => 2.0,
+            None => 1.0,
+            Some((_, work)) => {
+                let affordable = (work_left / work).log(COST_RATIO);
+                let needed = (top - proven) / self.step;
+                if needed <= LEAP_RATIO.log(COST_RATIO).min(affordable) {
+                    needed + 1.0
+                } else if affordable < 1.7 {
+                    // There is time for one more rung only, so it takes most of that time.
+                    (affordable - 0.3).max(0.1)
+                } else {
+                    1.0
+                }
+            }
+        };
+        let wanted = if is_direct { top } else { (proven + steps * self.step).min(top) };
+        let target = if wanted < self.ceiling { wanted } else { f64::midpoint(proven, self.ceiling) };
+        (target >= top || target > proven + 1e-4).then_some(target)
+    }
+
+    /// Whether a rung that has had `work` so far was set too high, so that a lower one should replace it.
+    pub(super) fn is_overdue(&self, scaled_target: f64, work: f64) -> bool {
+        self.last.is_some_and(|(last, last_work)| {
+            work > 1e9 + 8.0 * last_work * COST_RATIO.powf(((scaled_target - last) / self.step).max(1.0))
+        })
+    }
+
+    pub(super) fn method(&self, scaled_target: f64, is_top: bool) -> Method {
+        let Self { n, dim, .. } = *self;
+        if self.engine == Engine::Column || (self.engine == Engine::Auto && dim == 2 && n <= COLUMN_UP_TO) {
+            return Method::Column;
+        }
+        // The points that the corner must hold, and the finest useful grid, both grow with the target (measured).
+        let (points, cells) = match dim {
+            2 => (3.0 + 4.0 * (30.0 * (scaled_target - 1.275)).exp(), (32.0 + 150.0 * (scaled_target - 1.275)).clamp(8.0, 40.0)),
+            3 => (tune!("AREA3", 2), tune!("CELLS3", 16)),
+            _ => (f64::INFINITY, tune!("CELLS4", 8)),
+        };
+        let side = (points * 1.3_f64.powi(self.widening) * n as f64).sqrt().min(n as f64) as usize + 1;
+        let side = if (is_top && tune!("TOPW", 1) > 0.0) || 5 * side > 4 * n { n + 1 } else { side };
+        let largest = ((MAX_SIZE as f64 / cells).powf(1.0 / dim as f64) as usize).max(2);
+        Method::Learning(Scope::new(n, dim, side.min(largest), cells as usize))
+    }
+
+    pub(super) fn refuted(&mut self, scaled_target: f64, work: f64) {
+        if let Some((last, last_work)) = self.last {
+            // Rungs only get steeper, and one noisy measurement should not stall the climb.
+            let measured = (scaled_target - last) / (work / last_work).log(COST_RATIO).max(1e-3);
+            self.step = measured.clamp(0.5 * self.step, 1.1 * self.step).min(self.usual_step(scaled_target));
+        }
+        self.last = Some((scaled_target, work.max(1.0)));
+    }
+
+    /// The largest step that has been seen to hold at this height.
+    fn usual_step(&self, scaled_target: f64) -> f64 {
+        if self.dim == 2 { (0.3 * (1.32 - scaled_target)).max(0.016) } else { tune!("STEP3", 0.16) }
+    }
+
+    pub(super) fn overdue(&mut self) {
+        self.step /= 2.0;
+    }
+
+    /// A corner admitted the target: the next is wider, or if it cannot be, the target is out of reach.
+    pub(super) fn too_loose(&mut self, scaled_target: f64, method: Method, is_top: bool) {
+        self.widening += 1;
+        if self.method(scaled_target, is_top) == method {
+            self.failed(scaled_target);
+        }
+    }
+
+    pub(super) fn failed(&mut self, scaled_target: f64) {
+        self.ceiling = scaled_target;
+    }
+}

@@ -1,0 +1,64 @@
+//! A set whose ranks and coordinates both change cheaply.
+
+use crate::ordering::inverse;
+use crate::points::PointSet;
+
+/// Single precision is enough to search with: a result is placed and evaluated exactly afterwards.
+pub(super) struct Layout {
+    /// `ranks[axis][point]`.
+    pub(super) ranks: Vec<Vec<u16>>,
+    /// `order[axis][rank]`: the point.
+    pub(super) order: Vec<Vec<u16>>,
+    /// `coordinates[axis][point]`, which never fall as the rank rises.
+    pub(super) coordinates: Vec<Vec<f32>>,
+}
+
+impl Layout {
+    pub(super) fn new(points: &PointSet) -> Self {
+        let narrow = |list: &[usize]| list.iter().map(|&value| value as u16).collect();
+        let orders: Vec<_> = (0..points.dim()).map(|axis| points.sorted_along(axis)).collect();
+        Self {
+            ranks: orders.iter().map(|order| narrow(&inverse(order))).collect(),
+            order: orders.iter().map(|order| narrow(order)).collect(),
+            coordinates: (0..points.dim()).map(|axis| points.iter().map(|point| point[axis] as f32).collect()).collect(),
+        }
+    }
+
+    pub(super) fn n(&self) -> usize {
+        self.ranks[0].len()
+    }
+
+    pub(super) fn dim(&self) -> usize {
+        self.ranks.len()
+    }
+
+    pub(super) fn point(&self, axis: usize, rank: usize) -> usize {
+        self.order[axis][rank].into()
+    }
+
+    pub(super) fn line(&self, axis: usize, rank: usize) -> f32 {
+        self.coordinates[axis][self.point(axis, rank)]
+    }
+
+    pub(super) fn set_line(&mut self, axis: usize, rank: usize, value: f32) {
+        let point = self.point(axis, rank);
+        self.coordinates[axis][point] = value;
+    }
+
+    /// Exchanges the points of two ranks. The coordinates stay with the ranks.
+    pub(super) fn exchange(&mut self, axis: usize, low: usize, high: usize) {
+        let (first, second) = (self.point(axis, low), self.point(axis, high));
+        self.order[axis].swap(low, high);
+        self.ranks[axis].swap(first, second);
+        self.coordinates[axis].swap(first, second);
+    }
+
+    /// The set. A nudge far below single precision keeps tied coordinates in their order.
+    pub(super) fn points(&self) -> PointSet {
+        let coordinate = |point: usize, axis: usize| {
+            let value = f64::from(self.coordinates[axis][point]).clamp(1e-8, 1.0 - 1e-8);
+            value + 1e-13 * f64::from(self.ranks[axis][point])
+        };
+        PointSet::from_fn(self.n(), self.dim(), coordinate)
+    }
+}

@@ -1,0 +1,63 @@
+//! Bad input gets a quick error that names the cause.
+
+mod common;
+
+use common::Folder;
+
+#[test]
+fn bad_arguments() {
+    let folder = Folder::new();
+    for (line, reason) in [
+        ("solve -n 0", "n must be at least 1"),
+        ("solve -n -3", "invalid value '-3'"),
+        ("solve -n 5 -d 0", "dimension must be at least 1"),
+        ("solve -n 9000", "limit of 8192 points"),
+        ("solve -n 2000 -d 3", "limit of 1024 points in dimension 3"),
+        ("solve -n 5 -d 11", "past the limit of 10"),
+        ("solve -n 5 --time soon", "expected a duration"),
+        ("solve -n 5 --time -1", "expected a duration"),
+        ("solve -n 5 --time NaN", "expected a duration"),
+        ("solve -n 5 --time 1s --work 5", "cannot be used with"),
+        ("solve -n 5 --tolerance NaN", "tolerance must be"),
+        ("solve -n 5 --tolerance 0", "tolerance must be"),
+        ("solve -n 5 --threads 0", "number of threads"),
+        ("solve -n 5 -d 3 --engine column", "use the learning engine"),
+        ("solve -n 5 --engine none --members", "nothing to run"),
+        ("generate sobol -n 0", "n must be at least 1"),
+        ("generate random -n 999999999999", "past the limit"),
+        ("eval missing.txt", "cannot read missing.txt"),
+    ] {
+        folder.refuses(line, reason);
+    }
+}
+
+#[test]
+fn bad_files() {
+    let folder = Folder::new();
+    for (content, reason) in [
+        ("", "no points"),
+        ("0.1 0.2\n0.3\n", "line 2 has 1 coordinate"),
+        ("0.1 0.2\n0.3 NaN\n", "line 2: \"NaN\" is not a number"),
+        ("0.1 0.2\n\n0.3 1.5\n", "line 3: 1.5 is not in [0, 1]"),
+        ("-0.1 0.2\n", "line 1: -0.1 is not in [0, 1]"),
+        ("0.1 0.2\n0.3 inf\n", "line 2"),
+    ] {
+        folder.write("points.txt", content).refuses("eval points.txt", reason);
+    }
+}
+
+#[test]
+fn a_start_of_the_wrong_size_leaves_the_output_alone() {
+    let folder = Folder::new();
+    folder.write("start.txt", "0.1 0.2\n0.3 0.4\n").write("out.txt", "precious");
+    folder.refuses("solve -n 3 --start start.txt -o out.txt", "start set has 2 points in dimension 2");
+    assert_eq!(folder.read("out.txt"), "precious");
+}
+
+#[test]
+fn an_unwritable_output_fails_before_the_run() {
+    let folder = Folder::new();
+    folder.refuses("solve -n 500 --time 1h -o nowhere/out.txt", "cannot write nowhere/out.txt");
+    folder.refuses("solve -n 500 --time 1h -o .", "cannot write .");
+    folder.refuses("solve -n 500 --time 1h -o new/", "cannot write new/");
+}
