@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use crate::points::PointSet;
+use crate::problem::Measure;
 
 /// A set with the exact evaluator's value for it.
 #[derive(Debug)]
@@ -14,18 +15,24 @@ pub(crate) struct Scored {
 
 /// Both values are non-negative, so their bit patterns order as they do.
 pub(crate) struct Incumbent {
+    measure: Measure,
     best: Mutex<Arc<Scored>>,
     discrepancy: AtomicU64,
     lower_bound: AtomicU64,
 }
 
 impl Incumbent {
-    pub(crate) fn new(first: Scored, lower_bound: f64) -> Self {
+    pub(crate) fn new(measure: Measure, first: Scored, lower_bound: f64) -> Self {
         Self {
+            measure,
             discrepancy: first.discrepancy.to_bits().into(),
             best: Mutex::new(Arc::new(first)),
             lower_bound: lower_bound.to_bits().into(),
         }
+    }
+
+    pub(crate) fn measure(&self) -> Measure {
+        self.measure
     }
 
     pub(crate) fn best(&self) -> Arc<Scored> {

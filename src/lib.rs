@@ -27,6 +27,7 @@ mod problem;
 mod search;
 mod simd;
 mod solve;
+mod status;
 mod target;
 #[cfg(test)]
 mod testing;
@@ -34,10 +35,11 @@ mod watch;
 
 pub use baseline::Baseline;
 pub use error::{Error, Result};
-pub use exact::Engine;
+pub use exact::{Engine, Formulation, Lattice, Model, best_lattice};
 pub use measure::{Evaluation, WorstBox, evaluate, evaluate_with};
 pub use place::{Bounder, place};
 pub use points::PointSet;
 pub use problem::{Measure, Problem};
 pub use search::Member;
-pub use solve::{Outcome, Settings, Status, solve, solve_with};
+pub use solve::{Outcome, Settings, solve, solve_with};
+pub use status::Status;

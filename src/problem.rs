@@ -3,10 +3,7 @@
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-
-/// The largest n for each dimension from 1. Up to these sizes every baseline is
-/// evaluated within the half second by which a run may pass its time limit.
-const MAX_POINTS: [usize; 10] = [100_000, 8192, 1024, 256, 128, 64, 40, 32, 24, 20];
+use crate::points::PointSet;
 
 /// A family of boxes. The discrepancy is the largest local discrepancy over the family.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, clap::ValueEnum)]
@@ -16,6 +13,24 @@ pub enum Measure {
     /// Boxes with one corner at the origin.
     #[default]
     Star,
+    /// Boxes with one corner at any corner of the cube.
+    Corner,
+    /// All boxes with sides parallel to the axes.
+    Extreme,
+    /// Those, and boxes that wrap around the edges.
+    Periodic,
+}
+
+impl Measure {
+    /// The largest n that can be solved, for each dimension from 1. Up to these sizes the baselines
+    /// are evaluated within the half second by which a run may pass its time limit.
+    fn max_points(self) -> &'static [usize] {
+        match self {
+            Self::Star => &[100_000, 8192, 1024, 256, 128, 64, 40, 32, 24, 20],
+            Self::Corner => &[100_000, 2048, 256],
+            Self::Extreme | Self::Periodic => &[100_000, 200],
+        }
+    }
 }
 
 impl std::fmt::Display for Measure {
@@ -36,27 +51,28 @@ impl Problem {
     /// Asks for `n` points in `dim` dimensions with the lowest star discrepancy.
     ///
     /// # Errors
-    /// If either is zero or past its limit: see [`Problem::max_points`].
+    /// If either is zero or past its limit.
     pub fn new(n: usize, dim: usize) -> Result<Self> {
         check_nonzero(n, dim)?;
-        match Self::max_points(dim) {
-            None => Err(Error::TooLarge(format!("dimension {dim} is past the limit of {}", MAX_POINTS.len()))),
-            Some(most) if n > most => {
-                Err(Error::TooLarge(format!("n = {n} is past the limit of {most} points in dimension {dim}")))
-            }
-            Some(_) => Ok(Self { n, dim, measure: Measure::Star }),
-        }
-    }
-
-    /// The largest n that can be solved in `dim` dimensions, if any can.
-    pub fn max_points(dim: usize) -> Option<usize> {
-        MAX_POINTS.get(dim.checked_sub(1)?).copied()
+        Self { n, dim, measure: Measure::Star }.with_measure(Measure::Star)
     }
 
     /// The same size under another measure.
-    #[must_use]
-    pub fn with_measure(self, measure: Measure) -> Self {
-        Self { measure, ..self }
+    ///
+    /// # Errors
+    /// If the size is past the limits of that measure, which are lower than those of star discrepancy.
+    pub fn with_measure(self, measure: Measure) -> Result<Self> {
+        let (n, dim, limits) = (self.n, self.dim, measure.max_points());
+        match limits.get(dim - 1) {
+            None => Err(Error::TooLarge(format!(
+                "dimension {dim} is past the limit of {} for constructing sets of low {measure} discrepancy",
+                limits.len()
+            ))),
+            Some(&most) if n > most => Err(Error::TooLarge(format!(
+                "n = {n} is past the limit of {most} points in dimension {dim} for {measure} discrepancy"
+            ))),
+            Some(_) => Ok(Self { measure, ..self }),
+        }
     }
 
     /// The number of points.
@@ -72,6 +88,14 @@ impl Problem {
     /// The measure to minimise.
     pub fn measure(&self) -> Measure {
         self.measure
+    }
+
+    pub(crate) fn check_start(&self, start: &PointSet) -> Result<()> {
+        let (n, dim, found) = (self.n, self.dim, (start.n(), start.dim()));
+        if found == (n, dim) {
+            return Ok(());
+        }
+        Err(Error::Invalid(format!("the start set has {} points in dimension {}, but the problem has {n} in dimension {dim}", found.0, found.1)))
     }
 }
 

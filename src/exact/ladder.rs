@@ -8,8 +8,9 @@ use std::sync::Mutex;
 
 use super::column::ColumnSearch;
 use super::learning::Learning;
+use super::model::ModelSearch;
 use super::plan::{Method, Plan};
-use super::{Engine, Verdict};
+use super::{Engine, Model, Verdict};
 use crate::incumbent::{Incumbent, lock};
 use crate::problem::Problem;
 use crate::target::Target;
@@ -40,7 +41,7 @@ struct State {
 }
 
 pub(crate) struct Ladder {
-    n: usize,
+    problem: Problem,
     tolerance: f64,
     /// The number of threads that climb it.
     threads: usize,
@@ -48,9 +49,9 @@ pub(crate) struct Ladder {
 }
 
 impl Ladder {
-    pub(crate) fn new(problem: &Problem, engine: Engine, tolerance: f64, threads: usize) -> Self {
-        let state = State { number: 0, rung: None, plan: Plan::new(problem.n(), problem.dim(), engine) };
-        Self { n: problem.n(), tolerance, threads, state: Mutex::new(state) }
+    pub(crate) fn new(problem: &Problem, engine: Engine, model: Model, tolerance: f64, threads: usize) -> Self {
+        let state = State { number: 0, rung: None, plan: Plan::new(problem, engine, model) };
+        Self { problem: problem.clone(), tolerance, threads, state: Mutex::new(state) }
     }
 
     /// Whether the current rung would prove the incumbent optimal.
@@ -58,13 +59,13 @@ impl Ladder {
         lock(&self.state).rung.as_ref().is_some_and(|rung| rung.target >= self.top(incumbent))
     }
 
-    pub(super) fn n(&self) -> usize {
-        self.n
+    pub(super) fn problem(&self) -> &Problem {
+        &self.problem
     }
 
     /// The target whose refutation proves the incumbent optimal.
     fn top(&self, incumbent: &Incumbent) -> Target {
-        Target::from_scaled((incumbent.discrepancy() - self.tolerance / 2.0) * self.n as f64)
+        Target::from_scaled((incumbent.discrepancy() - self.tolerance / 2.0) * self.problem.n() as f64)
     }
 
     /// The task to work on next: `held` if its rung still stands, with the target brought up to date.
@@ -106,7 +107,7 @@ impl Ladder {
                 if rung.refuted < rung.parts {
                     return;
                 }
-                incumbent.raise_lower_bound(rung.target.discrepancy(self.n));
+                incumbent.raise_lower_bound(rung.target.discrepancy(self.problem.n()));
                 state.plan.refuted(scaled, rung.work as f64);
             }
         }
@@ -115,10 +116,11 @@ impl Ladder {
 
     fn next_rung(&self, plan: &Plan, incumbent: &Incumbent, work_left: f64) -> Option<Rung> {
         let top = self.top(incumbent);
-        let target = Target::from_scaled(plan.target(incumbent.lower_bound() * self.n as f64, top.scaled(), work_left)?);
+        let target = Target::from_scaled(plan.target(incumbent.lower_bound() * self.problem.n() as f64, top.scaled(), work_left)?);
         let method = plan.method(target.scaled(), target >= top);
         let parts = match method {
-            Method::Column => ColumnSearch::parts(self.n),
+            Method::Column => ColumnSearch::parts(self.problem.n()),
+            Method::Model(_) => ModelSearch::PARTS,
             Method::Learning(scope) => Learning::parts(scope),
         };
         trace!("rung {:.5}", target.scaled());

@@ -5,17 +5,22 @@
 
 mod column;
 mod ladder;
+mod lattice;
 mod learning;
+mod model;
 mod plan;
 mod prover;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use self::ladder::Ladder;
+pub use self::lattice::{Lattice, best_lattice};
+pub use self::model::{Formulation, Model};
 pub(crate) use self::prover::Prover;
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
 use crate::points::PointSet;
+use crate::problem::Measure;
 use crate::target::Target;
 
 /// The method that proves lower bounds.
@@ -29,6 +34,8 @@ pub enum Engine {
     Learning,
     /// Depth-first search over columns, in two dimensions.
     Column,
+    /// Spatial branch-and-bound on a published model. A slow reference that relies on floating-point tolerances.
+    Model,
     /// No proof: all the time goes to finding sets.
     None,
 }
@@ -62,7 +69,13 @@ trait Refuter {
 }
 
 /// The bounds that hold without any search, rounded down.
-pub(crate) fn known_lower_bound(n: usize, dim: usize) -> f64 {
-    let scaled = if (dim == 2 && n >= 4) || (dim >= 3 && n >= 3) { 1.0 } else { 0.5 };
+pub(crate) fn known_lower_bound(n: usize, dim: usize, measure: Measure) -> f64 {
+    let scaled = match measure {
+        Measure::Periodic if dim >= 2 && n >= 2 => 2.0,
+        // A box of no width can hold a point.
+        Measure::Extreme | Measure::Periodic => 1.0,
+        _ if (dim == 2 && n >= 4) || (dim >= 3 && n >= 3) => 1.0,
+        _ => 0.5,
+    };
     (scaled / n as f64).next_down()
 }

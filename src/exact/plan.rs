@@ -1,12 +1,11 @@
 //! Which target to try next, and with which relaxation. Nothing here affects soundness.
 
-use super::Engine;
 use super::learning::Scope;
+use super::{Engine, Model};
+use crate::problem::{Measure, Problem};
 
 /// Up to this n the column engine finishes a two-dimensional proof before the learning engine does.
 const COLUMN_UP_TO: usize = 19;
-/// Up to these n, by dimension from 2, the ladder goes straight to the proof, which takes a second or two.
-const DIRECT_UP_TO: [usize; 2] = [28, 8];
 /// The largest n whose relaxation keeps all its dimensions, from 3 up. Past it a projection gives more, sooner.
 const OWN_DIMENSION_UP_TO: [usize; 4] = [150, 7, 4, 3];
 /// Each rung should cost about this many times the last: then the bound rises steadily, for a third of the time.
@@ -17,9 +16,10 @@ const LEAP_RATIO: f64 = 40.0;
 const MAX_SIZE: usize = 200_000;
 
 /// An engine and its relaxation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Method {
     Column,
+    Model(Model),
     Learning(Scope),
 }
 
@@ -28,7 +28,12 @@ pub(super) struct Plan {
     n: usize,
     /// A bound for fewer dimensions holds for more, so this may be below the problem's.
     dim: usize,
-    engine: Engine,
+    /// The star boxes belong to every family, so this may be star although the problem's is not.
+    measure: Measure,
+    /// The method for every rung, if the caller chose one that has no options.
+    fixed: Option<Method>,
+    /// Whether to go straight to the proof.
+    is_direct: bool,
     /// The scaled target and the work of the last finished rung.
     last: Option<(f64, f64)>,
     /// The rise in the scaled target that multiplies the work by [`COST_RATIO`].
@@ -40,16 +45,36 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(n: usize, dim: usize, engine: Engine) -> Self {
+    pub(super) fn new(problem: &Problem, engine: Engine, model: Model) -> Self {
+        let n = problem.n();
         let fits = |&dim: &usize| OWN_DIMENSION_UP_TO.get(dim - 3).is_some_and(|&most| n <= most);
-        let dim = (3..=dim).rev().find(fits).unwrap_or(dim.min(2));
-        let step = if dim == 2 { 0.08 } else { tune!("STEP3", 0.16) };
-        Self { n, dim, engine, last: None, step, widening: 0, ceiling: f64::INFINITY }
+        let dim = (3..=problem.dim()).rev().find(fits).unwrap_or(2);
+        // The largest n whose proof takes seconds, and the largest whose own boxes fit in a relaxation.
+        let (direct, own_boxes) = match (problem.measure(), problem.dim()) {
+            (Measure::Star, 2) => (28, 0),
+            (Measure::Star, 3) => (8, 0),
+            (Measure::Star, _) => (4, 0),
+            (Measure::Corner, 2) => (14, 30),
+            (Measure::Extreme, 2) => (7, 11),
+            (Measure::Periodic, 2) => (6, 9),
+            _ => (0, 0),
+        };
+        let fixed = match engine {
+            Engine::Column => Some(Method::Column),
+            Engine::Auto if (problem.measure(), dim) == (Measure::Star, 2) && n <= COLUMN_UP_TO => Some(Method::Column),
+            Engine::Model => Some(Method::Model(model)),
+            _ => None,
+        };
+        let measure = if n <= own_boxes { problem.measure() } else { Measure::Star };
+        let is_direct = n <= if engine == Engine::Model { direct.min(7) } else { direct };
+        let mut plan = Self { n, dim, measure, fixed, is_direct, last: None, step: 0.0, widening: 0, ceiling: f64::INFINITY };
+        plan.step = plan.usual_step(1.05);
+        plan
     }
 
     /// The next scaled target above `proven`, up to `top`. `None` if there is no room for another.
     pub(super) fn target(&self, proven: f64, top: f64, work_left: f64) -> Option<f64> {
-        let is_direct = self.n <= DIRECT_UP_TO.get(self.dim - 2).copied().unwrap_or(4) && work_left > 2e9;
+        let is_direct = self.is_direct && work_left > 1e9;
         let steps = match self.last {
             None if self.dim > 2 => 2.0,
             None => 1.0,
@@ -79,9 +104,13 @@ impl Plan {
     }
 
     pub(super) fn method(&self, scaled_target: f64, is_top: bool) -> Method {
-        let Self { n, dim, .. } = *self;
-        if self.engine == Engine::Column || (self.engine == Engine::Auto && dim == 2 && n <= COLUMN_UP_TO) {
-            return Method::Column;
+        let Self { n, dim, measure, .. } = *self;
+        if let Some(method) = self.fixed {
+            return method;
+        }
+        if measure != Measure::Star {
+            let cells = if measure == Measure::Corner { tune!("CELLSC", 24) } else { tune!("CELLSE", 8) } as usize;
+            return Method::Learning(Scope::new(n, dim, n + 1, cells).with_measure(measure));
         }
         // The points that the corner must hold, and the finest useful grid, both grow with the target (measured).
         let (points, cells) = match dim {
@@ -106,7 +135,11 @@ impl Plan {
 
     /// The largest step that has been seen to hold at this height.
     fn usual_step(&self, scaled_target: f64) -> f64 {
-        if self.dim == 2 { (0.3 * (1.32 - scaled_target)).max(0.016) } else { tune!("STEP3", 0.16) }
+        match (self.measure, self.dim) {
+            (Measure::Star, 2) => (0.3 * (1.32 - scaled_target)).max(0.016),
+            (Measure::Corner, _) => 0.08,
+            _ => 0.16,
+        }
     }
 
     pub(super) fn overdue(&mut self) {

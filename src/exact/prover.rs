@@ -34,7 +34,8 @@ impl<'a> Prover<'a> {
             self.engine.take_if(|engine| (engine.0, engine.1) != (method, target));
             let (.., engine) = self.engine.get_or_insert_with(|| {
                 let engine: Box<dyn Refuter> = match method {
-                    Method::Column => Box::new(ColumnSearch::new(self.ladder.n(), target, self.bounder)),
+                    Method::Column => Box::new(ColumnSearch::new(self.ladder.problem().n(), target, self.bounder)),
+                    Method::Model(model) => Box::new(model.search(self.ladder.problem(), target)),
                     Method::Learning(scope) => {
                         Box::new(Learning::new(scope, target, self.bounder, self.incumbent, meter.stop()))
                     }

@@ -45,6 +45,14 @@ pub fn write(path: &Path, points: &PointSet) -> Result<()> {
     atomic::replace(path, |sink| text::write(sink, points, if is_csv { ',' } else { ' ' }))
 }
 
+/// Replaces `path` with `bytes` in one step.
+///
+/// # Errors
+/// As [`write()`].
+pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    atomic::replace(path, |sink| sink.write_all(bytes))
+}
+
 /// Writes one point a line, with the fewest digits that read back exactly.
 ///
 /// # Errors

@@ -4,19 +4,10 @@
 //! the axes add while their lengths multiply. A dynamic programme over the total
 //! count then finds the smallest closed and the largest open box for each total.
 
-use super::Side;
+use super::{Side, Witness};
 use crate::simd::{larger, smaller};
 
 const LANES: usize = 8;
-
-/// A box and its local discrepancy times n.
-#[derive(Clone, Debug)]
-pub(super) struct Witness {
-    pub(super) scaled: f64,
-    pub(super) side: Side,
-    pub(super) count: usize,
-    pub(super) corner: Vec<f64>,
-}
 
 /// A product of intervals, one for each axis.
 pub(super) struct Cell {
@@ -70,7 +61,9 @@ impl Cell {
                 (scaled, total) = (value, Some(taken));
             }
         }
-        total.map(|total| Witness { scaled, side, count: inside + total, corner: self.corner(side, total) })
+        let (total, lower) = (total?, vec![0.0; self.stops.len()]);
+        let volume = self.volumes[self.stops.len()][total];
+        Some(Witness { scaled, side, count: inside + total, lower, upper: self.corner(side, total), volume })
     }
 
     /// Walks the tables back to the box that gave the extreme volume for `total` points.

@@ -7,10 +7,11 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use rand::Rng;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Side;
-use super::cell::{Cell, Witness};
+use super::cell::Cell;
+use super::{Side, Witness};
 use crate::meter::Stop;
 use crate::points::PointSet;
 use crate::simd::vectorised;
@@ -19,6 +20,10 @@ use crate::simd::vectorised;
 const INSIDE: u32 = u32::MAX;
 /// Bounds are padded by this share of n, far above their rounding error, so none skips the worst box.
 const BOUND_PADDING: f64 = 1e-13;
+
+/// Probing for an estimate ends after this much work, about a twentieth of a second, or this many probes.
+const PROBE_WORK: usize = 50_000_000;
+const PROBES: usize = 2000;
 
 /// A point that some box of the current slab holds.
 #[derive(Clone, Copy)]
@@ -50,6 +55,19 @@ impl<'a> Partition<'a> {
     /// The number of slabs on the first axis, which are independent pieces of work.
     pub(super) fn slabs(&self) -> usize {
         self.points.n() / (self.slab_size + 1) + 1
+    }
+
+    /// An estimate of the work of searching every slab.
+    pub(super) fn estimated_work(&self) -> f64 {
+        let mut walker = Walker::new(self);
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
+        let mut estimates = Vec::new();
+        while estimates.len() < 4 || (estimates.len() < PROBES && walker.work < PROBE_WORK) {
+            estimates.push(walker.probe(&mut rng));
+        }
+        // The first half only serves to find a bad box, without which nothing is skipped.
+        let later = &estimates[estimates.len() / 2..];
+        later.iter().sum::<f64>() / later.len() as f64
     }
 
     fn floor(&self) -> f64 {
@@ -95,7 +113,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Follows one random path to the last axis, and returns an unbiased estimate of the total work (Knuth).
-    pub(super) fn probe(&mut self, rng: &mut impl Rng) -> f64 {
+    fn probe(&mut self, rng: &mut impl Rng) -> f64 {
         let last = self.entries.len() - 1;
         let (mut paths, mut estimate) = (1.0, 0.0);
         for axis in 0..last {

@@ -12,6 +12,16 @@ pub(crate) fn even_lines(n: usize, dim: usize) -> Lines {
     vec![(0..n).map(|rank| (rank as f64 + 0.5) / n as f64).collect(); dim]
 }
 
+/// A solver's coordinates for one axis, without the disorder that its tolerance allows.
+pub(super) fn tidied(mut line: Vec<f64>) -> Vec<f64> {
+    let mut below = 0.0;
+    for value in &mut line {
+        *value = value.clamp(below, 1.0);
+        below = *value;
+    }
+    line
+}
+
 /// n times the volume of a box.
 #[inline]
 pub(super) fn scaled_volume(lines: &Lines, side: Side, cut: &[usize]) -> f64 {

@@ -7,21 +7,15 @@
 
 use std::collections::HashSet;
 
-use good_lp::{Expression, ProblemVariables, SolverModel, variable};
-use highs::{HighsModelStatus, Model};
-
 use super::conflict::{Conflict, CountedBox};
-use super::lines::{centre, worst_boxes};
+use super::linear::{Inequality, Program, TOLERANCE};
+use super::lines::{centre, tidied, worst_boxes};
 use crate::measure::Side;
 use crate::meter::Meter;
 use crate::ordering::{Lines, Ordering};
 use crate::points::PointSet;
 use crate::target::Target;
 
-/// HiGHS's feasibility tolerance, and the scaled violation from which a box becomes a row.
-const TOLERANCE: f64 = 1e-9;
-/// A solve returns after this many simplex iterations, so that a stop is noticed in time.
-const ITERATIONS_AT_ONCE: i32 = 200;
 /// Newton's method converges in three or four steps; this only guards against numerical trouble.
 const MAX_NEWTON_STEPS: usize = 30;
 /// Rows with more scaled slack than this are dropped when the target changes.
@@ -69,8 +63,8 @@ impl<'a> LogLp<'a> {
 
     /// The rows that `solution` leans on as a conflict, if they pass the check at `target`.
     pub(super) fn conflict(&self, solution: &Solution, target: Target) -> Option<Conflict> {
-        let largest = solution.multipliers.iter().fold(f64::MIN_POSITIVE, |largest, value| value.abs().max(largest));
-        let weights = solution.multipliers.iter().map(|value| (value.abs() / largest * MAX_WEIGHT).round() as u32);
+        let largest = solution.multipliers.iter().fold(f64::MIN_POSITIVE, |largest, value| value.max(largest));
+        let weights = solution.multipliers.iter().map(|value| (value / largest * MAX_WEIGHT).round() as u32);
         let terms = self.rows.iter().cloned().zip(weights).filter(|&(_, weight)| weight > 0).collect();
         Conflict::checked(terms, self.ordering.n(), target)
     }
@@ -85,31 +79,24 @@ impl<'a> LogLp<'a> {
         let mut known = HashSet::new();
         rows.retain(|row| self.binds(row, scaled_target) && known.insert(row.clone()));
         self.rows = rows;
-        let mut model = self.build(scaled_target)?;
-        meter.spend(300_000 + 2000 * self.rows.len());
+        let mut program = self.build(scaled_target, meter);
         loop {
-            let solved;
-            (model, solved) = run(model, meter)?;
-            let excess = solved.columns()[n * dim];
-            for (line, logarithms) in self.lines.iter_mut().zip(solved.columns().chunks(n)) {
-                let mut below = 0.0;
-                for (value, logarithm) in line.iter_mut().zip(logarithms) {
-                    *value = logarithm.exp().clamp(below, 1.0);
-                    below = *value;
-                }
-            }
+            let solved = program.solve(meter)?;
+            let excess = solved.values[n * dim];
+            let exponentials = |logarithms: &[f64]| tidied(logarithms.iter().map(|value| value.exp()).collect());
+            self.lines = solved.values.chunks(n).take(dim).map(exponentials).collect();
             let before = self.rows.len();
             if excess <= give_up {
                 for row in worst_boxes(self.ordering, &self.lines, meter).1 {
                     let violated = self.local_discrepancy(&row) > scaled_target + excess + TOLERANCE;
                     if violated && self.binds(&row, scaled_target) && known.insert(row.clone()) {
-                        add_row(&mut model, self.inequality(&row, scaled_target))?;
+                        program.add(&self.inequality(&row, scaled_target));
                         self.rows.push(row);
                     }
                 }
             }
             if self.rows.len() == before {
-                let duals = solved.dual_rows()[(n - 1) * dim..].iter().zip(&self.rows);
+                let duals = solved.multipliers[(n - 1) * dim..].iter().zip(&self.rows);
                 let multipliers = duals.map(|(dual, row)| dual * row.limit(scaled_target)).collect();
                 return Some(Solution { excess, multipliers });
             }
@@ -139,69 +126,13 @@ impl<'a> LogLp<'a> {
     }
 
     /// The model with the rows so far, after those that keep each axis sorted.
-    fn build(&self, scaled_target: f64) -> Option<Model> {
+    fn build(&self, scaled_target: f64, meter: &mut Meter<'_>) -> Program {
         let (n, dim) = (self.ordering.n(), self.ordering.dim());
-        let mut problem = ProblemVariables::new();
         // Coordinates could be held at f or more, but then the excess could never be negative.
-        let lowest = (scaled_target / (4 * n) as f64).ln();
-        let mut variables = problem.add_vector(variable().min(lowest).max(0.0), n * dim);
-        variables.push(problem.add(variable().min(-scaled_target)));
-        let mut model = problem.minimise(variables[n * dim]).using(good_lp::highs);
-        for pair in variables[..n * dim].chunks(n).flat_map(|axis| axis.windows(2)) {
-            model.add_constraint((pair[0] - pair[1]).leq(0.0));
-        }
-        for row in &self.rows {
-            let Inequality { terms, bound } = self.inequality(row, scaled_target);
-            let sum: Expression = terms.into_iter().map(|(at, coefficient)| coefficient * variables[at]).sum();
-            model.add_constraint(sum.leq(bound));
-        }
-        let mut model = model.try_into_inner().ok()?;
-        model.make_quiet();
-        model.set_option("threads", 1);
-        model.set_option("presolve", "off");
-        model.set_option("primal_feasibility_tolerance", TOLERANCE);
-        model.set_option("simplex_iteration_limit", ITERATIONS_AT_ONCE);
-        Some(model)
+        let mut ranges = vec![((scaled_target / (4 * n) as f64).ln(), 0.0); n * dim];
+        ranges.push((-scaled_target, f64::INFINITY));
+        let sorted = (1..n * dim).filter(|at| at % n > 0).map(|at| Inequality { terms: vec![(at - 1, 1.0), (at, -1.0)], bound: 0.0 });
+        let rows: Vec<_> = sorted.chain(self.rows.iter().map(|row| self.inequality(row, scaled_target))).collect();
+        Program::new(&ranges, &rows, meter)
     }
-}
-
-struct Inequality {
-    terms: Vec<(usize, f64)>,
-    bound: f64,
-}
-
-/// Solves to optimality. Any other ending is a failure, and never evidence.
-fn run(mut model: Model, meter: &mut Meter<'_>) -> Option<(Model, highs::Solution)> {
-    let size = model.num_rows() + model.num_cols();
-    while !meter.stop().is_raised() {
-        let solved = model.try_solve().ok()?;
-        meter.spend(100_000 + (10 + solved.simplex_iteration_count().max(0) as usize) * 40 * size);
-        match solved.status() {
-            HighsModelStatus::Optimal => {
-                let solution = solved.get_solution();
-                return Some((solved.into(), solution));
-            }
-            HighsModelStatus::ReachedIterationLimit => model = solved.into(),
-            _ => return None,
-        }
-    }
-    None
-}
-
-/// Adds a row to a model that good_lp built, whose column handles the `highs` crate does not give out.
-fn add_row(model: &mut Model, inequality: Inequality) -> Option<()> {
-    let (columns, coefficients): (Vec<_>, Vec<_>) =
-        inequality.terms.into_iter().map(|(at, coefficient)| (at as highs_sys::HighsInt, coefficient)).unzip();
-    // SAFETY: the pointer is a live model's, and both arrays have the length that is passed.
-    let status = unsafe {
-        highs_sys::Highs_addRow(
-            model.as_mut_ptr(),
-            f64::NEG_INFINITY,
-            inequality.bound,
-            columns.len() as highs_sys::HighsInt,
-            columns.as_ptr(),
-            coefficients.as_ptr(),
-        )
-    };
-    (status != highs_sys::STATUS_ERROR).then_some(())
 }

@@ -4,9 +4,12 @@ pub(crate) mod conflict;
 mod counts;
 mod cycles;
 pub(crate) mod frontier;
+pub(crate) mod linear;
 pub(crate) mod lines;
 mod log_lp;
 pub(crate) mod network;
+mod sequential;
+pub(crate) mod spatial;
 #[cfg(test)]
 mod tests;
 
@@ -15,10 +18,11 @@ use self::lines::even_lines;
 use self::log_lp::LogLp;
 use self::network::Network;
 use crate::error::{Error, Result};
+use crate::measure::family::critical_boxes;
 use crate::meter::{Meter, Stop};
 use crate::ordering::{Lines, Ordering};
 use crate::points::PointSet;
-use crate::problem::Problem;
+use crate::problem::{Measure, Problem};
 use crate::target::Target;
 
 /// Each pass frees one more link of a chain of tight boxes; after four, chains that remain are nearly all real.
@@ -78,6 +82,27 @@ impl Bounder {
         } else {
             LogLp::new(ordering, guess).optimum(scaled_ceiling, meter)
         }
+    }
+}
+
+/// Better coordinates for the ordering of `points` under any measure. `None` if they are known not to be below
+/// `scaled_ceiling`, or the set is too large for it to be worth the time.
+pub(crate) fn polished(points: &PointSet, measure: Measure, scaled_ceiling: f64, meter: &mut Meter<'_>) -> Option<PointSet> {
+    let (ordering, lines) = Ordering::split(points);
+    // Past these sizes one placement takes seconds, and gains less than annealing would in that time.
+    let most = match (measure, points.dim()) {
+        (Measure::Star, 2) => usize::MAX,
+        (Measure::Star, _) | (Measure::Corner, 2) => 150,
+        _ => 32,
+    };
+    if points.n() > most {
+        None
+    } else if measure == Measure::Star {
+        Bounder::Auto.optimum(&ordering, lines, scaled_ceiling, meter)
+    } else {
+        let boxes = critical_boxes(&ordering, measure);
+        meter.spend(2000 * boxes.len());
+        Some(sequential::descend(&ordering, &boxes, &lines, meter))
     }
 }
 

@@ -35,6 +35,8 @@ pub(crate) struct Network {
     /// `ancestor[node] == scans` marks the ancestors of the node being scanned.
     ancestor: Vec<u64>,
     scans: u64,
+    /// A repair gives up when `scans` reaches this.
+    last_scan: u64,
     cycle: Vec<(Side, [usize; 2])>,
     work: usize,
 }
@@ -54,6 +56,7 @@ impl Network {
             queued: vec![false; nodes],
             ancestor: vec![0; nodes],
             scans: 0,
+            last_scan: u64::MAX,
             cycle: Vec::new(),
             work: 0,
         }
@@ -120,8 +123,9 @@ impl Network {
         feasible
     }
 
-    /// Makes each `(axis, cut)` swap of neighbouring ranks in a feasible network, unless they make it infeasible.
-    pub(crate) fn try_swaps(&mut self, swaps: &[(usize, usize)]) -> bool {
+    /// Makes each `(axis, cut)` swap of neighbouring ranks in a feasible network, unless they make it infeasible
+    /// or take more than `most_scans` to repair.
+    pub(crate) fn try_swaps(&mut self, swaps: &[(usize, usize)], most_scans: u64) -> bool {
         let mut risen = 0_u64;
         for (at, &(axis, cut)) in swaps.iter().enumerate() {
             risen |= u64::from(self.counts.swap(axis, cut)) << at;
@@ -135,7 +139,9 @@ impl Network {
             }
         }
         self.work += swaps.len() * (30 + self.n);
+        self.last_scan = self.scans + most_scans;
         let feasible = settle(self);
+        self.last_scan = u64::MAX;
         if !feasible {
             for &(axis, cut) in swaps.iter().rev() {
                 self.counts.swap(axis, cut);
@@ -282,6 +288,7 @@ vectorised! {
                 continue;
             }
             network.queued[node] = false;
+            feasible &= network.scans < network.last_scan;
             if feasible {
                 network.work += 30 + (n - network.first) / 3;
                 feasible = if node <= n { network.scan_column(node) } else { network.scan_row(node - n - 1) };

@@ -77,7 +77,7 @@ proptest! {
                 rows.swap(first, second);
             }
             let places = loaded(&Ordering::planar(rows.clone())).places_at(scaled);
-            prop_assert_eq!(network.try_swaps(&swaps), places);
+            prop_assert_eq!(network.try_swaps(&swaps, 1 << 40), places);
             prop_assert!(!places || network.counts().partners(0) == rows);
             prop_assert!(brute_force(&network.points(scaled, &mut unlimited())) * n as f64 <= scaled + 1e-7);
         }

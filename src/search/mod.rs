@@ -12,12 +12,15 @@ use self::pool::Pool;
 use crate::incumbent::Incumbent;
 use crate::measure::score;
 use crate::meter::Meter;
-use crate::ordering::Ordering;
-use crate::place::{Bounder, frontier};
+use crate::place::network::Network;
+use crate::place::{frontier, polished};
 use crate::points::PointSet;
-use crate::problem::Problem;
+use crate::problem::{Measure, Problem};
 
 type Random = Xoshiro256PlusPlus;
+
+/// Placement seldom gains more than this factor on a set that has been annealed.
+const PLACED_WITHIN: f64 = 1.02;
 
 /// A way of finding sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
@@ -35,6 +38,7 @@ pub enum Member {
 pub(crate) struct Shared<'a> {
     n: usize,
     dim: usize,
+    measure: Measure,
     incumbent: &'a Incumbent,
     /// Promising orderings that wait to be annealed.
     seeds: Pool,
@@ -42,7 +46,7 @@ pub(crate) struct Shared<'a> {
 
 impl<'a> Shared<'a> {
     pub(crate) fn new(problem: &Problem, incumbent: &'a Incumbent) -> Self {
-        Self { n: problem.n(), dim: problem.dim(), incumbent, seeds: Pool::default() }
+        Self { n: problem.n(), dim: problem.dim(), measure: problem.measure(), incumbent, seeds: Pool::default() }
     }
 
     fn scaled_incumbent(&self) -> f64 {
@@ -54,13 +58,21 @@ impl<'a> Shared<'a> {
         (self.incumbent.discrepancy() - 1e-9) * self.n as f64
     }
 
+    /// Places the ordering in `network`, offers it if it is the best so far, and gives its scaled discrepancy.
+    fn offer_placed(&self, network: &mut Network, meter: &mut Meter<'_>) -> Option<f64> {
+        let scaled = network.optimum(f64::INFINITY, meter)?;
+        if scaled < self.scaled_to_beat() {
+            self.incumbent.offer(network.points(scaled, meter), meter);
+        }
+        Some(scaled)
+    }
+
     /// Offers `points`, and then their best placement if that has a chance of beating the incumbent.
     fn polish(&self, points: PointSet, meter: &mut Meter<'_>) {
-        let Some(scored) = score(points, meter) else { return };
-        let promising = scored.discrepancy < self.incumbent.discrepancy() * tune!("WITHIN", 1.02);
-        let (ordering, lines) = Ordering::split(&scored.points);
+        let Some(scored) = score(points.clone(), self.measure, meter) else { return };
+        let promising = scored.discrepancy < self.incumbent.discrepancy() * PLACED_WITHIN;
         self.incumbent.improve(scored);
-        if promising && self.n <= tune!("LPMAX", 150) as usize && let Some(placed) = Bounder::Auto.optimum(&ordering, lines, self.scaled_to_beat(), meter) {
+        if promising && let Some(placed) = polished(&points, self.measure, self.scaled_to_beat(), meter) {
             self.incumbent.offer(placed, meter);
         }
     }
@@ -74,9 +86,9 @@ pub(crate) trait Searcher {
 
 impl Member {
     pub(crate) fn searcher(self, shared: &Shared<'_>, rng: Random) -> Box<dyn Searcher> {
-        let (n, planar) = (shared.n, shared.dim == 2);
+        let (n, planar) = (shared.n, (shared.dim, shared.measure) == (2, Measure::Star));
         match self {
-            Self::Anneal if planar && tune!("SOFT", 0) == 0.0 => Box::new(anneal::Walk::new(n, rng)),
+            Self::Anneal if planar => Box::new(anneal::Walk::new(n, rng)),
             Self::Anneal => Box::new(anneal::Cooling::new(rng)),
             Self::Insertion if planar && n <= frontier::MAX_POINTS => Box::new(insertion::Beam::new(n, rng)),
             Self::Insertion => Box::new(insertion::Growth::new(rng)),

@@ -4,6 +4,9 @@ use std::collections::HashSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Mutex;
 
+use rand::seq::IndexedRandom;
+
+use super::Random;
 use crate::incumbent::lock;
 use crate::ordering::Ordering;
 
@@ -32,6 +35,11 @@ impl Pool {
         if entries.len() > CAPACITY {
             entries.remove(0);
         }
+    }
+
+    /// A copy of any one seed.
+    pub(super) fn sample(&self, rng: &mut Random) -> Option<Ordering> {
+        lock(&self.entries).choose(rng).map(|entry| entry.1.clone())
     }
 
     pub(super) fn take_best(&self) -> Option<Ordering> {

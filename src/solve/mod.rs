@@ -9,18 +9,19 @@ use std::ops::ControlFlow;
 use std::sync::atomic::AtomicU64;
 use std::time::Instant;
 
-pub use self::outcome::{Outcome, Status};
+pub use self::outcome::Outcome;
 use self::settings::Limit;
 pub use self::settings::Settings;
 use crate::baseline::Baseline;
 use crate::error::{Error, Result};
-use crate::exact::{Ladder, known_lower_bound};
+use crate::exact::{Engine, Ladder, known_lower_bound};
 use crate::incumbent::{Incumbent, Scored};
 use crate::measure::evaluate;
 use crate::meter::Stop;
 use crate::points::PointSet;
-use crate::problem::Problem;
+use crate::problem::{Measure, Problem};
 use crate::search::Shared;
+use crate::status::Status;
 use crate::watch::watch_thread;
 
 /// Finds the best set it can within the limit, and proves how close to optimal it is.
@@ -45,15 +46,15 @@ pub fn solve_with(
     settings.check(problem)?;
     let pool = (rayon::ThreadPoolBuilder::new().num_threads(settings.threads).build())
         .map_err(|cause| Error::Failed(format!("cannot start {} threads: {cause}", settings.threads)))?;
-    let (n, dim) = (problem.n(), problem.dim());
-    let incumbent = Incumbent::new(pool.install(|| first_set(problem, settings))?, known_lower_bound(n, dim));
+    let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
+    let incumbent = Incumbent::new(measure, pool.install(|| first_set(problem, settings))?, known_lower_bound(n, dim, measure));
     let run = Run {
         problem,
         settings,
         began,
         incumbent: &incumbent,
         shared: Shared::new(problem, &incumbent),
-        ladder: Ladder::new(problem, settings.engine, settings.tolerance, settings.threads),
+        ladder: Ladder::new(problem, settings.engine, settings.model, settings.tolerance, settings.threads),
         stop: Stop::default(),
         work: AtomicU64::new(0),
     };
@@ -100,8 +101,9 @@ impl Run<'_> {
         let best = self.incumbent.best();
         // A tight bound can pass the evaluator's value by a rounding error, and by no more.
         let lower_bound = self.incumbent.lower_bound();
-        assert!(lower_bound <= best.discrepancy + 1e-14, "the lower bound {lower_bound} is above a known set");
-        Outcome { lower_bound: lower_bound.min(best.discrepancy), best, status, elapsed: self.began.elapsed() }
+        assert!(lower_bound <= best.discrepancy + 1e-12, "the lower bound {lower_bound} is above a known set");
+        let is_rigorous = self.settings.engine != Engine::Model;
+        Outcome { lower_bound: lower_bound.min(best.discrepancy), is_rigorous, best, status, elapsed: self.began.elapsed() }
     }
 }
 
@@ -114,7 +116,8 @@ fn first_set(problem: &Problem, settings: &Settings) -> Result<Scored> {
         sets.push(PointSet::from_fn(n, 1, |point, _| (point as f64 + 0.5) / n as f64));
     }
     for baseline in [Baseline::Fibonacci, Baseline::Hammersley, Baseline::Sobol, Baseline::Halton] {
-        sets.push(baseline.generate(n, dim, 0)?.raised());
+        let points = baseline.generate(n, dim, 0)?;
+        sets.push(if problem.measure() == Measure::Star { points.raised() } else { points });
     }
     let mut best: Option<Scored> = None;
     for points in sets.iter().map(PointSet::off_the_edges) {

@@ -3,39 +3,16 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde::Serialize;
-
 use crate::incumbent::Scored;
 use crate::points::PointSet;
-
-/// Whether and why a run has ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Status {
-    /// It has not. Only an observer sees this.
-    Running,
-    /// The discrepancy is within the tolerance of the lower bound.
-    Optimal,
-    /// The time ran out.
-    TimeLimit,
-    /// The work budget ran out.
-    WorkLimit,
-    /// The observer stopped it.
-    Interrupted,
-}
-
-impl std::fmt::Display for Status {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(formatter)
-    }
-}
+use crate::status::Status;
 
 /// The best set and the best lower bound, during a run or at its end.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub(super) best: Arc<Scored>,
     pub(super) lower_bound: f64,
+    pub(super) is_rigorous: bool,
     pub(super) status: Status,
     pub(super) elapsed: Duration,
 }
@@ -54,6 +31,11 @@ impl Outcome {
     /// A proven bound: no set of this size has a lower discrepancy.
     pub fn lower_bound(&self) -> f64 {
         self.lower_bound
+    }
+
+    /// False if the bound comes from the model engine, which relies on floating-point tolerances.
+    pub fn is_rigorous(&self) -> bool {
+        self.is_rigorous
     }
 
     /// (discrepancy − lower bound) / discrepancy.

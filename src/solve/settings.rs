@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use crate::error::{Error, Result};
-use crate::exact::Engine;
+use crate::exact::{Engine, Model};
 use crate::place::{Bounder, frontier};
 use crate::points::PointSet;
-use crate::problem::Problem;
+use crate::problem::{Measure, Problem};
 use crate::search::Member;
 
 /// Placement and evaluation are accurate to well within this.
@@ -31,6 +31,7 @@ pub struct Settings {
     pub(super) tolerance: f64,
     pub(super) start: Option<PointSet>,
     pub(super) engine: Engine,
+    pub(super) model: Model,
     pub(super) bounder: Bounder,
     pub(super) members: Vec<Member>,
 }
@@ -44,6 +45,7 @@ impl Default for Settings {
             tolerance: 1e-6,
             start: None,
             engine: Engine::Auto,
+            model: Model::default(),
             bounder: Bounder::Auto,
             members: vec![Member::Lattice, Member::Insertion, Member::Anneal],
         }
@@ -87,6 +89,11 @@ impl Settings {
         Self { engine, ..self }
     }
 
+    /// What [`Engine::Model`] solves. Default: the plain assignment model.
+    pub fn model(self, model: Model) -> Self {
+        Self { model, ..self }
+    }
+
     /// How the engine places the orderings it reaches. Default: [`Bounder::Auto`].
     pub fn bounder(self, bounder: Bounder) -> Self {
         Self { bounder, ..self }
@@ -106,16 +113,15 @@ impl Settings {
             let tolerance = self.tolerance;
             return Err(Error::Invalid(format!("the tolerance must be from {MIN_TOLERANCE:e} to below 1, not {tolerance}")));
         }
-        if let Some(start) = self.start.as_ref().filter(|start| (start.n(), start.dim()) != (n, dim)) {
-            return Err(Error::Invalid(format!(
-                "the start set has {} points in dimension {}, but the problem has {n} in dimension {dim}",
-                start.n(),
-                start.dim()
-            )));
+        if let Some(start) = &self.start {
+            problem.check_start(start)?;
         }
-        if self.engine == Engine::Column && (dim > 2 || (dim == 2 && n > frontier::MAX_POINTS)) {
+        if self.engine == Engine::Model {
+            self.model.check_solvable(problem)?;
+        }
+        if self.engine == Engine::Column && (problem.measure() != Measure::Star || dim > 2 || (dim == 2 && n > frontier::MAX_POINTS)) {
             return Err(Error::Unsupported(format!(
-                "the column engine takes at most {} points in two dimensions: use the learning engine",
+                "the column engine is for star discrepancy of at most {} points in two dimensions: use the learning engine",
                 frontier::MAX_POINTS
             )));
         }

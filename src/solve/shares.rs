@@ -1,8 +1,36 @@
-//! How the time is divided.
+//! How the time is divided between the members and the proof.
 
-use super::Run;
+use crate::problem::{Measure, Problem};
 use crate::search::Member;
 
-pub(super) fn share(member: Option<Member>, _run: &Run<'_>) -> f64 {
-    match member { Some(Member::Anneal) => tune!("SA", 1), Some(Member::Insertion) => tune!("SI", 1), Some(Member::Lattice) => tune!("SL", 1), None => tune!("SP", 3) }
+/// A member's share. The three add up to 1, and follow who finds the best sets at each size.
+pub(super) fn member(member: Member, problem: &Problem) -> f64 {
+    let [lattice, insertion, anneal] = match (problem.measure(), problem.dim(), problem.n()) {
+        (Measure::Star, 2, ..=45) => [0.15, 0.7, 0.15],
+        (Measure::Star, 2, ..=80) => [0.25, 0.4, 0.35],
+        (Measure::Star, 2, ..=127) => [0.25, 0.15, 0.6],
+        (Measure::Star, 2, ..=600) => [0.39, 0.01, 0.6],
+        (Measure::Star, 2, _) => [0.699, 0.001, 0.3],
+        (.., ..=32) => [0.02, 0.03, 0.95],
+        _ => [0.14, 0.01, 0.85],
+    };
+    match member {
+        Member::Lattice => lattice,
+        Member::Insertion => insertion,
+        Member::Anneal => anneal,
+    }
+}
+
+/// The provers' share, against 1 for all members together.
+///
+/// `staleness` is the time so far over the time of the last better set. A proof restarts with each
+/// better set, so it waits while they come quickly, and takes over once they stop.
+pub(super) fn prover(problem: &Problem, is_at_top: bool, staleness: f64) -> f64 {
+    match (problem.measure(), problem.dim(), problem.n()) {
+        _ if is_at_top => (staleness - 1.0).clamp(0.3, 20.0),
+        (Measure::Star, 2, ..=127) => (staleness - 1.0).clamp(0.7, 2.0),
+        (_, _, ..=14) => 0.7,
+        // Further out the gap stays wide whatever is done, and the set is what users want.
+        _ => 0.15,
+    }
 }

@@ -45,6 +45,8 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
     let mut prover = Prover::new(&run.ladder, run.incumbent, settings.bounder);
     let members = settings.members.iter().copied().map(Some).chain((settings.engine != Engine::None).then_some(None));
     let mut jobs: Vec<Job> = members.map(|member| Job { member, searcher: None, used: 0.0, cost: 0.0, work: 0.0 }).collect();
+    // The incumbent's discrepancy, and when it was first seen.
+    let mut last_best = (f64::INFINITY, 0.0);
     let _stop = StopOnExit(&run.stop);
 
     while !run.stop.is_raised() && !run.is_optimal() {
@@ -52,7 +54,11 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         if left <= 0.0 {
             return;
         }
-        let share = |job: &Job| shares::share(job.member, run);
+        if run.incumbent.discrepancy() < last_best.0 {
+            last_best = (run.incumbent.discrepancy(), used);
+        }
+        let proving = shares::prover(run.problem, run.ladder.is_at_top(run.incumbent), used / (last_best.1 + TURNS.0));
+        let share = |job: &Job| job.member.map_or(proving, |member| shares::member(member, run.problem));
         let all_shares: f64 = jobs.iter().map(share).sum();
         let job = jobs.iter_mut().min_by(|a, b| a.used.total_cmp(&b.used)).expect("the settings name a job");
         let turn = (used * TURN_SHARE).clamp(TURNS.0, TURNS.1).min(left * TURN_SHARE + TURNS.0);

@@ -2,16 +2,19 @@
 
 mod eval;
 mod generate;
+mod lattice;
+mod model;
 mod output;
 mod signals;
 mod solve;
 
 use std::path::Path;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
-use stardisc::PointSet;
+use stardisc::{Measure, PointSet, Problem};
 
 /// The most uniform point sets for a given n, with proofs of how close to optimal they are.
 #[derive(Parser)]
@@ -26,6 +29,28 @@ enum Command {
     Solve(solve::Arguments),
     Eval(eval::Arguments),
     Generate(generate::Arguments),
+    Lattice(lattice::Arguments),
+    Model(model::Arguments),
+}
+
+/// The options that name a problem.
+#[derive(clap::Args)]
+struct Size {
+    /// The number of points
+    #[arg(short, allow_negative_numbers = true)]
+    n: usize,
+    /// The number of dimensions
+    #[arg(short, long, default_value_t = 2)]
+    dim: usize,
+    /// The family of boxes
+    #[arg(long, value_enum, default_value_t)]
+    measure: Measure,
+}
+
+impl Size {
+    fn problem(&self) -> stardisc::Result<Problem> {
+        Problem::new(self.n, self.dim)?.with_measure(self.measure)
+    }
 }
 
 fn main() -> ExitCode {
@@ -33,6 +58,8 @@ fn main() -> ExitCode {
         Command::Solve(arguments) => solve::run(arguments),
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
+        Command::Lattice(arguments) => lattice::run(&arguments),
+        Command::Model(arguments) => model::run(&arguments),
     };
     result.map_or_else(
         |error| {
@@ -50,4 +77,12 @@ fn read_points(path: &Path) -> Result<PointSet> {
     } else {
         stardisc::io::read(path)?
     })
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    let parsed = match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(text).ok(),
+    };
+    parsed.ok_or_else(|| "expected a duration such as 500ms, 30s, 2m or 1h".into())
 }

@@ -76,3 +76,8 @@ pub(crate) fn print(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> R
 pub(crate) fn note(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
+
+/// A lower bound to seven places. Rounding it up would claim more than was proven.
+pub(crate) fn rounded_down(bound: f64) -> String {
+    format!("{:.7}", (bound * 1e7).floor() / 1e7)
+}

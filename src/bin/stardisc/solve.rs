@@ -6,26 +6,19 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use indicatif::ProgressBar;
 use serde::Serialize;
-use stardisc::{Baseline, Bounder, Engine, Measure, Member, Outcome, Problem, Settings, Status};
+use stardisc::{Baseline, Bounder, Engine, Formulation, Member, Model, Outcome, Problem, Settings, Status};
 
-use crate::output::{Destination, Report, note};
+use crate::output::{Destination, Report, note, rounded_down};
 use crate::signals::Signals;
 
 /// Find the best set for n points, and prove how close to optimal it is
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  stardisc solve -n 21\n  stardisc solve -n 100 --time 30s -o points.csv")]
 pub(crate) struct Arguments {
-    /// The number of points
-    #[arg(short, allow_negative_numbers = true)]
-    n: usize,
-    /// The number of dimensions
-    #[arg(short, long, default_value_t = 2)]
-    dim: usize,
-    /// The family of boxes
-    #[arg(long, value_enum, default_value_t)]
-    measure: Measure,
+    #[command(flatten)]
+    size: crate::Size,
     /// Stop after this long, such as 500ms, 30s, 2m or 1h; a bare number is seconds
-    #[arg(long, default_value = "10s", value_parser = duration, allow_hyphen_values = true)]
+    #[arg(long, default_value = "10s", value_parser = crate::duration, allow_hyphen_values = true)]
     time: Duration,
     /// Stop after this much work instead (about a millisecond a unit); with one thread the run repeats exactly
     #[arg(long, value_name = "UNITS", conflicts_with = "time")]
@@ -45,6 +38,12 @@ pub(crate) struct Arguments {
     /// The method that proves lower bounds
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
+    /// The model that the model engine solves
+    #[arg(long, value_enum, default_value_t)]
+    formulation: Formulation,
+    /// Add the paper's optional constraints to that model
+    #[arg(long)]
+    strengthen: bool,
     /// How the engine places the orderings it reaches
     #[arg(long, value_enum, default_value_t)]
     bounder: Bounder,
@@ -58,24 +57,18 @@ pub(crate) struct Arguments {
 #[derive(Serialize)]
 struct Details {
     lower_bound: f64,
+    rigorous: bool,
     gap: f64,
     status: Status,
     seconds: f64,
     seed: u64,
 }
 
-fn duration(text: &str) -> Result<Duration, String> {
-    let parsed = match text.parse::<f64>() {
-        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
-        Err(_) => humantime::parse_duration(text).ok(),
-    };
-    parsed.ok_or_else(|| "expected a duration such as 500ms, 30s, 2m or 1h".into())
-}
-
 impl Arguments {
     fn settings(&self) -> Result<Settings> {
         let mut settings = (Settings::default().time_limit(self.time).seed(self.seed).tolerance(self.tolerance))
             .engine(self.engine)
+            .model(Model::new(self.formulation).strengthened(self.strengthen))
             .bounder(self.bounder);
         if let Some(units) = self.work {
             settings = settings.work_budget(units);
@@ -94,7 +87,7 @@ impl Arguments {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
-    let problem = Problem::new(arguments.n, arguments.dim)?.with_measure(arguments.measure);
+    let problem = arguments.size.problem()?;
     let settings = arguments.settings()?;
     arguments.destination.check()?;
     let signals = Signals::catch()?;
@@ -112,6 +105,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
 
     let details = Details {
         lower_bound: outcome.lower_bound(),
+        rigorous: outcome.is_rigorous(),
         gap: outcome.gap(),
         status: outcome.status(),
         seconds: outcome.elapsed().as_secs_f64(),
@@ -124,10 +118,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
 
 fn state(outcome: &Outcome) -> String {
     format!(
-        "best {:.7}  lower bound {:.7}  gap {:.2}%  {:.1} s",
+        "best {:.7}  lower bound {}  gap {:.2}%  {:.1} s",
         outcome.discrepancy(),
-        // Rounding a bound up would claim more than was proven.
-        (outcome.lower_bound() * 1e7).floor() / 1e7,
+        rounded_down(outcome.lower_bound()),
         100.0 * outcome.gap(),
         outcome.elapsed().as_secs_f64()
     )
@@ -137,6 +130,9 @@ fn summarise(problem: &Problem, outcome: &Outcome) -> Result<()> {
     let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
     note(format_args!("{n} points in dimension {dim}, {measure} discrepancy: {}", outcome.status()));
     note(format_args!("  {}", state(outcome)));
+    if !outcome.is_rigorous() {
+        note("  this bound relies on HiGHS and on floating-point tolerances: it is a reference, not a proof");
+    }
     for (baseline, name) in [(Baseline::Fibonacci, "Fibonacci"), (Baseline::Sobol, "Sobol'")] {
         let value = stardisc::evaluate(&baseline.generate(n, dim, 0)?, measure)?.discrepancy;
         note(format_args!("  {name:<9} {value:.7}  ({:.2} times ours)", value / outcome.discrepancy()));

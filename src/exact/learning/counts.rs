@@ -53,7 +53,7 @@ impl Counts {
     }
 
     /// "The point of `rank` on `axis` has a rank below `end` on `other`."
-    fn pair(&self, axis: usize, rank: usize, other: usize, end: usize) -> Literal {
+    pub(super) fn pair(&self, axis: usize, rank: usize, other: usize, end: usize) -> Literal {
         let mut cut = vec![self.scope.n; self.scope.dim];
         (cut[axis], cut[other]) = (rank, end);
         self.step(axis, &cut)
@@ -112,6 +112,12 @@ impl Counts {
             Side::Closed => !count.at_least(counted.count as i64),
             Side::Open => !count.at_most(counted.count as i64),
         }
+    }
+
+    /// The clause that excludes one two-dimensional ordering.
+    pub(super) fn other_than(&self, ordering: &Ordering) -> Vec<Literal> {
+        let elsewhere = |(column, &row): (usize, &usize)| [self.pair(0, column, 1, row), !self.pair(0, column, 1, row + 1)];
+        ordering.ranks(1).iter().enumerate().flat_map(elsewhere).collect()
     }
 
     /// Reads the ordering from a solution over the whole cube.

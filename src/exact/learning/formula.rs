@@ -24,7 +24,7 @@ impl Not for Literal {
 pub(super) struct Number {
     pub(super) low: i64,
     pub(super) high: i64,
-    /// The variable for `low + 1`.
+    /// The literal for `low + 1`.
     first: i32,
 }
 
@@ -41,6 +41,11 @@ impl Number {
 
     pub(super) fn at_most(self, value: i64) -> Literal {
         !self.at_least(value + 1)
+    }
+
+    /// `total − self`, over the same variables.
+    pub(super) fn taken_from(self, total: i64) -> Self {
+        Self { low: total - self.high, high: total - self.low, first: 1 - self.first - (self.high - self.low) as i32 }
     }
 }
 
@@ -71,5 +76,17 @@ impl Formula {
             self.add(&[!number.at_least(value + 1), number.at_least(value)]);
         }
         number
+    }
+
+    /// A number in `0..=most` that is `whole − part`, or up to `slack` less.
+    pub(super) fn difference(&mut self, whole: Number, part: Number, slack: i64, most: i64) -> Number {
+        let rest = self.number((whole.low - part.high - slack).max(0), (whole.high - part.low).min(most));
+        for a in whole.low..=whole.high {
+            for b in part.low..=part.high {
+                self.add(&[!whole.at_least(a), !part.at_most(b), rest.at_least(a - b - slack)]);
+                self.add(&[!whole.at_most(a), !part.at_least(b), rest.at_most(a - b)]);
+            }
+        }
+        rest
     }
 }

@@ -5,6 +5,7 @@
 //! are unsatisfiable, no set reaches the target.
 
 mod counts;
+mod family;
 mod formula;
 mod sat;
 mod scope;
@@ -15,6 +16,7 @@ mod volumes;
 use rustsat::solvers::SolverResult;
 
 use self::counts::Counts;
+use self::family::Described;
 use self::formula::{Formula, Literal};
 use self::sat::Sat;
 pub(super) use self::scope::Scope;
@@ -22,7 +24,9 @@ use self::volumes::Volumes;
 use super::{Refuter, Verdict};
 use crate::incumbent::Incumbent;
 use crate::meter::{Meter, Stop};
+use crate::place::spatial::{Progress, Spatial};
 use crate::place::{Bounder, Placement};
+use crate::problem::Measure;
 use crate::target::Target;
 
 /// Literals go to the solver this many at a time, so that a stop is noticed in between.
@@ -34,8 +38,10 @@ pub(super) struct Learning<'a> {
     bounder: Bounder,
     volumes: Volumes,
     counts: Counts,
-    /// The cuts whose boxes have no clauses yet.
-    unwritten: Box<dyn Iterator<Item = Vec<usize>>>,
+    /// The boxes that have no clauses yet.
+    unwritten: std::vec::IntoIter<Described>,
+    /// The ordering being bounded, for a measure where that can take more than a turn.
+    spatial: Option<Spatial>,
     /// Clauses on their way to the solver.
     formula: Formula,
     sat: Sat<'a>,
@@ -52,7 +58,11 @@ impl<'a> Learning<'a> {
         let volumes = Volumes::new(scope, target, &mut formula);
         let counts = Counts::new(scope, &mut formula, |cut| volumes.count_range(cut));
         let sat = Sat::new(move || stop.is_raised() || incumbent.discrepancy() <= target.discrepancy(scope.n));
-        Self { scope, target, bounder, volumes, counts, unwritten: Box::new(scope.cuts()), formula, sat }
+        let mut boxes: Vec<_> = scope.cuts().flat_map(|cut| volumes.describe(&counts, &cut)).collect();
+        if scope.measure != Measure::Star {
+            boxes.extend(family::describe(scope, &mut formula, &counts, &volumes));
+        }
+        Self { scope, target, bounder, volumes, counts, unwritten: boxes.into_iter(), spatial: None, formula, sat }
     }
 
     /// Part p: the top point's highest other rank is n − 1 − p, or for the last part covered, at most that.
@@ -65,9 +75,9 @@ impl<'a> Learning<'a> {
     fn write_clauses(&mut self, meter: &mut Meter<'_>) -> Option<bool> {
         loop {
             while self.formula.literals.len() < BATCH
-                && let Some(cut) = self.unwritten.next()
+                && let Some(described) = self.unwritten.next()
             {
-                self.volumes.add_boxes(&mut self.formula, &self.counts, &cut);
+                self.volumes.add_box(&mut self.formula, &described);
             }
             if self.formula.literals.is_empty() || !meter.running() {
                 return Some(self.formula.literals.is_empty());
@@ -79,13 +89,27 @@ impl<'a> Learning<'a> {
 
     fn try_refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Option<Verdict> {
         while self.write_clauses(meter)? && meter.running() {
+            if let Some(spatial) = &mut self.spatial {
+                match spatial.advance(meter) {
+                    Progress::Paused => break,
+                    Progress::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
+                    Progress::Refuted => self.formula.add(&self.counts.other_than(spatial.ordering())),
+                }
+                if tune!("EP", 0) > 0.0 { trace!("ordering {:?}", spatial.ordering().ranks(1)); }
+                self.spatial = None;
+                continue;
+            }
             match self.sat.solve(&self.assumptions(part), meter)? {
                 SolverResult::Unsat => return Some(Verdict::Refuted),
                 SolverResult::Interrupted => break,
-                SolverResult::Sat if self.scope.first > 0 || self.scope.dim < incumbent.best().points.dim() =>  return Some(Verdict::TooLoose),
+                SolverResult::Sat if !self.scope.is_whole(incumbent.best().points.dim(), incumbent.measure()) =>  return Some(Verdict::TooLoose),
                 SolverResult::Sat => {}
             }
             let ordering = self.counts.ordering(|literal| self.sat.is_true(literal));
+            if self.scope.measure != Measure::Star {
+                self.spatial = Some(Spatial::new(ordering, self.scope.measure, self.target));
+                continue;
+            }
             match self.bounder.bound(&ordering, self.target, meter) {
                 Placement::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
                 Placement::Refuted(conflict) => {

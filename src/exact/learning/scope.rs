@@ -3,6 +3,8 @@
 //! Any choice gives a valid relaxation. The boxes that conflict reach far towards the
 //! corner (1, …, 1), so a low target is refuted much faster from those alone.
 
+use crate::problem::Measure;
+
 /// The cuts from `first` to n on each of `dim` axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Scope {
@@ -11,12 +13,24 @@ pub(crate) struct Scope {
     pub(super) first: usize,
     /// Grid cells in 1/n.
     pub(super) cells: usize,
+    pub(super) measure: Measure,
 }
 
 impl Scope {
     /// The top `side` cut positions on each axis, or all n + 1 if that is fewer.
     pub(crate) fn new(n: usize, dim: usize, side: usize, cells: usize) -> Self {
-        Self { n, dim, first: (n + 1).saturating_sub(side.max(2)), cells }
+        Self { n, dim, first: (n + 1).saturating_sub(side.max(2)), cells, measure: Measure::Star }
+    }
+
+    /// With the boxes of another measure too, which takes the whole square.
+    pub(crate) fn with_measure(self, measure: Measure) -> Self {
+        assert!(measure == Measure::Star || (self.dim, self.first) == (2, 0));
+        Self { measure, ..self }
+    }
+
+    /// Whether a solution is an ordering of a problem with this dimension and measure.
+    pub(super) fn is_whole(&self, dim: usize, measure: Measure) -> bool {
+        (self.first, self.dim, self.measure) == (0, dim, measure)
     }
 
     /// The number of cut positions on one axis.

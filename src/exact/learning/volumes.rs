@@ -5,9 +5,11 @@
 //! rounds outward, so every set that reaches the target satisfies every clause.
 
 use super::counts::Counts;
+use super::family::Described;
 use super::formula::{Formula, Literal, Number};
 use super::scope::Scope;
 use crate::measure::Side;
+use crate::problem::Measure;
 use crate::target::Target;
 
 /// The cells of coordinates and products. Position n on an axis stands for the coordinate 1.
@@ -34,13 +36,14 @@ impl Volumes {
         this
     }
 
-    /// Rank r lies in [(r + 1 − F)/n, (r + F)/n], and may be raised to f.
+    /// Rank r lies in [(r + 1 − F)/n, (r + F)/n], and for star discrepancy may be raised to f.
     fn axis(&self, formula: &mut Formula) -> Vec<Number> {
         let Scope { n, first, cells, .. } = self.scope;
         let cell = |units: i64| (units * cells as i64 / Target::ONE).min(self.grid);
+        let lowest = if self.scope.measure == Measure::Star { self.target.units() } else { 0 };
         let mut line: Vec<Number> = (first as i64..n as i64)
             .map(|rank| {
-                let low = ((rank + 1) * Target::ONE - self.target.units()).max(self.target.units());
+                let low = ((rank + 1) * Target::ONE - self.target.units()).max(lowest);
                 formula.number(cell(low), cell(rank * Target::ONE + self.target.units()))
             })
             .collect();
@@ -51,6 +54,16 @@ impl Volumes {
         }
         line.push(formula.number(self.grid, self.grid));
         line
+    }
+
+    /// Cells in the unit interval.
+    pub(super) fn grid(&self) -> i64 {
+        self.grid
+    }
+
+    /// The cell of a position from 1 to n + 1, in a scope that starts at rank 0.
+    pub(super) fn position(&self, axis: usize, position: usize) -> Number {
+        self.coordinates[axis][position - 1]
     }
 
     /// The end of a cell, which nothing in it passes.
@@ -107,19 +120,26 @@ impl Volumes {
         (fewest.map_or(0, |count| count as i64), most.map_or(i64::MAX, |count| count as i64))
     }
 
+    /// The closed and the open box of a cut.
+    pub(super) fn describe(&self, counts: &Counts, cut: &[usize]) -> impl Iterator<Item = Described> + use<> {
+        let describe = |side| Some(Described { side, count: counts.count(cut), lengths: self.factors(side, cut)?.into() });
+        [Side::Closed, Side::Open].map(describe).into_iter().flatten()
+    }
+
     /// Adds "if the box holds this many points and its base is in this cell, its last side is long or short enough".
-    pub(super) fn add_boxes(&self, formula: &mut Formula, counts: &Counts, cut: &[usize]) {
-        let count = counts.count(cut);
+    ///
+    /// A length on the line between two cells may be taken to be in either, as a mirrored one is in the lower.
+    pub(super) fn add_box(&self, formula: &mut Formula, described: &Described) {
+        let &Described { side, count, lengths: [base, last] } = described;
         for value in count.low..=count.high {
-            if let Some((base, last)) = self.factors(Side::Closed, cut) {
-                let limit = self.limit(Side::Closed, value);
-                let steps = (base.low..=base.high).rev().map(|cell| (base.at_most(cell), last.at_least(limit / self.end(cell))));
-                add_staircase(formula, count.at_least(value), steps);
-            }
-            if let Some((base, last)) = self.factors(Side::Open, cut) {
-                let limit = self.limit(Side::Open, value);
+            let limit = self.limit(side, value);
+            if side == Side::Open {
                 let steps = (base.low.max(1)..=base.high).map(|cell| (base.at_least(cell), last.at_most(limit / cell)));
                 add_staircase(formula, count.at_most(value), steps);
+            } else if limit > 0 {
+                let long_enough = |cell| (limit - 1).checked_div(self.end(cell)).map_or(Literal::FALSE, |least| last.at_least(least));
+                let steps = (base.low..=base.high).rev().map(|cell| (base.at_most(cell), long_enough(cell)));
+                add_staircase(formula, count.at_least(value), steps);
             }
         }
     }

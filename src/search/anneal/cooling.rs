@@ -1,4 +1,4 @@
-//! Annealing in any dimension, on the squared violations of a target well below the incumbent.
+//! Annealing for any measure and dimension, on the squared violations of a target well below the incumbent.
 //!
 //! An episode cools at that target, which spreads the effort over all bad boxes. It then
 //! raises the target towards the worst box, so that only the worst ones count, and places.
@@ -7,49 +7,71 @@ use rand::Rng;
 
 use crate::meter::Meter;
 use crate::place::lines::even_lines;
+use crate::points::PointSet;
 use crate::search::soft::{Climate, SoftSet};
 use crate::search::{Random, Searcher, Shared};
+
+// Chosen on a grid for n = 12 to 100 in three dimensions. Results worsen by 1% at a third or three times the heat.
+
+/// The target while cooling, as a share of the incumbent's scaled discrepancy.
+const TARGET_SHARE: f64 = 0.85;
+/// The temperatures between which it cools.
+const HOT: f64 = 0.35;
+const COLD: f64 = 0.06;
+/// The share of an episode spent cooling.
+const COOLING_SHARE: f64 = 0.7;
+/// The rest of it shrinks the target's distance from the worst box by this factor.
+const NARROWING: f64 = 0.04;
+/// The share of episodes that start from a seed rather than the incumbent.
+const SEEDED: f64 = 0.8;
+/// Each episode is this many times as long as the last, up to a limit that grows like n³.
+const LENGTHENING: f64 = 3.0;
 
 struct Episode {
     set: SoftSet,
     /// The work it is given, and has done.
     length: f64,
     done: f64,
-    /// The scaled target while cooling, and the temperature it starts from.
+    /// The scaled target while cooling.
     base: f64,
+    /// A factor on both temperatures, which varies between episodes.
     heat: f64,
     climate: Climate,
     /// A running mean of the scaled discrepancy.
     level: f64,
-    best: Option<(f32, crate::points::PointSet)>,
-    note: String,
+    /// The best set since the cooling ended.
+    best: Option<(f32, PointSet)>,
 }
 
 pub(in crate::search) struct Cooling {
     rng: Random,
     episode: Option<Episode>,
-    length: f64,
-    /// The best scaled discrepancy before placing.
-    record: f32,
+    /// The length of the last episode, in sweeps of one axis.
+    sweeps: f64,
+    /// The work of one sweep, once it has been measured.
+    sweep_work: f64,
 }
 
 impl Cooling {
     pub(in crate::search) fn new(rng: Random) -> Self {
-        Self { rng, episode: None, length: 0.0, record: f32::INFINITY }
+        Self { rng, episode: None, sweeps: 10.0, sweep_work: 0.0 }
     }
 
     fn begin(&mut self, shared: &Shared<'_>, meter: &Meter<'_>) -> Episode {
         let (n, dim) = (shared.n, shared.dim);
-        let sweep = n as f64 * (300.0 + 10.0 * n as f64 + (n as f64 / dim as f64).powi(dim as i32 - 1) * (dim as f64 - 1.0).powi(2));
-        self.length = (self.length * tune!("LGROW", 3.0)).max(100.0 * sweep).min(tune!("LMAX", 1e9) * sweep).min(meter.horizon().max(1e6) * 0.9);
-        let seed = if self.rng.random_bool(tune!("SEEDED", 0.5)) { shared.seeds.take_best() } else { None };
-        let note = format!("seeded {}", seed.is_some());
+        // For small n, many short episodes of varied length beat one long one.
+        let longest = (n as f64).powi(3) * tune!("LMAX", 10) * 10_f64.powf(-self.rng.random::<f64>());
+        self.sweeps = (self.sweeps * LENGTHENING).min(longest).max(10.0 * dim as f64);
+        // The last episode takes all the time that is left, short of what placing needs.
+        let (wanted, available) = (self.sweeps * self.sweep_work, 0.9 * meter.horizon());
+        let length = if wanted * (1.0 + LENGTHENING / 2.0) > available { available } else { wanted };
+        let seed = if self.rng.random_bool(SEEDED) { shared.seeds.take_best() } else { None };
         let points = seed.map_or_else(|| shared.incumbent.best().points.clone(), |ordering| ordering.join(&even_lines(n, dim)));
-        let mut base = shared.scaled_incumbent() * tune!("RATIO", 0.85);
-        if tune!("BASE", 0) > 0.0 { base = tune!("BASE", 0); }
-        let heat = tune!("T0", 0.35);
-        let climate = Climate { scaled_target: base as f32, temperature: heat as f32 };
-        Episode { set: SoftSet::new(&points), length: self.length, done: 0.0, base, heat, climate, level: shared.scaled_incumbent(), best: None, note }
+        let level = shared.scaled_incumbent();
+        let (base, heat) = (level * tune!("RATIO", TARGET_SHARE), tune!("HEAT", 1) * 2_f64.powf(self.rng.random_range(-0.5..0.5)));
+        let climate = Climate { scaled_target: base as f32, temperature: (heat * HOT) as f32 };
+        let set = SoftSet::new(&points, shared.measure);
+        Episode { set, length: length.max(1.0), done: 0.0, base, heat, climate, level, best: None }
     }
 }
 
@@ -59,19 +81,17 @@ impl Episode {
         let reached = self.climate.scaled_target + violation;
         self.level += (f64::from(reached) - self.level) * 0.2;
         let progress = self.done / self.length;
-        let split = tune!("SPLIT", 0.8);
-        let cold = tune!("T1", 0.06);
-        if progress > split && self.best.as_ref().is_none_or(|best| reached < best.0) {
-            self.best = Some((reached, self.set.points()));
-        }
-        if tune!("EP", 0) > 1.0 && self.set.stats[0] > tune!("EP", 0) as usize { trace!("{progress:.2} {:?} level {:.3} E {:.3} acc {:.3}", self.climate, self.level, self.set.energy(), self.set.stats[1] as f64 / self.set.stats[0] as f64); self.set.stats = [0; 2]; }
-        self.climate = if progress < split {
-            Climate { scaled_target: self.base as f32, temperature: (self.heat * (cold / self.heat).powf(progress / split)) as f32 }
+        let (scaled_target, temperature) = if progress < COOLING_SHARE {
+            (self.base, HOT * (COLD / HOT).powf(progress / COOLING_SHARE))
         } else {
-            let narrowing = tune!("NARROW", 0.1).powf((progress - split) / (1.0 - split));
-            let gap = (self.level - self.base).max(0.01 * self.base) * narrowing;
-            Climate { scaled_target: (self.level - gap) as f32, temperature: (cold * narrowing.powf(tune!("NPOW", 2))) as f32 }
+            if self.best.as_ref().is_none_or(|best| reached < best.0) {
+                self.best = Some((reached, self.set.points()));
+            }
+            // The energy is a square, so the temperature falls with the square of the distance.
+            let share = NARROWING.powf((progress - COOLING_SHARE) / (1.0 - COOLING_SHARE));
+            (self.level - (self.level - self.base).max(0.01 * self.base) * share, COLD * share * share)
         };
+        self.climate = Climate { scaled_target: scaled_target as f32, temperature: (self.heat * temperature) as f32 };
     }
 }
 
@@ -83,15 +103,14 @@ impl Searcher for Cooling {
             let violation = episode.set.sweep(episode.climate, &mut self.rng, meter);
             episode.done += (meter.spent() - before) as f64;
             if let Some(violation) = violation {
+                self.sweep_work = episode.done / episode.set.sweeps() as f64;
+                // Other jobs' shares change, so the end may come sooner than was planned.
+                episode.length = episode.length.min(episode.done + 0.97 * meter.horizon().max(0.0));
                 episode.adjust(violation);
             }
             match episode.best.take_if(|_| episode.done >= episode.length) {
+                Some((_, points)) => shared.polish(points, meter),
                 None => self.episode = Some(episode),
-                Some((reached, points)) => {
-                    self.record = self.record.min(reached);
-                    shared.polish(points, meter);
-                    trace!("episode {:.2}s {} base {:.3} reached {reached:.4} inc {:.4}", episode.length / 1e9, episode.note, episode.base, shared.scaled_incumbent());
-                }
             }
         }
     }

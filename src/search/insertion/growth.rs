@@ -55,7 +55,7 @@ impl Growth {
         meter.spend(CANDIDATES * dim * (n + 5));
         let ordering = Ordering::split(&PointSet::from_fn(n, dim, |point, axis| coordinates[point * dim + axis])).0;
         let sweeps = if n == shared.n { LAST_SWEEPS } else { SWEEPS };
-        self.set = Some((SoftSet::new(&ordering.join(&even_lines(n, dim))), sweeps * dim));
+        self.set = Some((SoftSet::new(&ordering.join(&even_lines(n, dim)), shared.measure), sweeps * dim));
     }
 }
 

@@ -13,6 +13,7 @@ use crate::measure::score;
 use crate::meter::Meter;
 use crate::ordering::Ordering;
 use crate::points::PointSet;
+use crate::problem::Measure;
 use crate::search::{Random, Searcher, Shared};
 
 /// Steps screened for each one that is evaluated; together they cost about as much as the evaluation.
@@ -30,6 +31,7 @@ pub(in crate::search) struct Kronecker {
 /// The discrepancy of a lattice as a function of its parameters: a step and a shift for each axis after the first.
 struct Landscape<'a, 'b> {
     n: usize,
+    measure: Measure,
     meter: RefCell<&'a mut Meter<'b>>,
 }
 
@@ -50,7 +52,7 @@ impl CostFunction for Landscape<'_, '_> {
 
     fn cost(&self, parameters: &Vec<f64>) -> Result<f64, argmin::core::Error> {
         // argmin panics on an error while it sets up a simplex, so a stopped run reports the worst value instead.
-        let scored = score(Self::points(self.n, parameters), &mut self.meter.borrow_mut());
+        let scored = score(Self::points(self.n, parameters), self.measure, &mut self.meter.borrow_mut());
         Ok(scored.map_or(1.0, |scored| scored.discrepancy))
     }
 }
@@ -97,7 +99,7 @@ impl Searcher for Kronecker {
         while meter.running() {
             let parameters = self.draw(n, dim);
             meter.spend(SCREENED * (50 + 2 * n * dim));
-            let landscape = Landscape { n, meter: RefCell::new(meter) };
+            let landscape = Landscape { n, measure: shared.measure, meter: RefCell::new(meter) };
             let Ok(value) = landscape.cost(&parameters) else { return };
             self.record = self.record.min(value);
             if value < self.record * TUNED_WITHIN

@@ -22,6 +22,17 @@ pub(super) struct Energy {
     pub(super) worst: f32,
 }
 
+impl Energy {
+    /// Takes in more boxes.
+    #[inline(always)]
+    pub(super) fn add(&mut self, more: Self) {
+        self.value += more.value;
+        self.pull += more.pull;
+        self.stiffness += more.stiffness;
+        self.worst = larger(self.worst, more.worst);
+    }
+}
+
 /// The faces chosen so far.
 #[derive(Clone, Copy)]
 struct Faces {
@@ -85,8 +96,8 @@ impl Slabs {
         Self { axes: Vec::new(), inside, chosen: Vec::new(), plane: Plane::default(), sum: Energy::default(), work: 0 }
     }
 
-    /// The energy of `point`'s coordinate on `axis`, if it were `value`.
-    pub(super) fn energy(&mut self, layout: &Layout, axis: usize, point: usize, value: f32, scaled_target: f32) -> Energy {
+    /// The energy of `point`'s coordinate on `axis`.
+    pub(super) fn energy(&mut self, layout: &Layout, axis: usize, point: usize, scaled_target: f32) -> Energy {
         self.axes.clear();
         self.axes.extend((0..layout.dim()).filter(|&other| other != axis));
         let ranks = &layout.ranks[axis];
@@ -98,7 +109,7 @@ impl Slabs {
         self.sum = Energy::default();
         self.work += 30 + layout.n();
         let faces = Faces { volume: layout.n() as f32, closed_target: scaled_target, open_target: scaled_target - 1.0 };
-        self.choose_face(layout, 0, faces, value);
+        self.choose_face(layout, 0, faces, layout.coordinates[axis][point]);
         self.sum
     }
 
@@ -230,10 +241,8 @@ vectorised! {
                 }
             }
         }
-        sum.value += fold(energy, |a, b| a + b);
-        sum.pull += fold(pull, |a, b| a + b);
-        sum.stiffness += fold(stiffness, |a, b| a + b);
-        sum.worst = larger(sum.worst, fold(worst, larger));
+        let total = |lanes| fold(lanes, |a, b| a + b);
+        sum.add(Energy { value: total(energy), pull: total(pull), stiffness: total(stiffness), worst: fold(worst, larger) });
     }
 }
 

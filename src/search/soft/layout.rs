@@ -4,6 +4,7 @@ use crate::ordering::inverse;
 use crate::points::PointSet;
 
 /// Single precision is enough to search with: a result is placed and evaluated exactly afterwards.
+#[derive(Clone)]
 pub(super) struct Layout {
     /// `ranks[axis][point]`.
     pub(super) ranks: Vec<Vec<u16>>,
@@ -40,17 +41,19 @@ impl Layout {
         self.coordinates[axis][self.point(axis, rank)]
     }
 
-    pub(super) fn set_line(&mut self, axis: usize, rank: usize, value: f32) {
-        let point = self.point(axis, rank);
-        self.coordinates[axis][point] = value;
-    }
-
-    /// Exchanges the points of two ranks. The coordinates stay with the ranks.
-    pub(super) fn exchange(&mut self, axis: usize, low: usize, high: usize) {
-        let (first, second) = (self.point(axis, low), self.point(axis, high));
-        self.order[axis].swap(low, high);
+    /// Exchanges the ranks and coordinates of two points on one axis.
+    pub(super) fn exchange(&mut self, axis: usize, first: usize, second: usize) {
+        self.order[axis].swap(self.ranks[axis][first].into(), self.ranks[axis][second].into());
         self.ranks[axis].swap(first, second);
         self.coordinates[axis].swap(first, second);
+    }
+
+    pub(super) fn mirrored(&self, axis: usize) -> Self {
+        let mut image = self.clone();
+        image.order[axis].reverse();
+        image.ranks[axis].iter_mut().for_each(|rank| *rank = self.n() as u16 - 1 - *rank);
+        image.coordinates[axis].iter_mut().for_each(|value| *value = 1.0 - *value);
+        image
     }
 
     /// The set. A nudge far below single precision keeps tied coordinates in their order.

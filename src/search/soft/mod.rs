@@ -3,20 +3,29 @@
 //! Ranks are exchanged under the Metropolis rule, while coordinates follow by Newton steps.
 
 mod energy;
+mod field;
 mod layout;
+mod strips;
 #[cfg(test)]
 mod tests;
 
 use rand::Rng;
 
-use self::energy::{Energy, Slabs};
-use self::layout::Layout;
+use self::energy::Energy;
+use self::field::Field;
 use super::Random;
 use crate::meter::Meter;
 use crate::points::PointSet;
+use crate::problem::Measure;
 
 /// The farthest two ranks that are exchanged.
 const MAX_DISTANCE: usize = 8;
+/// The chance of each further step of that distance. Results hardly change from 0.1 to 0.55.
+const FARTHER: f64 = 0.4;
+/// Exchanges tried for each point in a sweep. With five, coordinates lag behind and results are 1.5% worse.
+const EXCHANGES: usize = 2;
+/// A Newton step that promises less than this share of the temperature is not worth measuring.
+const NEGLIGIBLE: f32 = 0.05;
 
 /// What a sweep aims at.
 #[derive(Clone, Copy, Debug)]
@@ -27,32 +36,34 @@ pub(super) struct Climate {
 }
 
 pub(super) struct SoftSet {
-    layout: Layout,
-    slabs: Slabs,
+    field: Field,
     /// The axis being swept, and the steps taken along it.
     axis: usize,
     step: usize,
+    sweeps: usize,
     /// By rank on that axis.
     energies: Vec<Energy>,
-    pub(super) stats: [usize; 2],
 }
 
 impl SoftSet {
-    pub(super) fn new(points: &PointSet) -> Self {
+    pub(super) fn new(points: &PointSet, measure: Measure) -> Self {
         let energies = vec![Energy::default(); points.n()];
-        Self { layout: Layout::new(points), slabs: Slabs::new(points.dim()), axis: 0, step: 0, energies, stats: [0; 2] }
+        Self { field: Field::new(points, measure), axis: 0, step: 0, energies, sweeps: 0 }
     }
 
     pub(super) fn points(&self) -> PointSet {
-        self.layout.points()
+        self.field.layout().points()
     }
 
-    pub(super) fn energy(&self) -> f32 { self.energies.iter().map(|e| e.value).sum() }
+    /// The number of sweeps finished.
+    pub(super) fn sweeps(&self) -> usize {
+        self.sweeps
+    }
 
     /// Carries on with the sweep of one axis. Once that is done, gives the largest scaled violation along it.
     pub(super) fn sweep(&mut self, climate: Climate, rng: &mut Random, meter: &mut Meter<'_>) -> Option<f32> {
-        let n = self.layout.n();
-        let steps = if n > 1 { n + (n as f64 * tune!("MOVES", 2)) as usize } else { n };
+        let n = self.field.layout().n();
+        let steps = if n > 1 { n + EXCHANGES * n } else { n };
         while self.step < steps {
             if !meter.running() {
                 return None;
@@ -64,15 +75,15 @@ impl SoftSet {
                 self.try_exchange(climate, rng);
             }
             self.step += 1;
-            meter.spend(std::mem::take(&mut self.slabs.work) + 20);
+            meter.spend(self.field.take_work() + 20);
         }
-        (self.axis, self.step) = ((self.axis + 1) % self.layout.dim(), 0);
+        self.sweeps += 1;
+        (self.axis, self.step) = ((self.axis + 1) % self.field.layout().dim(), 0);
         Some(self.energies.iter().fold(0.0, |worst, energy| energy.worst.max(worst)))
     }
 
     fn measure(&mut self, rank: usize, climate: Climate) -> Energy {
-        let (point, value) = (self.layout.point(self.axis, rank), self.layout.line(self.axis, rank));
-        self.slabs.energy(&self.layout, self.axis, point, value, climate.scaled_target)
+        self.field.energy(self.axis, rank, climate.scaled_target)
     }
 
     /// The Newton step of a coordinate, kept between its neighbours.
@@ -80,9 +91,9 @@ impl SoftSet {
         if energy.stiffness == 0.0 {
             return 0.0;
         }
-        let line = |rank| self.layout.line(self.axis, rank);
-        let (low, high) = (rank.checked_sub(1).map_or(0.0, line), if rank + 1 < self.layout.n() { line(rank + 1) } else { 1.0 });
-        (line(rank) + tune!("OMEGA", 1.0) as f32 * energy.pull / energy.stiffness).max(low).min(high) - line(rank)
+        let line = |rank| self.field.layout().line(self.axis, rank);
+        let (low, high) = (rank.checked_sub(1).map_or(0.0, line), if rank + 1 < self.field.layout().n() { line(rank + 1) } else { 1.0 });
+        (line(rank) + energy.pull / energy.stiffness).max(low).min(high) - line(rank)
     }
 
     /// What the energy would be after that step, if the same boxes were violated. It can only be higher.
@@ -93,35 +104,39 @@ impl SoftSet {
 
     /// Takes the Newton step, or part of it, if that lowers the energy.
     fn relax(&mut self, rank: usize, energy: Energy, climate: Climate) -> Energy {
-        let (before, mut step) = (self.layout.line(self.axis, rank), self.newton_step(rank, energy));
-        if energy.value - self.promise(rank, energy) <= tune!("NEGL", 0.05) as f32 * climate.temperature {
+        let (before, mut step) = (self.field.layout().line(self.axis, rank), self.newton_step(rank, energy));
+        if energy.value - self.promise(rank, energy) <= NEGLIGIBLE * climate.temperature {
             return energy;
         }
         for _ in 0..2 {
-            self.layout.set_line(self.axis, rank, before + step);
+            self.field.set_line(self.axis, rank, before + step);
             let after = self.measure(rank, climate);
             if after.value < energy.value {
                 return after;
             }
             step *= 0.3;
         }
-        self.layout.set_line(self.axis, rank, before);
+        self.field.set_line(self.axis, rank, before);
         energy
     }
 
     fn try_exchange(&mut self, climate: Climate, rng: &mut Random) {
-        let (n, axis) = (self.layout.n(), self.axis);
+        let (n, axis) = (self.field.layout().n(), self.axis);
         let mut distance = 1;
-        while distance < MAX_DISTANCE.min(n - 1) && rng.random_bool(tune!("SFAR", 0.3)) {
+        while distance < MAX_DISTANCE.min(n - 1) && rng.random_bool(FARTHER) {
             distance += 1;
         }
         let low = rng.random_range(0..n - distance);
         let ranks = low..=low + distance;
+        if !self.field.is_anchored() {
+            for rank in ranks.clone() {
+                self.energies[rank] = self.measure(rank, climate);
+            }
+        }
         let before: f32 = self.energies[ranks.clone()].iter().map(|energy| energy.value).sum();
         let allowed = before - climate.temperature * (1.0 - rng.random::<f32>()).ln();
-        let lines: [f32; MAX_DISTANCE + 1] = std::array::from_fn(|at| self.layout.line(axis, (low + at).min(n - 1)));
-        self.layout.exchange(axis, low, low + distance);
-        self.stats[0] += 1;
+        let lines: [f32; MAX_DISTANCE + 1] = std::array::from_fn(|at| self.field.layout().line(axis, (low + at).min(n - 1)));
+        self.field.exchange(axis, low, low + distance);
 
         let mut energies = [Energy::default(); MAX_DISTANCE + 1];
         let mut total = 0.0;
@@ -135,11 +150,10 @@ impl SoftSet {
                 *energy = self.relax(rank, *energy, climate);
             }
             if energies.iter().map(|energy| energy.value).sum::<f32>() <= allowed {
-                self.stats[1] += 1;
                 return self.energies[ranks].copy_from_slice(&energies[..=distance]);
             }
         }
-        self.layout.exchange(axis, low, low + distance);
-        ranks.zip(lines).for_each(|(rank, value)| self.layout.set_line(axis, rank, value));
+        self.field.exchange(axis, low, low + distance);
+        ranks.zip(lines).for_each(|(rank, value)| self.field.set_line(axis, rank, value));
     }
 }

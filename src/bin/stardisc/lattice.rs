@@ -1,0 +1,51 @@
+//! `stardisc lattice`.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use serde::Serialize;
+use stardisc::{Lattice, Measure, Status};
+
+use crate::output::{Destination, Report, note, rounded_down};
+use crate::signals::Signals;
+
+/// Find the plane lattice with the lowest star discrepancy, and prove that no other is lower
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  stardisc lattice -n 30 --parameters 2")]
+pub(crate) struct Arguments {
+    /// The number of points
+    #[arg(short, allow_negative_numbers = true)]
+    n: usize,
+    /// 1 for the points (i/n, {i·r}), 2 for ({i·r1}, {i·r2})
+    #[arg(long, default_value_t = 1)]
+    parameters: usize,
+    /// Stop after this long, such as 500ms, 30s, 2m or 1h; a bare number is seconds
+    #[arg(long, default_value = "10s", value_parser = crate::duration, allow_hyphen_values = true)]
+    time: Duration,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(Serialize)]
+struct Details<'a> {
+    parameters: &'a [f64],
+    lower_bound: f64,
+    gap: f64,
+    status: Status,
+    seconds: f64,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    arguments.destination.check()?;
+    let (signals, began) = (Signals::catch()?, Instant::now());
+    let lattice = stardisc::best_lattice(arguments.n, arguments.parameters, arguments.time, || signals.flow())?;
+    let Lattice { parameters, points, discrepancy, lower_bound, status, .. } = lattice;
+    let gap = (discrepancy - lower_bound) / discrepancy;
+    let details = Details { parameters: &parameters, lower_bound, gap, status, seconds: began.elapsed().as_secs_f64() };
+    arguments.destination.deliver(&points, Report::new(&points, Measure::Star, Some(discrepancy), details))?;
+    if !arguments.destination.json {
+        note(format_args!("lattice of {} points with parameters {parameters:?}: {status}", points.n()));
+        note(format_args!("  discrepancy {discrepancy:.7}  lower bound over the family {}", rounded_down(lower_bound)));
+    }
+    Ok(())
+}

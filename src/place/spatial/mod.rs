@@ -1,0 +1,208 @@
+//! Rules out a two-dimensional ordering under any measure, by spatial branch-and-bound.
+//!
+//! A closed box, a·b ≥ c, is convex and is relaxed by its tangents. An open box, a·b ≤ c, is relaxed by
+//! McCormick's inequality over the region, which tightens as the region is split. A region is
+//! dropped only if tightening empties it or HiGHS's multipliers pass an outward-rounded check.
+
+mod region;
+
+use self::region::Region;
+use super::lines::tidied;
+use super::linear::{Inequality, Program, is_refutation};
+use super::sequential::{descend, over_lengths, variable};
+use crate::measure::Side;
+use crate::measure::family::{FamilyBox, Length, critical_boxes};
+use crate::meter::Meter;
+use crate::ordering::Ordering;
+use crate::points::PointSet;
+use crate::problem::Measure;
+use crate::target::Target;
+
+/// Rounds of adding violated rows before a region is split instead.
+const ROUNDS: usize = 12;
+/// A length this well known is not split again; the search gives up rather than guess.
+const NARROWEST: f64 = 1e-10;
+/// The first regions at which to look for coordinates that reach the target, then every this many.
+const DESCENT_INTERVAL: usize = 64;
+
+/// How a turn of the search ended.
+pub(crate) enum Progress {
+    /// No coordinates reach the target.
+    Refuted,
+    /// There are regions left.
+    Paused,
+    /// These coordinates reach it, or all but. `None` if HiGHS failed.
+    Placed(Option<PointSet>),
+}
+
+pub(crate) struct Spatial {
+    ordering: Ordering,
+    target: Target,
+    /// Only those that the target does not satisfy by itself.
+    boxes: Vec<FamilyBox>,
+    all_boxes: Vec<FamilyBox>,
+    /// Each with the boxes and tangent points whose rows mattered to its parent.
+    regions: Vec<(Region, Vec<Cut>)>,
+    visited: usize,
+}
+
+/// A box, and for a closed one the ratio of its lengths at which to take the tangent.
+type Cut = (usize, f64);
+
+impl Spatial {
+    /// For the periodic measure, the first point must have the lowest rank on both axes: it is put at the origin.
+    pub(crate) fn new(ordering: Ordering, measure: Measure, target: Target) -> Self {
+        let all_boxes = critical_boxes(&ordering, measure);
+        let binds = |counted: &&FamilyBox| counted.side == Side::Open || counted.count as f64 > target.scaled();
+        let mut region = Region::new(ordering.n());
+        if measure == Measure::Periodic {
+            assert_eq!(ordering.ranks(1)[0], 0, "a periodic set is shifted to have a point at the origin");
+            region.pin_to_origin();
+        }
+        let boxes = all_boxes.iter().filter(binds).cloned().collect();
+        Self { ordering, target, boxes, all_boxes, regions: vec![(region, Vec::new())], visited: 0 }
+    }
+
+    pub(crate) fn ordering(&self) -> &Ordering {
+        &self.ordering
+    }
+
+    pub(crate) fn advance(&mut self, meter: &mut Meter<'_>) -> Progress {
+        while meter.running() {
+            let Some((mut region, mut cuts)) = self.regions.pop() else { return Progress::Refuted };
+            let mut work = 0;
+            let inhabited = region.tighten(&self.boxes, self.target, &mut work);
+            meter.spend(work);
+            if !inhabited {
+                continue;
+            }
+            let at = match self.relax(&region, &mut cuts, meter) {
+                Some(Some(at)) => at,
+                Some(None) => continue,
+                None => return self.give_up(region, cuts, None),
+            };
+            let choice = self.choose_split(&region, &at);
+            if choice.is_none() || self.visited % DESCENT_INTERVAL == DESCENT_INTERVAL / 8 {
+                let n = self.ordering.n();
+                let lines = at.iter().map(|line| line[1..=n].to_vec()).collect();
+                let points = descend(&self.ordering, &self.all_boxes, &lines, meter);
+                if choice.is_none() || self.reaches_target(&points) {
+                    return self.give_up(region, cuts, Some(points));
+                }
+            }
+            self.visited += 1;
+            if let Some((axis, length, value)) = choice {
+                self.regions.extend(region.split(axis, length, value).map(|half| (half, cuts.clone())));
+            }
+        }
+        Progress::Paused
+    }
+
+    /// Keeps the region, so that asking again can never turn into a refutation.
+    fn give_up(&mut self, region: Region, cuts: Vec<Cut>, points: Option<PointSet>) -> Progress {
+        self.regions.push((region, cuts));
+        Progress::Placed(points)
+    }
+
+    fn reaches_target(&self, points: &PointSet) -> bool {
+        let at: Vec<_> = Ordering::split(points).1.iter().map(|line| crate::measure::family::positions(line)).collect();
+        self.boxes.iter().all(|counted| self.violation(counted, &at) <= 0.0)
+    }
+
+    /// The limit on a box's volume, before rounding.
+    fn limit(&self, counted: &FamilyBox) -> f64 {
+        (counted.count as f64 - counted.side.sign() * self.target.scaled()) / self.ordering.n() as f64
+    }
+
+    fn violation(&self, counted: &FamilyBox, at: &[Vec<f64>]) -> f64 {
+        counted.side.sign() * (self.limit(counted) - counted.volume(at))
+    }
+
+    /// A row that every set in the region satisfies if it reaches the target.
+    fn row(&self, region: &Region, (index, ratio): Cut) -> Inequality {
+        let (counted, n) = (&self.boxes[index], self.ordering.n());
+        let limit = self.limit(counted);
+        if counted.side == Side::Closed {
+            // p·a + q·b ≥ 2·√(p·q·a·b) for any positive p and q.
+            let (p, q) = ((limit / ratio).sqrt(), (limit * ratio).sqrt());
+            let least = ((p * q).next_down() * limit.next_down()).next_down().sqrt().next_down();
+            over_lengths(n, counted, &[-p, -q], -2.0 * least)
+        } else {
+            // (most_a − a)·(most_b − b) ≥ 0.
+            let [most_a, most_b] = [0, 1].map(|axis| region.range(axis, counted.lengths[axis]).1);
+            over_lengths(n, counted, &[most_b, most_a], (limit.next_up() + (most_a * most_b).next_up()).next_up())
+        }
+    }
+
+    /// The positions that come closest to satisfying the relaxation, `Some(None)` if it is refuted, or `None` on failure.
+    fn relax(&self, region: &Region, cuts: &mut Vec<Cut>, meter: &mut Meter<'_>) -> Option<Option<Vec<Vec<f64>>>> {
+        let n = self.ordering.n();
+        let from_zero = |at: usize| region.range(at / (n + 2), Length { low: 0, high: at % (n + 2), wraps: false });
+        let mut ranges: Vec<_> = (0..2 * (n + 2)).map(from_zero).collect();
+        let slack = ranges.len();
+        ranges.push((-1.0, 10.0));
+        let loosened = |mut row: Inequality| {
+            row.terms.push((slack, -1.0));
+            row
+        };
+        let mut rows: Vec<_> = cuts.iter().map(|&cut| loosened(self.row(region, cut))).collect();
+        // The cut that each row came from. The others bound a difference, as the region does.
+        let mut sources: Vec<_> = cuts.drain(..).map(Some).collect();
+        let mut program = Program::new(&ranges, &rows, meter);
+        for round in 0.. {
+            let solution = program.solve(meter)?;
+            let (values, excess) = (&solution.values, solution.values[slack]);
+            if excess > 0.0 && is_refutation(&ranges[..slack], &rows, &solution.multipliers) {
+                return Some(None);
+            }
+            let at: Vec<Vec<f64>> = values[..slack].chunks(n + 2).map(<[f64]>::to_vec).collect();
+            let surplus = |row: &Inequality| row.terms.iter().map(|&(at, slope)| slope * values[at]).sum::<f64>() - row.bound;
+            let mut fresh: Vec<_> = (self.candidate_cuts(&at).map(|cut| (Some(cut), loosened(self.row(region, cut)))))
+                .chain(difference_rows(region, n).map(|row| (None, row)))
+                .map(|(cut, row)| (surplus(&row), cut, row))
+                .filter(|&(surplus, ..)| surplus > (0.02 * excess.abs()).max(1e-9))
+                .collect();
+            meter.spend(150 * (self.boxes.len() + 2 * n * n));
+            if fresh.is_empty() || round == ROUNDS {
+                let is_tight = |row: &Inequality| surplus(row) > -2.0 * excess.abs() - 1e-8;
+                cuts.extend(rows.iter().zip(sources).filter_map(|(row, cut)| cut.filter(|_| is_tight(row))));
+                return Some(Some(at.into_iter().map(tidied).collect()));
+            }
+            fresh.sort_by(|a, b| b.0.total_cmp(&a.0));
+            for (_, cut, row) in fresh.into_iter().take(6 * n) {
+                program.add(&row);
+                rows.push(row);
+                sources.push(cut);
+            }
+        }
+        None
+    }
+
+    fn candidate_cuts(&self, at: &[Vec<f64>]) -> impl Iterator<Item = Cut> {
+        self.boxes.iter().enumerate().map(|(index, counted)| {
+            let [a, b] = [0, 1].map(|axis| counted.lengths[axis].at(&at[axis]).max(1e-3));
+            (index, a / b)
+        })
+    }
+
+    /// The wider side of the most violated box, and where to split it. `None` if nothing is violated or can be split.
+    fn choose_split(&self, region: &Region, at: &[Vec<f64>]) -> Option<(usize, Length, f64)> {
+        let weight = |counted: &FamilyBox| self.violation(counted, at);
+        let counted = self.boxes.iter().max_by(|a, b| weight(a).total_cmp(&weight(b))).filter(|worst| weight(worst) > 0.0)?;
+        let ranges = [0, 1].map(|axis| region.range(axis, counted.lengths[axis]));
+        let spread = |(low, high): (f64, f64)| (high - low) / high.max(NARROWEST);
+        let axis = usize::from(spread(ranges[1]) > spread(ranges[0]));
+        let (low, high) = ranges[axis];
+        let value = f64::midpoint(counted.lengths[axis].at(&at[axis]).clamp(low, high), f64::midpoint(low, high));
+        (high - low > NARROWEST).then_some((axis, counted.lengths[axis], value))
+    }
+}
+
+fn difference_rows(region: &Region, n: usize) -> impl Iterator<Item = Inequality> {
+    let pairs = (0..2).flat_map(move |axis| (1..=n).flat_map(move |high| (1..=n).map(move |low| (axis, low, high))));
+    pairs.filter(|&(_, low, high)| low != high).map(move |(axis, low, high)| Inequality {
+        terms: vec![(variable(n, axis, high), 1.0), (variable(n, axis, low), -1.0)],
+        bound: region.range(axis, Length { low, high, wraps: false }).1,
+    })
+}
+

@@ -1,0 +1,26 @@
+//! How a search ended.
+
+use serde::Serialize;
+
+/// Whether and why a run has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// It has not. Only an observer sees this.
+    Running,
+    /// The discrepancy is within the tolerance of the lower bound.
+    Optimal,
+    /// The time ran out.
+    TimeLimit,
+    /// The work budget ran out.
+    WorkLimit,
+    /// The observer stopped it.
+    Interrupted,
+}
+
+impl std::fmt::Display for Status {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(formatter)
+    }
+}
