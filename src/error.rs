@@ -18,7 +18,7 @@ pub enum Error {
     /// The options are each valid but do not go together.
     #[error("{0}")]
     Unsupported(String),
-    /// A point file cannot be understood.
+    /// A point file or a certificate's folder cannot be used.
     #[error("{name}: {reason}")]
     #[non_exhaustive]
     Format {
@@ -38,6 +38,9 @@ pub enum Error {
         /// What the operating system said.
         cause: std::io::Error,
     },
+    /// A certificate does not prove what it claims.
+    #[error("certificate rejected: {0}")]
+    Rejected(String),
     /// The caller stopped an evaluation, which has no partial result to give.
     #[error("interrupted")]
     Interrupted,

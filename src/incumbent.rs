@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use crate::points::PointSet;
-use crate::problem::Measure;
+use crate::problem::Problem;
 
 /// A set with the exact evaluator's value for it.
 #[derive(Debug)]
@@ -15,24 +15,24 @@ pub(crate) struct Scored {
 
 /// Both values are non-negative, so their bit patterns order as they do.
 pub(crate) struct Incumbent {
-    measure: Measure,
+    problem: Problem,
     best: Mutex<Arc<Scored>>,
     discrepancy: AtomicU64,
     lower_bound: AtomicU64,
 }
 
 impl Incumbent {
-    pub(crate) fn new(measure: Measure, first: Scored, lower_bound: f64) -> Self {
+    pub(crate) fn new(problem: Problem, first: Scored, lower_bound: f64) -> Self {
         Self {
-            measure,
+            problem,
             discrepancy: first.discrepancy.to_bits().into(),
             best: Mutex::new(Arc::new(first)),
             lower_bound: lower_bound.to_bits().into(),
         }
     }
 
-    pub(crate) fn measure(&self) -> Measure {
-        self.measure
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
     }
 
     pub(crate) fn best(&self) -> Arc<Scored> {
@@ -49,6 +49,8 @@ impl Incumbent {
 
     /// Keeps `candidate` if it is better, and says whether it was.
     pub(crate) fn improve(&self, candidate: Scored) -> bool {
+        let kept = self.problem.kept().map_or(&[][..], PointSet::coordinates);
+        assert!(candidate.points.coordinates().starts_with(kept), "a kept point has moved");
         let mut best = lock(&self.best);
         let better = candidate.discrepancy < best.discrepancy;
         if better {

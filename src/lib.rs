@@ -14,6 +14,7 @@
 #[macro_use]
 mod tune;
 mod baseline;
+mod certificate;
 mod error;
 mod exact;
 mod incumbent;
@@ -31,6 +32,7 @@ mod status;
 mod target;
 #[cfg(test)]
 mod testing;
+mod verify;
 mod watch;
 
 pub use baseline::Baseline;
@@ -43,3 +45,4 @@ pub use problem::{Measure, Problem};
 pub use search::Member;
 pub use solve::{Outcome, Settings, solve, solve_with};
 pub use status::Status;
+pub use verify::{Verified, verify};

@@ -57,7 +57,7 @@ impl PointSet {
     }
 
     /// The points, each as a slice of `dim` coordinates.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[f64]> + DoubleEndedIterator {
         self.coordinates.chunks_exact(self.dim)
     }
 

@@ -45,6 +45,7 @@ pub struct Problem {
     n: usize,
     dim: usize,
     measure: Measure,
+    kept: Option<PointSet>,
 }
 
 impl Problem {
@@ -54,7 +55,7 @@ impl Problem {
     /// If either is zero or past its limit.
     pub fn new(n: usize, dim: usize) -> Result<Self> {
         check_nonzero(n, dim)?;
-        Self { n, dim, measure: Measure::Star }.with_measure(Measure::Star)
+        Self { n, dim, measure: Measure::Star, kept: None }.with_measure(Measure::Star)
     }
 
     /// The same size under another measure.
@@ -73,6 +74,50 @@ impl Problem {
             ))),
             Some(_) => Ok(Self { measure, ..self }),
         }
+    }
+
+    /// The same problem where `points` come first in the set, exactly as they are, and count towards its n.
+    ///
+    /// # Errors
+    /// If they have another dimension, or are more than n.
+    pub fn keeping(self, points: PointSet) -> Result<Self> {
+        let (kept, dim) = (points.n(), points.dim());
+        if dim != self.dim {
+            return Err(Error::Invalid(format!("the kept points have dimension {dim}, but the problem has {}", self.dim)));
+        }
+        if kept > self.n {
+            return Err(Error::Invalid(format!("{kept} points are kept, but n = {} counts the kept points too", self.n)));
+        }
+        if dim == 1 {
+            return Err(Error::Unsupported("keeping points needs two or more dimensions".into()));
+        }
+        Ok(Self { kept: Some(points), ..self })
+    }
+
+    /// The points that are kept, if any are.
+    pub fn kept(&self) -> Option<&PointSet> {
+        self.kept.as_ref()
+    }
+
+    pub(crate) fn kept_count(&self) -> usize {
+        self.kept().map_or(0, PointSet::n)
+    }
+
+    /// A valid answer made from any set with enough points: the kept points come first, each in
+    /// place of the nearest point, and the others follow, off the edges.
+    pub(crate) fn conformed(&self, points: &PointSet) -> PointSet {
+        let inside = points.off_the_edges();
+        let Some(kept) = &self.kept else { return inside };
+        let mut others: Vec<&[f64]> = inside.iter().rev().collect();
+        for point in kept.iter() {
+            let distance = |other: &[f64]| point.iter().zip(other).map(|(a, b)| (a - b) * (a - b)).sum::<f64>();
+            // Usually the set already starts with the kept points, and no search is needed.
+            let in_place = others.last().filter(|other| distance(other) < 1e-13).map(|_| others.len() - 1);
+            let nearest = || others.iter().map(|other| distance(other).to_bits()).zip(0..).min().map_or(0, |nearest| nearest.1);
+            others.remove(in_place.unwrap_or_else(nearest));
+        }
+        let all: Vec<&[f64]> = kept.iter().chain(others.into_iter().rev()).collect();
+        PointSet::from_fn(all.len(), self.dim, |point, axis| all[point][axis])
     }
 
     /// The number of points.

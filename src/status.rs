@@ -15,6 +15,8 @@ pub enum Status {
     TimeLimit,
     /// The work budget ran out.
     WorkLimit,
+    /// This shard's parts are done, and other shards' are not.
+    ShardDone,
     /// The observer stopped it.
     Interrupted,
 }

@@ -11,11 +11,17 @@ pub(crate) struct Target {
 
 impl Target {
     /// The units in one point.
-    pub(crate) const ONE: i64 = 1 << 32;
+    pub(crate) const ONE: i64 = crate::certificate::UNITS;
+    /// No set is below 1/(2n).
+    pub(crate) const TRIVIAL: Self = Self { units: Self::ONE / 2 };
 
     /// The nearest target at or below `scaled`.
     pub(crate) fn from_scaled(scaled: f64) -> Self {
         Self { units: (scaled * Self::ONE as f64).floor() as i64 }
+    }
+
+    pub(crate) fn from_units(units: i64) -> Self {
+        Self { units }
     }
 
     pub(crate) fn units(self) -> i64 {

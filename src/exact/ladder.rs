@@ -6,13 +6,15 @@
 
 use std::sync::Mutex;
 
+use super::Verdict;
 use super::column::ColumnSearch;
-use super::learning::Learning;
+use super::learning::{Learning, Scope};
 use super::model::ModelSearch;
 use super::plan::{Method, Plan};
-use super::{Engine, Model, Verdict};
+use super::recorder::Recorder;
+use crate::certificate::Proof;
+use crate::error::Result;
 use crate::incumbent::{Incumbent, lock};
-use crate::problem::Problem;
 use crate::target::Target;
 
 /// One part of one rung.
@@ -22,15 +24,26 @@ pub(super) struct Task {
     pub(super) method: Method,
     pub(super) target: Target,
     pub(super) part: usize,
+    /// The proof that the part is recorded in, if there is a certificate.
+    pub(super) proof: Option<Proof>,
 }
 
 struct Rung {
     method: Method,
     target: Target,
-    parts: usize,
-    claimed: usize,
-    refuted: usize,
+    proof: Option<Proof>,
+    /// The parts that no thread has taken, last first.
+    free: Vec<usize>,
+    /// The parts that are not refuted yet, taken or not.
+    open: usize,
     work: u64,
+}
+
+impl Rung {
+    fn new(method: Method, target: Target, proof: Option<Proof>, mut parts: Vec<usize>) -> Self {
+        parts.reverse();
+        Self { method, target, proof, open: parts.len(), free: parts, work: 0 }
+    }
 }
 
 struct State {
@@ -40,90 +53,109 @@ struct State {
     plan: Plan,
 }
 
-pub(crate) struct Ladder {
-    problem: Problem,
+pub(crate) struct Ladder<'a> {
+    incumbent: &'a Incumbent,
     tolerance: f64,
     /// The number of threads that climb it.
     threads: usize,
+    recorder: Option<&'a Recorder>,
     state: Mutex<State>,
 }
 
-impl Ladder {
-    pub(crate) fn new(problem: &Problem, engine: Engine, model: Model, tolerance: f64, threads: usize) -> Self {
-        let state = State { number: 0, rung: None, plan: Plan::new(problem, engine, model) };
-        Self { problem: problem.clone(), tolerance, threads, state: Mutex::new(state) }
+impl<'a> Ladder<'a> {
+    /// With a `recorder`, it carries on from what the certificate holds.
+    pub(crate) fn new(
+        incumbent: &'a Incumbent,
+        plan: Plan,
+        tolerance: f64,
+        threads: usize,
+        recorder: Option<&'a Recorder>,
+    ) -> Result<Self> {
+        let mut ladder = Self { incumbent, tolerance, threads, recorder, state: Mutex::new(State { number: 0, rung: None, plan }) };
+        let top = ladder.top();
+        let state = ladder.state.get_mut().expect("no other thread has it");
+        if let Some(recorder) = recorder
+            && let Some((proof, target, parts)) = recorder.resume(incumbent, &state.plan, top)?
+        {
+            state.rung = Some(Rung::new(Method::Learning(Scope::of(&proof)), target, Some(proof), parts));
+        }
+        Ok(ladder)
+    }
+
+    pub(super) fn recorder(&self) -> Option<&'a Recorder> {
+        self.recorder
     }
 
     /// Whether the current rung would prove the incumbent optimal.
-    pub(crate) fn is_at_top(&self, incumbent: &Incumbent) -> bool {
-        lock(&self.state).rung.as_ref().is_some_and(|rung| rung.target >= self.top(incumbent))
+    pub(crate) fn is_at_top(&self) -> bool {
+        lock(&self.state).rung.as_ref().is_some_and(|rung| rung.target >= self.top())
     }
 
-    pub(super) fn problem(&self) -> &Problem {
-        &self.problem
+    /// Whether this is a shard with none of its parts left to do.
+    pub(crate) fn is_shard_done(&self) -> bool {
+        self.recorder.is_some_and(Recorder::is_shard) && lock(&self.state).rung.is_none()
     }
 
     /// The target whose refutation proves the incumbent optimal.
-    fn top(&self, incumbent: &Incumbent) -> Target {
-        Target::from_scaled((incumbent.discrepancy() - self.tolerance / 2.0) * self.problem.n() as f64)
+    fn top(&self) -> Target {
+        Target::from_scaled((self.incumbent.discrepancy() - self.tolerance / 2.0) * self.incumbent.problem().n() as f64)
     }
 
     /// The task to work on next: `held` if its rung still stands, with the target brought up to date.
     /// `None` while other threads finish the rung. `horizon` is the work that the caller can still expect to do.
-    pub(super) fn claim(&self, held: Option<Task>, incumbent: &Incumbent, horizon: f64) -> Option<Task> {
+    pub(super) fn claim(&self, held: Option<Task>, horizon: f64) -> Option<Task> {
         let state = &mut *lock(&self.state);
-        if state.rung.is_none() {
-            state.rung = self.next_rung(&state.plan, incumbent, horizon * self.threads as f64);
+        if state.rung.is_none() && !self.recorder.is_some_and(Recorder::is_shard) {
+            state.rung = self.next_rung(&state.plan, horizon * self.threads as f64);
             state.number += 1;
         }
         let rung = state.rung.as_mut()?;
-        rung.target = rung.target.min(self.top(incumbent));
-        let part = match held {
-            Some(task) if task.rung == state.number => task.part,
-            _ if rung.claimed == rung.parts => return None,
-            _ => {
-                rung.claimed += 1;
-                rung.claimed - 1
-            }
-        };
-        Some(Task { rung: state.number, method: rung.method, target: rung.target, part })
+        rung.target = rung.target.min(self.top());
+        let part = held.filter(|task| task.rung == state.number).map(|task| task.part).or_else(|| rung.free.pop())?;
+        Some(Task { rung: state.number, method: rung.method, target: rung.target, part, proof: rung.proof })
     }
 
-    pub(super) fn report(&self, task: Task, verdict: Verdict, work: u64, incumbent: &Incumbent) {
+    pub(super) fn report(&self, task: Task, verdict: Verdict, work: u64) {
         let state = &mut *lock(&self.state);
         let Some(rung) = state.rung.as_mut().filter(|_| task.rung == state.number) else { return };
         rung.work += work;
-        if verdict != Verdict::Paused && (verdict != Verdict::Refuted || rung.refuted + 1 == rung.parts) { trace!("{verdict:?} F={:.5} work {:.2} {:?}", rung.target.scaled(), rung.work as f64 / 1e9, rung.method); }
-        let (scaled, is_top) = (rung.target.scaled(), rung.target >= self.top(incumbent));
+        if verdict != Verdict::Paused && (verdict != Verdict::Refuted || rung.open == 1) { trace!("{verdict:?} F={:.5} work {:.2} {:?}", rung.target.scaled(), rung.work as f64 / 1e9, rung.method); }
+        let (scaled, is_top) = (rung.target.scaled(), rung.target >= self.top());
         match verdict {
             Verdict::Paused if is_top || !state.plan.is_overdue(scaled, rung.work as f64) => return,
-            Verdict::Paused => { trace!("overdue"); state.plan.overdue() },
-            // These two say nothing about a target that has been lowered since.
-            Verdict::TooLoose | Verdict::Failed if task.target != rung.target => {}
+            Verdict::Paused => state.plan.overdue(),
+            // These two say nothing about a target that has been lowered since, so the part is tried again.
+            Verdict::TooLoose | Verdict::Failed if task.target != rung.target => return rung.free.push(task.part),
             Verdict::TooLoose => state.plan.too_loose(scaled, rung.method, is_top),
             Verdict::Failed => state.plan.failed(scaled),
             Verdict::Refuted => {
-                rung.refuted += 1;
-                if rung.refuted < rung.parts {
+                rung.open -= 1;
+                if rung.open > 0 {
                     return;
                 }
-                incumbent.raise_lower_bound(rung.target.discrepancy(self.problem.n()));
+                match self.recorder.zip(rung.proof) {
+                    Some((recorder, proof)) => recorder.finish(self.incumbent, proof),
+                    None => self.incumbent.raise_lower_bound(rung.target.discrepancy(self.incumbent.problem().n())),
+                }
                 state.plan.refuted(scaled, rung.work as f64);
             }
         }
         state.rung = None;
     }
 
-    fn next_rung(&self, plan: &Plan, incumbent: &Incumbent, work_left: f64) -> Option<Rung> {
-        let top = self.top(incumbent);
-        let target = Target::from_scaled(plan.target(incumbent.lower_bound() * self.problem.n() as f64, top.scaled(), work_left)?);
+    fn next_rung(&self, plan: &Plan, work_left: f64) -> Option<Rung> {
+        let (n, top) = (self.incumbent.problem().n(), self.top());
+        let target = Target::from_scaled(plan.target(self.incumbent.lower_bound() * n as f64, top.scaled(), work_left)?);
         let method = plan.method(target.scaled(), target >= top);
-        let parts = match method {
-            Method::Column => ColumnSearch::parts(self.problem.n()),
-            Method::Model(_) => ModelSearch::PARTS,
-            Method::Learning(scope) => Learning::parts(scope),
+        let (proof, parts) = match (method, self.recorder) {
+            (Method::Learning(scope), Some(recorder)) => {
+                let proof = recorder.begin(self.incumbent, scope, target, plan.parts(target.scaled(), self.threads))?;
+                (Some(proof), proof.parts)
+            }
+            (Method::Learning(scope), None) => (None, Learning::parts(scope)),
+            (Method::Column, _) => (None, ColumnSearch::parts(n)),
+            (Method::Model(_), _) => (None, ModelSearch::PARTS),
         };
-        trace!("rung {:.5}", target.scaled());
-        Some(Rung { method, target, parts, claimed: 0, refuted: 0, work: 0 })
+        Some(Rung::new(method, target, proof, (0..parts).collect()))
     }
 }

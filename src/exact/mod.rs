@@ -4,19 +4,25 @@
 //! targets, hands out the parts, and raises the lower bound when all are refuted.
 
 mod column;
+mod kept;
 mod ladder;
 mod lattice;
 mod learning;
 mod model;
 mod plan;
 mod prover;
+mod recorder;
+mod store;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use self::kept::bound_from_kept;
 pub(crate) use self::ladder::Ladder;
 pub use self::lattice::{Lattice, best_lattice};
 pub use self::model::{Formulation, Model};
+pub(crate) use self::plan::Plan;
 pub(crate) use self::prover::Prover;
+pub(crate) use self::recorder::Recorder;
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
 use crate::points::PointSet;

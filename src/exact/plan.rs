@@ -8,6 +8,8 @@ use crate::problem::{Measure, Problem};
 const COLUMN_UP_TO: usize = 19;
 /// The largest n whose relaxation keeps all its dimensions, from 3 up. Past it a projection gives more, sooner.
 const OWN_DIMENSION_UP_TO: [usize; 4] = [150, 7, 4, 3];
+/// No run has refuted a higher scaled target from the star boxes of two axes.
+const PLANAR_REACH: f64 = 1.34;
 /// Each rung should cost about this many times the last: then the bound rises steadily, for a third of the time.
 const COST_RATIO: f64 = 3.0;
 /// The proof itself is tried once it should cost no more than this many times the last rung.
@@ -24,7 +26,7 @@ pub(super) enum Method {
 }
 
 /// What the rungs so far have shown about the next.
-pub(super) struct Plan {
+pub(crate) struct Plan {
     n: usize,
     /// A bound for fewer dimensions holds for more, so this may be below the problem's.
     dim: usize,
@@ -45,29 +47,31 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(problem: &Problem, engine: Engine, model: Model) -> Self {
+    pub(crate) fn new(problem: &Problem, engine: Engine, model: Model) -> Self {
         let n = problem.n();
         let fits = |&dim: &usize| OWN_DIMENSION_UP_TO.get(dim - 3).is_some_and(|&most| n <= most);
         let dim = (3..=problem.dim()).rev().find(fits).unwrap_or(2);
         // The largest n whose proof takes seconds, and the largest whose own boxes fit in a relaxation.
         let (direct, own_boxes) = match (problem.measure(), problem.dim()) {
             (Measure::Star, 2) => (28, 0),
-            (Measure::Star, 3) => (8, 0),
+            (Measure::Star, 3) => (9, 0),
             (Measure::Star, _) => (4, 0),
-            (Measure::Corner, 2) => (14, 30),
-            (Measure::Extreme, 2) => (7, 11),
-            (Measure::Periodic, 2) => (6, 9),
+            (Measure::Corner, 2) => (20, 30),
+            (Measure::Extreme, 2) => (10, 12),
+            (Measure::Periodic, 2) => (8, 10),
             _ => (0, 0),
         };
         let fixed = match engine {
             Engine::Column => Some(Method::Column),
-            Engine::Auto if (problem.measure(), dim) == (Measure::Star, 2) && n <= COLUMN_UP_TO => Some(Method::Column),
+            Engine::Auto if problem.kept().is_none() && (problem.measure(), dim) == (Measure::Star, 2) && n <= COLUMN_UP_TO => Some(Method::Column),
             Engine::Model => Some(Method::Model(model)),
             _ => None,
         };
         let measure = if n <= own_boxes { problem.measure() } else { Measure::Star };
         let is_direct = n <= if engine == Engine::Model { direct.min(7) } else { direct };
-        let mut plan = Self { n, dim, measure, fixed, is_direct, last: None, step: 0.0, widening: 0, ceiling: f64::INFINITY };
+        let is_relaxed = dim < problem.dim() || measure != problem.measure() || problem.kept().is_some();
+        let ceiling = if is_relaxed && (dim, measure) == (2, Measure::Star) { PLANAR_REACH } else { f64::INFINITY };
+        let mut plan = Self { n, dim, measure, fixed, is_direct, last: None, step: 0.0, widening: 0, ceiling };
         plan.step = plan.usual_step(1.05);
         plan
     }
@@ -91,9 +95,20 @@ impl Plan {
                 }
             }
         };
-        let wanted = if is_direct { top } else { (proven + steps * self.step).min(top) };
+        let wanted = if is_direct { top } else { (proven.max(self.floor()) + steps * self.step).min(top) };
         let target = if wanted < self.ceiling { wanted } else { f64::midpoint(proven, self.ceiling) };
         (target >= top || target > proven + 1e-4).then_some(target)
+    }
+
+    /// Targets up to this are refuted at once, so the climb starts here even if a certificate has not shown it yet.
+    fn floor(&self) -> f64 {
+        if self.last.is_none() { 1.0 } else { 0.0 }
+    }
+
+    /// The parts of a certified rung: enough to keep the threads busy, and to lose little work when a run is killed.
+    pub(super) fn parts(&self, scaled_target: f64, threads: usize) -> usize {
+        let hardness = if self.dim == 2 { (scaled_target - 1.26) / 0.016 } else { (scaled_target - 1.55) / 0.03 };
+        ((threads as f64 * 2_f64.powf(hardness.clamp(0.0, 4.0))) as usize).min(crate::certificate::MAX_PARTS)
     }
 
     /// Whether a rung that has had `work` so far was set too high, so that a lower one should replace it.
@@ -115,7 +130,7 @@ impl Plan {
         // The points that the corner must hold, and the finest useful grid, both grow with the target (measured).
         let (points, cells) = match dim {
             2 => (3.0 + 4.0 * (30.0 * (scaled_target - 1.275)).exp(), (32.0 + 150.0 * (scaled_target - 1.275)).clamp(8.0, 40.0)),
-            3 => (tune!("AREA3", 2), tune!("CELLS3", 16)),
+            3 => (tune!("AREA3", 2), tune!("CELLS3", 20)),
             _ => (f64::INFINITY, tune!("CELLS4", 8)),
         };
         let side = (points * 1.3_f64.powi(self.widening) * n as f64).sqrt().min(n as f64) as usize + 1;

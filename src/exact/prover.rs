@@ -2,49 +2,53 @@
 
 use super::column::ColumnSearch;
 use super::ladder::{Ladder, Task};
-use super::learning::Learning;
+use super::learning::{Certified, Learning};
 use super::plan::Method;
 use super::{Refuter, Verdict};
 use crate::incumbent::Incumbent;
-use crate::meter::Meter;
+use crate::meter::{Meter, Stop};
 use crate::place::Bounder;
-use crate::target::Target;
 
 pub(crate) struct Prover<'a> {
-    ladder: &'a Ladder,
+    ladder: &'a Ladder<'a>,
     incumbent: &'a Incumbent,
     bounder: Bounder,
     task: Option<Task>,
-    /// Kept from part to part, so that what it has learned carries over.
-    engine: Option<(Method, Target, Box<dyn Refuter + 'a>)>,
+    /// With the task it was made for. It is kept from part to part, so that what it has learned carries over.
+    engine: Option<(Task, Box<dyn Refuter + 'a>)>,
 }
 
 impl<'a> Prover<'a> {
-    pub(crate) fn new(ladder: &'a Ladder, incumbent: &'a Incumbent, bounder: Bounder) -> Self {
+    pub(crate) fn new(ladder: &'a Ladder<'a>, incumbent: &'a Incumbent, bounder: Bounder) -> Self {
         Self { ladder, incumbent, bounder, task: None, engine: None }
     }
 
     /// Works until the turn ends or no part is free.
     pub(crate) fn advance(&mut self, meter: &mut Meter<'a>) {
         while meter.running()
-            && let Some(task) = self.ladder.claim(self.task.take(), self.incumbent, meter.horizon())
+            && let Some(task) = self.ladder.claim(self.task.take(), meter.horizon())
         {
             let before = meter.spent();
-            let Task { method, target, part, .. } = task;
-            self.engine.take_if(|engine| (engine.0, engine.1) != (method, target));
-            let (.., engine) = self.engine.get_or_insert_with(|| {
-                let engine: Box<dyn Refuter> = match method {
-                    Method::Column => Box::new(ColumnSearch::new(self.ladder.problem().n(), target, self.bounder)),
-                    Method::Model(model) => Box::new(model.search(self.ladder.problem(), target)),
-                    Method::Learning(scope) => {
-                        Box::new(Learning::new(scope, target, self.bounder, self.incumbent, meter.stop()))
-                    }
-                };
-                (method, target, engine)
-            });
-            let verdict = engine.refute(part, self.incumbent, meter);
-            self.ladder.report(task, verdict, meter.spent() - before, self.incumbent);
+            // A recorded part must stand alone.
+            let key = |task: &Task| (task.method, task.target, task.proof.map(|proof| (proof, task.part)));
+            let kept = self.engine.take().filter(|(made_for, _)| key(made_for) == key(&task));
+            let (_, engine) = self.engine.insert(kept.unwrap_or_else(|| (task, self.new_engine(task, meter.stop()))));
+            let verdict = engine.refute(task.part, self.incumbent, meter);
+            self.ladder.report(task, verdict, meter.spent() - before);
             self.task = (verdict == Verdict::Paused).then_some(task);
+            if verdict == Verdict::Failed {
+                return;
+            }
+        }
+    }
+
+    fn new_engine(&self, task: Task, stop: &'a Stop) -> Box<dyn Refuter + 'a> {
+        let (Task { target, part, .. }, Self { incumbent, bounder, .. }) = (task, self);
+        match (task.method, self.ladder.recorder().zip(task.proof)) {
+            (_, Some((recorder, proof))) => Box::new(Certified::new(&recorder.store, (proof, part), target, *bounder, incumbent, stop)),
+            (Method::Learning(scope), None) => Box::new(Learning::new(scope, target, *bounder, incumbent, stop)),
+            (Method::Column, None) => Box::new(ColumnSearch::new(incumbent.problem().n(), target, *bounder)),
+            (Method::Model(model), None) => Box::new(model.search(incumbent.problem(), target)),
         }
     }
 }

@@ -7,6 +7,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 pub use self::atomic::check_writable;
+pub(crate) use self::atomic::replace;
 use crate::error::{Error, Result};
 use crate::points::PointSet;
 
@@ -42,7 +43,7 @@ pub fn read_from(source: impl Read, name: &str) -> Result<PointSet> {
 /// If the file cannot be written. It is then left as it was.
 pub fn write(path: &Path, points: &PointSet) -> Result<()> {
     let is_csv = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
-    atomic::replace(path, |sink| text::write(sink, points, if is_csv { ',' } else { ' ' }))
+    replace(path, |sink| text::write(sink, points, if is_csv { ',' } else { ' ' }))
 }
 
 /// Replaces `path` with `bytes` in one step.
@@ -50,7 +51,7 @@ pub fn write(path: &Path, points: &PointSet) -> Result<()> {
 /// # Errors
 /// As [`write()`].
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
-    atomic::replace(path, |sink| sink.write_all(bytes))
+    replace(path, |sink| sink.write_all(bytes))
 }
 
 /// Writes one point a line, with the fewest digits that read back exactly.

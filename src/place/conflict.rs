@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::certificate::Term;
 use crate::measure::Side;
 use crate::measure::critical::face;
 use crate::target::Target;
@@ -63,6 +64,12 @@ impl Conflict {
         let divisors: i64 = exponents.chunk_by(|a, b| a.0.0 == b.0.0).map(deepest).sum();
         needed.multiply(target.discrepancy(n), divisors as u64);
         ((needed.exponent, needed.mantissa) > (allowed.exponent, allowed.mantissa)).then_some(Self { terms })
+    }
+
+    /// The conflict as a certificate records it.
+    pub(crate) fn terms(&self) -> Vec<Term> {
+        let term = |&(CountedBox { side, ref cut, count }, weight): &_| Term { closed: side == Side::Closed, cut: cut.clone(), count, weight };
+        self.terms.iter().map(term).collect()
     }
 
     pub(crate) fn boxes(&self) -> impl Iterator<Item = &CountedBox> {

@@ -21,8 +21,7 @@ impl Network {
     /// `None` if that is `scaled_ceiling` or more, or the run is stopped.
     pub(crate) fn optimum(&mut self, scaled_ceiling: f64, meter: &mut Meter<'_>) -> Option<f64> {
         let n = self.counts().partners(0).len();
-        // No set is below 1/(2n).
-        let mut scaled = 0.5;
+        let mut scaled = Target::TRIVIAL.scaled();
         while scaled < scaled_ceiling && !meter.stop().is_raised() {
             let places = self.places_at(scaled);
             meter.spend(self.take_work());

@@ -54,8 +54,7 @@ impl<'a> LogLp<'a> {
             if excess.abs() < 100.0 * TOLERANCE {
                 break;
             }
-            // No set is below 1/(2n).
-            scaled = (scaled + excess).max(0.5);
+            scaled = (scaled + excess).max(Target::TRIVIAL.scaled());
         }
         centre(self.ordering, &mut self.lines, meter);
         Some(self.ordering.join(&self.lines))

@@ -85,25 +85,31 @@ impl Bounder {
     }
 }
 
-/// Better coordinates for the ordering of `points` under any measure. `None` if they are known not to be below
-/// `scaled_ceiling`, or the set is too large for it to be worth the time.
-pub(crate) fn polished(points: &PointSet, measure: Measure, scaled_ceiling: f64, meter: &mut Meter<'_>) -> Option<PointSet> {
+/// Better coordinates for the ordering of `points`, which start with any that `problem` keeps.
+/// `None` if they are known not to be below `scaled_ceiling`, or the set is too large for it to be worth the time.
+pub(crate) fn polished(points: &PointSet, problem: &Problem, scaled_ceiling: f64, meter: &mut Meter<'_>) -> Option<PointSet> {
     let (ordering, lines) = Ordering::split(points);
+    let is_convex = problem.measure() == Measure::Star && problem.kept().is_none();
     // Past these sizes one placement takes seconds, and gains less than annealing would in that time.
-    let most = match (measure, points.dim()) {
-        (Measure::Star, 2) => usize::MAX,
-        (Measure::Star, _) | (Measure::Corner, 2) => 150,
-        _ => 32,
+    let most = match (problem.measure(), points.dim()) {
+        (_, 2) if is_convex => usize::MAX,
+        _ if is_convex => 150,
+        (Measure::Star | Measure::Corner, 2) => 100,
+        (_, 2 | 3) => 32,
+        (_, 4) => 16,
+        _ => 0,
     };
     if points.n() > most {
-        None
-    } else if measure == Measure::Star {
-        Bounder::Auto.optimum(&ordering, lines, scaled_ceiling, meter)
-    } else {
-        let boxes = critical_boxes(&ordering, measure);
-        meter.spend(2000 * boxes.len());
-        Some(sequential::descend(&ordering, &boxes, &lines, meter))
+        return None;
     }
+    if is_convex {
+        return Bounder::Auto.optimum(&ordering, lines, scaled_ceiling, meter);
+    }
+    let boxes = critical_boxes(&ordering, problem.measure());
+    meter.spend(2000 * boxes.len());
+    let orders: Vec<_> = (0..points.dim()).map(|axis| points.sorted_along(axis)).collect();
+    let is_kept = |axis: usize, rank: usize| orders[axis][rank] < problem.kept_count();
+    Some(problem.conformed(&sequential::descend(&ordering, &boxes, &lines, is_kept, meter)))
 }
 
 /// A scaled excess that survives the rounding of the multipliers, so no more rows are needed for a conflict.

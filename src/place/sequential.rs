@@ -33,8 +33,8 @@ pub(super) fn over_lengths(n: usize, counted: &FamilyBox, slopes: &[f64], mut bo
     Inequality { terms, bound }
 }
 
-/// Improves `lines` against `boxes`, the critical boxes of `ordering`.
-pub(super) fn descend(ordering: &Ordering, boxes: &[FamilyBox], lines: &Lines, meter: &mut Meter<'_>) -> PointSet {
+/// Improves `lines` against `boxes`, the critical boxes of `ordering`. `is_kept(axis, rank)` holds a coordinate still.
+pub(super) fn descend(ordering: &Ordering, boxes: &[FamilyBox], lines: &Lines, is_kept: impl Fn(usize, usize) -> bool, meter: &mut Meter<'_>) -> PointSet {
     let (n, dim) = (ordering.n(), ordering.dim());
     let local = |counted: &FamilyBox, at: &[Vec<f64>]| counted.side.sign() * (counted.count as f64 - n as f64 * counted.volume(at));
     let worst = |at: &[Vec<f64>]| boxes.iter().map(|counted| local(counted, at)).fold(0.0, f64::max);
@@ -43,10 +43,11 @@ pub(super) fn descend(ordering: &Ordering, boxes: &[FamilyBox], lines: &Lines, m
     for _ in 0..MAX_STEPS {
         // Steps are measured in radii and the discrepancy in n radii, so the program stays well scaled.
         let unit = radius * n as f64;
-        let range = |(position, &value): (usize, &f64)| {
-            if (1..=n).contains(&position) { ((-value / radius).max(-1.0), ((1.0 - value) / radius).min(1.0)) } else { (0.0, 0.0) }
+        let range = |axis: usize, position: usize| {
+            let value = at[axis][position];
+            if (1..=n).contains(&position) && !is_kept(axis, position - 1) { ((-value / radius).max(-1.0), ((1.0 - value) / radius).min(1.0)) } else { (0.0, 0.0) }
         };
-        let mut ranges: Vec<_> = at.iter().flat_map(|axis| axis.iter().enumerate().map(range)).collect();
+        let mut ranges: Vec<_> = (0..dim * (n + 2)).map(|index| range(index / (n + 2), index % (n + 2))).collect();
         let change = ranges.len();
         ranges.push((-2.0 * dim as f64, 0.0));
         let mut rows = Vec::new();

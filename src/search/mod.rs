@@ -38,15 +38,16 @@ pub enum Member {
 pub(crate) struct Shared<'a> {
     n: usize,
     dim: usize,
-    measure: Measure,
+    problem: &'a Problem,
     incumbent: &'a Incumbent,
     /// Promising orderings that wait to be annealed.
     seeds: Pool,
 }
 
 impl<'a> Shared<'a> {
-    pub(crate) fn new(problem: &Problem, incumbent: &'a Incumbent) -> Self {
-        Self { n: problem.n(), dim: problem.dim(), measure: problem.measure(), incumbent, seeds: Pool::default() }
+    pub(crate) fn new(incumbent: &'a Incumbent) -> Self {
+        let problem = incumbent.problem();
+        Self { n: problem.n(), dim: problem.dim(), problem, incumbent, seeds: Pool::default() }
     }
 
     fn scaled_incumbent(&self) -> f64 {
@@ -68,11 +69,12 @@ impl<'a> Shared<'a> {
     }
 
     /// Offers `points`, and then their best placement if that has a chance of beating the incumbent.
-    fn polish(&self, points: PointSet, meter: &mut Meter<'_>) {
-        let Some(scored) = score(points.clone(), self.measure, meter) else { return };
+    fn polish(&self, points: &PointSet, meter: &mut Meter<'_>) {
+        let points = self.problem.conformed(points);
+        let Some(scored) = score(points.clone(), self.problem.measure(), meter) else { return };
         let promising = scored.discrepancy < self.incumbent.discrepancy() * PLACED_WITHIN;
         self.incumbent.improve(scored);
-        if promising && let Some(placed) = polished(&points, self.measure, self.scaled_to_beat(), meter) {
+        if promising && let Some(placed) = polished(&points, self.problem, self.scaled_to_beat(), meter) {
             self.incumbent.offer(placed, meter);
         }
     }
@@ -86,7 +88,9 @@ pub(crate) trait Searcher {
 
 impl Member {
     pub(crate) fn searcher(self, shared: &Shared<'_>, rng: Random) -> Box<dyn Searcher> {
-        let (n, planar) = (shared.n, (shared.dim, shared.measure) == (2, Measure::Star));
+        // These three rest on exact placement by cycles.
+        let (n, problem) = (shared.n, shared.problem);
+        let planar = (problem.dim(), problem.measure(), problem.kept()) == (2, Measure::Star, None);
         match self {
             Self::Anneal if planar => Box::new(anneal::Walk::new(n, rng)),
             Self::Anneal => Box::new(anneal::Cooling::new(rng)),

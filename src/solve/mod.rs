@@ -14,7 +14,7 @@ use self::settings::Limit;
 pub use self::settings::Settings;
 use crate::baseline::Baseline;
 use crate::error::{Error, Result};
-use crate::exact::{Engine, Ladder, known_lower_bound};
+use crate::exact::{Engine, Ladder, Plan, Recorder, bound_from_kept, known_lower_bound};
 use crate::incumbent::{Incumbent, Scored};
 use crate::measure::evaluate;
 use crate::meter::Stop;
@@ -22,6 +22,7 @@ use crate::points::PointSet;
 use crate::problem::{Measure, Problem};
 use crate::search::Shared;
 use crate::status::Status;
+use crate::target::Target;
 use crate::watch::watch_thread;
 
 /// Finds the best set it can within the limit, and proves how close to optimal it is.
@@ -44,35 +45,20 @@ pub fn solve_with(
 ) -> Result<Outcome> {
     let began = Instant::now();
     settings.check(problem)?;
-    let pool = (rayon::ThreadPoolBuilder::new().num_threads(settings.threads).build())
-        .map_err(|cause| Error::Failed(format!("cannot start {} threads: {cause}", settings.threads)))?;
-    let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
-    let incumbent = Incumbent::new(measure, pool.install(|| first_set(problem, settings))?, known_lower_bound(n, dim, measure));
-    let run = Run {
-        problem,
-        settings,
-        began,
-        incumbent: &incumbent,
-        shared: Shared::new(problem, &incumbent),
-        ladder: Ladder::new(problem, settings.engine, settings.model, settings.tolerance, settings.threads),
-        stop: Stop::default(),
-        work: AtomicU64::new(0),
-    };
-    let mut ending = match settings.limit {
-        Limit::Time(_) => Status::TimeLimit,
-        Limit::Work(_) => Status::WorkLimit,
-    };
-    let mut poll = || {
-        if run.is_out_of_time() {
-            run.stop.raise();
-        } else if !run.stop.is_raised() && observer(&run.outcome(Status::Running)).is_break() {
-            ending = Status::Interrupted;
-            run.stop.raise();
+    let open = |folder| Recorder::open(folder, problem, settings.parts, settings.shard);
+    let recorder = settings.certificate.as_deref().map(open).transpose()?;
+    let mut starts = Vec::from_iter(settings.start.clone());
+    starts.extend(recorder.as_ref().map_or(Ok(None), |recorder| recorder.store.witness())?);
+    if settings.shard.is_some() && starts.is_empty() {
+        let found = Run::execute(problem, &settings.for_first_shard(), Vec::new(), None, began, &mut observer)?;
+        if found.status == Status::Interrupted {
+            return Ok(Outcome { lower_bound: Target::TRIVIAL.discrepancy(problem.n()), ..found });
         }
-    };
-    poll();
-    watch_thread(|| pool.broadcast(|thread| worker::work(&run, thread.index())), poll);
-    Ok(run.outcome(if run.is_optimal() { Status::Optimal } else { ending }))
+        // Another shard may have started the proof meanwhile, and then its set stands.
+        let rival = recorder.as_ref().map_or(Ok(None), |recorder| recorder.store.witness())?;
+        starts.extend([found.points().clone()].into_iter().chain(rival));
+    }
+    Run::execute(problem, settings, starts, recorder.as_ref(), began, &mut observer)
 }
 
 /// What the threads of one run share.
@@ -82,13 +68,66 @@ struct Run<'a> {
     began: Instant,
     incumbent: &'a Incumbent,
     shared: Shared<'a>,
-    ladder: Ladder,
+    ladder: Ladder<'a>,
     stop: Stop,
     /// The work of all finished turns.
     work: AtomicU64,
 }
 
 impl Run<'_> {
+    fn execute(
+        problem: &Problem,
+        settings: &Settings,
+        starts: Vec<PointSet>,
+        recorder: Option<&Recorder>,
+        began: Instant,
+        observer: &mut dyn FnMut(&Outcome) -> ControlFlow<()>,
+    ) -> Result<Outcome> {
+        let pool = (rayon::ThreadPoolBuilder::new().num_threads(settings.threads).build())
+            .map_err(|cause| Error::Failed(format!("cannot start {} threads: {cause}", settings.threads)))?;
+        // A certificate takes nothing on trust but the trivial bound.
+        let (engine, bound) = match recorder {
+            Some(_) => (Engine::Learning, Target::TRIVIAL.discrepancy(problem.n())),
+            None => (settings.engine, known_lower_bound(problem.n(), problem.dim(), problem.measure())),
+        };
+        let incumbent = &Incumbent::new(problem.clone(), pool.install(|| first_set(problem, starts))?, bound);
+        let plan = Plan::new(problem, engine, settings.model);
+        let ladder = Ladder::new(incumbent, plan, settings.tolerance, settings.threads, recorder)?;
+        let shared = Shared::new(incumbent);
+        let run = Run { problem, settings, began, incumbent, shared, ladder, stop: Stop::default(), work: AtomicU64::new(0) };
+
+        let (mut interrupted, mut saved) = (false, incumbent.discrepancy());
+        let mut poll = || {
+            if let Some(recorder) = recorder.filter(|_| incumbent.discrepancy() < saved) {
+                saved = incumbent.discrepancy();
+                recorder.save(incumbent);
+            }
+            interrupted |= !run.stop.is_raised() && observer(&run.outcome(Status::Running)).is_break();
+            if interrupted || run.is_out_of_time() || recorder.is_some_and(|recorder| recorder.store.has_failed()) {
+                run.stop.raise();
+            }
+        };
+        poll();
+        let job = || {
+            bound_from_kept(incumbent, &run.stop);
+            pool.broadcast(|thread| worker::work(&run, thread.index()))
+        };
+        watch_thread(job, poll);
+        let outcome = run.outcome(match settings.limit {
+            _ if run.is_optimal() => Status::Optimal,
+            _ if run.ladder.is_shard_done() => Status::ShardDone,
+            _ if interrupted => Status::Interrupted,
+            Limit::Time(_) => Status::TimeLimit,
+            Limit::Work(_) => Status::WorkLimit,
+        });
+        if let Some(recorder) = recorder {
+            recorder.save(incumbent);
+            // The observer sees the final set, which an error cannot carry.
+            recorder.store.take_failure().inspect_err(|_| _ = observer(&outcome))?;
+        }
+        Ok(outcome)
+    }
+
     fn is_optimal(&self) -> bool {
         self.incumbent.discrepancy() - self.incumbent.lower_bound() <= self.settings.tolerance
     }
@@ -108,9 +147,8 @@ impl Run<'_> {
 }
 
 /// The best of the caller's start and the baselines, so that even the shortest run returns none worse.
-fn first_set(problem: &Problem, settings: &Settings) -> Result<Scored> {
+fn first_set(problem: &Problem, mut sets: Vec<PointSet>) -> Result<Scored> {
     let (n, dim) = (problem.n(), problem.dim());
-    let mut sets = Vec::from_iter(settings.start.clone());
     if dim == 1 {
         // The midpoints reach the lower bound.
         sets.push(PointSet::from_fn(n, 1, |point, _| (point as f64 + 0.5) / n as f64));
@@ -120,7 +158,7 @@ fn first_set(problem: &Problem, settings: &Settings) -> Result<Scored> {
         sets.push(if problem.measure() == Measure::Star { points.raised() } else { points });
     }
     let mut best: Option<Scored> = None;
-    for points in sets.iter().map(PointSet::off_the_edges) {
+    for points in sets.iter().map(|points| problem.conformed(points)) {
         let discrepancy = evaluate(&points, problem.measure())?.discrepancy;
         if best.as_ref().is_none_or(|best| discrepancy < best.discrepancy) {
             best = Some(Scored { points, discrepancy });

@@ -1,7 +1,9 @@
 //! How to run a solve.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::certificate::MAX_PARTS;
 use crate::error::{Error, Result};
 use crate::exact::{Engine, Model};
 use crate::place::{Bounder, frontier};
@@ -12,6 +14,8 @@ use crate::search::Member;
 /// Placement and evaluation are accurate to well within this.
 const MIN_TOLERANCE: f64 = 1e-9;
 const MAX_THREADS: usize = 1024;
+/// Long enough to find the optimum at the sizes that can be proven. If it is not, some part finds it.
+const FIRST_SHARD_SEARCH: Duration = Duration::from_secs(5);
 
 /// When a run that has not proven its set optimal ends.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +38,9 @@ pub struct Settings {
     pub(super) model: Model,
     pub(super) bounder: Bounder,
     pub(super) members: Vec<Member>,
+    pub(super) certificate: Option<PathBuf>,
+    pub(super) parts: Option<usize>,
+    pub(super) shard: Option<(usize, usize)>,
 }
 
 impl Default for Settings {
@@ -48,6 +55,9 @@ impl Default for Settings {
             model: Model::default(),
             bounder: Bounder::Auto,
             members: vec![Member::Lattice, Member::Insertion, Member::Anneal],
+            certificate: None,
+            parts: None,
+            shard: None,
         }
     }
 }
@@ -104,6 +114,49 @@ impl Settings {
         Self { members: members.into_iter().collect(), ..self }
     }
 
+    /// Records the set and the proof of the bound in this folder, for [`verify`](crate::verify).
+    /// A run carries on from what the folder holds. Default: none.
+    pub fn certificate(self, folder: impl Into<PathBuf>) -> Self {
+        Self { certificate: Some(folder.into()), ..self }
+    }
+
+    /// The number of independent parts of each new proof in a certificate. Default: by its size, or one for each shard.
+    pub fn parts(self, parts: usize) -> Self {
+        Self { parts: Some(parts), ..self }
+    }
+
+    /// Does only every `count`th part of the certificate's proof of optimality, from part `index`, which counts from 1.
+    pub fn shard(self, index: usize, count: usize) -> Self {
+        Self { shard: Some((index.wrapping_sub(1), count)), ..self }
+    }
+
+    /// The search with which a shard finds the set to prove, if the certificate has none yet.
+    pub(super) fn for_first_shard(&self) -> Self {
+        let limit = match self.limit {
+            Limit::Time(time) => Limit::Time((time / 4).min(FIRST_SHARD_SEARCH)),
+            Limit::Work(work) => Limit::Work((work / 4).min(FIRST_SHARD_SEARCH.as_nanos() as u64)),
+        };
+        Self { limit, engine: Engine::None, members: Self::default().members, ..self.clone() }
+    }
+
+    fn check_certificate(&self, problem: &Problem) -> Result<()> {
+        let unsupported = |reason: &str| Err(Error::Unsupported(reason.into()));
+        if self.certificate.is_none() {
+            return if self.parts.is_some() || self.shard.is_some() { unsupported("parts and shards need a certificate") } else { Ok(()) };
+        }
+        if problem.measure() != Measure::Star || !(2..=3).contains(&problem.dim()) || problem.kept().is_some() {
+            return unsupported("certificates are for star discrepancy in two or three dimensions, with no kept points");
+        }
+        if !matches!(self.engine, Engine::Auto | Engine::Learning) {
+            return unsupported("only the learning engine writes certificates");
+        }
+        let mut counts = self.parts.into_iter().chain(self.shard.map(|shard| shard.1));
+        if counts.any(|count| !(1..=MAX_PARTS).contains(&count)) || self.shard.is_some_and(|(index, count)| index >= count) {
+            return Err(Error::Invalid(format!("parts and shards number from 1 to {MAX_PARTS}, and shard I/K needs 1 ≤ I ≤ K")));
+        }
+        Ok(())
+    }
+
     pub(super) fn check(&self, problem: &Problem) -> Result<()> {
         let (n, dim) = (problem.n(), problem.dim());
         if !(1..=MAX_THREADS).contains(&self.threads) {
@@ -115,6 +168,9 @@ impl Settings {
         }
         if let Some(start) = &self.start {
             problem.check_start(start)?;
+        }
+        if problem.kept().is_some() && matches!(self.engine, Engine::Column | Engine::Model) {
+            return Err(Error::Unsupported("only the learning engine bounds a problem with kept points".into()));
         }
         if self.engine == Engine::Model {
             self.model.check_solvable(problem)?;
@@ -128,6 +184,6 @@ impl Settings {
         if self.engine == Engine::None && self.members.is_empty() {
             return Err(Error::Unsupported("with no member and no engine there is nothing to run".into()));
         }
-        Ok(())
+        self.check_certificate(problem)
     }
 }

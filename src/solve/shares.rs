@@ -6,6 +6,7 @@ use crate::search::Member;
 /// A member's share. The three add up to 1, and follow who finds the best sets at each size.
 pub(super) fn member(member: Member, problem: &Problem) -> f64 {
     let [lattice, insertion, anneal] = match (problem.measure(), problem.dim(), problem.n()) {
+        _ if problem.kept().is_some() => [0.02, 0.08, 0.9],
         (Measure::Star, 2, ..=45) => [0.15, 0.7, 0.15],
         (Measure::Star, 2, ..=80) => [0.25, 0.4, 0.35],
         (Measure::Star, 2, ..=127) => [0.25, 0.15, 0.6],
@@ -27,6 +28,7 @@ pub(super) fn member(member: Member, problem: &Problem) -> f64 {
 /// better set, so it waits while they come quickly, and takes over once they stop.
 pub(super) fn prover(problem: &Problem, is_at_top: bool, staleness: f64) -> f64 {
     match (problem.measure(), problem.dim(), problem.n()) {
+        _ if problem.kept().is_some() => 0.1,
         _ if is_at_top => (staleness - 1.0).clamp(0.3, 20.0),
         (Measure::Star, 2, ..=127) => (staleness - 1.0).clamp(0.7, 2.0),
         (_, _, ..=14) => 0.7,

@@ -49,7 +49,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
     let mut last_best = (f64::INFINITY, 0.0);
     let _stop = StopOnExit(&run.stop);
 
-    while !run.stop.is_raised() && !run.is_optimal() {
+    while !run.stop.is_raised() && !run.is_optimal() && !run.ladder.is_shard_done() {
         let (used, left) = run.used_and_left();
         if left <= 0.0 {
             return;
@@ -57,7 +57,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         if run.incumbent.discrepancy() < last_best.0 {
             last_best = (run.incumbent.discrepancy(), used);
         }
-        let proving = shares::prover(run.problem, run.ladder.is_at_top(run.incumbent), used / (last_best.1 + TURNS.0));
+        let proving = shares::prover(run.problem, run.ladder.is_at_top(), used / (last_best.1 + TURNS.0));
         let share = |job: &Job| job.member.map_or(proving, |member| shares::member(member, run.problem));
         let all_shares: f64 = jobs.iter().map(share).sum();
         let job = jobs.iter_mut().min_by(|a, b| a.used.total_cmp(&b.used)).expect("the settings name a job");

@@ -7,6 +7,7 @@ mod model;
 mod output;
 mod signals;
 mod solve;
+mod verify;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -31,6 +32,7 @@ enum Command {
     Generate(generate::Arguments),
     Lattice(lattice::Arguments),
     Model(model::Arguments),
+    Verify(verify::Arguments),
 }
 
 /// The options that name a problem.
@@ -60,6 +62,7 @@ fn main() -> ExitCode {
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Lattice(arguments) => lattice::run(&arguments),
         Command::Model(arguments) => model::run(&arguments),
+        Command::Verify(arguments) => verify::run(&arguments),
     };
     result.map_or_else(
         |error| {

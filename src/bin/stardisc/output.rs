@@ -8,6 +8,8 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 use stardisc::{Measure, PointSet};
 
+pub(crate) const JSON_VERSION: u32 = 1;
+
 /// The options of every command that makes a set.
 #[derive(clap::Args)]
 pub(crate) struct Destination {
@@ -35,7 +37,7 @@ pub(crate) struct Report<'a, T> {
 
 impl<T: Serialize> Report<'_, T> {
     pub(crate) fn new(points: &PointSet, measure: Measure, discrepancy: Option<f64>, details: T) -> Self {
-        Self { format_version: 1, n: points.n(), dim: points.dim(), measure, discrepancy, details, points: None }
+        Self { format_version: JSON_VERSION, n: points.n(), dim: points.dim(), measure, discrepancy, details, points: None }
     }
 
     pub(crate) fn print(&self) -> Result<()> {

@@ -35,6 +35,18 @@ pub(crate) struct Arguments {
     /// Start the search and the proof from this set
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
+    /// Leave these points exactly as they are, and add the rest; n counts them too
+    #[arg(long, value_name = "FILE")]
+    keep: Option<PathBuf>,
+    /// Record a checkable proof in this folder, or carry on with the one it holds
+    #[arg(long, value_name = "DIR")]
+    certificate: Option<PathBuf>,
+    /// Split each new proof into this many independent parts
+    #[arg(long, requires = "certificate")]
+    parts: Option<usize>,
+    /// Do only every Kth part of the proof of optimality, from part I
+    #[arg(long, value_name = "I/K", requires = "certificate", value_parser = shard)]
+    shard: Option<(usize, usize)>,
     /// The method that proves lower bounds
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
@@ -64,6 +76,11 @@ struct Details {
     seed: u64,
 }
 
+fn shard(text: &str) -> Result<(usize, usize), String> {
+    let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    numbers.ok_or_else(|| "expected I/K, such as 3/8".into())
+}
+
 impl Arguments {
     fn settings(&self) -> Result<Settings> {
         let mut settings = (Settings::default().time_limit(self.time).seed(self.seed).tolerance(self.tolerance))
@@ -82,18 +99,32 @@ impl Arguments {
         if let Some(path) = &self.start {
             settings = settings.start(crate::read_points(path)?);
         }
+        if let Some(folder) = &self.certificate {
+            settings = settings.certificate(folder);
+        }
+        if let Some(parts) = self.parts {
+            settings = settings.parts(parts);
+        }
+        if let Some((index, count)) = self.shard {
+            settings = settings.shard(index, count);
+        }
         Ok(settings)
     }
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<()> {
-    let problem = arguments.size.problem()?;
+    let mut problem = arguments.size.problem()?;
+    if let Some(path) = &arguments.keep {
+        problem = problem.keeping(crate::read_points(path)?)?;
+    }
     let settings = arguments.settings()?;
     arguments.destination.check()?;
     let signals = Signals::catch()?;
     let spinner = ProgressBar::new_spinner();
     let mut checkpoint = arguments.destination.output.as_deref().and_then(Checkpoint::new);
-    let outcome = stardisc::solve_with(&problem, &settings, |outcome| {
+    let mut latest = None;
+    let result = stardisc::solve_with(&problem, &settings, |outcome| {
+        latest = Some(outcome.clone());
         spinner.set_message(state(outcome));
         if let Some(Err(error)) = checkpoint.as_mut().map(|checkpoint| checkpoint.update(outcome)) {
             spinner.suspend(|| note(format_args!("warning: {error}")));
@@ -101,7 +132,14 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
         signals.flow()
     });
     spinner.finish_and_clear();
-    let outcome = outcome?;
+    // A run that fails midway, on a full disk say, still delivers its set.
+    let (outcome, failure) = match result {
+        Ok(outcome) => (outcome, Ok(())),
+        Err(error) => match latest {
+            Some(outcome) => (outcome, Err(error)),
+            None => return Err(error.into()),
+        },
+    };
 
     let details = Details {
         lower_bound: outcome.lower_bound(),
@@ -113,6 +151,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
     };
     let report = Report::new(outcome.points(), problem.measure(), Some(outcome.discrepancy()), details);
     arguments.destination.deliver(outcome.points(), report)?;
+    failure?;
     if arguments.destination.json { Ok(()) } else { summarise(&problem, &outcome) }
 }
 

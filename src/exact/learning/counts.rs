@@ -5,6 +5,7 @@
 
 use super::formula::{Formula, Literal, Number};
 use super::scope::Scope;
+use crate::certificate::Quantity;
 use crate::measure::Side;
 use crate::ordering::Ordering;
 use crate::place::conflict::CountedBox;
@@ -28,11 +29,11 @@ impl Counts {
             let (low, high) = range(&cut);
             let left_out: usize = cut.iter().map(|end| n - end).sum();
             let (fewest, most) = (n.saturating_sub(left_out), cut.iter().copied().min().unwrap_or(n));
-            this.counts[at] = formula.number(low.max(fewest as i64), high.min(most as i64));
+            this.counts[at] = formula.quantity(Quantity::Count(cut.clone()), low.max(fewest as i64), high.min(most as i64));
             for axis in (0..dim).filter(|&axis| cut[axis] < n) {
                 let others = || (0..dim).filter(move |&other| other != axis).map(|other| cut[other]);
                 let (certain, possible) = (others().all(|end| end == n), others().all(|end| end > 0));
-                this.steps[axis][at] = formula.number(certain.into(), possible.into()).at_least(1);
+                this.steps[axis][at] = formula.quantity(Quantity::Step(axis, cut.clone()), certain.into(), possible.into()).at_least(1);
             }
         }
         for cut in scope.cuts() {
@@ -77,7 +78,7 @@ impl Counts {
         for &other in &others {
             let wider = self.step(axis, &up(other));
             formula.add(&[!step, wider]);
-            if others.len() == 1 || tune!("TIES", 0) > 0.0 {
+            if others.len() == 1 {
                 // A point that sits at this very cut on both axes is seen from either.
                 formula.add(&[!wider, step, self.step(other, &up(axis))]);
                 formula.add(&[!wider, step, !self.step(other, cut)]);

@@ -2,6 +2,8 @@
 
 use std::ops::Not;
 
+use crate::certificate::{Quantity, Variables};
+
 /// A DIMACS literal, or a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Literal(pub(super) i32);
@@ -54,6 +56,8 @@ impl Number {
 pub(super) struct Formula {
     pub(super) variables: i32,
     pub(super) literals: Vec<i32>,
+    /// What the variables of the star relaxation say, in order.
+    pub(super) meanings: Vec<Variables>,
 }
 
 impl Formula {
@@ -76,6 +80,14 @@ impl Formula {
             self.add(&[!number.at_least(value + 1), number.at_least(value)]);
         }
         number
+    }
+
+    /// A new number that a certificate can refer to.
+    pub(super) fn quantity(&mut self, quantity: Quantity, low: i64, high: i64) -> Number {
+        if low < high {
+            self.meanings.push(Variables { quantity, from: low + 1, count: (high - low) as usize });
+        }
+        self.number(low, high)
     }
 
     /// A number in `0..=most` that is `whole − part`, or up to `slack` less.

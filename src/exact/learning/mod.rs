@@ -4,6 +4,7 @@
 //! the axes, and every learned clause comes from a checked conflict. So if the clauses
 //! are unsatisfiable, no set reaches the target.
 
+mod certified;
 mod counts;
 mod family;
 mod formula;
@@ -11,10 +12,12 @@ mod sat;
 mod scope;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod volumes;
 
 use rustsat::solvers::SolverResult;
 
+pub(super) use self::certified::Certified;
 use self::counts::Counts;
 use self::family::Described;
 use self::formula::{Formula, Literal};
@@ -24,6 +27,7 @@ use self::volumes::Volumes;
 use super::{Refuter, Verdict};
 use crate::incumbent::Incumbent;
 use crate::meter::{Meter, Stop};
+use crate::place::conflict::Conflict;
 use crate::place::spatial::{Progress, Spatial};
 use crate::place::{Bounder, Placement};
 use crate::problem::Measure;
@@ -42,6 +46,8 @@ pub(super) struct Learning<'a> {
     unwritten: std::vec::IntoIter<Described>,
     /// The ordering being bounded, for a measure where that can take more than a turn.
     spatial: Option<Spatial>,
+    /// The reason for each learned clause.
+    conflicts: Vec<Conflict>,
     /// Clauses on their way to the solver.
     formula: Formula,
     sat: Sat<'a>,
@@ -62,7 +68,7 @@ impl<'a> Learning<'a> {
         if scope.measure != Measure::Star {
             boxes.extend(family::describe(scope, &mut formula, &counts, &volumes));
         }
-        Self { scope, target, bounder, volumes, counts, unwritten: boxes.into_iter(), spatial: None, formula, sat }
+        Self { scope, target, bounder, volumes, counts, unwritten: boxes.into_iter(), spatial: None, conflicts: Vec::new(), formula, sat }
     }
 
     /// Part p: the top point's highest other rank is n − 1 − p, or for the last part covered, at most that.
@@ -87,7 +93,8 @@ impl<'a> Learning<'a> {
         }
     }
 
-    fn try_refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Option<Verdict> {
+    /// `None` if the solver fails.
+    fn refute_under(&mut self, assumptions: &[Literal], incumbent: &Incumbent, meter: &mut Meter<'_>) -> Option<Verdict> {
         while self.write_clauses(meter)? && meter.running() {
             if let Some(spatial) = &mut self.spatial {
                 match spatial.advance(meter) {
@@ -99,10 +106,10 @@ impl<'a> Learning<'a> {
                 self.spatial = None;
                 continue;
             }
-            match self.sat.solve(&self.assumptions(part), meter)? {
+            match self.sat.solve(assumptions, meter)? {
                 SolverResult::Unsat => return Some(Verdict::Refuted),
                 SolverResult::Interrupted => break,
-                SolverResult::Sat if !self.scope.is_whole(incumbent.best().points.dim(), incumbent.measure()) =>  return Some(Verdict::TooLoose),
+                SolverResult::Sat if !self.scope.is_whole(incumbent.problem()) =>  return Some(Verdict::TooLoose),
                 SolverResult::Sat => {}
             }
             let ordering = self.counts.ordering(|literal| self.sat.is_true(literal));
@@ -114,6 +121,7 @@ impl<'a> Learning<'a> {
                 Placement::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
                 Placement::Refuted(conflict) => {
                     self.formula.add(&conflict.boxes().map(|counted| self.counts.escape(counted)).collect::<Vec<_>>());
+                    self.conflicts.push(conflict);
                 }
             }
         }
@@ -123,6 +131,6 @@ impl<'a> Learning<'a> {
 
 impl Refuter for Learning<'_> {
     fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
-        self.try_refute(part, incumbent, meter).unwrap_or(Verdict::Failed)
+        self.refute_under(&self.assumptions(part), incumbent, meter).unwrap_or(Verdict::Failed)
     }
 }

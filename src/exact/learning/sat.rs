@@ -2,9 +2,10 @@
 
 use rustsat::solvers::{ControlSignal, GetInternalStats, Solve, SolveIncremental, SolverResult, Terminate};
 use rustsat::types::{Lit, TernaryVal};
-use rustsat_cadical::{CaDiCaL, Limit};
+use rustsat_cadical::{CaDiCaL, Limit, ProofTracerHandle};
 
 use super::formula::Literal;
+use super::trace::Trace;
 use crate::meter::Meter;
 
 /// The work of adding one literal, and of one propagation.
@@ -17,6 +18,8 @@ const OPTIONS: [(&str, i32); 3] = [("stabilizeonly", 1), ("lucky", 0), ("inprobi
 pub(super) struct Sat<'a> {
     solver: CaDiCaL<'a, 'static>,
     clause: Vec<Lit>,
+    /// Declared after the solver, which must be dropped first.
+    trace: Option<ProofTracerHandle<Trace>>,
 }
 
 impl<'a> Sat<'a> {
@@ -28,7 +31,16 @@ impl<'a> Sat<'a> {
         }
         for kv in std::env::var("OPT").unwrap_or_default().split(',').filter(|s| !s.is_empty()) { let (k, v) = kv.split_once('=').unwrap(); solver.set_option(k, v.parse().unwrap()).unwrap(); }
         solver.attach_terminator(move || if abandoned() { ControlSignal::Terminate } else { ControlSignal::Continue });
-        Self { solver, clause: Vec::new() }
+        Self { solver, clause: Vec::new(), trace: None }
+    }
+
+    /// Records all reasoning. To be called before the first clause is added.
+    pub(super) fn record(&mut self, trace: Trace) {
+        self.trace = Some(self.solver.connect_proof_tracer(trace, true));
+    }
+
+    pub(super) fn trace(&mut self) -> Option<&mut Trace> {
+        self.trace.as_ref().map(|handle| self.solver.proof_tracer_mut(handle))
     }
 
     /// Adds DIMACS literals, where a zero ends a clause. `None` if the solver is out of memory.

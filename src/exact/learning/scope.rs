@@ -3,7 +3,7 @@
 //! Any choice gives a valid relaxation. The boxes that conflict reach far towards the
 //! corner (1, …, 1), so a low target is refuted much faster from those alone.
 
-use crate::problem::Measure;
+use crate::problem::{Measure, Problem};
 
 /// The cuts from `first` to n on each of `dim` axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,9 +28,13 @@ impl Scope {
         Self { measure, ..self }
     }
 
-    /// Whether a solution is an ordering of a problem with this dimension and measure.
-    pub(super) fn is_whole(&self, dim: usize, measure: Measure) -> bool {
-        (self.first, self.dim, self.measure) == (0, dim, measure)
+    /// Whether a solution is an ordering that can be placed to give a set for `problem`.
+    pub(super) fn is_whole(&self, problem: &Problem) -> bool {
+        (self.first, self.dim, self.measure) == (0, problem.dim(), problem.measure()) && problem.kept().is_none()
+    }
+
+    pub(crate) fn dim(&self) -> usize {
+        self.dim
     }
 
     /// The number of cut positions on one axis.

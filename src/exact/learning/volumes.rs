@@ -8,6 +8,7 @@ use super::counts::Counts;
 use super::family::Described;
 use super::formula::{Formula, Literal, Number};
 use super::scope::Scope;
+use crate::certificate::Quantity;
 use crate::measure::Side;
 use crate::problem::Measure;
 use crate::target::Target;
@@ -27,24 +28,34 @@ impl Volumes {
     pub(super) fn new(scope: Scope, target: Target, formula: &mut Formula) -> Self {
         let grid = (scope.n * scope.cells) as i64;
         let mut this = Self { scope, target, grid, coordinates: Vec::new(), bases: Vec::new() };
-        this.coordinates = (0..scope.dim).map(|_| this.axis(formula)).collect();
-        this.bases = this.coordinates[0].clone();
-        for axis in 1..scope.dim - 1 {
-            let pairs = this.bases.iter().flat_map(|&base| this.coordinates[axis].iter().map(move |&next| (base, next)));
-            this.bases = pairs.map(|(base, next)| this.product(formula, base, next)).collect();
+        this.coordinates = (0..scope.dim).map(|axis| this.axis(formula, axis)).collect();
+        // Each product comes with the coordinates in it.
+        let mut bases = vec![(formula.number(grid, grid), Vec::new())];
+        for axis in 0..scope.dim - 1 {
+            let pairs = bases.iter().flat_map(|base| (scope.first..).zip(&this.coordinates[axis]).map(move |next| (base, next)));
+            let multiply = |((base, factors), (rank, &next)): (&(Number, Vec<_>), _)| {
+                let factors: Vec<_> = factors.iter().copied().chain((rank < scope.n).then_some((axis, rank))).collect();
+                match factors.len() {
+                    _ if rank == scope.n => (*base, factors),
+                    1 => (next, factors),
+                    _ => (this.product(formula, Quantity::Cell(factors.clone()), *base, next), factors),
+                }
+            };
+            bases = pairs.map(multiply).collect();
         }
+        this.bases = bases.into_iter().map(|base| base.0).collect();
         this
     }
 
     /// Rank r lies in [(r + 1 − F)/n, (r + F)/n], and for star discrepancy may be raised to f.
-    fn axis(&self, formula: &mut Formula) -> Vec<Number> {
+    fn axis(&self, formula: &mut Formula, axis: usize) -> Vec<Number> {
         let Scope { n, first, cells, .. } = self.scope;
         let cell = |units: i64| (units * cells as i64 / Target::ONE).min(self.grid);
         let lowest = if self.scope.measure == Measure::Star { self.target.units() } else { 0 };
         let mut line: Vec<Number> = (first as i64..n as i64)
             .map(|rank| {
                 let low = ((rank + 1) * Target::ONE - self.target.units()).max(lowest);
-                formula.number(cell(low), cell(rank * Target::ONE + self.target.units()))
+                formula.quantity(Quantity::Cell(vec![(axis, rank as usize)]), cell(low), cell(rank * Target::ONE + self.target.units()))
             })
             .collect();
         for pair in line.windows(2) {
@@ -71,14 +82,11 @@ impl Volumes {
         (cell + 1).min(self.grid)
     }
 
-    fn product(&self, formula: &mut Formula, left: Number, right: Number) -> Number {
-        if left.low == self.grid || right.low == self.grid {
-            return if left.low == self.grid { right } else { left };
-        }
+    fn product(&self, formula: &mut Formula, quantity: Quantity, left: Number, right: Number) -> Number {
         // Unless both factors are 1, one of them is strictly below the end of its cell.
         let highest = |a: i64, b: i64| if a.min(b) == self.grid { a } else { (self.end(a) * self.end(b) - 1) / self.grid };
         let lowest = |a: i64, b: i64| a * b / self.grid;
-        let product = formula.number(lowest(left.low, right.low), highest(left.high, right.high));
+        let product = formula.quantity(quantity, lowest(left.low, right.low), highest(left.high, right.high));
         for a in left.low..=left.high {
             for b in right.low..=right.high {
                 // A clause is left out where a weaker premise gives the same conclusion.

@@ -9,9 +9,8 @@ use std::collections::HashMap;
 use super::algebra::{Algebra, Sum};
 use crate::exact::{Refuter, Verdict};
 use crate::incumbent::Incumbent;
-use crate::measure::score;
 use crate::meter::Meter;
-use crate::place::linear::{Inequality, Program, is_refutation};
+use crate::place::linear::{Inequality, Program, Solution, is_refutation};
 use crate::place::polished;
 use crate::target::Target;
 
@@ -19,10 +18,18 @@ use crate::target::Target;
 const TOLERANCE: f64 = 1e-9;
 /// Tightening goes on while some range shrinks by this share.
 const PROGRESS: f64 = 0.01;
+/// Missing any other row costs this many times as much as missing a box.
+const BREACH_COST: f64 = 1000.0;
 /// A part fixes this many binaries.
 const PART_BINARIES: usize = 6;
 
 type Ranges = Vec<(f64, f64)>;
+
+struct Relaxed {
+    values: Vec<f64>,
+    /// The wider factor of the product whose error matters most, if it can be split.
+    factor: Option<usize>,
+}
 
 pub(in crate::exact) struct ModelSearch {
     model: Algebra,
@@ -100,42 +107,52 @@ impl ModelSearch {
         true
     }
 
-    /// The values that come closest to satisfying the relaxation, `Some(None)` if it is refuted, or `None` on failure.
-    fn relax(&self, ranges: &Ranges, meter: &mut Meter<'_>) -> Option<Option<Vec<f64>>> {
+    /// The solution that leaves the boxes most room, `Some(None)` if the relaxation is refuted, or `None` on failure.
+    fn relax(&self, ranges: &Ranges, meter: &mut Meter<'_>) -> Option<Option<Relaxed>> {
         let mut all = ranges.clone();
         all.extend(self.products.iter().map(|&(a, b)| (ranges[a].0 * ranges[b].0, ranges[a].1 * ranges[b].1)));
-        let slack = all.len();
+        // Rows with f in them share one slack, which may be negative. The others share a dear one, so there is always a solution.
+        let (room, breach, cost) = (all.len(), all.len() + 1, all.len() + 2);
         let can_bind = |row: &&Inequality| row.terms.iter().map(|&(at, slope)| (slope * all[at].0).max(slope * all[at].1)).sum::<f64>() > row.bound;
         let mut rows: Vec<Inequality> = self.linearised.iter().filter(can_bind).cloned().collect();
-        rows.iter_mut().for_each(|row| row.terms.push((slack, -1.0)));
-        for (at, &(a, b)) in (ranges.len()..).zip(&self.products) {
+        for row in &mut rows {
+            let is_box = row.terms.first() == Some(&(Algebra::DISCREPANCY, -(self.model.n as f64)));
+            row.terms.push((if is_box { room } else { breach }, -1.0));
+        }
+        let mut used: Vec<usize> = rows.iter().flat_map(|row| &row.terms).map(|term| term.0).filter(|at| (ranges.len()..room).contains(at)).collect();
+        used.sort_unstable();
+        used.dedup();
+        let first_envelope = rows.len();
+        for &at in &used {
+            let (a, b) = self.products[at - ranges.len()];
             let ((low_a, high_a), (low_b, high_b)) = (ranges[a], ranges[b]);
             for (end_a, end_b, sign) in [(low_a, low_b, 1.0), (high_a, high_b, 1.0), (low_a, high_b, -1.0), (high_a, low_b, -1.0)] {
                 let terms = vec![(a, sign * end_b), (b, sign * end_a), (at, -sign)];
                 rows.push(Inequality { terms, bound: sign * end_a * end_b + TOLERANCE });
             }
         }
-        all.push((0.0, f64::INFINITY));
-        let solution = Program::new(&all, &rows, meter).solve(meter)?;
-        Some((!is_refutation(&all[..slack], &rows, &solution.multipliers)).then_some(solution.values))
-    }
-
-    /// The wider factor of the product that the relaxation misses most, and its middle.
-    fn spatial_split(&self, ranges: &Ranges, values: &[f64]) -> Option<(usize, f64)> {
-        let errors = self.products.iter().zip(&values[ranges.len()..]).map(|(&(a, b), value)| ((value - values[a] * values[b]).abs(), a, b));
-        let (_, a, b) = errors.max_by(|first, second| first.0.total_cmp(&second.0))?;
-        let width = |at: usize| ranges[at].1 - ranges[at].0;
-        let wider = if width(a) > width(b) { a } else { b };
-        (width(wider) > TOLERANCE).then(|| (wider, f64::midpoint(ranges[wider].0, ranges[wider].1)))
+        rows.push(Inequality { terms: vec![(room, 1.0), (breach, BREACH_COST), (cost, -1.0)], bound: 0.0 });
+        all.extend([(-1.0, f64::INFINITY), (0.0, f64::INFINITY), (-1.0, f64::INFINITY)]);
+        let Solution { values, multipliers } = Program::new(&all, &rows, meter).solve(meter)?;
+        if is_refutation(&all[..room], &rows, &multipliers) {
+            return Some(None);
+        }
+        // A product's error matters as far as the solution leans on its envelope.
+        let weigh = |(&at, envelope): (&usize, &[f64])| {
+            let (a, b) = self.products[at - ranges.len()];
+            ((values[at] - values[a] * values[b]).abs() * (1e-4 + envelope.iter().sum::<f64>()), a, b)
+        };
+        let worst = used.iter().zip(multipliers[first_envelope..].chunks(4)).map(weigh).max_by(|first, second| first.0.total_cmp(&second.0));
+        let width = |at: &usize| ranges[*at].1 - ranges[*at].0;
+        let factor = worst.map(|(_, a, b)| if width(&a) > width(&b) { a } else { b }).filter(|at| width(at) > TOLERANCE);
+        Some(Some(Relaxed { values, factor }))
     }
 
     /// Looks for a better incumbent near the relaxation's solution.
     fn try_ordering(&self, values: &[f64], incumbent: &Incumbent, meter: &mut Meter<'_>) {
-        let (points, measure) = (self.model.points(values).off_the_edges(), incumbent.measure());
-        let placed = polished(&points, measure, incumbent.discrepancy() * self.model.n as f64, meter);
-        if let Some(scored) = score(placed.unwrap_or(points), measure, meter) {
-            incumbent.improve(scored);
-        }
+        let points = self.model.points(values).off_the_edges();
+        let placed = polished(&points, incumbent.problem(), incumbent.discrepancy() * self.model.n as f64, meter);
+        incumbent.offer(placed.unwrap_or(points), meter);
     }
 }
 
@@ -153,12 +170,12 @@ impl Refuter for ModelSearch {
                 self.part = None;
                 return Verdict::Failed;
             };
-            let Some(values) = relaxed else { continue };
+            let Some(Relaxed { values, factor }) = relaxed else { continue };
             let open_binary = self.binaries.iter().copied().find(|&at| ranges[at].0 < ranges[at].1);
             if open_binary.is_none() && (!placed || self.nodes.len() % 8 == 0) {
                 self.try_ordering(&values, incumbent, meter);
             }
-            let spatial = || self.spatial_split(&ranges, &values).map(|(at, middle)| (at, middle, middle));
+            let spatial = || factor.map(|at| (at, f64::midpoint(ranges[at].0, ranges[at].1))).map(|(at, middle)| (at, middle, middle));
             let Some((at, below, above)) = open_binary.map(|at| (at, 0.0, 1.0)).or_else(spatial) else {
                 self.part = None;
                 return Verdict::unrefuted(Some(self.model.points(&values).off_the_edges()), self.target, incumbent, meter);

@@ -85,7 +85,7 @@ impl Spatial {
             if choice.is_none() || self.visited % DESCENT_INTERVAL == DESCENT_INTERVAL / 8 {
                 let n = self.ordering.n();
                 let lines = at.iter().map(|line| line[1..=n].to_vec()).collect();
-                let points = descend(&self.ordering, &self.all_boxes, &lines, meter);
+                let points = descend(&self.ordering, &self.all_boxes, &lines, |_, _| false, meter);
                 if choice.is_none() || self.reaches_target(&points) {
                     return self.give_up(region, cuts, Some(points));
                 }

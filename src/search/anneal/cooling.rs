@@ -8,6 +8,7 @@ use rand::Rng;
 use crate::meter::Meter;
 use crate::place::lines::even_lines;
 use crate::points::PointSet;
+use crate::problem::Measure;
 use crate::search::soft::{Climate, SoftSet};
 use crate::search::{Random, Searcher, Shared};
 
@@ -57,10 +58,16 @@ impl Cooling {
         Self { rng, episode: None, sweeps: 10.0, sweep_work: 0.0 }
     }
 
+    /// More boxes meet at each coordinate under the other measures and in more dimensions, so they take more heat.
+    fn heat(&mut self, shared: &Shared<'_>) -> f64 {
+        let usual = if (shared.dim, shared.problem.measure()) == (3, Measure::Star) { 1.0 } else { 1.6 };
+        usual * 2_f64.powf(self.rng.random_range(-0.6..0.6))
+    }
+
     fn begin(&mut self, shared: &Shared<'_>, meter: &Meter<'_>) -> Episode {
         let (n, dim) = (shared.n, shared.dim);
         // For small n, many short episodes of varied length beat one long one.
-        let longest = (n as f64).powi(3) * tune!("LMAX", 10) * 10_f64.powf(-self.rng.random::<f64>());
+        let longest = (n as f64).powi(3) * 10.0 * 10_f64.powf(-self.rng.random::<f64>());
         self.sweeps = (self.sweeps * LENGTHENING).min(longest).max(10.0 * dim as f64);
         // The last episode takes all the time that is left, short of what placing needs.
         let (wanted, available) = (self.sweeps * self.sweep_work, 0.9 * meter.horizon());
@@ -68,9 +75,9 @@ impl Cooling {
         let seed = if self.rng.random_bool(SEEDED) { shared.seeds.take_best() } else { None };
         let points = seed.map_or_else(|| shared.incumbent.best().points.clone(), |ordering| ordering.join(&even_lines(n, dim)));
         let level = shared.scaled_incumbent();
-        let (base, heat) = (level * tune!("RATIO", TARGET_SHARE), tune!("HEAT", 1) * 2_f64.powf(self.rng.random_range(-0.5..0.5)));
+        let (base, heat) = (level * TARGET_SHARE, self.heat(shared));
         let climate = Climate { scaled_target: base as f32, temperature: (heat * HOT) as f32 };
-        let set = SoftSet::new(&points, shared.measure);
+        let set = SoftSet::new(&points, shared.problem);
         Episode { set, length: length.max(1.0), done: 0.0, base, heat, climate, level, best: None }
     }
 }
@@ -109,7 +116,7 @@ impl Searcher for Cooling {
                 episode.adjust(violation);
             }
             match episode.best.take_if(|_| episode.done >= episode.length) {
-                Some((_, points)) => shared.polish(points, meter),
+                Some((_, points)) => shared.polish(&points, meter),
                 None => self.episode = Some(episode),
             }
         }

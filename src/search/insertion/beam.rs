@@ -105,6 +105,8 @@ impl Beam {
         }
         *self.width() = (*self.width() * WIDENING).min(widest);
         self.penalty = if self.guide.is_empty() { UNEVENNESS } else { STRAYING } * 2_f32.powf(self.rng.random_range(-1.0..1.0));
+        // The new state ends up among the spares, so one of those makes room.
+        self.spare.pop();
         self.states.push(State { frontier: self.limits.start(), rows: Vec::new() });
     }
 
@@ -197,5 +199,5 @@ fn unevenness(unused: u128, n: usize) -> f32 {
     let left = unused.count_ones().max(1) as f32;
     let deviations = bits(unused).enumerate().map(|(index, row)| row as f32 * left / n as f32 - index as f32);
     let (sum, squares) = deviations.fold((0.0, 0.0), |(sum, squares), value| (sum + value, squares + value * value));
-    (squares / left - (sum / left).powi(2)) * (n as f32 / left).powf(tune!("EPOW", 1) as f32)
+    (squares / left - (sum / left).powi(2)) * n as f32 / left
 }

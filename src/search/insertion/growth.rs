@@ -34,11 +34,12 @@ impl Growth {
         Self { rng, set: None }
     }
 
-    fn thinned(&mut self, points: &PointSet) -> Vec<f64> {
-        let mut kept: Vec<&[f64]> = points.iter().collect();
-        kept.shuffle(&mut self.rng);
-        kept.truncate(points.n() - self.rng.random_range(1..=MAX_REMOVED.min(points.n())));
-        kept.concat()
+    /// Without some of the points after the first `kept`.
+    fn thinned(&mut self, points: &PointSet, kept: usize) -> Vec<f64> {
+        let mut left: Vec<&[f64]> = points.iter().collect();
+        left[kept..].shuffle(&mut self.rng);
+        left.truncate(points.n() - self.rng.random_range(1..=MAX_REMOVED.min(points.n() - kept)));
+        left.concat()
     }
 
     fn insert(&mut self, mut coordinates: Vec<f64>, shared: &Shared<'_>, meter: &mut Meter<'_>) {
@@ -55,7 +56,7 @@ impl Growth {
         meter.spend(CANDIDATES * dim * (n + 5));
         let ordering = Ordering::split(&PointSet::from_fn(n, dim, |point, axis| coordinates[point * dim + axis])).0;
         let sweeps = if n == shared.n { LAST_SWEEPS } else { SWEEPS };
-        self.set = Some((SoftSet::new(&ordering.join(&even_lines(n, dim)), shared.measure), sweeps * dim));
+        self.set = Some((SoftSet::new(&ordering.join(&even_lines(n, dim)), shared.problem), sweeps * dim));
     }
 }
 
@@ -65,7 +66,7 @@ impl Searcher for Growth {
         while meter.running() {
             match &mut self.set {
                 None => {
-                    let coordinates = self.thinned(&shared.incumbent.best().points);
+                    let coordinates = self.thinned(&shared.incumbent.best().points, shared.problem.kept_count());
                     self.insert(coordinates, shared, meter);
                 }
                 Some((set, 0)) => {
@@ -73,7 +74,7 @@ impl Searcher for Growth {
                     if points.n() < shared.n {
                         self.insert(points.coordinates().to_vec(), shared, meter);
                     } else {
-                        shared.polish(points, meter);
+                        shared.polish(&points, meter);
                         self.set = None;
                     }
                 }

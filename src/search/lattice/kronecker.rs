@@ -99,7 +99,7 @@ impl Searcher for Kronecker {
         while meter.running() {
             let parameters = self.draw(n, dim);
             meter.spend(SCREENED * (50 + 2 * n * dim));
-            let landscape = Landscape { n, measure: shared.measure, meter: RefCell::new(meter) };
+            let landscape = Landscape { n, measure: shared.problem.measure(), meter: RefCell::new(meter) };
             let Ok(value) = landscape.cost(&parameters) else { return };
             self.record = self.record.min(value);
             if value < self.record * TUNED_WITHIN
@@ -109,7 +109,7 @@ impl Searcher for Kronecker {
                 let ordering = Ordering::split(&points).0;
                 if shared.seeds.is_new(&ordering) {
                     shared.seeds.add(value * n as f64, ordering);
-                    shared.polish(points, meter);
+                    shared.polish(&points, meter);
                 }
             }
         }

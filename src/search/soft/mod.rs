@@ -16,7 +16,7 @@ use self::field::Field;
 use super::Random;
 use crate::meter::Meter;
 use crate::points::PointSet;
-use crate::problem::Measure;
+use crate::problem::Problem;
 
 /// The farthest two ranks that are exchanged.
 const MAX_DISTANCE: usize = 8;
@@ -37,6 +37,8 @@ pub(super) struct Climate {
 
 pub(super) struct SoftSet {
     field: Field,
+    /// The points before this one never move.
+    kept: usize,
     /// The axis being swept, and the steps taken along it.
     axis: usize,
     step: usize,
@@ -46,9 +48,10 @@ pub(super) struct SoftSet {
 }
 
 impl SoftSet {
-    pub(super) fn new(points: &PointSet, measure: Measure) -> Self {
+    /// The points that `problem` keeps take the place of their nearest in `points`.
+    pub(super) fn new(points: &PointSet, problem: &Problem) -> Self {
         let energies = vec![Energy::default(); points.n()];
-        Self { field: Field::new(points, measure), axis: 0, step: 0, energies, sweeps: 0 }
+        Self { field: Field::new(&problem.conformed(points), problem.measure()), kept: problem.kept_count(), axis: 0, step: 0, energies, sweeps: 0 }
     }
 
     pub(super) fn points(&self) -> PointSet {
@@ -86,9 +89,13 @@ impl SoftSet {
         self.field.energy(self.axis, rank, climate.scaled_target)
     }
 
+    fn is_kept(&self, rank: usize) -> bool {
+        self.field.layout().point(self.axis, rank) < self.kept
+    }
+
     /// The Newton step of a coordinate, kept between its neighbours.
     fn newton_step(&self, rank: usize, energy: Energy) -> f32 {
-        if energy.stiffness == 0.0 {
+        if energy.stiffness == 0.0 || self.is_kept(rank) {
             return 0.0;
         }
         let line = |rank| self.field.layout().line(self.axis, rank);
@@ -127,6 +134,11 @@ impl SoftSet {
             distance += 1;
         }
         let low = rng.random_range(0..n - distance);
+        // A kept point cannot take another's coordinate, so a neighbour steps over it instead.
+        let kept = [low, low + distance].map(|rank| self.is_kept(rank));
+        if kept == [true; 2] || (kept != [false; 2] && distance > 1) {
+            return;
+        }
         let ranks = low..=low + distance;
         if !self.field.is_anchored() {
             for rank in ranks.clone() {
@@ -137,6 +149,13 @@ impl SoftSet {
         let allowed = before - climate.temperature * (1.0 - rng.random::<f32>()).ln();
         let lines: [f32; MAX_DISTANCE + 1] = std::array::from_fn(|at| self.field.layout().line(axis, (low + at).min(n - 1)));
         self.field.exchange(axis, low, low + distance);
+        if let Some(still) = kept.iter().position(|&kept| kept) {
+            let layout = self.field.layout();
+            let beyond = if still == 0 { low.checked_sub(1) } else { Some(low + 2).filter(|&rank| rank < n) };
+            let beyond = beyond.map_or(still as f32, |rank| layout.line(axis, rank));
+            self.field.set_line(axis, low + 1 - still, lines[still]);
+            self.field.set_line(axis, low + still, lines[still] + (beyond - lines[still]) * rng.random::<f32>());
+        }
 
         let mut energies = [Energy::default(); MAX_DISTANCE + 1];
         let mut total = 0.0;

@@ -1,0 +1,66 @@
+//! Lower bounds for a problem with kept points, and the best single point to add.
+//!
+//! New points can only add to a box, and at most all of them do. So the kept points alone
+//! overfill some closed boxes, and leave some open boxes short whatever is added.
+
+use crate::incumbent::Incumbent;
+use crate::measure::Side;
+use crate::measure::critical::{self, face};
+use crate::meter::{Meter, Stop};
+use crate::ordering::Ordering;
+use crate::points::PointSet;
+use crate::problem::Measure;
+
+/// Far more than the rounding error of a local discrepancy.
+const ROUNDING: f64 = 1e-13;
+/// The bisection ends this close, which is within any tolerance.
+const PRECISION: f64 = 2e-10;
+
+/// An open box of the kept points.
+struct Gap {
+    lengths: Vec<f64>,
+    /// n·volume − count.
+    scaled_shortfall: f64,
+}
+
+/// Raises the lower bound to what the kept points force. With one point to add under star discrepancy, solves the problem.
+pub(crate) fn bound_from_kept(incumbent: &Incumbent, stop: &Stop) {
+    let problem = incumbent.problem();
+    let Some(kept) = problem.kept() else { return };
+    let (n, added) = (problem.n() as f64, problem.n() - kept.n());
+    if added == 0 {
+        return incumbent.raise_lower_bound(incumbent.discrepancy());
+    }
+    let solves = added == 1 && problem.measure() == Measure::Star;
+    let (meter, (ordering, lines)) = (&mut Meter::new(stop, 0), Ordering::split(kept));
+    let (mut scaled_bound, mut gaps) = (incumbent.lower_bound() * n, Vec::new());
+    critical::for_each(&ordering, meter, |side, cut, count| {
+        let lengths = || lines.iter().zip(cut).map(|(line, &end)| face(side, end, kept.n()).map_or(1.0, |rank| line[rank]));
+        let local = side.sign() * (count as f64 - n * lengths().product::<f64>());
+        scaled_bound = scaled_bound.max(local - ROUNDING * n - if side == Side::Open { added as f64 } else { 0.0 });
+        if solves && side == Side::Open && local > scaled_bound {
+            gaps.push(Gap { lengths: lengths().collect(), scaled_shortfall: local });
+        }
+    });
+    incumbent.raise_lower_bound((scaled_bound / n).next_down());
+    while solves && incumbent.discrepancy() - incumbent.lower_bound() > PRECISION && !stop.is_raised() {
+        let target = f64::midpoint(incumbent.lower_bound(), incumbent.discrepancy());
+        // The point must lie in every open box that is short by more than the target. Closed boxes want it
+        // as high as that allows, so if the highest such point misses the target, every point does.
+        let mut highest = vec![1.0_f64; kept.dim()];
+        for gap in gaps.iter().filter(|gap| gap.scaled_shortfall > target * n) {
+            let shrink = 1.0 - (gap.scaled_shortfall / n - target) / gap.lengths.iter().product::<f64>();
+            highest.iter_mut().zip(&gap.lengths).for_each(|(end, length)| *end = end.min(length * shrink));
+        }
+        let coordinate = |point: usize, axis: usize| if point < kept.n() { kept.get(point, axis) } else { highest[axis].max(0.0) };
+        let points = PointSet::from_fn(problem.n(), kept.dim(), coordinate);
+        let Some(exact) = crate::measure::score(points.clone(), Measure::Star, meter) else { return };
+        incumbent.offer(problem.conformed(&points), meter);
+        if exact.discrepancy > target + 100.0 * ROUNDING {
+            incumbent.raise_lower_bound(target - ROUNDING);
+        } else if incumbent.discrepancy() > target + PRECISION / 4.0 {
+            // Only the margin at the edge stands between this point and the target.
+            return;
+        }
+    }
+}

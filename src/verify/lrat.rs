@@ -1,0 +1,136 @@
+//! Reads a formula in DIMACS form, and replays a refutation in LRAT form.
+//!
+//! Each new clause lists the clauses that, once it is supposed false, become units one after
+//! another until one is false. That is all the engine writes, so no other rule is accepted.
+
+use std::collections::HashMap;
+use std::io::{BufRead, BufReader, Read};
+
+/// Bounds on memory, whatever the input: a line, and the literals and clauses alive at once.
+const MAX_LINE_BYTES: u64 = 1 << 24;
+const MAX_STORED: usize = 1 << 28;
+/// What a clause costs besides its literals, in literals.
+const CLAUSE_OVERHEAD: usize = 16;
+
+pub(super) struct Checker {
+    clauses: HashMap<i64, Box<[i32]>, rustc_hash::FxBuildHasher>,
+    stored: usize,
+    /// By variable: the literal that is supposed true, or 0.
+    supposed: Vec<i32>,
+    trail: Vec<i32>,
+}
+
+impl Checker {
+    /// Reads a formula, one clause a line, each of which `is_justified` must accept.
+    pub(super) fn read(source: impl Read, variables: usize, mut is_justified: impl FnMut(&[i32]) -> bool) -> Result<Self, String> {
+        let mut checker = Self { clauses: HashMap::default(), stored: 0, supposed: vec![0; variables + 1], trail: Vec::new() };
+        let mut announced = None;
+        for_each_line(source, |line, numbers| {
+            if announced.is_none() {
+                let header = line.strip_prefix(b"p cnf").ok_or("the header is missing")?;
+                announced = parse(header, numbers)?.get(1).copied();
+                return Ok(false);
+            }
+            let (clause, rest) = checker.clause(parse(line, numbers)?)?;
+            if !rest.is_empty() || !is_justified(&clause) {
+                return Err("the clause does not follow from the definitions".into());
+            }
+            checker.store(checker.clauses.len() as i64 + 1, clause).map(|()| false)
+        })?;
+        if announced != Some(checker.clauses.len() as i64) {
+            return Err("the number of clauses is not the one in the header".into());
+        }
+        Ok(checker)
+    }
+
+    /// Succeeds once the empty clause has been derived.
+    pub(super) fn replay(&mut self, source: impl Read) -> Result<(), String> {
+        let is_refuted = for_each_line(source, |line, numbers| {
+            if let Some(mark) = line.iter().take(24).position(|&byte| byte == b'd') {
+                for id in parse(&line[mark + 1..], numbers)? {
+                    self.stored -= self.clauses.remove(id).map_or(0, |clause| clause.len() + CLAUSE_OVERHEAD);
+                }
+                return Ok(false);
+            }
+            let (&id, rest) = parse(line, numbers)?.split_first().ok_or("the line is empty")?;
+            let (clause, hints) = self.clause(rest)?;
+            let follows = self.follows(&clause, hints.strip_suffix(&[0]).ok_or("the line is cut short")?);
+            self.trail.drain(..).for_each(|literal| self.supposed[literal.unsigned_abs() as usize] = 0);
+            follows?;
+            let is_empty = clause.is_empty();
+            self.store(id, clause).map(|()| is_empty)
+        })?;
+        if is_refuted { Ok(()) } else { Err("it ends before the empty clause".into()) }
+    }
+
+    /// The literals up to the first zero, and what follows it.
+    fn clause<'a>(&self, numbers: &'a [i64]) -> Result<(Box<[i32]>, &'a [i64]), String> {
+        let end = numbers.iter().position(|&number| number == 0).ok_or("the line is cut short")?;
+        if numbers[..end].iter().any(|number| number.unsigned_abs() >= self.supposed.len() as u64) {
+            return Err("a variable has no meaning".into());
+        }
+        Ok((numbers[..end].iter().map(|&number| number as i32).collect(), &numbers[end + 1..]))
+    }
+
+    fn store(&mut self, id: i64, clause: Box<[i32]>) -> Result<(), String> {
+        self.stored += clause.len() + CLAUSE_OVERHEAD;
+        if self.stored > MAX_STORED {
+            return Err("too many clauses are alive at once: split the proof into more parts".into());
+        }
+        self.clauses.insert(id, clause).map_or(Ok(()), |_| Err(format!("clause {id} exists already")))
+    }
+
+    fn follows(&mut self, clause: &[i32], hints: &[i64]) -> Result<(), String> {
+        let Self { clauses, supposed, trail, .. } = self;
+        let variable = |literal: i32| literal.unsigned_abs() as usize;
+        for &literal in clause {
+            if supposed[variable(literal)] == literal {
+                // It has a literal and its negation.
+                return Ok(());
+            }
+            supposed[variable(literal)] = -literal;
+            trail.push(literal);
+        }
+        for hint in hints {
+            let used = clauses.get(hint).ok_or_else(|| format!("there is no clause {hint}"))?;
+            let mut not_false = used.iter().copied().filter(|&literal| supposed[variable(literal)] != -literal);
+            let Some(unit) = not_false.next() else { return Ok(()) };
+            if not_false.any(|literal| literal != unit) {
+                return Err(format!("clause {hint} is not a unit"));
+            }
+            supposed[variable(unit)] = unit;
+            trail.push(unit);
+        }
+        Err("the hints end without a false clause".into())
+    }
+}
+
+/// Calls `handle` with each line and some scratch space until it returns true, and says whether it did.
+fn for_each_line(source: impl Read, mut handle: impl FnMut(&[u8], &mut Vec<i64>) -> Result<bool, String>) -> Result<bool, String> {
+    let (mut source, mut line, mut numbers) = (BufReader::with_capacity(1 << 16, source), Vec::new(), Vec::new());
+    for number in 1_u64.. {
+        line.clear();
+        let outcome = match source.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line) {
+            Ok(0) => break,
+            Ok(length) if length as u64 == MAX_LINE_BYTES => Err("the line is past the limit on its length".into()),
+            Ok(_) => handle(&line, &mut numbers),
+            Err(cause) => Err(cause.to_string()),
+        };
+        if outcome.map_err(|reason| format!("line {number}: {reason}"))? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn parse<'a>(line: &[u8], numbers: &'a mut Vec<i64>) -> Result<&'a [i64], String> {
+    numbers.clear();
+    for word in line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
+        let (sign, digits) = word.strip_prefix(b"-").map_or((1, word), |digits| (-1, digits));
+        if !(1..=18).contains(&digits.len()) || !digits.iter().all(u8::is_ascii_digit) {
+            return Err("expected whole numbers".into());
+        }
+        numbers.push(sign * digits.iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0')));
+    }
+    Ok(numbers)
+}

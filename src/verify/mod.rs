@@ -1,0 +1,104 @@
+//! Checks a certificate with no solver, and no code from search, placement, evaluation or the engines.
+//!
+//! The witness gives the upper bound. For the lower bound, every set that reached a part's
+//! target would satisfy that part's formula, and the refutation shows that nothing does.
+
+mod conflict;
+mod facts;
+mod lrat;
+mod witness;
+
+use std::path::Path;
+
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+use rayon::prelude::*;
+
+use self::facts::Facts;
+use crate::certificate::{CLAIM, Claim, FORMULA, Part, Proof, REFUTATION, UNITS, open, read_json};
+use crate::error::{Error, Result};
+
+/// The most points in two and three dimensions.
+const MAX_POINTS: [usize; 2] = [8192, 1024];
+/// The claimed discrepancy was computed in floating point, and may be off by this much.
+const ROUNDING: f64 = 1e-14;
+
+/// What a certificate has been checked to prove.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verified {
+    /// The number of points.
+    pub n: usize,
+    /// The number of dimensions.
+    pub dim: usize,
+    /// The witness's star discrepancy, computed in exact rationals and then rounded to the nearest.
+    pub discrepancy: f64,
+    /// No set of this size has a star discrepancy below this.
+    pub lower_bound: f64,
+    /// The number of parts that were checked.
+    pub parts: usize,
+    /// The parts, counted from 1, that an unfinished proof of a higher bound still lacks.
+    pub pending_parts: Vec<usize>,
+}
+
+/// Checks the certificate in the folder `certificate`. Parts are checked on rayon's threads.
+///
+/// # Errors
+/// [`Error::Rejected`], with the reason, unless it proves all that it claims.
+pub fn verify(certificate: &Path) -> Result<Verified> {
+    check(certificate).map_err(Error::Rejected)
+}
+
+fn check(certificate: &Path) -> std::result::Result<Verified, String> {
+    let claim: Claim = read_json(&certificate.join(CLAIM))?;
+    let Claim { n, dim, .. } = claim;
+    if claim.measure != "star" || !(2..=3).contains(&dim) || !(1..=MAX_POINTS[dim - 2]).contains(&n) {
+        return Err("the claim is not about star discrepancy in two or three dimensions, within the limits on n".into());
+    }
+    if claim.points.len() != n || claim.points.iter().any(|point| point.len() != dim) {
+        return Err(format!("the witness does not have {n} points in dimension {dim}"));
+    }
+    if claim.points.iter().flatten().any(|value| !(0.0..=1.0).contains(value)) {
+        return Err("the witness has a coordinate outside [0, 1]".into());
+    }
+    let discrepancy = witness::discrepancy(&claim.points).to_f64().unwrap_or(f64::INFINITY);
+    if (discrepancy - claim.discrepancy).abs() > ROUNDING {
+        return Err(format!("the witness has discrepancy {discrepancy}, not the claimed {}", claim.discrepancy));
+    }
+    let target = claim.proof.map_or(Ok(0), |proof| check_proof(certificate, &claim, &proof))?;
+    // No set is below 1/(2n).
+    let proven = BigRational::new(target.max(UNITS / 2).into(), (UNITS * n as i64).into());
+    if BigRational::from_float(claim.lower_bound).is_none_or(|claimed| claimed > proven) {
+        let proven = proven.to_f64().unwrap_or(0.0);
+        return Err(format!("the claimed lower bound {} is above the proven {proven}", claim.lower_bound));
+    }
+    let pending = claim.pending.filter(|pending| pending.fits(n, dim));
+    let pending_parts = pending.iter().flat_map(|pending| pending.missing_parts(certificate)).map(|part| part + 1).collect();
+    let parts = claim.proof.map_or(0, |proof| proof.parts);
+    Ok(Verified { n, dim, discrepancy, lower_bound: claim.lower_bound, parts, pending_parts })
+}
+
+/// The lowest target of any part, which all parts together refute.
+fn check_proof(certificate: &Path, claim: &Claim, proof: &Proof) -> std::result::Result<i64, String> {
+    let &Proof { n, dim, parts, target, .. } = proof;
+    if !proof.fits(claim.n, claim.dim) {
+        return Err(format!("the proof, for n = {n} in dimension {dim}, is for another problem or past the limits"));
+    }
+    let missing: Vec<String> = proof.missing_parts(certificate).iter().map(|part| (part + 1).to_string()).collect();
+    if !missing.is_empty() {
+        return Err(format!("{} of {parts} parts are missing: {}", missing.len(), missing.join(", ")));
+    }
+    let checked = |part| check_part(certificate, proof, part).map_err(|reason| format!("part {}: {reason}", part + 1));
+    let targets: Vec<_> = (0..parts).into_par_iter().with_max_len(1).map(checked).collect();
+    targets.into_iter().try_fold(target, |lowest, target| Ok(lowest.min(target?)))
+}
+
+fn check_part(certificate: &Path, proof: &Proof, index: usize) -> std::result::Result<i64, String> {
+    let part = Part::read(certificate, proof, index)?;
+    let mut facts = Facts::new(&part)?;
+    let folder = proof.part_folder(certificate, index);
+    let mut checker = lrat::Checker::read(open(&folder.join(FORMULA))?, facts.variables(), |clause| facts.justify(clause))
+        .map_err(|reason| format!("{FORMULA}: {reason}"))?;
+    checker.replay(open(&folder.join(REFUTATION))?).map_err(|reason| format!("{REFUTATION}: {reason}"))?;
+    Ok(part.target)
+}
