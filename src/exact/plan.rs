@@ -97,7 +97,7 @@ impl Plan {
         };
         let wanted = if is_direct { top } else { (proven.max(self.floor()) + steps * self.step).min(top) };
         let target = if wanted < self.ceiling { wanted } else { f64::midpoint(proven, self.ceiling) };
-        (target >= top || target > proven + 1e-4).then_some(target)
+        (top > proven + 1e-9 && (target >= top || target > proven + 1e-4)).then_some(target)
     }
 
     /// Targets up to this are refuted at once, so the climb starts here even if a certificate has not shown it yet.
@@ -108,7 +108,7 @@ impl Plan {
     /// The parts of a certified rung: enough to keep the threads busy, and to lose little work when a run is killed.
     pub(super) fn parts(&self, scaled_target: f64, threads: usize) -> usize {
         let hardness = if self.dim == 2 { (scaled_target - 1.26) / 0.016 } else { (scaled_target - 1.55) / 0.03 };
-        ((threads as f64 * 2_f64.powf(hardness.clamp(0.0, 4.0))) as usize).min(crate::certificate::MAX_PARTS)
+        (threads << hardness.clamp(0.0, 4.0) as u32).min(crate::certificate::MAX_PARTS)
     }
 
     /// Whether a rung that has had `work` so far was set too high, so that a lower one should replace it.

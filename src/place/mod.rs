@@ -95,7 +95,8 @@ pub(crate) fn polished(points: &PointSet, problem: &Problem, scaled_ceiling: f64
         (_, 2) if is_convex => usize::MAX,
         _ if is_convex => 150,
         (Measure::Star | Measure::Corner, 2) => 100,
-        (_, 2 | 3) => 32,
+        (_, 2) => 22,
+        (_, 3) => 32,
         (_, 4) => 16,
         _ => 0,
     };
