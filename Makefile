@@ -4,12 +4,11 @@ CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/stardisc
 HIGHS := $(CACHE)/highs-$(HIGHS_VERSION)
 export PKG_CONFIG_PATH := $(HIGHS)/pkgconfig$(if $(PKG_CONFIG_PATH),:$(PKG_CONFIG_PATH))
 VENV := target/venv
-ARGS ?= solve -n 21
 
-.PHONY: run build install test lint bench setup
+.PHONY: run build install python test lint bench experiments catalogue setup test-setup
 
 run: setup
-	cargo run --release --locked -- $(ARGS)
+	cargo run --release --locked -- $(or $(ARGS),solve -n 21)
 
 build: setup
 	cargo build --release --locked
@@ -17,24 +16,38 @@ build: setup
 install: setup
 	cargo install --locked --path .
 
-test: setup
+python: setup
+	python3 -m pip install ./python
+
+test: test-setup $(VENV)/ready
 	cargo test --locked
+	cd python && VIRTUAL_ENV="$(abspath $(VENV))" ../$(VENV)/bin/maturin develop --quiet --skip-install
+	STARDISC=target/debug/stardisc PYTHONPATH=python $(VENV)/bin/pytest --quiet
 
 lint: setup $(VENV)/ready
 	cargo fmt --all --check
-	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --lib
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy --strict experiments
+	$(VENV)/bin/mypy --strict python/stardisc python/build_support experiments/*.py
 
 bench: setup
 	cargo bench --locked $(BENCH)
 
+experiments: build $(VENV)/ready
+	$(VENV)/bin/python experiments/run.py $(ARGS)
+
+catalogue: build
+	python3 experiments/catalogue.py $(ARGS)
+
 setup:
 	@.ci/setup "$(HIGHS)"
 
-$(VENV)/ready: .ci/requirements.txt
+test-setup:
+	@FOR_TESTS=yes .ci/setup "$(HIGHS)"
+
+$(VENV)/ready: .ci/requirements.txt | test-setup
 	@echo "setup: installing the Python tools into $(VENV)" >&2
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet -r $<

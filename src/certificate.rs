@@ -93,9 +93,16 @@ impl Part {
         if (own.n, own.dim) != (proof.n, proof.dim) {
             Err(format!("it belongs to another problem, with n = {} in dimension {}", own.n, own.dim))
         } else if own.target != proof.target || !(1..=proof.target).contains(&found.target) {
-            Err(format!("it belongs to another target, {} instead of {}", found.target as f64 / n, proof.target as f64 / n))
+            Err(format!(
+                "it belongs to another target, {} instead of {}",
+                found.target as f64 / n,
+                proof.target as f64 / n
+            ))
         } else if own != *proof || found.part != part + 1 {
-            Err(format!("it belongs to another split: it is part {} of {}, from cut {}", found.part, own.parts, own.first))
+            Err(format!(
+                "it belongs to another split: it is part {} of {}, from cut {}",
+                found.part, own.parts, own.first
+            ))
         } else {
             Ok(found)
         }
@@ -139,7 +146,8 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
     }
     let name = path.file_name().unwrap_or_default().display();
     let mut bytes = Vec::new();
-    (open(path)?.take(MAX_JSON_BYTES + 1).read_to_end(&mut bytes)).map_err(|cause| format!("cannot read {name}: {cause}"))?;
+    (open(path)?.take(MAX_JSON_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|cause| format!("cannot read {name}: {cause}"))?;
     if bytes.len() as u64 > MAX_JSON_BYTES {
         return Err(format!("{name} is past the limit of {} MiB", MAX_JSON_BYTES >> 20));
     }

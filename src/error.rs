@@ -38,6 +38,9 @@ pub enum Error {
         /// What the operating system said.
         cause: std::io::Error,
     },
+    /// The catalogue has no set for the problem.
+    #[error("{0}")]
+    NotCatalogued(String),
     /// A certificate does not prove what it claims.
     #[error("certificate rejected: {0}")]
     Rejected(String),

@@ -11,9 +11,8 @@
 //! # Ok::<(), stardisc::Error>(())
 //! ```
 
-#[macro_use]
-mod tune;
 mod baseline;
+mod catalogue;
 mod certificate;
 mod error;
 mod exact;
@@ -23,6 +22,7 @@ mod measure;
 mod meter;
 mod ordering;
 mod place;
+pub mod plot;
 mod points;
 mod problem;
 mod search;
@@ -32,10 +32,11 @@ mod status;
 mod target;
 #[cfg(test)]
 mod testing;
+mod threads;
 mod verify;
-mod watch;
 
 pub use baseline::Baseline;
+pub use catalogue::{Entry, best, catalogue};
 pub use error::{Error, Result};
 pub use exact::{Engine, Formulation, Lattice, Model, best_lattice};
 pub use measure::{Evaluation, WorstBox, evaluate, evaluate_with};
@@ -45,4 +46,4 @@ pub use problem::{Measure, Problem};
 pub use search::Member;
 pub use solve::{Outcome, Settings, solve, solve_with};
 pub use status::Status;
-pub use verify::{Verified, verify};
+pub use verify::{Verified, verify, verify_with};

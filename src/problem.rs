@@ -1,12 +1,12 @@
 //! What to solve: how many points, in how many dimensions, under which measure.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::points::PointSet;
 
 /// A family of boxes. The discrepancy is the largest local discrepancy over the family.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Measure {
@@ -83,10 +83,16 @@ impl Problem {
     pub fn keeping(self, points: PointSet) -> Result<Self> {
         let (kept, dim) = (points.n(), points.dim());
         if dim != self.dim {
-            return Err(Error::Invalid(format!("the kept points have dimension {dim}, but the problem has {}", self.dim)));
+            return Err(Error::Invalid(format!(
+                "the kept points have dimension {dim}, but the problem has {}",
+                self.dim
+            )));
         }
         if kept > self.n {
-            return Err(Error::Invalid(format!("{kept} points are kept, but n = {} counts the kept points too", self.n)));
+            return Err(Error::Invalid(format!(
+                "{kept} points are kept, but n = {} counts the kept points too",
+                self.n
+            )));
         }
         if dim == 1 {
             return Err(Error::Unsupported("keeping points needs two or more dimensions".into()));
@@ -113,7 +119,8 @@ impl Problem {
             let distance = |other: &[f64]| point.iter().zip(other).map(|(a, b)| (a - b) * (a - b)).sum::<f64>();
             // Usually the set already starts with the kept points, and no search is needed.
             let in_place = others.last().filter(|other| distance(other) < 1e-13).map(|_| others.len() - 1);
-            let nearest = || others.iter().map(|other| distance(other).to_bits()).zip(0..).min().map_or(0, |nearest| nearest.1);
+            let nearest =
+                || others.iter().map(|other| distance(other).to_bits()).zip(0..).min().map_or(0, |nearest| nearest.1);
             others.remove(in_place.unwrap_or_else(nearest));
         }
         let all: Vec<&[f64]> = kept.iter().chain(others.into_iter().rev()).collect();
@@ -140,7 +147,10 @@ impl Problem {
         if found == (n, dim) {
             return Ok(());
         }
-        Err(Error::Invalid(format!("the start set has {} points in dimension {}, but the problem has {n} in dimension {dim}", found.0, found.1)))
+        Err(Error::Invalid(format!(
+            "the start set has {} points in dimension {}, but the problem has {n} in dimension {dim}",
+            found.0, found.1
+        )))
     }
 }
 

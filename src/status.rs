@@ -17,6 +17,8 @@ pub enum Status {
     WorkLimit,
     /// This shard's parts are done, and other shards' are not.
     ShardDone,
+    /// The set comes from the catalogue, and is not proven optimal.
+    BestKnown,
     /// The observer stopped it.
     Interrupted,
 }

@@ -3,9 +3,14 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::incumbent::Incumbent;
+use crate::measure::score;
 use crate::meter::{Meter, Stop};
 use crate::ordering::Ordering;
 use crate::points::PointSet;
+use crate::problem::{Measure, Problem};
+
+pub(crate) const MEASURES: [Measure; 4] = [Measure::Star, Measure::Corner, Measure::Extreme, Measure::Periodic];
 
 /// The same cases on every run.
 pub(crate) fn seeded(cases: u32) -> Config {
@@ -16,6 +21,16 @@ pub(crate) fn seeded(cases: u32) -> Config {
 pub(crate) fn unlimited() -> Meter<'static> {
     static NEVER: std::sync::LazyLock<Stop> = std::sync::LazyLock::new(Stop::default);
     Meter::new(&NEVER, u64::MAX)
+}
+
+pub(crate) fn problem(n: usize, dim: usize, measure: Measure) -> Problem {
+    Problem::new(n, dim).unwrap().with_measure(measure).unwrap()
+}
+
+/// An incumbent that any set improves on.
+pub(crate) fn worst_incumbent(n: usize, dim: usize, measure: Measure) -> Incumbent {
+    let worst = score(PointSet::from_fn(n, dim, |_, _| 1.0), measure, &mut unlimited()).unwrap();
+    Incumbent::new(problem(n, dim, measure), worst, 0.0)
 }
 
 /// Sets that are rich in ties, duplicates, zeros and ones.
@@ -35,13 +50,18 @@ pub(crate) fn any_ordering(most: usize, dim: usize) -> impl Strategy<Value = Ord
 /// Every way to take one item from each list.
 pub(crate) fn product<T: Clone>(lists: &[Vec<T>]) -> Vec<Vec<T>> {
     lists.iter().fold(vec![Vec::new()], |heads, list| {
-        heads.iter().flat_map(|head| list.iter().map(|item| [head.as_slice(), std::slice::from_ref(item)].concat())).collect()
+        heads
+            .iter()
+            .flat_map(|head| list.iter().map(|item| [head.as_slice(), std::slice::from_ref(item)].concat()))
+            .collect()
     })
 }
 
 pub(crate) fn all_orderings(n: usize, dim: usize) -> impl Iterator<Item = Ordering> {
     let permutations = (0..n).fold(vec![Vec::new()], |shorter, item| {
-        let insertions = |list: &Vec<usize>| -> Vec<_> { (0..=item).map(|at| [&list[..at], &[item], &list[at..]].concat()).collect() };
+        let insertions = |list: &Vec<usize>| -> Vec<_> {
+            (0..=item).map(|at| [&list[..at], &[item], &list[at..]].concat()).collect()
+        };
         shorter.iter().flat_map(insertions).collect()
     });
     product(&vec![permutations; dim - 1]).into_iter().map(move |axes| Ordering::new(n, axes))
@@ -49,14 +69,38 @@ pub(crate) fn all_orderings(n: usize, dim: usize) -> impl Iterator<Item = Orderi
 
 /// The star discrepancy straight from its definition.
 pub(crate) fn brute_force(points: &PointSet) -> f64 {
-    let lines: Vec<Vec<f64>> =
-        (0..points.dim()).map(|axis| points.iter().map(|point| point[axis]).chain([1.0]).collect()).collect();
-    let local = |corner: Vec<f64>| {
-        let share = |inside: fn(&f64, &f64) -> bool| {
-            points.iter().filter(|point| point.iter().zip(&corner).all(|(a, b)| inside(a, b))).count() as f64 / points.n() as f64
-        };
-        let volume: f64 = corner.iter().product();
-        (share(f64::le) - volume).max(volume - share(f64::lt))
+    by_definition(points, Measure::Star)
+}
+
+/// Any discrepancy straight from its definition, for at most 64 points.
+pub(crate) fn by_definition(points: &PointSet, measure: Measure) -> f64 {
+    let axes: Vec<_> = (0..points.dim()).map(|axis| intervals(points, axis, measure)).collect();
+    let share = |held: u64| f64::from((held << (64 - points.n())).count_ones()) / points.n() as f64;
+    let local = |sides: Vec<(f64, u64, u64)>| {
+        let (volume, closed, open) = sides.into_iter().fold((1.0, !0, !0), |a, b| (a.0 * b.0, a.1 & b.1, a.2 & b.2));
+        (share(closed) - volume).max(volume - share(open))
     };
-    product(&lines).into_iter().map(local).fold(0.0, f64::max)
+    product(&axes).into_iter().map(local).fold(0.0, f64::max)
+}
+
+/// Each interval's length, and as bits the points it holds when closed and when open.
+fn intervals(points: &PointSet, axis: usize, measure: Measure) -> Vec<(f64, u64, u64)> {
+    let line: Vec<f64> =
+        points.iter().map(|point| if measure == Measure::Periodic { point[axis] % 1.0 } else { point[axis] }).collect();
+    let held =
+        |inside: &dyn Fn(f64) -> bool| line.iter().rev().fold(0, |bits, &value| bits << 1 | u64::from(inside(value)));
+    let ends = [line.as_slice(), if measure == Measure::Periodic { &[] } else { &[0.0, 1.0] }].concat();
+    let below = ends.iter().map(|&end| (end, held(&|x| x <= end), held(&|x| x < end)));
+    let pairs =
+        ends.iter().flat_map(|&low| ends.iter().filter(move |&&high| low <= high).map(move |&high| (low, high)));
+    let between =
+        pairs.map(|(low, high)| (high - low, held(&|x| low <= x && x <= high), held(&|x| low < x && x < high)));
+    let with_complement =
+        |(length, closed, open): (f64, u64, u64)| [(length, closed, open), (1.0 - length, !open, !closed)];
+    match measure {
+        Measure::Star => below.collect(),
+        Measure::Corner => below.flat_map(with_complement).collect(),
+        Measure::Extreme => between.collect(),
+        Measure::Periodic => between.flat_map(with_complement).collect(),
+    }
 }

@@ -35,7 +35,8 @@ pub(crate) fn bound_from_kept(incumbent: &Incumbent, stop: &Stop) {
     let (meter, (ordering, lines)) = (&mut Meter::new(stop, 0), Ordering::split(kept));
     let (mut scaled_bound, mut gaps) = (incumbent.lower_bound() * n, Vec::new());
     critical::for_each(&ordering, meter, |side, cut, count| {
-        let lengths = || lines.iter().zip(cut).map(|(line, &end)| face(side, end, kept.n()).map_or(1.0, |rank| line[rank]));
+        let lengths =
+            || lines.iter().zip(cut).map(|(line, &end)| face(side, end, kept.n()).map_or(1.0, |rank| line[rank]));
         let local = side.sign() * (count as f64 - n * lengths().product::<f64>());
         scaled_bound = scaled_bound.max(local - ROUNDING * n - if side == Side::Open { added as f64 } else { 0.0 });
         if solves && side == Side::Open && local > scaled_bound {
@@ -52,7 +53,8 @@ pub(crate) fn bound_from_kept(incumbent: &Incumbent, stop: &Stop) {
             let shrink = 1.0 - (gap.scaled_shortfall / n - target) / gap.lengths.iter().product::<f64>();
             highest.iter_mut().zip(&gap.lengths).for_each(|(end, length)| *end = end.min(length * shrink));
         }
-        let coordinate = |point: usize, axis: usize| if point < kept.n() { kept.get(point, axis) } else { highest[axis].max(0.0) };
+        let coordinate =
+            |point: usize, axis: usize| if point < kept.n() { kept.get(point, axis) } else { highest[axis].max(0.0) };
         let points = PointSet::from_fn(problem.n(), kept.dim(), coordinate);
         let Some(exact) = crate::measure::score(points.clone(), Measure::Star, meter) else { return };
         incumbent.offer(problem.conformed(&points), meter);

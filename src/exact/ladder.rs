@@ -71,7 +71,8 @@ impl<'a> Ladder<'a> {
         threads: usize,
         recorder: Option<&'a Recorder>,
     ) -> Result<Self> {
-        let mut ladder = Self { incumbent, tolerance, threads, recorder, state: Mutex::new(State { number: 0, rung: None, plan }) };
+        let mut ladder =
+            Self { incumbent, tolerance, threads, recorder, state: Mutex::new(State { number: 0, rung: None, plan }) };
         let top = ladder.top();
         let state = ladder.state.get_mut().expect("no other thread has it");
         if let Some(recorder) = recorder
@@ -119,7 +120,6 @@ impl<'a> Ladder<'a> {
         let state = &mut *lock(&self.state);
         let Some(rung) = state.rung.as_mut().filter(|_| task.rung == state.number) else { return };
         rung.work += work;
-        if verdict != Verdict::Paused && (verdict != Verdict::Refuted || rung.open == 1) { trace!("{verdict:?} F={:.5} work {:.2} {:?}", rung.target.scaled(), rung.work as f64 / 1e9, rung.method); }
         let (scaled, is_top) = (rung.target.scaled(), rung.target >= self.top());
         match verdict {
             Verdict::Paused if is_top || !state.plan.is_overdue(scaled, rung.work as f64) => return,
@@ -145,7 +145,8 @@ impl<'a> Ladder<'a> {
 
     fn next_rung(&self, plan: &Plan, work_left: f64) -> Option<Rung> {
         let (n, top) = (self.incumbent.problem().n(), self.top());
-        let target = Target::from_scaled(plan.target(self.incumbent.lower_bound() * n as f64, top.scaled(), work_left)?);
+        let target =
+            Target::from_scaled(plan.target(self.incumbent.lower_bound() * n as f64, top.scaled(), work_left)?);
         let method = plan.method(target.scaled(), target >= top);
         let (proof, parts) = match (method, self.recorder) {
             (Method::Learning(scope), Some(recorder)) => {

@@ -65,7 +65,12 @@ struct Local {
 ///
 /// # Errors
 /// If `n` is zero or above 300, or `parameters` is neither 1 nor 2.
-pub fn best_lattice(n: usize, parameters: usize, time_limit: Duration, mut observer: impl FnMut() -> ControlFlow<()>) -> Result<Lattice> {
+pub fn best_lattice(
+    n: usize,
+    parameters: usize,
+    time_limit: Duration,
+    mut observer: impl FnMut() -> ControlFlow<()>,
+) -> Result<Lattice> {
     let began = Instant::now();
     check_nonzero(n, 2)?;
     if n > MAX_POINTS {
@@ -75,7 +80,7 @@ pub fn best_lattice(n: usize, parameters: usize, time_limit: Duration, mut obser
         return Err(Error::Invalid(format!("a lattice has 1 or 2 parameters, not {parameters}")));
     }
     let golden = (5_f64.sqrt() - 1.0) / 2.0;
-    let mut best = Lattice::new(n, [1.0 / n as f64, golden][2 - parameters..].to_vec());
+    let mut best = Lattice::new(n, [(1.0 / n as f64).fract(), golden][2 - parameters..].to_vec());
     let mut cells = cells(n);
     cells.sort_by(|a, b| a.bound.total_cmp(&b.bound));
     let mut unsearched = f64::INFINITY;
@@ -92,7 +97,11 @@ pub fn best_lattice(n: usize, parameters: usize, time_limit: Duration, mut obser
                 break 'search;
             }
             let first = if parameters == 1 { [0.0; 2] } else { partner.range };
-            let across = if parameters == 1 { (0..n).map(|i| (i, (0.0, i as f64 / n as f64))).collect() } else { sorted_lines(n, first) };
+            let across = if parameters == 1 {
+                (0..n).map(|i| (i, (0.0, i as f64 / n as f64))).collect()
+            } else {
+                sorted_lines(n, first)
+            };
             best.search([first, cell.range], boxes([across, sorted_lines(n, cell.range)]));
         }
     }
@@ -108,7 +117,13 @@ impl Lattice {
         };
         let scored = score(PointSet::from_fn(n, 2, coordinate), Measure::Star, &mut Meter::new(&Stop::default(), 0));
         let scored = scored.expect("nothing stops this evaluation");
-        Self { parameters, points: scored.points, discrepancy: scored.discrepancy, lower_bound: 0.0, status: Status::Optimal }
+        Self {
+            parameters,
+            points: scored.points,
+            discrepancy: scored.discrepancy,
+            lower_bound: 0.0,
+            status: Status::Optimal,
+        }
     }
 
     /// Improves on `self` within one pair of cells, until no rectangle there could.
@@ -135,7 +150,8 @@ impl Lattice {
             }
             for (at, corner) in corners.iter().enumerate() {
                 if worst[at][at] < self.discrepancy - TOLERANCE / 2.0 {
-                    let inside = (2 - self.parameters.len()..2).map(|axis| corner[axis].clamp(cells[axis][0] + INSET, cells[axis][1] - INSET));
+                    let inside = (2 - self.parameters.len()..2)
+                        .map(|axis| corner[axis].clamp(cells[axis][0] + INSET, cells[axis][1] - INSET));
                     let found = Self::new(self.points.n(), inside.collect());
                     if found.discrepancy < self.discrepancy {
                         *self = found;
@@ -166,7 +182,8 @@ fn least(values: [f64; 4]) -> f64 {
 
 /// The best bound from a weighted mean of two boxes, given their values at the corners.
 fn mixed_bound(first: [f64; 4], second: [f64; 4]) -> f64 {
-    let crossings = (0..4).flat_map(|a| (0..a).map(move |b| (second[b] - second[a]) / (first[a] - second[a] - first[b] + second[b])));
+    let crossings = (0..4)
+        .flat_map(|a| (0..a).map(move |b| (second[b] - second[a]) / (first[a] - second[a] - first[b] + second[b])));
     let mean = |weight: f64| least(std::array::from_fn(|at| weight * first[at] + (1.0 - weight) * second[at]));
     crossings.filter(|weight| (0.0..=1.0).contains(weight)).map(mean).fold(f64::NEG_INFINITY, f64::max)
 }
@@ -178,9 +195,13 @@ fn cells(n: usize) -> Vec<Cell> {
     while low != (1, 1) {
         let range = [low, high].map(|(numerator, denominator)| numerator as f64 / denominator as f64);
         let edge_bound = |(rank, (_, (slope, offset))): (usize, (usize, Line))| {
-            ((rank + 1) as f64 / n as f64 - (slope * range[1] + offset)).max(slope * range[0] + offset - rank as f64 / n as f64)
+            ((rank + 1) as f64 / n as f64 - (slope * range[1] + offset))
+                .max(slope * range[0] + offset - rank as f64 / n as f64)
         };
-        cells.push(Cell { range, bound: sorted_lines(n, range).into_iter().enumerate().map(edge_bound).fold(0.0, f64::max) });
+        cells.push(Cell {
+            range,
+            bound: sorted_lines(n, range).into_iter().enumerate().map(edge_bound).fold(0.0, f64::max),
+        });
         let times = (order + low.1) / high.1;
         (low, high) = (high, (times * high.0 - low.0, times * high.1 - low.1));
     }

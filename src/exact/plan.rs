@@ -63,7 +63,11 @@ impl Plan {
         };
         let fixed = match engine {
             Engine::Column => Some(Method::Column),
-            Engine::Auto if problem.kept().is_none() && (problem.measure(), dim) == (Measure::Star, 2) && n <= COLUMN_UP_TO => Some(Method::Column),
+            Engine::Auto
+                if problem.kept().is_none() && (problem.measure(), dim) == (Measure::Star, 2) && n <= COLUMN_UP_TO =>
+            {
+                Some(Method::Column)
+            }
             Engine::Model => Some(Method::Model(model)),
             _ => None,
         };
@@ -124,17 +128,20 @@ impl Plan {
             return method;
         }
         if measure != Measure::Star {
-            let cells = if measure == Measure::Corner { tune!("CELLSC", 24) } else { tune!("CELLSE", 8) } as usize;
+            let cells = if measure == Measure::Corner { 24 } else { 8 };
             return Method::Learning(Scope::new(n, dim, n + 1, cells).with_measure(measure));
         }
         // The points that the corner must hold, and the finest useful grid, both grow with the target (measured).
         let (points, cells) = match dim {
-            2 => (3.0 + 4.0 * (30.0 * (scaled_target - 1.275)).exp(), (32.0 + 150.0 * (scaled_target - 1.275)).clamp(8.0, 40.0)),
-            3 => (tune!("AREA3", 2), tune!("CELLS3", 20)),
-            _ => (f64::INFINITY, tune!("CELLS4", 8)),
+            2 => (
+                3.0 + 4.0 * (30.0 * (scaled_target - 1.275)).exp(),
+                (32.0 + 150.0 * (scaled_target - 1.275)).clamp(8.0, 40.0),
+            ),
+            3 => (2.0, 20.0),
+            _ => (f64::INFINITY, 8.0),
         };
         let side = (points * 1.3_f64.powi(self.widening) * n as f64).sqrt().min(n as f64) as usize + 1;
-        let side = if (is_top && tune!("TOPW", 1) > 0.0) || 5 * side > 4 * n { n + 1 } else { side };
+        let side = if is_top || 5 * side > 4 * n { n + 1 } else { side };
         let largest = ((MAX_SIZE as f64 / cells).powf(1.0 / dim as f64) as usize).max(2);
         Method::Learning(Scope::new(n, dim, side.min(largest), cells as usize))
     }

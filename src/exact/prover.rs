@@ -45,7 +45,9 @@ impl<'a> Prover<'a> {
     fn new_engine(&self, task: Task, stop: &'a Stop) -> Box<dyn Refuter + 'a> {
         let (Task { target, part, .. }, Self { incumbent, bounder, .. }) = (task, self);
         match (task.method, self.ladder.recorder().zip(task.proof)) {
-            (_, Some((recorder, proof))) => Box::new(Certified::new(&recorder.store, (proof, part), target, *bounder, incumbent, stop)),
+            (_, Some((recorder, proof))) => {
+                Box::new(Certified::new(&recorder.store, (proof, part), target, *bounder, incumbent, stop))
+            }
             (Method::Learning(scope), None) => Box::new(Learning::new(scope, target, *bounder, incumbent, stop)),
             (Method::Column, None) => Box::new(ColumnSearch::new(incumbent.problem().n(), target, *bounder)),
             (Method::Model(model), None) => Box::new(model.search(incumbent.problem(), target)),

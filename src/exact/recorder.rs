@@ -24,7 +24,12 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
-    pub(crate) fn open(folder: &Path, problem: &Problem, parts: Option<usize>, shard: Option<(usize, usize)>) -> Result<Self> {
+    pub(crate) fn open(
+        folder: &Path,
+        problem: &Problem,
+        parts: Option<usize>,
+        shard: Option<(usize, usize)>,
+    ) -> Result<Self> {
         Ok(Self { store: Store::open(folder, problem)?, parts, shard })
     }
 
@@ -39,18 +44,27 @@ impl Recorder {
 
     /// Takes over the bound that the certificate has finished. Gives its unfinished proof, with
     /// the target and the parts that this run is to do. The first shard starts that proof at `top`.
-    pub(super) fn resume(&self, incumbent: &Incumbent, plan: &Plan, top: Target) -> Result<Option<(Proof, Target, Vec<usize>)>> {
+    pub(super) fn resume(
+        &self,
+        incumbent: &Incumbent,
+        plan: &Plan,
+        top: Target,
+    ) -> Result<Option<(Proof, Target, Vec<usize>)>> {
         let n = incumbent.problem().n();
         let mut goal = None;
         if let (Some((_, shards)), Method::Learning(scope)) = (self.shard, plan.method(top.scaled(), true)) {
             if scope.side() <= n || scope.dim() < incumbent.problem().dim() {
-                return Err(Error::TooLarge(format!("shards prove optimality, and n = {n} is past the limit for that")));
+                return Err(Error::TooLarge(format!(
+                    "shards prove optimality, and n = {n} is past the limit for that"
+                )));
             }
             goal = Some(scope.proof(top, self.parts.unwrap_or(shards)));
         }
         let mut proofs = [None; 2];
         self.store.update(&incumbent.best(), |claim| {
-            let has_goal = |claim: &Claim| [claim.proof, claim.pending].into_iter().flatten().any(|proof| proof.target >= top.units());
+            let has_goal = |claim: &Claim| {
+                [claim.proof, claim.pending].into_iter().flatten().any(|proof| proof.target >= top.units())
+            };
             if goal.is_some() && !has_goal(claim) {
                 (claim.proof, claim.pending, claim.lower_bound) = (goal, None, top.discrepancy(n));
             }
@@ -69,9 +83,17 @@ impl Recorder {
     }
 
     /// Notes a new rung as pending. `None` if that cannot be written.
-    pub(super) fn begin(&self, incumbent: &Incumbent, scope: Scope, target: Target, usual_parts: usize) -> Option<Proof> {
+    pub(super) fn begin(
+        &self,
+        incumbent: &Incumbent,
+        scope: Scope,
+        target: Target,
+        usual_parts: usize,
+    ) -> Option<Proof> {
         let proof = scope.proof(target, self.parts.unwrap_or(usual_parts));
-        self.store.keep_failure(self.store.update(&incumbent.best(), |claim| claim.pending = Some(proof))).map(|()| proof)
+        self.store
+            .keep_failure(self.store.update(&incumbent.best(), |claim| claim.pending = Some(proof)))
+            .map(|()| proof)
     }
 
     /// Claims the bound of `proof` and raises the incumbent's, if the folder holds all its parts.

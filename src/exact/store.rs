@@ -28,7 +28,8 @@ impl Store {
     /// Opens or creates the folder, which must be empty or hold a certificate for `problem`.
     pub(crate) fn open(folder: &Path, problem: &Problem) -> Result<Self> {
         let store = Self { folder: folder.into(), problem: problem.clone(), failure: Mutex::default() };
-        let entries = fs::create_dir_all(folder).and_then(|()| fs::read_dir(folder)).map_err(|cause| store.io(cause))?;
+        let entries =
+            fs::create_dir_all(folder).and_then(|()| fs::read_dir(folder)).map_err(|cause| store.io(cause))?;
         let has_files = entries.flatten().any(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
         if store.claim()?.is_none() && has_files {
             return Err(store.refusal("it holds other files: give a new or empty folder".into()));
@@ -55,7 +56,7 @@ impl Store {
     }
 
     pub(crate) fn keep_failure<T>(&self, result: Result<T>) -> Option<T> {
-        result.map_err(|error| drop(lock(&self.failure).get_or_insert(error))).ok()
+        result.map_err(|error| _ = lock(&self.failure).get_or_insert(error)).ok()
     }
 
     pub(crate) fn has_failed(&self) -> bool {
@@ -80,7 +81,8 @@ impl Store {
         let claim: Claim = read_json(&self.folder.join(CLAIM)).map_err(|reason| self.refusal(reason))?;
         let Claim { n, dim, ref measure, .. } = claim;
         if (n, dim, measure) != (self.problem.n(), self.problem.dim(), &self.problem.measure().to_string()) {
-            return Err(self.refusal(format!("it is for another problem: {measure} discrepancy with n = {n} in dimension {dim}")));
+            return Err(self
+                .refusal(format!("it is for another problem: {measure} discrepancy with n = {n} in dimension {dim}")));
         }
         if claim.proof.iter().chain(&claim.pending).any(|proof| !proof.fits(n, dim)) {
             return Err(self.refusal("its proof is for another problem, or past the limits".into()));
@@ -90,7 +92,8 @@ impl Store {
 
     pub(crate) fn witness(&self) -> Result<Option<PointSet>> {
         let Some(claim) = self.claim()? else { return Ok(None) };
-        let points = PointSet::new(claim.dim, claim.points.concat()).and_then(|points| self.problem.check_start(&points).map(|()| points));
+        let points = PointSet::new(claim.dim, claim.points.concat())
+            .and_then(|points| self.problem.check_start(&points).map(|()| points));
         points.map(Some).map_err(|error| self.refusal(error.to_string()))
     }
 
@@ -102,7 +105,8 @@ impl Store {
             let sizes = [FORMULA, REFUTATION].map(|name| fs::metadata(folder.join(name)).map_or(0, |file| file.len()));
             let whole = |part: Part| if part.bytes == sizes { Ok(part) } else { Err("its files are damaged".into()) };
             let part = Part::read(&self.folder, proof, index).and_then(whole);
-            lowest = lowest.min(part.map_err(|reason| self.refusal(format!("{reason}: remove {}", folder.display())))?.target);
+            lowest = lowest
+                .min(part.map_err(|reason| self.refusal(format!("{reason}: remove {}", folder.display())))?.target);
         }
         Ok((missing, Target::from_units(lowest)))
     }
@@ -130,7 +134,13 @@ impl Store {
         if before.as_ref() != Some(&claim) {
             crate::io::replace(&self.folder.join(CLAIM), |sink| Ok(serde_json::to_writer_pretty(sink, &claim)?))?;
         }
-        let folders = |claim: &Claim| [claim.proof, claim.pending].into_iter().flatten().map(|proof| proof.folder(&self.folder)).collect::<Vec<_>>();
+        let folders = |claim: &Claim| {
+            [claim.proof, claim.pending]
+                .into_iter()
+                .flatten()
+                .map(|proof| proof.folder(&self.folder))
+                .collect::<Vec<_>>()
+        };
         for folder in before.iter().flat_map(folders).filter(|folder| !folders(&claim).contains(folder)) {
             // What cannot be removed only takes up room.
             let _ = fs::remove_dir_all(folder);

@@ -1,49 +1,37 @@
-//! Point files.
+//! Point files, as people save them. `docs/files.md` lists what is read and how doubt is settled.
 
 mod atomic;
+mod bounds;
+mod json;
+mod npy;
+mod reader;
+mod table;
 mod text;
 
-use std::io::{Read, Write};
 use std::path::Path;
 
 pub use self::atomic::check_writable;
 pub(crate) use self::atomic::replace;
-use crate::error::{Error, Result};
+pub use self::bounds::Bounds;
+pub use self::reader::{Decimal, Reader};
+pub use self::table::Table;
+use crate::error::Result;
 use crate::points::PointSet;
 
-/// Larger input is refused.
-const MAX_BYTES: u64 = 256 << 20;
-
-/// Reads a point file: one point a line, separated by spaces or commas, with `#` starting a comment.
+/// Reads a set in the unit cube from text, CSV, JSON or `.npy`. [`Reader`] has the options.
 ///
 /// # Errors
-/// If the file cannot be read, is over 256 MiB, or does not hold a set in the unit cube.
+/// As [`Reader::read`].
 pub fn read(path: &Path) -> Result<PointSet> {
-    let file = std::fs::File::open(path).map_err(|cause| Error::Io { action: "read", path: path.into(), cause })?;
-    read_from(file, &path.display().to_string())
+    Ok(Reader::default().read(path)?.points().clone())
 }
 
-/// Like [`read`], from any source. Errors call it `name`.
-///
-/// # Errors
-/// As [`read`].
-pub fn read_from(source: impl Read, name: &str) -> Result<PointSet> {
-    let mut bytes = Vec::new();
-    (source.take(MAX_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::Io { action: "read", path: name.into(), cause })?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(Error::TooLarge(format!("{name} is past the limit of {} MiB", MAX_BYTES >> 20)));
-    }
-    text::parse(&String::from_utf8_lossy(&bytes)).map_err(|reason| Error::Format { name: name.into(), reason })
-}
-
-/// Replaces `path` in one step, so that it never holds half a set. A `.csv` file gets commas, any other spaces.
+/// Writes a set in the unit cube, as [`Table::write`] does.
 ///
 /// # Errors
 /// If the file cannot be written. It is then left as it was.
 pub fn write(path: &Path, points: &PointSet) -> Result<()> {
-    let is_csv = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
-    replace(path, |sink| text::write(sink, points, if is_csv { ',' } else { ' ' }))
+    Table::new(points, None)?.write(path)
 }
 
 /// Replaces `path` with `bytes` in one step.
@@ -54,10 +42,7 @@ pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     replace(path, |sink| sink.write_all(bytes))
 }
 
-/// Writes one point a line, with the fewest digits that read back exactly.
-///
-/// # Errors
-/// If `sink` fails.
-pub fn write_to(mut sink: impl Write, points: &PointSet) -> std::io::Result<()> {
-    text::write(&mut sink, points, ' ')
+/// In lower case, and empty if there is none.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

@@ -13,7 +13,7 @@ use crate::incumbent::{Incumbent, Scored};
 use crate::meter::{Meter, Stop};
 use crate::points::PointSet;
 use crate::problem::Measure;
-use crate::watch::watch;
+use crate::threads::{thread_pool, watch};
 
 /// Evaluations estimated to take longer on one thread are refused.
 const MAX_HOURS: f64 = 24.0;
@@ -29,38 +29,39 @@ const SMALL_WORK: f64 = 1e7;
 /// If the evaluation is estimated to take over a day on one thread,
 /// or is extreme or periodic with over 3,000 points in two or more dimensions.
 pub fn evaluate(points: &PointSet, measure: Measure) -> Result<Evaluation> {
-    evaluate_with(points, measure, |_| ControlFlow::Continue(()))
+    let stop = Stop::default();
+    let job = Job::checked(points, measure, &stop)?;
+    job.evaluation(job.worst())
 }
 
-/// Like [`evaluate`], but calls `observer` on this thread many times a second with the share of pieces done.
+/// Like [`evaluate`], on `threads` threads of its own, or for 0 on one for each core.
+/// It calls `observer` on this thread many times a second with the share of pieces done.
 ///
 /// # Errors
 /// As [`evaluate`], and [`Error::Interrupted`] if `observer` breaks.
 pub fn evaluate_with(
     points: &PointSet,
     measure: Measure,
+    threads: usize,
     mut observer: impl FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Evaluation> {
     let stop = Stop::default();
-    let job = Job { points, measure, stop: &stop, threaded: true, progress: 0.into(), work: 0.into() };
-    let worst = if job.checked_work()? < SMALL_WORK {
-        Job { threaded: false, ..job }.worst()
-    } else {
-        let poll = || {
-            if observer(job.progress.load(Relaxed) as f64 / Job::WHOLE as f64).is_break() {
-                stop.raise();
-            }
-        };
-        watch(|| job.worst(), poll)
+    let job = Job::checked(points, measure, &stop)?;
+    if !job.threaded {
+        return job.evaluation(job.worst());
+    }
+    let pool = thread_pool(threads)?;
+    let poll = || {
+        if observer(job.progress.load(Relaxed) as f64 / Job::WHOLE as f64).is_break() {
+            stop.raise();
+        }
     };
-    let Witness { scaled, side, count, lower, upper, volume } = worst.ok_or(Error::Interrupted)?;
-    let worst_box = WorstBox { lower, upper, closed: side == Side::Closed, count, volume };
-    Ok(Evaluation { discrepancy: scaled / points.n() as f64, worst_box })
+    job.evaluation(watch(|| pool.install(|| job.worst()), poll))
 }
 
 /// Evaluates on this thread, for the solver. `None` if the run was stopped first.
 pub(crate) fn score(points: PointSet, measure: Measure, meter: &mut Meter<'_>) -> Option<Scored> {
-    let job = Job { points: &points, measure, stop: meter.stop(), threaded: false, progress: 0.into(), work: 0.into() };
+    let job = Job::new(&points, measure, meter.stop());
     let discrepancy = job.worst()?.scaled / points.n() as f64;
     meter.spend(job.work.into_inner());
     Some(Scored { points, discrepancy })
@@ -83,8 +84,24 @@ struct Job<'a> {
     work: AtomicUsize,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
     const WHOLE: usize = 1 << 30;
+
+    fn new(points: &'a PointSet, measure: Measure, stop: &'a Stop) -> Self {
+        Self { points, measure, stop, threaded: false, progress: 0.into(), work: 0.into() }
+    }
+
+    /// A job within the limits, threaded if that pays.
+    fn checked(points: &'a PointSet, measure: Measure, stop: &'a Stop) -> Result<Self> {
+        let job = Self::new(points, measure, stop);
+        Ok(Self { threaded: job.checked_work()? >= SMALL_WORK, ..job })
+    }
+
+    fn evaluation(&self, worst: Option<Witness>) -> Result<Evaluation> {
+        let Witness { scaled, side, count, lower, upper, volume } = worst.ok_or(Error::Interrupted)?;
+        let worst_box = WorstBox { lower, upper, closed: side == Side::Closed, count, volume };
+        Ok(Evaluation { discrepancy: scaled / self.points.n() as f64, worst_box })
+    }
 
     /// The corners of the cube that boxes are anchored at.
     fn corners(&self) -> f64 {
@@ -100,7 +117,9 @@ impl Job<'_> {
             let estimate = || (Partition::new(self.points, self.stop).estimated_work() + 1e3) * self.corners();
             if grid < MAX_HOURS * HOUR { grid } else { estimate().max(SMALL_WORK) }
         } else if dim > 1 && n > MAX_SWEPT_POINTS {
-            return Err(Error::TooLarge(format!("{n} points are past the limit of {MAX_SWEPT_POINTS} for {measure} discrepancy")));
+            return Err(Error::TooLarge(format!(
+                "{n} points are past the limit of {MAX_SWEPT_POINTS} for {measure} discrepancy"
+            )));
         } else {
             Sweep::work(n, dim, measure)
         };
@@ -135,11 +154,15 @@ impl Job<'_> {
         });
         self.work.fetch_add(50 * mirrored.coordinates().len(), Relaxed);
         let partition = Partition::new(&mirrored, self.stop);
-        let mut worst = self.over_pieces(partition.slabs(), || Walker::new(&partition), |walker, slab| {
-            walker.search_slab(slab);
-            self.work.fetch_add(std::mem::take(&mut walker.work), Relaxed);
-            walker.worst.take()
-        })?;
+        let mut worst = self.over_pieces(
+            partition.slabs(),
+            || Walker::new(&partition),
+            |walker, slab| {
+                walker.search_slab(slab);
+                self.work.fetch_add(std::mem::take(&mut walker.work), Relaxed);
+                walker.worst.take()
+            },
+        )?;
         for axis in (0..mirrored.dim()).filter(|&axis| is_mirrored(axis)) {
             // Mirroring twice may round, so look the coordinate up.
             let face = mirrored.iter().position(|point| point[axis] == worst.upper[axis]);

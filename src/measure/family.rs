@@ -52,9 +52,12 @@ impl Measure {
     /// The shortest closed or the longest open interval for each set of ranks that the measure can tell apart.
     pub(crate) fn intervals(self, n: usize, side: Side) -> Vec<(Interval, Length)> {
         let own = usize::from(side == Side::Closed);
-        let inner = |start, end, low, high| (Interval { start, end, inverted: false }, Length { low, high, wraps: false });
+        let inner =
+            |start, end, low, high| (Interval { start, end, inverted: false }, Length { low, high, wraps: false });
         let prefixes = (own..=n).map(|end| inner(0, end, 0, end + 1 - own));
-        let suffixes = (0..=n - own).map(|end| (Interval { start: 0, end, inverted: true }, Length { low: end + own, high: n + 1, wraps: false }));
+        let suffixes = (0..=n - own).map(|end| {
+            (Interval { start: 0, end, inverted: true }, Length { low: end + own, high: n + 1, wraps: false })
+        });
         let ranges = |least: usize| (0..=n).flat_map(move |start| (start + least..=n).map(move |end| (start, end)));
         let between = ranges(own).map(|(start, end)| inner(start, end, start + own, end + 1 - own));
         match self {
@@ -63,9 +66,13 @@ impl Measure {
             Self::Extreme => between.collect(),
             Self::Periodic => {
                 // On a circle an interval ends at points, never at 0 or 1.
-                let at_points = |(_, length): &(Interval, Length)| [length.low, length.high].iter().all(|at| (1..=n).contains(at));
-                let outside = ranges(1).map(|(start, end)| {
-                    (Interval { start, end, inverted: true }, Length { low: end + own, high: start + 1 - own, wraps: true })
+                let at_points =
+                    |(_, length): &(Interval, Length)| [length.low, length.high].iter().all(|at| (1..=n).contains(at));
+                let outside = ranges(1 - own).map(|(start, end)| {
+                    (
+                        Interval { start, end, inverted: true },
+                        Length { low: end + own, high: start + 1 - own, wraps: true },
+                    )
                 });
                 between.chain(outside).filter(at_points).collect()
             }
@@ -102,12 +109,19 @@ pub(crate) fn critical_boxes(ordering: &Ordering, measure: Measure) -> Vec<Famil
             for (lengths, inside, faces) in &partial {
                 for &(interval, length) in &intervals {
                     let holds = |point: &usize| interval.holds(ranks[*point]);
-                    let own = [length.low, length.high].into_iter().filter(|at| (1..=n).contains(at)).map(|at| points[at - 1]);
+                    let own = [length.low, length.high]
+                        .into_iter()
+                        .filter(|at| (1..=n).contains(at))
+                        .map(|at| points[at - 1]);
                     // A periodic interval of full width ends at some point, and need not be stopped by it.
                     let is_full = length.wraps && length.low == length.high;
                     if is_full || (faces.iter().all(holds) && own.clone().all(|point| inside.contains(&point))) {
                         let faces = faces.iter().copied().chain(own.filter(|_| !is_full)).collect();
-                        longer.push(([lengths.as_slice(), &[length]].concat(), inside.iter().copied().filter(holds).collect(), faces));
+                        longer.push((
+                            [lengths.as_slice(), &[length]].concat(),
+                            inside.iter().copied().filter(holds).collect(),
+                            faces,
+                        ));
                     }
                 }
             }

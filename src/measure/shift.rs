@@ -35,10 +35,13 @@ impl PointSet {
     fn shifted(&self, point: usize, axis: usize, rule: impl Fn(f64, &[f64], f64) -> f64) -> Result<Self> {
         let (n, dim) = (self.n(), self.dim());
         if point >= n || axis >= dim {
-            return Err(Error::Invalid(format!("a set of {n} points in dimension {dim} has no point {point} with axis {axis}")));
+            return Err(Error::Invalid(format!(
+                "a set of {n} points in dimension {dim} has no point {point} with axis {axis}"
+            )));
         }
         let is_below = |other: usize| (0..dim).all(|at| at == axis || self.get(other, at) <= self.get(point, at));
-        let guards: Vec<f64> = (0..n).filter(|&other| other != point && is_below(other)).map(|other| self.get(other, axis)).collect();
+        let guards: Vec<f64> =
+            (0..n).filter(|&other| other != point && is_below(other)).map(|other| self.get(other, axis)).collect();
         let value = rule(self.get(point, axis), &guards, 1.0 / n as f64).clamp(0.0, 1.0);
         Ok(Self::from_fn(n, dim, |other, at| if (other, at) == (point, axis) { value } else { self.get(other, at) }))
     }

@@ -66,7 +66,13 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    fn choose(&self, points: &[usize], scratch: &mut [Vec<usize>], chosen: &mut Vec<Length>, worst: &mut Option<Witness>) {
+    fn choose(
+        &self,
+        points: &[usize],
+        scratch: &mut [Vec<usize>],
+        chosen: &mut Vec<Length>,
+        worst: &mut Option<Witness>,
+    ) {
         let Some((inside, deeper)) = scratch.split_first_mut() else { return self.last_axis(points, chosen, worst) };
         let (sweep, axis) = (self.sweep, chosen.len());
         let (skip, stride) = if axis == 0 { (self.piece, sweep.pieces()) } else { (0, 1) };
@@ -118,10 +124,20 @@ impl Walk<'_> {
         }
         if let (scaled, Some((from, to, wraps))) = best {
             let lengths = [chosen, &[Length { low: position(from), high: position(to), wraps }]].concat();
-            let ends = |end: fn(&Length) -> usize| lengths.iter().zip(&sweep.positions).map(|(length, at)| at[end(length)]).collect();
-            let count = (to + if wraps { points.len() } else { 0 } + 2 * usize::from(self.side == Side::Closed)) - from - 1;
+            let ends = |end: fn(&Length) -> usize| {
+                lengths.iter().zip(&sweep.positions).map(|(length, at)| at[end(length)]).collect()
+            };
+            let count =
+                (to + if wraps { points.len() } else { 0 } + 2 * usize::from(self.side == Side::Closed)) - from - 1;
             let volume = rate * lengths[last].at(line) / n as f64;
-            *worst = Some(Witness { scaled, side: self.side, count, lower: ends(|l| l.low), upper: ends(|l| l.high), volume });
+            *worst = Some(Witness {
+                scaled,
+                side: self.side,
+                count,
+                lower: ends(|l| l.low),
+                upper: ends(|l| l.high),
+                volume,
+            });
         }
     }
 }

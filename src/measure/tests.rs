@@ -1,9 +1,12 @@
+use std::ops::ControlFlow;
+
 use proptest::prelude::*;
 
 use super::*;
 use crate::baseline::Baseline;
 use crate::ordering::Ordering;
-use crate::testing::{awkward_set, brute_force, seeded, unlimited};
+use crate::testing::{MEASURES, awkward_set, brute_force, by_definition, seeded, unlimited};
+use crate::{Error, Measure, PointSet};
 
 fn small_sets() -> impl Strategy<Value = PointSet> {
     prop_oneof![awkward_set(30, 1), awkward_set(40, 2), awkward_set(16, 3), awkward_set(8, 4), awkward_set(4, 6)]
@@ -26,6 +29,36 @@ proptest! {
     #[test]
     fn the_evaluator_agrees_with_the_definition(points in small_sets()) {
         prop_assert!((evaluate(&points, Measure::Star)?.discrepancy - brute_force(&points)).abs() < 1e-14);
+    }
+
+    #[test]
+    fn every_measure_agrees_with_its_definition(
+        points in prop_oneof![awkward_set(20, 1), awkward_set(10, 2), awkward_set(4, 3)],
+        measure in prop::sample::select(&MEASURES),
+    ) {
+        let (Evaluation { discrepancy, worst_box }, n) = (evaluate(&points, measure)?, points.n() as f64);
+        prop_assert!((discrepancy - by_definition(&points, measure)).abs() < 1e-14);
+        prop_assert!(((worst_box.count as f64 / n - worst_box.volume).abs() - discrepancy).abs() < 1e-14);
+
+        let (ordering, lines) = Ordering::split(&points);
+        let at: Vec<_> = lines.iter().map(|line| family::positions(line)).collect();
+        let local = |counted: family::FamilyBox| counted.side.sign() * (counted.count as f64 / n - counted.volume(&at));
+        let worst = family::critical_boxes(&ordering, measure).into_iter().map(local).fold(0.0, f64::max);
+        prop_assert!((worst - discrepancy).abs() < 1e-14, "the critical boxes give {worst}");
+    }
+
+    #[test]
+    fn a_shift_never_raises_the_star_discrepancy(
+        points in prop_oneof![awkward_set(10, 1), awkward_set(12, 2), awkward_set(6, 3)],
+    ) {
+        let placed = crate::place(&points, crate::Bounder::Auto)?;
+        for set in [points, placed] {
+            let before = brute_force(&set);
+            for (point, axis) in (0..set.n()).flat_map(|point| (0..set.dim()).map(move |axis| (point, axis))) {
+                prop_assert!(brute_force(&set.shifted_up(point, axis)?) <= before + 1e-14);
+                prop_assert!(brute_force(&set.shifted_down(point, axis)?) <= before + 1e-14);
+            }
+        }
     }
 
     #[test]
@@ -58,11 +91,33 @@ fn threaded_evaluation_of_large_sets_agrees_with_the_critical_boxes() {
 #[test]
 fn an_observer_can_stop_a_long_evaluation() {
     let points = Baseline::Sobol.generate(500, 7, 0).unwrap();
-    assert!(matches!(evaluate_with(&points, Measure::Star, |_| ControlFlow::Break(())), Err(Error::Interrupted)));
+    assert!(matches!(evaluate_with(&points, Measure::Star, 2, |_| ControlFlow::Break(())), Err(Error::Interrupted)));
 }
 
 #[test]
 fn a_hopeless_evaluation_is_refused_with_the_limit() {
     let error = evaluate(&Baseline::Sobol.generate(5000, 12, 0).unwrap(), Measure::Star).unwrap_err();
     assert!(matches!(&error, Error::TooLarge(reason) if reason.contains("the limit is 24")), "{error}");
+}
+
+#[test]
+fn a_shift_stops_one_nth_from_its_guard() {
+    let set = |coordinates: [f64; 4]| PointSet::new(2, coordinates.to_vec()).unwrap();
+    assert_eq!(set([0.25, 0.25, 0.5, 0.5]).shifted_up(1, 0).unwrap(), set([0.25, 0.25, 0.75, 0.5]));
+    assert_eq!(set([0.5, 0.5, 0.75, 0.25]).shifted_down(0, 0).unwrap(), set([0.25, 0.5, 0.75, 0.25]));
+    assert!(matches!(set([0.5; 4]).shifted_up(2, 0), Err(Error::Invalid(reason)) if reason.contains("no point 2")));
+}
+
+#[test]
+fn lowering_a_point_to_one_nth_short_of_one_that_dominates_it_can_do_harm() {
+    let [before, after] = [0.4, 0.2].map(|x| PointSet::new(2, vec![x, 0.4, 0.7, 0.9]).unwrap());
+    assert!(brute_force(&after) > brute_force(&before) + 0.01);
+    assert_eq!(before.shifted_down(0, 0).unwrap(), before);
+}
+
+#[test]
+fn a_periodic_box_may_wrap_around_to_hold_every_column() {
+    // The worst box leaves out only the gap between the middle columns.
+    let points = PointSet::new(2, vec![0.0, 0.0, 0.2, 0.1, 0.7, 0.1, 0.9, 0.0]).unwrap();
+    assert!((evaluate(&points, Measure::Periodic).unwrap().discrepancy - 0.95).abs() < 1e-15);
 }

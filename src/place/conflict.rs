@@ -68,7 +68,12 @@ impl Conflict {
 
     /// The conflict as a certificate records it.
     pub(crate) fn terms(&self) -> Vec<Term> {
-        let term = |&(CountedBox { side, ref cut, count }, weight): &_| Term { closed: side == Side::Closed, cut: cut.clone(), count, weight };
+        let term = |&(CountedBox { side, ref cut, count }, weight): &_| Term {
+            closed: side == Side::Closed,
+            cut: cut.clone(),
+            count,
+            weight,
+        };
         self.terms.iter().map(term).collect()
     }
 

@@ -39,7 +39,8 @@ impl Network {
         let (columns, rows) = self.value.split_at(n + 1);
         let mut lines = [columns, rows].map(|line| line[..n].iter().map(|value| value / line[n]).collect::<Vec<_>>());
         for axis in (0..2).cycle().take(2 * CENTRING_PASSES) {
-            let inverses: Vec<f64> = lines[1 - axis].iter().chain([&1.0]).map(|value| 1.0 / (n as f64 * value)).collect();
+            let inverses: Vec<f64> =
+                lines[1 - axis].iter().chain([&1.0]).map(|value| 1.0 / (n as f64 * value)).collect();
             for (rank, value) in lines[axis].iter_mut().enumerate() {
                 let (open, closed) = (self.counts.line(axis, rank), &self.counts.line(axis, rank + 1)[1..]);
                 let (low, high) = range(open, closed, &inverses, scaled_target);

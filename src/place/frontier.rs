@@ -78,7 +78,8 @@ impl Limits {
             _ => high(a) - low(b),
         };
         let matrix = |entry: &dyn Fn(usize, usize) -> i32| {
-            let block = |at: usize| std::array::from_fn(|lane| entry(at / self.blocks, at % self.blocks * LANES + lane));
+            let block =
+                |at: usize| std::array::from_fn(|lane| entry(at / self.blocks, at % self.blocks * LANES + lane));
             (0..(n + 1) * self.blocks).map(block).collect()
         };
         let fits = (0..n).all(|row| low(row) <= high(row));

@@ -104,6 +104,8 @@ pub(crate) fn is_refutation(ranges: &[(f64, f64)], rows: &[Inequality], multipli
             sums[at] = ((low + term.next_down()).next_down(), (high + term.next_up()).next_up());
         }
     }
-    let least = |(&(a, b), &(low, high)): (&(f64, f64), &(f64, f64))| (a * low).min(a * high).min(b * low).min(b * high).next_down();
+    let least = |(&(a, b), &(low, high)): (&(f64, f64), &(f64, f64))| {
+        (a * low).min(a * high).min(b * low).min(b * high).next_down()
+    };
     sums.iter().zip(ranges).map(least).fold(0.0_f64, |sum, term| (sum + term).next_down()) > allowed
 }

@@ -26,7 +26,10 @@ pub(super) fn tidied(mut line: Vec<f64>) -> Vec<f64> {
 #[inline]
 pub(super) fn scaled_volume(lines: &Lines, side: Side, cut: &[usize]) -> f64 {
     let n = lines[0].len();
-    lines.iter().zip(cut).fold(n as f64, |volume, (line, &cut)| face(side, cut, n).map_or(volume, |at| volume * line[at]))
+    lines
+        .iter()
+        .zip(cut)
+        .fold(n as f64, |volume, (line, &cut)| face(side, cut, n).map_or(volume, |at| volume * line[at]))
 }
 
 /// The scaled discrepancy, and the worst closed and open box at each coordinate.

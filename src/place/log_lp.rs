@@ -130,7 +130,9 @@ impl<'a> LogLp<'a> {
         // Coordinates could be held at f or more, but then the excess could never be negative.
         let mut ranges = vec![((scaled_target / (4 * n) as f64).ln(), 0.0); n * dim];
         ranges.push((-scaled_target, f64::INFINITY));
-        let sorted = (1..n * dim).filter(|at| at % n > 0).map(|at| Inequality { terms: vec![(at - 1, 1.0), (at, -1.0)], bound: 0.0 });
+        let sorted = (1..n * dim)
+            .filter(|at| at % n > 0)
+            .map(|at| Inequality { terms: vec![(at - 1, 1.0), (at, -1.0)], bound: 0.0 });
         let rows: Vec<_> = sorted.chain(self.rows.iter().map(|row| self.inequality(row, scaled_target))).collect();
         Program::new(&ranges, &rows, meter)
     }

@@ -64,7 +64,8 @@ impl Bounder {
             let mut program = LogLp::new(ordering, guess.clone());
             program.solve(target.scaled(), CLEAR_EXCESS, meter).and_then(|solution| program.conflict(&solution, target))
         };
-        conflict.map_or_else(|| Placement::Placed(self.optimum(ordering, guess, f64::INFINITY, meter)), Placement::Refuted)
+        conflict
+            .map_or_else(|| Placement::Placed(self.optimum(ordering, guess, f64::INFINITY, meter)), Placement::Refuted)
     }
 
     /// The best coordinates, given a `guess` at them. `None` if they are not below `scaled_ceiling`.
@@ -87,7 +88,12 @@ impl Bounder {
 
 /// Better coordinates for the ordering of `points`, which start with any that `problem` keeps.
 /// `None` if they are known not to be below `scaled_ceiling`, or the set is too large for it to be worth the time.
-pub(crate) fn polished(points: &PointSet, problem: &Problem, scaled_ceiling: f64, meter: &mut Meter<'_>) -> Option<PointSet> {
+pub(crate) fn polished(
+    points: &PointSet,
+    problem: &Problem,
+    scaled_ceiling: f64,
+    meter: &mut Meter<'_>,
+) -> Option<PointSet> {
     let (ordering, lines) = Ordering::split(points);
     let is_convex = problem.measure() == Measure::Star && problem.kept().is_none();
     // Past these sizes one placement takes seconds, and gains less than annealing would in that time.

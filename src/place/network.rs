@@ -209,7 +209,8 @@ impl Network {
             // The edges that only say x·y ≤ 1, or 1·1 ≥ 1, are no boxes.
             if from < n {
                 self.cycle.push((Side::Closed, [from + 1, to - n]));
-            } else if from > n && f64::from(self.counts.line(0, to)[from - n - 1]) + self.scaled_targets[to] < n as f64 {
+            } else if from > n && f64::from(self.counts.line(0, to)[from - n - 1]) + self.scaled_targets[to] < n as f64
+            {
                 self.cycle.push((Side::Open, [to, from - n - 1]));
             }
             if from == closing {

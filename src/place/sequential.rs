@@ -34,9 +34,17 @@ pub(super) fn over_lengths(n: usize, counted: &FamilyBox, slopes: &[f64], mut bo
 }
 
 /// Improves `lines` against `boxes`, the critical boxes of `ordering`. `is_kept(axis, rank)` holds a coordinate still.
-pub(super) fn descend(ordering: &Ordering, boxes: &[FamilyBox], lines: &Lines, is_kept: impl Fn(usize, usize) -> bool, meter: &mut Meter<'_>) -> PointSet {
+pub(super) fn descend(
+    ordering: &Ordering,
+    boxes: &[FamilyBox],
+    lines: &Lines,
+    is_kept: impl Fn(usize, usize) -> bool,
+    meter: &mut Meter<'_>,
+) -> PointSet {
     let (n, dim) = (ordering.n(), ordering.dim());
-    let local = |counted: &FamilyBox, at: &[Vec<f64>]| counted.side.sign() * (counted.count as f64 - n as f64 * counted.volume(at));
+    let local = |counted: &FamilyBox, at: &[Vec<f64>]| {
+        counted.side.sign() * (counted.count as f64 - n as f64 * counted.volume(at))
+    };
     let worst = |at: &[Vec<f64>]| boxes.iter().map(|counted| local(counted, at)).fold(0.0, f64::max);
     let mut at: Vec<Vec<f64>> = lines.iter().map(|line| positions(line)).collect();
     let (mut reached, mut radius) = (worst(&at), 0.02 / n as f64);
@@ -45,7 +53,11 @@ pub(super) fn descend(ordering: &Ordering, boxes: &[FamilyBox], lines: &Lines, i
         let unit = radius * n as f64;
         let range = |axis: usize, position: usize| {
             let value = at[axis][position];
-            if (1..=n).contains(&position) && !is_kept(axis, position - 1) { ((-value / radius).max(-1.0), ((1.0 - value) / radius).min(1.0)) } else { (0.0, 0.0) }
+            if (1..=n).contains(&position) && !is_kept(axis, position - 1) {
+                ((-value / radius).max(-1.0), ((1.0 - value) / radius).min(1.0))
+            } else {
+                (0.0, 0.0)
+            }
         };
         let mut ranges: Vec<_> = (0..dim * (n + 2)).map(|index| range(index / (n + 2), index % (n + 2))).collect();
         let change = ranges.len();
@@ -58,7 +70,12 @@ pub(super) fn descend(ordering: &Ordering, boxes: &[FamilyBox], lines: &Lines, i
             }
         }
         for counted in boxes.iter().filter(|counted| local(counted, &at) > reached - 4.0 * dim as f64 * unit) {
-            let others = |axis| (0..dim).filter(|&other| other != axis).map(|other| counted.lengths[other].at(&at[other])).product::<f64>();
+            let others = |axis| {
+                (0..dim)
+                    .filter(|&other| other != axis)
+                    .map(|other| counted.lengths[other].at(&at[other]))
+                    .product::<f64>()
+            };
             let slopes: Vec<f64> = (0..dim).map(|axis| -counted.side.sign() * others(axis)).collect();
             let mut terms = over_lengths(n, counted, &slopes, 0.0).terms;
             terms.push((change, -1.0));
@@ -72,13 +89,21 @@ pub(super) fn descend(ordering: &Ordering, boxes: &[FamilyBox], lines: &Lines, i
         }
         let mut next = at.clone();
         for (line, steps) in next.iter_mut().zip(solution.values.chunks(n + 2)) {
-            (1..=n).for_each(|position| line[position] = (line[position] + radius * steps[position]).clamp(line[position - 1], 1.0));
+            (1..=n).for_each(|position| {
+                line[position] = (line[position] + radius * steps[position]).clamp(line[position - 1], 1.0)
+            });
         }
         let gained = reached - worst(&next);
         if gained > 0.0 {
             (at, reached) = (next, reached - gained);
         }
-        radius *= if gained > 0.7 * promised { 2.0 } else if gained > 0.2 * promised { 1.0 } else { 0.25 };
+        radius *= if gained > 0.7 * promised {
+            2.0
+        } else if gained > 0.2 * promised {
+            1.0
+        } else {
+            0.25
+        };
         radius = radius.min(0.2 / n as f64);
     }
     ordering.join(&at.iter().map(|line| line[1..=n].to_vec()).collect()).off_the_edges()

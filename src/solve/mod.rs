@@ -13,7 +13,7 @@ pub use self::outcome::Outcome;
 use self::settings::Limit;
 pub use self::settings::Settings;
 use crate::baseline::Baseline;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::exact::{Engine, Ladder, Plan, Recorder, bound_from_kept, known_lower_bound};
 use crate::incumbent::{Incumbent, Scored};
 use crate::measure::evaluate;
@@ -23,7 +23,7 @@ use crate::problem::{Measure, Problem};
 use crate::search::Shared;
 use crate::status::Status;
 use crate::target::Target;
-use crate::watch::watch_thread;
+use crate::threads::{thread_pool, watch};
 
 /// Finds the best set it can within the limit, and proves how close to optimal it is.
 ///
@@ -83,8 +83,7 @@ impl Run<'_> {
         began: Instant,
         observer: &mut dyn FnMut(&Outcome) -> ControlFlow<()>,
     ) -> Result<Outcome> {
-        let pool = (rayon::ThreadPoolBuilder::new().num_threads(settings.threads).build())
-            .map_err(|cause| Error::Failed(format!("cannot start {} threads: {cause}", settings.threads)))?;
+        let pool = thread_pool(settings.threads)?;
         // A certificate takes nothing on trust but the trivial bound.
         let (engine, bound) = match recorder {
             Some(_) => (Engine::Learning, Target::TRIVIAL.discrepancy(problem.n())),
@@ -94,7 +93,8 @@ impl Run<'_> {
         let plan = Plan::new(problem, engine, settings.model);
         let ladder = Ladder::new(incumbent, plan, settings.tolerance, settings.threads, recorder)?;
         let shared = Shared::new(incumbent);
-        let run = Run { problem, settings, began, incumbent, shared, ladder, stop: Stop::default(), work: AtomicU64::new(0) };
+        let run =
+            Run { problem, settings, began, incumbent, shared, ladder, stop: Stop::default(), work: AtomicU64::new(0) };
 
         let (mut interrupted, mut saved) = (false, incumbent.discrepancy());
         let mut poll = || {
@@ -112,7 +112,7 @@ impl Run<'_> {
             bound_from_kept(incumbent, &run.stop);
             pool.broadcast(|thread| worker::work(&run, thread.index()))
         };
-        watch_thread(job, poll);
+        watch(job, poll);
         let outcome = run.outcome(match settings.limit {
             _ if run.is_optimal() => Status::Optimal,
             _ if run.ladder.is_shard_done() => Status::ShardDone,
@@ -142,7 +142,13 @@ impl Run<'_> {
         let lower_bound = self.incumbent.lower_bound();
         assert!(lower_bound <= best.discrepancy + 1e-12, "the lower bound {lower_bound} is above a known set");
         let is_rigorous = self.settings.engine != Engine::Model;
-        Outcome { lower_bound: lower_bound.min(best.discrepancy), is_rigorous, best, status, elapsed: self.began.elapsed() }
+        Outcome {
+            lower_bound: lower_bound.min(best.discrepancy),
+            is_rigorous,
+            best,
+            status,
+            elapsed: self.began.elapsed(),
+        }
     }
 }
 

@@ -18,7 +18,7 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// The best set. No coordinate is exactly 0 or 1.
+    /// The best set. Kept points come first, and no other has a coordinate of exactly 0 or 1.
     pub fn points(&self) -> &PointSet {
         &self.best.points
     }

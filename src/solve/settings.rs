@@ -10,10 +10,10 @@ use crate::place::{Bounder, frontier};
 use crate::points::PointSet;
 use crate::problem::{Measure, Problem};
 use crate::search::Member;
+use crate::threads::MAX_THREADS;
 
 /// Placement and evaluation are accurate to well within this.
 const MIN_TOLERANCE: f64 = 1e-9;
-const MAX_THREADS: usize = 1024;
 /// Long enough to find the optimum at the sizes that can be proven. If it is not, some part finds it.
 const FIRST_SHARD_SEARCH: Duration = Duration::from_secs(5);
 
@@ -142,17 +142,27 @@ impl Settings {
     fn check_certificate(&self, problem: &Problem) -> Result<()> {
         let unsupported = |reason: &str| Err(Error::Unsupported(reason.into()));
         if self.certificate.is_none() {
-            return if self.parts.is_some() || self.shard.is_some() { unsupported("parts and shards need a certificate") } else { Ok(()) };
+            return if self.parts.is_some() || self.shard.is_some() {
+                unsupported("parts and shards need a certificate")
+            } else {
+                Ok(())
+            };
         }
         if problem.measure() != Measure::Star || !(2..=3).contains(&problem.dim()) || problem.kept().is_some() {
-            return unsupported("certificates are for star discrepancy in two or three dimensions, with no kept points");
+            return unsupported(
+                "certificates are for star discrepancy in two or three dimensions, with no kept points",
+            );
         }
         if !matches!(self.engine, Engine::Auto | Engine::Learning) {
             return unsupported("only the learning engine writes certificates");
         }
         let mut counts = self.parts.into_iter().chain(self.shard.map(|shard| shard.1));
-        if counts.any(|count| !(1..=MAX_PARTS).contains(&count)) || self.shard.is_some_and(|(index, count)| index >= count) {
-            return Err(Error::Invalid(format!("parts and shards number from 1 to {MAX_PARTS}, and shard I/K needs 1 ≤ I ≤ K")));
+        if counts.any(|count| !(1..=MAX_PARTS).contains(&count))
+            || self.shard.is_some_and(|(index, count)| index >= count)
+        {
+            return Err(Error::Invalid(format!(
+                "parts and shards number from 1 to {MAX_PARTS}, and shard I/K needs 1 ≤ I ≤ K"
+            )));
         }
         Ok(())
     }
@@ -164,7 +174,9 @@ impl Settings {
         }
         if !(MIN_TOLERANCE..1.0).contains(&self.tolerance) {
             let tolerance = self.tolerance;
-            return Err(Error::Invalid(format!("the tolerance must be from {MIN_TOLERANCE:e} to below 1, not {tolerance}")));
+            return Err(Error::Invalid(format!(
+                "the tolerance must be from {MIN_TOLERANCE:e} to below 1, not {tolerance}"
+            )));
         }
         if let Some(start) = &self.start {
             problem.check_start(start)?;
@@ -175,7 +187,9 @@ impl Settings {
         if self.engine == Engine::Model {
             self.model.check_solvable(problem)?;
         }
-        if self.engine == Engine::Column && (problem.measure() != Measure::Star || dim > 2 || (dim == 2 && n > frontier::MAX_POINTS)) {
+        if self.engine == Engine::Column
+            && (problem.measure() != Measure::Star || dim > 2 || (dim == 2 && n > frontier::MAX_POINTS))
+        {
             return Err(Error::Unsupported(format!(
                 "the column engine is for star discrepancy of at most {} points in two dimensions: use the learning engine",
                 frontier::MAX_POINTS

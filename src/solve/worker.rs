@@ -44,7 +44,8 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
     (0..thread).for_each(|_| rng.long_jump());
     let mut prover = Prover::new(&run.ladder, run.incumbent, settings.bounder);
     let members = settings.members.iter().copied().map(Some).chain((settings.engine != Engine::None).then_some(None));
-    let mut jobs: Vec<Job> = members.map(|member| Job { member, searcher: None, used: 0.0, cost: 0.0, work: 0.0 }).collect();
+    let mut jobs: Vec<Job> =
+        members.map(|member| Job { member, searcher: None, used: 0.0, cost: 0.0, work: 0.0 }).collect();
     // The incumbent's discrepancy, and when it was first seen.
     let mut last_best = (f64::INFINITY, 0.0);
     let _stop = StopOnExit(&run.stop);
@@ -63,7 +64,8 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         let job = jobs.iter_mut().min_by(|a, b| a.used.total_cmp(&b.used)).expect("the settings name a job");
         let turn = (used * TURN_SHARE).clamp(TURNS.0, TURNS.1).min(left * TURN_SHARE + TURNS.0);
         let pace = (job.work + TURNS.0) / (job.cost + TURNS.0);
-        let mut meter = Meter::new(&run.stop, (turn * pace) as u64 + 1).with_horizon(left * pace * share(job) / all_shares);
+        let mut meter =
+            Meter::new(&run.stop, (turn * pace) as u64 + 1).with_horizon(left * pace * share(job) / all_shares);
         let began = Instant::now();
         match job.member {
             None => prover.advance(&mut meter),
@@ -75,7 +77,6 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
                 searcher.advance(&run.shared, &mut meter);
             }
         }
-        if tune!("CAL", 0) > 0.0 { trace!("{:?} ns/work {:.2}", job.member, began.elapsed().as_nanos() as f64 / meter.spent() as f64); }
         let cost = match settings.limit {
             Limit::Time(_) => began.elapsed().as_nanos() as f64,
             Limit::Work(_) => meter.spent() as f64,

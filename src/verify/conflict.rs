@@ -28,7 +28,8 @@ impl Wide {
 
     /// `self · base^power`, rounded one way throughout.
     fn times_power(mut self, base: i64, mut power: u64, up: bool) -> Self {
-        let times = |a: Self, b: Self| Self::new(u128::from(a.mantissa) * u128::from(b.mantissa), a.exponent + b.exponent, up);
+        let times =
+            |a: Self, b: Self| Self::new(u128::from(a.mantissa) * u128::from(b.mantissa), a.exponent + b.exponent, up);
         let mut square = Self::new(base as u128, 0, up);
         while power > 0 {
             self = if power % 2 == 1 { times(self, square) } else { self };

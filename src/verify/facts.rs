@@ -55,7 +55,9 @@ impl Facts {
             meanings: Vec::new(),
             is_empty: false,
         };
-        let extend = |cuts: Vec<Vec<usize>>, _| cuts.iter().flat_map(|cut| (first..=n).map(|end| [cut, &[end][..]].concat())).collect();
+        let extend = |cuts: Vec<Vec<usize>>, _| {
+            cuts.iter().flat_map(|cut| (first..=n).map(|end| [cut, &[end][..]].concat())).collect()
+        };
         for cut in (0..dim).fold(vec![Vec::new()], extend) {
             this.add_boxes(&cut);
             (0..dim).filter(|&axis| cut[axis] < n).for_each(|axis| this.add_step(axis, &cut));
@@ -64,13 +66,17 @@ impl Facts {
         this.add_split(part.part - 1);
         this.add_conflicts(part)?;
         for block in &part.variables {
-            let id = *this.ids.get(&block.quantity).ok_or_else(|| format!("{:?} is outside the relaxation", block.quantity))?;
+            let id = *this
+                .ids
+                .get(&block.quantity)
+                .ok_or_else(|| format!("{:?} is outside the relaxation", block.quantity))?;
             if block.count > MAX_VARIABLES - this.meanings.len() || block.from.unsigned_abs() > 1 << 40 {
                 return Err("the variables are past the limits".into());
             }
             this.meanings.extend((0..block.count as i64).map(|at| (id, block.from + at)));
         }
-        this.is_empty = this.ranges.iter().any(|range| range.0 > range.1) || this.facts.iter().any(|fact| this.is_impossible(fact));
+        this.is_empty =
+            this.ranges.iter().any(|range| range.0 > range.1) || this.facts.iter().any(|fact| this.is_impossible(fact));
         Ok(this)
     }
 
@@ -99,7 +105,9 @@ impl Facts {
     fn is_impossible(&self, fact: &Fact) -> bool {
         let (low, high) = (|id: Id| self.ranges[id].0, |id: Id| self.ranges[id].1);
         match *fact {
-            Fact::Linear(ref terms, bound) => terms.iter().map(|&(factor, id)| (factor * low(id)).min(factor * high(id))).sum::<i64>() > bound,
+            Fact::Linear(ref terms, bound) => {
+                terms.iter().map(|&(factor, id)| (factor * low(id)).min(factor * high(id))).sum::<i64>() > bound
+            }
             Fact::Product([product, a, b]) => {
                 let (least, most) = self.product_range(a, b);
                 high(product) < least || low(product) > most
@@ -107,14 +115,17 @@ impl Facts {
             Fact::Within(closed, [count, a, b]) => {
                 // Both sides are n · volume, times grid² and the units in a point.
                 let volume = |area: i64| i128::from(area) * self.proof.n as i128 * i128::from(UNITS);
-                let limit = |count: i64, target: i64| i128::from(count * UNITS + target) * i128::from(self.grid * self.grid);
+                let limit =
+                    |count: i64, target: i64| i128::from(count * UNITS + target) * i128::from(self.grid * self.grid);
                 if closed {
                     volume(self.end(a) * self.end(b)) < limit(low(count), -self.target)
                 } else {
                     volume(low(a) * low(b)) > limit(high(count), self.target)
                 }
             }
-            Fact::Conflict(ref terms) => terms.iter().all(|&(closed, id, count)| if closed { low(id) >= count } else { high(id) <= count }),
+            Fact::Conflict(ref terms) => {
+                terms.iter().all(|&(closed, id, count)| if closed { low(id) >= count } else { high(id) <= count })
+            }
         }
     }
 
@@ -125,7 +136,10 @@ impl Facts {
 
     fn product_range(&self, a: Id, b: Id) -> (i64, i64) {
         let may_be_one = self.ranges[a].1 == self.grid && self.ranges[b].1 == self.grid;
-        (self.ranges[a].0 * self.ranges[b].0 / self.grid, (self.end(a) * self.end(b) - i64::from(!may_be_one)) / self.grid)
+        (
+            self.ranges[a].0 * self.ranges[b].0 / self.grid,
+            (self.end(a) * self.end(b) - i64::from(!may_be_one)) / self.grid,
+        )
     }
 
     fn add(&mut self, fact: Fact) {
@@ -163,7 +177,10 @@ impl Facts {
                 [(_, rank)] => {
                     // The window of a rank, and the raising of every coordinate to f.
                     let cell = |units: i64| (units * self.proof.cells as i64 / UNITS).min(self.grid);
-                    (cell(((rank as i64 + 1) * UNITS - self.target).max(self.target)), cell(rank as i64 * UNITS + self.target))
+                    (
+                        cell(((rank as i64 + 1) * UNITS - self.target).max(self.target)),
+                        cell(rank as i64 * UNITS + self.target),
+                    )
                 }
                 [ref leading @ .., last] => {
                     let (a, b) = (self.id(Quantity::Cell(leading.to_vec())), self.id(Quantity::Cell(vec![last])));
@@ -212,9 +229,11 @@ impl Facts {
     }
 
     fn add_step(&mut self, axis: usize, cut: &[usize]) {
-        let up = |along: usize| cut.iter().enumerate().map(|(at, &end)| end + usize::from(at == along)).collect::<Vec<_>>();
+        let up =
+            |along: usize| cut.iter().enumerate().map(|(at, &end)| end + usize::from(at == along)).collect::<Vec<_>>();
         let step = self.id(Quantity::Step(axis, cut.to_vec()));
-        let terms = vec![(1, self.id(Quantity::Count(cut.to_vec()))), (1, step), (-1, self.id(Quantity::Count(up(axis))))];
+        let terms =
+            vec![(1, self.id(Quantity::Count(cut.to_vec()))), (1, step), (-1, self.id(Quantity::Count(up(axis))))];
         self.add_equation(terms);
         let others: Vec<usize> = (0..cut.len()).filter(|&other| other != axis && cut[other] < self.proof.n).collect();
         let mut inside_on_each = vec![(-1, step)];
@@ -222,7 +241,8 @@ impl Facts {
             let wider = self.id(Quantity::Step(axis, up(other)));
             self.add(Fact::Linear(vec![(1, step), (-1, wider)], 0));
             // Moving a cut up on two axes gains the same in either order.
-            let (before, after) = (self.id(Quantity::Step(other, cut.to_vec())), self.id(Quantity::Step(other, up(axis))));
+            let (before, after) =
+                (self.id(Quantity::Step(other, cut.to_vec())), self.id(Quantity::Step(other, up(axis))));
             self.add(Fact::Linear(vec![(1, wider), (-1, step), (1, before), (-1, after)], 0));
             inside_on_each.push((1, self.pair(axis, cut[axis], other, cut[other])));
         }
@@ -238,7 +258,8 @@ impl Facts {
                 self.add(Fact::Linear(vec![(1, low), (-1, high)], 0));
             }
             if axis > 0 {
-                let top = |own: usize| Quantity::Step(own, (0..dim).map(|at| if at == own { n - 1 } else { rank }).collect());
+                let top =
+                    |own: usize| Quantity::Step(own, (0..dim).map(|at| if at == own { n - 1 } else { rank }).collect());
                 let terms = vec![(1, self.id(top(axis - 1))), (-1, self.id(top(axis)))];
                 self.add(Fact::Linear(terms, 0));
             }
@@ -252,7 +273,10 @@ impl Facts {
         let columns = if side > 2 { 2 } else { 1 };
         for class in (0..side.pow(columns)).filter(|class| class % parts != part) {
             let mut is_here = Vec::new();
-            for (column, end) in [(n - 1, first + class % side), (n.saturating_sub(2), first + class / side)].into_iter().take(columns as usize) {
+            for (column, end) in [(n - 1, first + class % side), (n.saturating_sub(2), first + class / side)]
+                .into_iter()
+                .take(columns as usize)
+            {
                 is_here.push((1, self.pair(0, column, 1, end)));
                 if end > first {
                     is_here.push((-1, self.pair(0, column, 1, end - 1)));
@@ -268,8 +292,14 @@ impl Facts {
                 let id = self.ids.get(&Quantity::Count(term.cut.clone())).filter(|_| term.count <= self.proof.n)?;
                 Some((term.closed, *id, term.count as i64))
             };
-            let counts = terms.iter().map(count).collect::<Option<_>>().filter(|_| conflict::holds(terms, self.proof.n, self.target));
-            self.add(Fact::Conflict(counts.ok_or_else(|| format!("the weights of conflict {number} do not rule out the target"))?));
+            let counts = terms
+                .iter()
+                .map(count)
+                .collect::<Option<_>>()
+                .filter(|_| conflict::holds(terms, self.proof.n, self.target));
+            self.add(Fact::Conflict(
+                counts.ok_or_else(|| format!("the weights of conflict {number} do not rule out the target"))?,
+            ));
         }
         Ok(())
     }

@@ -6,6 +6,8 @@
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader, Read};
 
+use crate::meter::Stop;
+
 /// Bounds on memory, whatever the input: a line, and the literals and clauses alive at once.
 const MAX_LINE_BYTES: u64 = 1 << 24;
 const MAX_STORED: usize = 1 << 28;
@@ -22,8 +24,13 @@ pub(super) struct Checker {
 
 impl Checker {
     /// Reads a formula, one clause a line, each of which `is_justified` must accept.
-    pub(super) fn read(source: impl Read, variables: usize, mut is_justified: impl FnMut(&[i32]) -> bool) -> Result<Self, String> {
-        let mut checker = Self { clauses: HashMap::default(), stored: 0, supposed: vec![0; variables + 1], trail: Vec::new() };
+    pub(super) fn read(
+        source: impl Read,
+        variables: usize,
+        mut is_justified: impl FnMut(&[i32]) -> bool,
+    ) -> Result<Self, String> {
+        let mut checker =
+            Self { clauses: HashMap::default(), stored: 0, supposed: vec![0; variables + 1], trail: Vec::new() };
         let mut announced = None;
         for_each_line(source, |line, numbers| {
             if announced.is_none() {
@@ -44,8 +51,11 @@ impl Checker {
     }
 
     /// Succeeds once the empty clause has been derived.
-    pub(super) fn replay(&mut self, source: impl Read) -> Result<(), String> {
+    pub(super) fn replay(&mut self, source: impl Read, stop: &Stop) -> Result<(), String> {
         let is_refuted = for_each_line(source, |line, numbers| {
+            if stop.is_raised() {
+                return Err("interrupted".into());
+            }
             if let Some(mark) = line.iter().take(24).position(|&byte| byte == b'd') {
                 for id in parse(&line[mark + 1..], numbers)? {
                     self.stored -= self.clauses.remove(id).map_or(0, |clause| clause.len() + CLAUSE_OVERHEAD);
@@ -106,7 +116,10 @@ impl Checker {
 }
 
 /// Calls `handle` with each line and some scratch space until it returns true, and says whether it did.
-fn for_each_line(source: impl Read, mut handle: impl FnMut(&[u8], &mut Vec<i64>) -> Result<bool, String>) -> Result<bool, String> {
+fn for_each_line(
+    source: impl Read,
+    mut handle: impl FnMut(&[u8], &mut Vec<i64>) -> Result<bool, String>,
+) -> Result<bool, String> {
     let (mut source, mut line, mut numbers) = (BufReader::with_capacity(1 << 16, source), Vec::new(), Vec::new());
     for number in 1_u64.. {
         line.clear();

@@ -8,6 +8,7 @@ mod facts;
 mod lrat;
 mod witness;
 
+use std::ops::ControlFlow;
 use std::path::Path;
 
 use num_rational::BigRational;
@@ -17,6 +18,8 @@ use rayon::prelude::*;
 use self::facts::Facts;
 use crate::certificate::{CLAIM, Claim, FORMULA, Part, Proof, REFUTATION, UNITS, open, read_json};
 use crate::error::{Error, Result};
+use crate::meter::Stop;
+use crate::threads::{thread_pool, watch};
 
 /// The most points in two and three dimensions.
 const MAX_POINTS: [usize; 2] = [8192, 1024];
@@ -46,10 +49,25 @@ pub struct Verified {
 /// # Errors
 /// [`Error::Rejected`], with the reason, unless it proves all that it claims.
 pub fn verify(certificate: &Path) -> Result<Verified> {
-    check(certificate).map_err(Error::Rejected)
+    check(certificate, &Stop::default()).map_err(Error::Rejected)
 }
 
-fn check(certificate: &Path) -> std::result::Result<Verified, String> {
+/// Like [`verify`], on threads of its own, while it calls `observer` on this thread many times a second.
+///
+/// # Errors
+/// As [`verify`], and [`Error::Interrupted`] if `observer` breaks.
+pub fn verify_with(certificate: &Path, mut observer: impl FnMut() -> ControlFlow<()>) -> Result<Verified> {
+    let (pool, stop) = (thread_pool(0)?, Stop::default());
+    let poll = || {
+        if observer().is_break() {
+            stop.raise();
+        }
+    };
+    let checked = watch(|| pool.install(|| check(certificate, &stop)), poll);
+    if stop.is_raised() { Err(Error::Interrupted) } else { checked.map_err(Error::Rejected) }
+}
+
+fn check(certificate: &Path, stop: &Stop) -> std::result::Result<Verified, String> {
     let claim: Claim = read_json(&certificate.join(CLAIM))?;
     let Claim { n, dim, .. } = claim;
     if claim.measure != "star" || !(2..=3).contains(&dim) || !(1..=MAX_POINTS[dim - 2]).contains(&n) {
@@ -61,11 +79,11 @@ fn check(certificate: &Path) -> std::result::Result<Verified, String> {
     if claim.points.iter().flatten().any(|value| !(0.0..=1.0).contains(value)) {
         return Err("the witness has a coordinate outside [0, 1]".into());
     }
-    let discrepancy = witness::discrepancy(&claim.points).to_f64().unwrap_or(f64::INFINITY);
+    let discrepancy = witness::discrepancy(&claim.points, stop).to_f64().unwrap_or(f64::INFINITY);
     if (discrepancy - claim.discrepancy).abs() > ROUNDING {
         return Err(format!("the witness has discrepancy {discrepancy}, not the claimed {}", claim.discrepancy));
     }
-    let target = claim.proof.map_or(Ok(0), |proof| check_proof(certificate, &claim, &proof))?;
+    let target = claim.proof.map_or(Ok(0), |proof| check_proof(certificate, &claim, &proof, stop))?;
     // No set is below 1/(2n).
     let proven = BigRational::new(target.max(UNITS / 2).into(), (UNITS * n as i64).into());
     if BigRational::from_float(claim.lower_bound).is_none_or(|claimed| claimed > proven) {
@@ -73,13 +91,14 @@ fn check(certificate: &Path) -> std::result::Result<Verified, String> {
         return Err(format!("the claimed lower bound {} is above the proven {proven}", claim.lower_bound));
     }
     let pending = claim.pending.filter(|pending| pending.fits(n, dim));
-    let pending_parts = pending.iter().flat_map(|pending| pending.missing_parts(certificate)).map(|part| part + 1).collect();
+    let pending_parts =
+        pending.iter().flat_map(|pending| pending.missing_parts(certificate)).map(|part| part + 1).collect();
     let parts = claim.proof.map_or(0, |proof| proof.parts);
     Ok(Verified { n, dim, discrepancy, lower_bound: claim.lower_bound, parts, pending_parts })
 }
 
 /// The lowest target of any part, which all parts together refute.
-fn check_proof(certificate: &Path, claim: &Claim, proof: &Proof) -> std::result::Result<i64, String> {
+fn check_proof(certificate: &Path, claim: &Claim, proof: &Proof, stop: &Stop) -> std::result::Result<i64, String> {
     let &Proof { n, dim, parts, target, .. } = proof;
     if !proof.fits(claim.n, claim.dim) {
         return Err(format!("the proof, for n = {n} in dimension {dim}, is for another problem or past the limits"));
@@ -88,17 +107,22 @@ fn check_proof(certificate: &Path, claim: &Claim, proof: &Proof) -> std::result:
     if !missing.is_empty() {
         return Err(format!("{} of {parts} parts are missing: {}", missing.len(), missing.join(", ")));
     }
-    let checked = |part| check_part(certificate, proof, part).map_err(|reason| format!("part {}: {reason}", part + 1));
+    let checked =
+        |part| check_part(certificate, proof, part, stop).map_err(|reason| format!("part {}: {reason}", part + 1));
     let targets: Vec<_> = (0..parts).into_par_iter().with_max_len(1).map(checked).collect();
     targets.into_iter().try_fold(target, |lowest, target| Ok(lowest.min(target?)))
 }
 
-fn check_part(certificate: &Path, proof: &Proof, index: usize) -> std::result::Result<i64, String> {
+fn check_part(certificate: &Path, proof: &Proof, index: usize, stop: &Stop) -> std::result::Result<i64, String> {
+    if stop.is_raised() {
+        return Err("interrupted".into());
+    }
     let part = Part::read(certificate, proof, index)?;
     let mut facts = Facts::new(&part)?;
     let folder = proof.part_folder(certificate, index);
-    let mut checker = lrat::Checker::read(open(&folder.join(FORMULA))?, facts.variables(), |clause| facts.justify(clause))
-        .map_err(|reason| format!("{FORMULA}: {reason}"))?;
-    checker.replay(open(&folder.join(REFUTATION))?).map_err(|reason| format!("{REFUTATION}: {reason}"))?;
+    let mut checker =
+        lrat::Checker::read(open(&folder.join(FORMULA))?, facts.variables(), |clause| facts.justify(clause))
+            .map_err(|reason| format!("{FORMULA}: {reason}"))?;
+    checker.replay(open(&folder.join(REFUTATION))?, stop).map_err(|reason| format!("{REFUTATION}: {reason}"))?;
     Ok(part.target)
 }

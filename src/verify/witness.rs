@@ -5,10 +5,13 @@
 
 use num_rational::BigRational;
 
+use crate::meter::Stop;
+
 /// Over a thousand times the rounding error of a local discrepancy in three dimensions.
 const MARGIN: f64 = 1e-12;
 
-struct Search {
+struct Search<'a> {
+    stop: &'a Stop,
     n: usize,
     worst: BigRational,
     /// The largest value in floating point so far.
@@ -16,19 +19,20 @@ struct Search {
     corner: Vec<f64>,
 }
 
-/// `points` is not empty, and its points have the same number of finite coordinates.
-pub(super) fn discrepancy(points: &[Vec<f64>]) -> BigRational {
+/// `points` is not empty, and its points have the same number of finite coordinates. Meaningless if stopped.
+pub(super) fn discrepancy(points: &[Vec<f64>], stop: &Stop) -> BigRational {
     let dim = points[0].len();
     let mut sorted: Vec<&[f64]> = points.iter().map(Vec::as_slice).collect();
     sorted.sort_by(|a, b| a[dim - 1].total_cmp(&b[dim - 1]));
-    let mut search = Search { n: points.len(), worst: BigRational::default(), estimate: 0.0, corner: vec![0.0; dim] };
+    let mut search =
+        Search { stop, n: points.len(), worst: BigRational::default(), estimate: 0.0, corner: vec![0.0; dim] };
     for closed in [true, false] {
         search.choose(0, &sorted, closed);
     }
     search.worst
 }
 
-impl Search {
+impl Search<'_> {
     /// `inside` holds the points within the box on the axes before `axis`, sorted along the last.
     fn choose(&mut self, axis: usize, inside: &[&[f64]], closed: bool) {
         let is_last = axis + 1 == self.corner.len();
@@ -37,7 +41,7 @@ impl Search {
             if is_last {
                 // Among tied points the last closed and the first open count are the true ones, and the most extreme.
                 self.consider(if closed { inside.len().min(before + 1) } else { before }, closed);
-            } else {
+            } else if !self.stop.is_raised() {
                 let within = inside.iter().copied().filter(|point| point[axis] < end || (closed && point[axis] == end));
                 self.choose(axis + 1, &within.collect::<Vec<_>>(), closed);
             }

@@ -1,12 +1,15 @@
 //! `stardisc eval`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use stardisc::{Evaluation, Measure, PointSet, WorstBox};
 
+use crate::input::Source;
 use crate::output::{Report, note, print};
 use crate::signals::Signals;
 
@@ -22,18 +25,32 @@ pub(crate) struct Arguments {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// The number of threads [default: one for each core]
+    #[arg(long)]
+    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    source: Source,
 }
 
 #[derive(Serialize)]
 struct Details {
     worst_box: WorstBox,
+    seconds: f64,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let points = crate::read_points(&arguments.file)?;
-    let Evaluation { discrepancy, worst_box, .. } = evaluate(&points, arguments.measure)?;
+    let table = arguments.source.read(&arguments.file)?;
+    let (points, threads) = (table.points(), arguments.threads.map_or(0, NonZeroUsize::get));
+    let began = Instant::now();
+    let Evaluation { discrepancy, worst_box, .. } = evaluate(points, arguments.measure, threads)?;
     if arguments.json {
-        return Report::new(&points, arguments.measure, Some(discrepancy), Details { worst_box }).print();
+        return Report::new(
+            (points.n(), points.dim()),
+            arguments.measure,
+            Some(discrepancy),
+            Details { worst_box, seconds: began.elapsed().as_secs_f64() },
+        )
+        .print();
     }
     print(|sink| writeln!(sink, "{discrepancy}"))?;
     let close = if worst_box.closed { ']' } else { ')' };
@@ -49,11 +66,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 }
 
 /// Evaluates with a progress bar on a terminal, until done or interrupted.
-pub(crate) fn evaluate(points: &PointSet, measure: Measure) -> Result<Evaluation> {
+pub(crate) fn evaluate(points: &PointSet, measure: Measure, threads: usize) -> Result<Evaluation> {
     const STEPS: u64 = 1000;
     let signals = Signals::catch()?;
-    let bar = ProgressBar::new(STEPS).with_style(ProgressStyle::with_template("evaluating {bar:30} {percent}%  {elapsed}")?);
-    let evaluation = stardisc::evaluate_with(points, measure, |share| {
+    let bar =
+        ProgressBar::new(STEPS).with_style(ProgressStyle::with_template("evaluating {bar:30} {percent}%  {elapsed}")?);
+    let evaluation = stardisc::evaluate_with(points, measure, threads, |share| {
         bar.set_position((share * STEPS as f64) as u64);
         signals.flow()
     });

@@ -1,9 +1,11 @@
 //! `stardisc generate`.
 
 use anyhow::Result;
+use stardisc::io::Table;
 use stardisc::{Baseline, Error, Measure};
 
-use crate::output::{Destination, Report, note};
+use crate::input::Units;
+use crate::output::{Destination, note};
 
 /// Write a classical point set
 #[derive(clap::Args)]
@@ -14,28 +16,33 @@ pub(crate) struct Arguments {
     /// The number of points
     #[arg(short, allow_negative_numbers = true)]
     n: usize,
-    /// The number of dimensions
-    #[arg(short, long, default_value_t = 2)]
-    dim: usize,
+    /// The number of dimensions [default: that of the bounds, or else 2]
+    #[arg(short, long)]
+    dim: Option<usize>,
     /// The seed of a random set
     #[arg(long, default_value_t = 0)]
     seed: u64,
+    #[command(flatten)]
+    units: Units,
     #[command(flatten)]
     destination: Destination,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     arguments.destination.check()?;
-    let points = arguments.baseline.generate(arguments.n, arguments.dim, arguments.seed)?;
+    let dim = arguments.dim.or(arguments.units.dim()).unwrap_or(2);
+    let table =
+        Table::new(&arguments.baseline.generate(arguments.n, dim, arguments.seed)?, arguments.units.bounds.as_ref())?;
     // Only JSON has a place for the discrepancy, and a large set is made far faster than it is evaluated.
-    let discrepancy = match arguments.destination.json.then(|| crate::eval::evaluate(&points, Measure::Star)) {
-        None => None,
-        Some(Ok(evaluation)) => Some(evaluation.discrepancy),
-        Some(Err(error)) if matches!(error.downcast_ref(), Some(Error::TooLarge(_))) => {
-            note(format_args!("the discrepancy is null: {error}"));
-            None
-        }
-        Some(Err(error)) => return Err(error),
-    };
-    arguments.destination.deliver(&points, Report::new(&points, Measure::Star, discrepancy, ()))
+    let discrepancy =
+        match arguments.destination.has_json().then(|| crate::eval::evaluate(table.points(), Measure::Star, 0)) {
+            None => None,
+            Some(Ok(evaluation)) => Some(evaluation.discrepancy),
+            Some(Err(error)) if matches!(error.downcast_ref(), Some(Error::TooLarge(_))) => {
+                note(format_args!("the discrepancy is null: {error}"));
+                None
+            }
+            Some(Err(error)) => return Err(error),
+        };
+    arguments.destination.deliver(&table, Measure::Star, discrepancy, ())
 }

@@ -4,9 +4,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use serde::Serialize;
+use stardisc::io::Table;
 use stardisc::{Lattice, Measure, Status};
 
-use crate::output::{Destination, Report, note, rounded_down};
+use crate::input::{Units, duration};
+use crate::output::{Bound, Destination, as_written, note};
 use crate::signals::Signals;
 
 /// Find the plane lattice with the lowest star discrepancy, and prove that no other is lower
@@ -20,8 +22,10 @@ pub(crate) struct Arguments {
     #[arg(long, default_value_t = 1)]
     parameters: usize,
     /// Stop after this long, such as 500ms, 30s, 2m or 1h; a bare number is seconds
-    #[arg(long, default_value = "10s", value_parser = crate::duration, allow_hyphen_values = true)]
+    #[arg(long, default_value = "10s", value_parser = duration, allow_hyphen_values = true)]
     time: Duration,
+    #[command(flatten)]
+    units: Units,
     #[command(flatten)]
     destination: Destination,
 }
@@ -29,23 +33,30 @@ pub(crate) struct Arguments {
 #[derive(Serialize)]
 struct Details<'a> {
     parameters: &'a [f64],
-    lower_bound: f64,
-    gap: f64,
+    #[serde(flatten)]
+    bound: Bound,
     status: Status,
     seconds: f64,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     arguments.destination.check()?;
+    arguments.units.check(2)?;
     let (signals, began) = (Signals::catch()?, Instant::now());
     let lattice = stardisc::best_lattice(arguments.n, arguments.parameters, arguments.time, || signals.flow())?;
     let Lattice { parameters, points, discrepancy, lower_bound, status, .. } = lattice;
-    let gap = (discrepancy - lower_bound) / discrepancy;
-    let details = Details { parameters: &parameters, lower_bound, gap, status, seconds: began.elapsed().as_secs_f64() };
-    arguments.destination.deliver(&points, Report::new(&points, Measure::Star, Some(discrepancy), details))?;
+    let table = Table::new(&points, arguments.units.bounds.as_ref())?;
+    let discrepancy = as_written(&table, &points, Measure::Star, discrepancy)?;
+    let details = Details {
+        parameters: &parameters,
+        bound: Bound::new(lower_bound, discrepancy),
+        status,
+        seconds: began.elapsed().as_secs_f64(),
+    };
+    arguments.destination.deliver(&table, Measure::Star, Some(discrepancy), &details)?;
     if !arguments.destination.json {
         note(format_args!("lattice of {} points with parameters {parameters:?}: {status}", points.n()));
-        note(format_args!("  discrepancy {discrepancy:.7}  lower bound over the family {}", rounded_down(lower_bound)));
+        note(format_args!("  discrepancy {discrepancy:.7}  {} over the family", details.bound));
     }
     Ok(())
 }

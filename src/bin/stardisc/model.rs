@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use stardisc::{Formulation, Model};
 
-use crate::output::note;
+use crate::input::{Size, Source};
+use crate::output::{check_distinct, note};
 
 /// Write a published mixed-integer model as an LP file, for Gurobi or SCIP
 #[derive(clap::Args)]
@@ -14,7 +15,7 @@ pub(crate) struct Arguments {
     /// The model
     formulation: Formulation,
     #[command(flatten)]
-    size: crate::Size,
+    size: Size,
     /// Add the paper's optional constraints
     #[arg(long)]
     strengthen: bool,
@@ -27,17 +28,21 @@ pub(crate) struct Arguments {
     /// The LP file
     #[arg(short, long, value_name = "FILE.lp")]
     output: PathBuf,
+    #[command(flatten)]
+    source: Source,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let problem = arguments.size.problem()?;
+    let start = arguments.start.as_deref().map(|path| arguments.source.read(path)).transpose()?;
+    let problem = arguments.size.problem(start.as_ref().map(|start| start.points().dim()))?;
+    check_distinct(&arguments.output, &arguments.start)?;
     let model = Model::new(arguments.formulation).strengthened(arguments.strengthen).separation(arguments.epsilon);
     stardisc::io::check_writable(&arguments.output)?;
     let mut files = vec![(arguments.output.clone(), model.to_lp(&problem)?)];
-    if let Some(start) = &arguments.start {
+    if let Some(start) = start {
         let path = arguments.output.with_extension("sol");
-        ensure!(path != arguments.output && path != *start, "the warm start would overwrite {}: name the model FILE.lp", path.display());
-        files.push((path, model.to_solution(&problem, &crate::read_points(start)?)?));
+        check_distinct(&path, arguments.start.iter().chain([&arguments.output]))?;
+        files.push((path, model.to_solution(&problem, start.points())?));
     }
     for (path, bytes) in files {
         stardisc::io::write_bytes(&path, &bytes)?;

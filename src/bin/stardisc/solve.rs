@@ -1,24 +1,30 @@
 //! `stardisc solve`.
 
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::Result;
 use indicatif::ProgressBar;
 use serde::Serialize;
+use stardisc::io::Table;
 use stardisc::{Baseline, Bounder, Engine, Formulation, Member, Model, Outcome, Problem, Settings, Status};
 
-use crate::output::{Destination, Report, note, rounded_down};
+use crate::checkpoint::Checkpoint;
+use crate::history::History;
+use crate::input::{Size, Source, duration};
+use crate::output::{Bound, Destination, as_written, check_distinct, note};
 use crate::signals::Signals;
+
+const PROOF: &str = "Proofs";
 
 /// Find the best set for n points, and prove how close to optimal it is
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  stardisc solve -n 21\n  stardisc solve -n 100 --time 30s -o points.csv")]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    size: crate::Size,
+    size: Size,
     /// Stop after this long, such as 500ms, 30s, 2m or 1h; a bare number is seconds
-    #[arg(long, default_value = "10s", value_parser = crate::duration, allow_hyphen_values = true)]
+    #[arg(long, default_value = "10s", value_parser = duration, allow_hyphen_values = true)]
     time: Duration,
     /// Stop after this much work instead (about a millisecond a unit); with one thread the run repeats exactly
     #[arg(long, value_name = "UNITS", conflicts_with = "time")]
@@ -38,39 +44,44 @@ pub(crate) struct Arguments {
     /// Leave these points exactly as they are, and add the rest; n counts them too
     #[arg(long, value_name = "FILE")]
     keep: Option<PathBuf>,
+    /// Save both bounds over time: as .csv or .json, or drawn as .png or .svg; may be repeated
+    #[arg(long, value_name = "FILE")]
+    history: Vec<PathBuf>,
     /// Record a checkable proof in this folder, or carry on with the one it holds
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", help_heading = PROOF)]
     certificate: Option<PathBuf>,
     /// Split each new proof into this many independent parts
-    #[arg(long, requires = "certificate")]
+    #[arg(long, requires = "certificate", help_heading = PROOF)]
     parts: Option<usize>,
     /// Do only every Kth part of the proof of optimality, from part I
-    #[arg(long, value_name = "I/K", requires = "certificate", value_parser = shard)]
+    #[arg(long, value_name = "I/K", requires = "certificate", value_parser = shard, help_heading = PROOF)]
     shard: Option<(usize, usize)>,
     /// The method that proves lower bounds
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, help_heading = PROOF)]
     engine: Engine,
     /// The model that the model engine solves
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, help_heading = PROOF)]
     formulation: Formulation,
     /// Add the paper's optional constraints to that model
-    #[arg(long)]
+    #[arg(long, help_heading = PROOF)]
     strengthen: bool,
     /// How the engine places the orderings it reaches
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, help_heading = PROOF)]
     bounder: Bounder,
     /// Search with these members only, or with none if the list is left empty [default: all]
     #[arg(long, value_enum, value_delimiter = ',', num_args = 0..)]
     members: Option<Vec<Member>>,
     #[command(flatten)]
     destination: Destination,
+    #[command(flatten)]
+    source: Source,
 }
 
 #[derive(Serialize)]
 struct Details {
-    lower_bound: f64,
+    #[serde(flatten)]
+    bound: Bound,
     rigorous: bool,
-    gap: f64,
     status: Status,
     seconds: f64,
     seed: u64,
@@ -82,7 +93,7 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
 }
 
 impl Arguments {
-    fn settings(&self) -> Result<Settings> {
+    fn settings(&self, start: Option<&Table>) -> Settings {
         let mut settings = (Settings::default().time_limit(self.time).seed(self.seed).tolerance(self.tolerance))
             .engine(self.engine)
             .model(Model::new(self.formulation).strengthened(self.strengthen))
@@ -96,8 +107,8 @@ impl Arguments {
         if let Some(members) = &self.members {
             settings = settings.members(members.iter().copied());
         }
-        if let Some(path) = &self.start {
-            settings = settings.start(crate::read_points(path)?);
+        if let Some(start) = start {
+            settings = settings.start(start.points().clone());
         }
         if let Some(folder) = &self.certificate {
             settings = settings.certificate(folder);
@@ -108,25 +119,47 @@ impl Arguments {
         if let Some((index, count)) = self.shard {
             settings = settings.shard(index, count);
         }
-        Ok(settings)
+        settings
+    }
+
+    fn check_outputs(&self) -> Result<()> {
+        for path in &self.history {
+            check_distinct(path, [&self.start, &self.keep, &self.destination.output].into_iter().flatten())?;
+            stardisc::io::check_writable(path)?;
+        }
+        // The kept file may hold more than coordinates, such as the results that were paid for.
+        self.destination.output.as_deref().map_or(Ok(()), |path| check_distinct(path, &self.keep))?;
+        self.destination.check()
     }
 }
 
-pub(crate) fn run(arguments: Arguments) -> Result<()> {
-    let mut problem = arguments.size.problem()?;
-    if let Some(path) = &arguments.keep {
-        problem = problem.keeping(crate::read_points(path)?)?;
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { source, destination, .. } = arguments;
+    let [kept, start] =
+        [&arguments.keep, &arguments.start].map(|path| path.as_deref().map(|path| source.read(path)).transpose());
+    let (kept, start) = (kept?, start?);
+    let given = kept.as_ref().or(start.as_ref());
+    let mut problem = arguments.size.problem(given.map(|table| table.points().dim()).or(source.units.dim()))?;
+    if let Some(kept) = &kept {
+        problem = problem.keeping(kept.points().clone())?;
     }
-    let settings = arguments.settings()?;
-    arguments.destination.check()?;
-    let signals = Signals::catch()?;
-    let spinner = ProgressBar::new_spinner();
-    let mut checkpoint = arguments.destination.output.as_deref().and_then(Checkpoint::new);
+    source.units.check(problem.dim())?;
+    arguments.check_outputs()?;
+    let table = |outcome: &Outcome| {
+        let table = Table::new(outcome.points(), given.map_or(source.units.bounds.as_ref(), Table::bounds))?;
+        kept.iter().try_fold(table, Table::starting_with)
+    };
+
+    let (signals, spinner, mut history) = (Signals::catch()?, ProgressBar::new_spinner(), History::new(&problem));
+    let mut checkpoint = destination.output.as_deref().and_then(Checkpoint::new);
     let mut latest = None;
-    let result = stardisc::solve_with(&problem, &settings, |outcome| {
+    let result = stardisc::solve_with(&problem, &arguments.settings(start.as_ref()), |outcome| {
         latest = Some(outcome.clone());
+        history.record(outcome);
         spinner.set_message(state(outcome));
-        if let Some(Err(error)) = checkpoint.as_mut().map(|checkpoint| checkpoint.update(outcome)) {
+        if let Some(Err(error)) =
+            checkpoint.as_mut().map(|checkpoint| checkpoint.update(outcome.discrepancy(), || table(outcome)))
+        {
             spinner.suspend(|| note(format_args!("warning: {error}")));
         }
         signals.flow()
@@ -141,28 +174,25 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
         },
     };
 
+    let table = table(&outcome)?;
+    let discrepancy = as_written(&table, outcome.points(), problem.measure(), outcome.discrepancy())?;
     let details = Details {
-        lower_bound: outcome.lower_bound(),
+        bound: Bound::new(outcome.lower_bound(), discrepancy),
         rigorous: outcome.is_rigorous(),
-        gap: outcome.gap(),
         status: outcome.status(),
         seconds: outcome.elapsed().as_secs_f64(),
         seed: arguments.seed,
     };
-    let report = Report::new(outcome.points(), problem.measure(), Some(outcome.discrepancy()), details);
-    arguments.destination.deliver(outcome.points(), report)?;
+    destination.deliver(&table, problem.measure(), Some(discrepancy), details)?;
+    history.record(&outcome);
+    arguments.history.iter().try_for_each(|path| history.save(path))?;
     failure?;
-    if arguments.destination.json { Ok(()) } else { summarise(&problem, &outcome) }
+    if destination.json { Ok(()) } else { summarise(&problem, &outcome) }
 }
 
 fn state(outcome: &Outcome) -> String {
-    format!(
-        "best {:.7}  lower bound {}  gap {:.2}%  {:.1} s",
-        outcome.discrepancy(),
-        rounded_down(outcome.lower_bound()),
-        100.0 * outcome.gap(),
-        outcome.elapsed().as_secs_f64()
-    )
+    let (best, seconds) = (outcome.discrepancy(), outcome.elapsed().as_secs_f64());
+    format!("best {best:.7}  {}  {seconds:.1} s", Bound::new(outcome.lower_bound(), best))
 }
 
 fn summarise(problem: &Problem, outcome: &Outcome) -> Result<()> {
@@ -177,29 +207,4 @@ fn summarise(problem: &Problem, outcome: &Outcome) -> Result<()> {
         note(format_args!("  {name:<9} {value:.7}  ({:.2} times ours)", value / outcome.discrepancy()));
     }
     Ok(())
-}
-
-/// Keeps the output file up to date during a run, so that killing the run loses nothing.
-struct Checkpoint<'a> {
-    path: &'a Path,
-    saved: f64,
-    /// After a slow or failed write, the next one waits.
-    not_before: Instant,
-}
-
-impl<'a> Checkpoint<'a> {
-    /// `None` for a pipe or a device, which gets the final set only.
-    fn new(path: &'a Path) -> Option<Self> {
-        (path.is_file() || !path.exists()).then(|| Self { path, saved: f64::INFINITY, not_before: Instant::now() })
-    }
-
-    fn update(&mut self, outcome: &Outcome) -> stardisc::Result<()> {
-        let began = Instant::now();
-        if outcome.discrepancy() < self.saved && began >= self.not_before {
-            self.not_before = began + Duration::from_secs(10);
-            stardisc::io::write(self.path, outcome.points())?;
-            (self.saved, self.not_before) = (outcome.discrepancy(), Instant::now() + 4 * began.elapsed());
-        }
-        Ok(())
-    }
 }

@@ -59,7 +59,10 @@ impl Learning<'_> {
         for class in (0..side.pow(columns)).filter(|class| class % parts != part) {
             let elsewhere = |digit: u32| {
                 let (column, end) = (n - 1 - digit as usize, first + class / side.pow(digit) % side);
-                [!self.counts.pair(0, column, 1, end), if end > first { self.counts.pair(0, column, 1, end - 1) } else { Literal::FALSE }]
+                [
+                    !self.counts.pair(0, column, 1, end),
+                    if end > first { self.counts.pair(0, column, 1, end - 1) } else { Literal::FALSE },
+                ]
             };
             self.formula.add(&(0..columns).flat_map(elsewhere).collect::<Vec<_>>());
         }

@@ -22,18 +22,23 @@ impl Counts {
     /// `range(cut)` gives the counts that the coordinates' windows allow.
     pub(super) fn new(scope: Scope, formula: &mut Formula, range: impl Fn(&[usize]) -> (i64, i64)) -> Self {
         let Scope { n, dim, .. } = scope;
-        let mut this =
-            Self { scope, counts: vec![Number::default(); scope.len()], steps: vec![vec![Literal::FALSE; scope.len()]; dim] };
+        let mut this = Self {
+            scope,
+            counts: vec![Number::default(); scope.len()],
+            steps: vec![vec![Literal::FALSE; scope.len()]; dim],
+        };
         for cut in scope.cuts() {
             let at = scope.index(&cut);
             let (low, high) = range(&cut);
             let left_out: usize = cut.iter().map(|end| n - end).sum();
             let (fewest, most) = (n.saturating_sub(left_out), cut.iter().copied().min().unwrap_or(n));
-            this.counts[at] = formula.quantity(Quantity::Count(cut.clone()), low.max(fewest as i64), high.min(most as i64));
+            this.counts[at] =
+                formula.quantity(Quantity::Count(cut.clone()), low.max(fewest as i64), high.min(most as i64));
             for axis in (0..dim).filter(|&axis| cut[axis] < n) {
                 let others = || (0..dim).filter(move |&other| other != axis).map(|other| cut[other]);
                 let (certain, possible) = (others().all(|end| end == n), others().all(|end| end > 0));
-                this.steps[axis][at] = formula.quantity(Quantity::Step(axis, cut.clone()), certain.into(), possible.into()).at_least(1);
+                this.steps[axis][at] =
+                    formula.quantity(Quantity::Step(axis, cut.clone()), certain.into(), possible.into()).at_least(1);
             }
         }
         for cut in scope.cuts() {
@@ -117,7 +122,8 @@ impl Counts {
 
     /// The clause that excludes one two-dimensional ordering.
     pub(super) fn other_than(&self, ordering: &Ordering) -> Vec<Literal> {
-        let elsewhere = |(column, &row): (usize, &usize)| [self.pair(0, column, 1, row), !self.pair(0, column, 1, row + 1)];
+        let elsewhere =
+            |(column, &row): (usize, &usize)| [self.pair(0, column, 1, row), !self.pair(0, column, 1, row + 1)];
         ordering.ranks(1).iter().enumerate().flat_map(elsewhere).collect()
     }
 

@@ -38,13 +38,16 @@ pub(super) fn describe(scope: Scope, formula: &mut Formula, counts: &Counts, vol
         (0..2).for_each(|axis| formula.add(&[volumes.position(axis, 1).at_most(0)]));
     } else {
         // Of the square's eight symmetries, take one that puts the last column's point highest.
-        for (end, axis, rank) in (1..n).flat_map(|end| [0, 1].into_iter().flat_map(move |axis| [0, n - 1].map(|rank| (end, axis, rank)))) {
+        for (end, axis, rank) in
+            (1..n).flat_map(|end| [0, 1].into_iter().flat_map(move |axis| [0, n - 1].map(|rank| (end, axis, rank))))
+        {
             let is_low: Literal = counts.top_below(0, end);
             formula.add(&[!is_low, counts.pair(axis, rank, 1 - axis, end)]);
             formula.add(&[!is_low, !counts.pair(axis, rank, 1 - axis, n - end)]);
         }
     }
-    let mut builder = Builder { n, formula, counts, volumes, known_counts: HashMap::new(), known_lengths: HashMap::new() };
+    let mut builder =
+        Builder { n, formula, counts, volumes, known_counts: HashMap::new(), known_lengths: HashMap::new() };
     let mut boxes = Vec::new();
     for side in [Side::Closed, Side::Open] {
         let intervals = scope.measure.intervals(n, side);

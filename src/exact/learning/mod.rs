@@ -59,7 +59,13 @@ impl<'a> Learning<'a> {
         scope.side()
     }
 
-    pub(super) fn new(scope: Scope, target: Target, bounder: Bounder, incumbent: &'a Incumbent, stop: &'a Stop) -> Self {
+    pub(super) fn new(
+        scope: Scope,
+        target: Target,
+        bounder: Bounder,
+        incumbent: &'a Incumbent,
+        stop: &'a Stop,
+    ) -> Self {
         let mut formula = Formula::default();
         let volumes = Volumes::new(scope, target, &mut formula);
         let counts = Counts::new(scope, &mut formula, |cut| volumes.count_range(cut));
@@ -68,13 +74,27 @@ impl<'a> Learning<'a> {
         if scope.measure != Measure::Star {
             boxes.extend(family::describe(scope, &mut formula, &counts, &volumes));
         }
-        Self { scope, target, bounder, volumes, counts, unwritten: boxes.into_iter(), spatial: None, conflicts: Vec::new(), formula, sat }
+        Self {
+            scope,
+            target,
+            bounder,
+            volumes,
+            counts,
+            unwritten: boxes.into_iter(),
+            spatial: None,
+            conflicts: Vec::new(),
+            formula,
+            sat,
+        }
     }
 
     /// Part p: the top point's highest other rank is n − 1 − p, or for the last part covered, at most that.
     fn assumptions(&self, part: usize) -> [Literal; 2] {
         let end = self.scope.n - part;
-        [self.counts.top_below(0, end), if end > self.scope.first { !self.counts.top_below(0, end - 1) } else { Literal::TRUE }]
+        [
+            self.counts.top_below(0, end),
+            if end > self.scope.first { !self.counts.top_below(0, end - 1) } else { Literal::TRUE },
+        ]
     }
 
     /// Hands the solver the clauses that it does not have yet. False if the turn ended first.
@@ -94,7 +114,12 @@ impl<'a> Learning<'a> {
     }
 
     /// `None` if the solver fails.
-    fn refute_under(&mut self, assumptions: &[Literal], incumbent: &Incumbent, meter: &mut Meter<'_>) -> Option<Verdict> {
+    fn refute_under(
+        &mut self,
+        assumptions: &[Literal],
+        incumbent: &Incumbent,
+        meter: &mut Meter<'_>,
+    ) -> Option<Verdict> {
         while self.write_clauses(meter)? && meter.running() {
             if let Some(spatial) = &mut self.spatial {
                 match spatial.advance(meter) {
@@ -102,14 +127,13 @@ impl<'a> Learning<'a> {
                     Progress::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
                     Progress::Refuted => self.formula.add(&self.counts.other_than(spatial.ordering())),
                 }
-                if tune!("EP", 0) > 0.0 { trace!("ordering {:?}", spatial.ordering().ranks(1)); }
                 self.spatial = None;
                 continue;
             }
             match self.sat.solve(assumptions, meter)? {
                 SolverResult::Unsat => return Some(Verdict::Refuted),
                 SolverResult::Interrupted => break,
-                SolverResult::Sat if !self.scope.is_whole(incumbent.problem()) =>  return Some(Verdict::TooLoose),
+                SolverResult::Sat if !self.scope.is_whole(incumbent.problem()) => return Some(Verdict::TooLoose),
                 SolverResult::Sat => {}
             }
             let ordering = self.counts.ordering(|literal| self.sat.is_true(literal));

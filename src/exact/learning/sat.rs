@@ -29,7 +29,6 @@ impl<'a> Sat<'a> {
         for (name, value) in OPTIONS {
             solver.set_option(name, value).expect("CaDiCaL 2.2 has this option");
         }
-        for kv in std::env::var("OPT").unwrap_or_default().split(',').filter(|s| !s.is_empty()) { let (k, v) = kv.split_once('=').unwrap(); solver.set_option(k, v.parse().unwrap()).unwrap(); }
         solver.attach_terminator(move || if abandoned() { ControlSignal::Terminate } else { ControlSignal::Continue });
         Self { solver, clause: Vec::new(), trace: None }
     }

@@ -54,7 +54,8 @@ impl Scope {
 
     /// Every cut, in table order.
     pub(super) fn cuts(self) -> impl Iterator<Item = Vec<usize>> {
-        let digit = move |index: usize, axis: usize| index / self.side().pow((self.dim - 1 - axis) as u32) % self.side();
+        let digit =
+            move |index: usize, axis: usize| index / self.side().pow((self.dim - 1 - axis) as u32) % self.side();
         (0..self.len()).map(move |index| (0..self.dim).map(|axis| self.first + digit(index, axis)).collect())
     }
 }

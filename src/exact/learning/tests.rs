@@ -4,12 +4,11 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::baseline::Baseline;
-use crate::measure::score;
 use crate::ordering::Ordering;
 use crate::place::place;
 use crate::points::PointSet;
-use crate::testing::{awkward_set, seeded, unlimited};
-use crate::{Engine, Problem, Settings, solve};
+use crate::testing::{MEASURES, awkward_set, problem, seeded, unlimited, worst_incumbent};
+use crate::{Engine, Problem, Settings, evaluate, solve};
 
 /// The set with its axes in the order that symmetry breaking assumes.
 fn with_sorted_axes(points: &PointSet) -> Ordering {
@@ -20,18 +19,49 @@ fn with_sorted_axes(points: &PointSet) -> Ordering {
     };
     let mut axes: Vec<usize> = (0..points.dim()).collect();
     axes.sort_by_key(|&axis| std::cmp::Reverse(height(axis)));
-    Ordering::split(&PointSet::from_fn(n, points.dim(), |point, axis| ordering.ranks(axes[axis])[point] as f64 / n as f64)).0
+    Ordering::split(&PointSet::from_fn(n, points.dim(), |point, axis| {
+        ordering.ranks(axes[axis])[point] as f64 / n as f64
+    }))
+    .0
 }
 
-/// In how many parts the relaxation admits the counts of `points`, at a target a hair above their discrepancy.
+/// The forms of a set that the symmetries of `measure` allow, one of which its relaxation must admit.
+fn images(points: &PointSet, measure: Measure) -> Vec<Ordering> {
+    let n = points.n();
+    let image = |symmetry: usize| {
+        let coordinate = |point: usize, axis: usize| {
+            let value = points.get(point, axis ^ (symmetry / 4));
+            if symmetry >> axis & 1 == 1 { 1.0 - value } else { value }
+        };
+        Ordering::split(&PointSet::from_fn(n, 2, coordinate)).0
+    };
+    match measure {
+        Measure::Star => vec![with_sorted_axes(points)],
+        Measure::Periodic => {
+            let ordering = Ordering::split(points).0;
+            let rows = ordering.ranks(1).iter().map(|row| (row + n - ordering.ranks(1)[0]) % n).collect();
+            vec![with_sorted_axes(&Ordering::planar(rows).join(&crate::place::lines::even_lines(n, 2)))]
+        }
+        _ => (0..8).map(image).collect(),
+    }
+}
+
+/// A hair above the discrepancy of `points`.
+fn target_above(points: &PointSet, measure: Measure) -> Target {
+    Target::from_scaled(
+        (evaluate(points, measure).unwrap().discrepancy * points.n() as f64 + 1e-9).min(points.n() as f64),
+    )
+}
+
+/// In how many parts the relaxation admits the counts of the best-suited image of `points`.
 fn admitting_parts(points: &PointSet, scope: Scope) -> usize {
-    let mut meter = unlimited();
-    let worst = PointSet::from_fn(points.n(), points.dim(), |_, _| 1.0);
-    let incumbent = Incumbent::new(score(worst, &mut meter).unwrap(), 0.0);
-    let scaled = score(points.clone(), &mut meter).unwrap().discrepancy * points.n() as f64;
-    let target = Target::from_scaled((scaled + 1e-9).min(points.n() as f64));
+    let target = target_above(points, scope.measure);
+    images(points, scope.measure).iter().map(|ordering| parts_with(ordering, scope, target)).max().unwrap()
+}
+
+fn parts_with(ordering: &Ordering, scope: Scope, target: Target) -> usize {
+    let (mut meter, incumbent) = (unlimited(), worst_incumbent(scope.n, scope.dim, scope.measure));
     let mut learning = Learning::new(scope, target, Bounder::Auto, &incumbent, meter.stop());
-    let ordering = with_sorted_axes(points);
     for cut in scope.cuts() {
         let (number, count) = (learning.counts.count(&cut), ordering.count(&cut) as i64);
         learning.formula.add(&[number.at_least(count)]);
@@ -55,11 +85,39 @@ proptest! {
         prop_assert_eq!(admitting_parts(&points, Scope::new(n, dim, side, cells)), 1);
         prop_assert_eq!(admitting_parts(&place(&points, Bounder::Auto)?, Scope::new(n, dim, n + 1, cells)), 1);
     }
+
+    #[test]
+    fn any_set_survives_the_relaxation_of_any_measure(
+        points in awkward_set(5, 2),
+        measure in prop::sample::select(&MEASURES[1..]),
+        cells in 1..7_usize,
+    ) {
+        prop_assert_eq!(admitting_parts(&points, Scope::new(points.n(), 2, points.n() + 1, cells).with_measure(measure)), 1);
+    }
+}
+
+#[test]
+fn good_sets_survive_the_relaxation_and_the_spatial_search_of_their_measure() {
+    for (measure, most) in [(Measure::Corner, 12), (Measure::Extreme, 7), (Measure::Periodic, 7)] {
+        for n in 2..=most {
+            let settings = Settings::default().threads(1).work_budget(60).engine(Engine::None);
+            let points = solve(&problem(n, 2, measure), &settings).unwrap().points().clone();
+            assert_eq!(
+                admitting_parts(&points, Scope::new(n, 2, n + 1, 8).with_measure(measure)),
+                1,
+                "{measure} n = {n}"
+            );
+            let mut spatial = Spatial::new(images(&points, measure).remove(0), measure, target_above(&points, measure));
+            let progress = spatial.advance(&mut Meter::new(&Stop::default(), 300_000_000));
+            assert!(!matches!(progress, Progress::Refuted), "{measure} n = {n}");
+        }
+    }
 }
 
 #[test]
 fn good_sets_survive_whole_and_corner_relaxations() {
-    for (n, dim, sides) in [(21, 2, [6, 22]), (40, 2, [15, 41]), (100, 2, [20, 33]), (9, 3, [5, 10]), (30, 3, [6, 10])] {
+    for (n, dim, sides) in [(21, 2, [6, 22]), (40, 2, [15, 41]), (100, 2, [20, 33]), (9, 3, [5, 10]), (30, 3, [6, 10])]
+    {
         let settings = Settings::default().threads(1).work_budget(300).engine(Engine::None);
         let outcome = solve(&Problem::new(n, dim).unwrap(), &settings).unwrap();
         let lattice = place(&Baseline::Fibonacci.generate(n, dim, 0).unwrap(), Bounder::Auto).unwrap();

@@ -28,7 +28,15 @@ pub(super) struct Trace {
 impl Trace {
     pub(super) fn new(spool: File) -> Self {
         let spool = BufWriter::with_capacity(1 << 18, spool);
-        Self { spool, starts: vec![0], is_original: Vec::new(), indices: Vec::new(), empty: None, failure: None, bytes: Vec::new() }
+        Self {
+            spool,
+            starts: vec![0],
+            is_original: Vec::new(),
+            indices: Vec::new(),
+            empty: None,
+            failure: None,
+            bytes: Vec::new(),
+        }
     }
 
     /// The first write that failed, if any has.
@@ -62,7 +70,13 @@ impl Trace {
     }
 
     /// Fails with [`io::ErrorKind::Interrupted`] if the run is stopped first.
-    pub(super) fn write(&mut self, variables: i32, formula: &mut impl Write, refutation: &mut impl Write, stop: &Stop) -> io::Result<()> {
+    pub(super) fn write(
+        &mut self,
+        variables: i32,
+        formula: &mut impl Write,
+        refutation: &mut impl Write,
+        stop: &Stop,
+    ) -> io::Result<()> {
         self.check()?;
         self.spool.flush()?;
         let running = || if stop.is_raised() { Err(io::Error::from(io::ErrorKind::Interrupted)) } else { Ok(()) };
@@ -78,11 +92,13 @@ impl Trace {
                 spool.seek(SeekFrom::Start(4 * self.starts[index]))?;
                 self.read(&mut spool, index, &mut words)?;
                 for &hint in &words[1 + words[0] as usize..] {
-                    last_use[hint as usize] = if last_use[hint as usize] == UNUSED { index as u32 } else { last_use[hint as usize] };
+                    last_use[hint as usize] =
+                        if last_use[hint as usize] == UNUSED { index as u32 } else { last_use[hint as usize] };
                 }
             }
         }
-        let originals = (0..=empty).filter(|&index| last_use[index] != UNUSED && self.is_original[index]).count() as i64;
+        let originals =
+            (0..=empty).filter(|&index| last_use[index] != UNUSED && self.is_original[index]).count() as i64;
         writeln!(formula, "p cnf {variables} {originals}")?;
 
         spool.rewind()?;
@@ -103,7 +119,10 @@ impl Trace {
                 continue;
             }
             let number = |hint: &u32| numbers[*hint as usize];
-            write_line(refutation, [numbers[index]].into_iter().chain(literals).chain([0]).chain(hints.iter().map(number)))?;
+            write_line(
+                refutation,
+                [numbers[index]].into_iter().chain(literals).chain([0]).chain(hints.iter().map(number)),
+            )?;
             let mut finished = hints.iter().filter(|&&hint| last_use[hint as usize] == index as u32).peekable();
             if index < empty && finished.peek().is_some() {
                 write!(refutation, "{} d ", numbers[index])?;
@@ -135,7 +154,13 @@ impl TraceProof for Trace {
         }
     }
 
-    fn add_derived_clause(&mut self, id: ClauseId, _redundant: bool, clause: &CaDiCaLClause<'_>, antecedents: &[ClauseId]) {
+    fn add_derived_clause(
+        &mut self,
+        id: ClauseId,
+        _redundant: bool,
+        clause: &CaDiCaLClause<'_>,
+        antecedents: &[ClauseId],
+    ) {
         self.record(id, clause, Some(antecedents));
     }
 }

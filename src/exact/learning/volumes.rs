@@ -32,7 +32,9 @@ impl Volumes {
         // Each product comes with the coordinates in it.
         let mut bases = vec![(formula.number(grid, grid), Vec::new())];
         for axis in 0..scope.dim - 1 {
-            let pairs = bases.iter().flat_map(|base| (scope.first..).zip(&this.coordinates[axis]).map(move |next| (base, next)));
+            let pairs = bases
+                .iter()
+                .flat_map(|base| (scope.first..).zip(&this.coordinates[axis]).map(move |next| (base, next)));
             let multiply = |((base, factors), (rank, &next)): (&(Number, Vec<_>), _)| {
                 let factors: Vec<_> = factors.iter().copied().chain((rank < scope.n).then_some((axis, rank))).collect();
                 match factors.len() {
@@ -55,7 +57,11 @@ impl Volumes {
         let mut line: Vec<Number> = (first as i64..n as i64)
             .map(|rank| {
                 let low = ((rank + 1) * Target::ONE - self.target.units()).max(lowest);
-                formula.quantity(Quantity::Cell(vec![(axis, rank as usize)]), cell(low), cell(rank * Target::ONE + self.target.units()))
+                formula.quantity(
+                    Quantity::Cell(vec![(axis, rank as usize)]),
+                    cell(low),
+                    cell(rank * Target::ONE + self.target.units()),
+                )
             })
             .collect();
         for pair in line.windows(2) {
@@ -84,7 +90,8 @@ impl Volumes {
 
     fn product(&self, formula: &mut Formula, quantity: Quantity, left: Number, right: Number) -> Number {
         // Unless both factors are 1, one of them is strictly below the end of its cell.
-        let highest = |a: i64, b: i64| if a.min(b) == self.grid { a } else { (self.end(a) * self.end(b) - 1) / self.grid };
+        let highest =
+            |a: i64, b: i64| if a.min(b) == self.grid { a } else { (self.end(a) * self.end(b) - 1) / self.grid };
         let lowest = |a: i64, b: i64| a * b / self.grid;
         let product = formula.quantity(quantity, lowest(left.low, right.low), highest(left.high, right.high));
         for a in left.low..=left.high {
@@ -122,7 +129,8 @@ impl Volumes {
         let divisor = i128::from(self.grid * self.scope.cells as i64);
         let points = |area: i64| i128::from(area) * i128::from(Target::ONE);
         let (slack, one) = (i128::from(self.target.units()) * divisor, i128::from(Target::ONE) * divisor);
-        let fewest = self.factors(Side::Open, cut).map(|(base, last)| -(slack - points(base.low * last.low)).div_euclid(one));
+        let fewest =
+            self.factors(Side::Open, cut).map(|(base, last)| -(slack - points(base.low * last.low)).div_euclid(one));
         let most = (self.factors(Side::Closed, cut))
             .map(|(base, last)| (slack + points(self.end(base.high) * self.end(last.high))).div_euclid(one));
         (fewest.map_or(0, |count| count as i64), most.map_or(i64::MAX, |count| count as i64))
@@ -130,7 +138,8 @@ impl Volumes {
 
     /// The closed and the open box of a cut.
     pub(super) fn describe(&self, counts: &Counts, cut: &[usize]) -> impl Iterator<Item = Described> + use<> {
-        let describe = |side| Some(Described { side, count: counts.count(cut), lengths: self.factors(side, cut)?.into() });
+        let describe =
+            |side| Some(Described { side, count: counts.count(cut), lengths: self.factors(side, cut)?.into() });
         [Side::Closed, Side::Open].map(describe).into_iter().flatten()
     }
 
@@ -145,7 +154,8 @@ impl Volumes {
                 let steps = (base.low.max(1)..=base.high).map(|cell| (base.at_least(cell), last.at_most(limit / cell)));
                 add_staircase(formula, count.at_most(value), steps);
             } else if limit > 0 {
-                let long_enough = |cell| (limit - 1).checked_div(self.end(cell)).map_or(Literal::FALSE, |least| last.at_least(least));
+                let long_enough =
+                    |cell| (limit - 1).checked_div(self.end(cell)).map_or(Literal::FALSE, |least| last.at_least(least));
                 let steps = (base.low..=base.high).rev().map(|cell| (base.at_most(cell), long_enough(cell)));
                 add_staircase(formula, count.at_least(value), steps);
             }

@@ -64,13 +64,17 @@ impl Sum {
         });
         self.terms.retain(|term| term.1 != 0.0);
         assert!(self.product.is_none() || other.product.is_none());
-        self.product = self.product.or(other.product.map(|(first, second, coefficient)| (first, second, factor * coefficient)));
+        self.product =
+            self.product.or(other.product.map(|(first, second, coefficient)| (first, second, factor * coefficient)));
         self
     }
 
     pub(super) fn at(&self, values: &[f64]) -> f64 {
-        let product = self.product.map_or(0.0, |(first, second, coefficient)| coefficient * values[first] * values[second]);
-        self.terms.iter().fold(self.constant + product, |sum, &(variable, coefficient)| sum + coefficient * values[variable])
+        let product =
+            self.product.map_or(0.0, |(first, second, coefficient)| coefficient * values[first] * values[second]);
+        self.terms
+            .iter()
+            .fold(self.constant + product, |sum, &(variable, coefficient)| sum + coefficient * values[variable])
     }
 }
 
@@ -130,7 +134,9 @@ impl Algebra {
                 &Meaning::Line(axis, rank) => lines[axis][rank],
                 &Meaning::Height(column) => lines[1][ordering.ranks(1)[column]],
                 &Meaning::Lower(first, second) => f64::from(ordering.ranks(1)[first] < ordering.ranks(1)[second]),
-                Meaning::Occupied(ranks) => f64::from((0..self.dim).all(|axis| ordering.ranks(axis)[ranks[0]] == ranks[axis])),
+                Meaning::Occupied(ranks) => {
+                    f64::from((0..self.dim).all(|axis| ordering.ranks(axis)[ranks[0]] == ranks[axis]))
+                }
                 Meaning::Defined(sum) => sum.at(&values),
             });
         }

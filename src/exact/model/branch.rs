@@ -86,14 +86,21 @@ impl ModelSearch {
             for sum in &self.rows {
                 meter.spend(10 + 4 * sum.terms.len());
                 let best = |range: (f64, f64), coefficient: f64| if coefficient > 0.0 { range.0 } else { range.1 };
-                let product = sum.product.map_or(0.0, |(a, b, factor)| factor * best(ranges[a], factor) * best(ranges[b], factor));
-                let least = sum.terms.iter().fold(sum.constant + product, |least, &(at, slope)| least + slope * best(ranges[at], slope));
+                let product = sum
+                    .product
+                    .map_or(0.0, |(a, b, factor)| factor * best(ranges[a], factor) * best(ranges[b], factor));
+                let least = sum
+                    .terms
+                    .iter()
+                    .fold(sum.constant + product, |least, &(at, slope)| least + slope * best(ranges[at], slope));
                 let room = TOLERANCE - least;
                 if room < 0.0 {
                     return false;
                 }
                 // With the other factor at its best, a product is linear in each of its variables.
-                let factors = sum.product.map(|(a, b, factor)| [(a, factor * best(ranges[b], factor)), (b, factor * best(ranges[a], factor))]);
+                let factors = sum.product.map(|(a, b, factor)| {
+                    [(a, factor * best(ranges[b], factor)), (b, factor * best(ranges[a], factor))]
+                });
                 for &(at, slope) in sum.terms.iter().chain(factors.iter().flatten()) {
                     let (low, high) = ranges[at];
                     if slope.abs() * (high - low) > room {
@@ -113,20 +120,29 @@ impl ModelSearch {
         all.extend(self.products.iter().map(|&(a, b)| (ranges[a].0 * ranges[b].0, ranges[a].1 * ranges[b].1)));
         // Rows with f in them share one slack, which may be negative. The others share a dear one, so there is always a solution.
         let (room, breach, cost) = (all.len(), all.len() + 1, all.len() + 2);
-        let can_bind = |row: &&Inequality| row.terms.iter().map(|&(at, slope)| (slope * all[at].0).max(slope * all[at].1)).sum::<f64>() > row.bound;
+        let can_bind = |row: &&Inequality| {
+            row.terms.iter().map(|&(at, slope)| (slope * all[at].0).max(slope * all[at].1)).sum::<f64>() > row.bound
+        };
         let mut rows: Vec<Inequality> = self.linearised.iter().filter(can_bind).cloned().collect();
         for row in &mut rows {
             let is_box = row.terms.first() == Some(&(Algebra::DISCREPANCY, -(self.model.n as f64)));
             row.terms.push((if is_box { room } else { breach }, -1.0));
         }
-        let mut used: Vec<usize> = rows.iter().flat_map(|row| &row.terms).map(|term| term.0).filter(|at| (ranges.len()..room).contains(at)).collect();
+        let mut used: Vec<usize> = rows
+            .iter()
+            .flat_map(|row| &row.terms)
+            .map(|term| term.0)
+            .filter(|at| (ranges.len()..room).contains(at))
+            .collect();
         used.sort_unstable();
         used.dedup();
         let first_envelope = rows.len();
         for &at in &used {
             let (a, b) = self.products[at - ranges.len()];
             let ((low_a, high_a), (low_b, high_b)) = (ranges[a], ranges[b]);
-            for (end_a, end_b, sign) in [(low_a, low_b, 1.0), (high_a, high_b, 1.0), (low_a, high_b, -1.0), (high_a, low_b, -1.0)] {
+            for (end_a, end_b, sign) in
+                [(low_a, low_b, 1.0), (high_a, high_b, 1.0), (low_a, high_b, -1.0), (high_a, low_b, -1.0)]
+            {
                 let terms = vec![(a, sign * end_b), (b, sign * end_a), (at, -sign)];
                 rows.push(Inequality { terms, bound: sign * end_a * end_b + TOLERANCE });
             }
@@ -142,9 +158,14 @@ impl ModelSearch {
             let (a, b) = self.products[at - ranges.len()];
             ((values[at] - values[a] * values[b]).abs() * (1e-4 + envelope.iter().sum::<f64>()), a, b)
         };
-        let worst = used.iter().zip(multipliers[first_envelope..].chunks(4)).map(weigh).max_by(|first, second| first.0.total_cmp(&second.0));
+        let worst = used
+            .iter()
+            .zip(multipliers[first_envelope..].chunks(4))
+            .map(weigh)
+            .max_by(|first, second| first.0.total_cmp(&second.0));
         let width = |at: &usize| ranges[*at].1 - ranges[*at].0;
-        let factor = worst.map(|(_, a, b)| if width(&a) > width(&b) { a } else { b }).filter(|at| width(at) > TOLERANCE);
+        let factor =
+            worst.map(|(_, a, b)| if width(&a) > width(&b) { a } else { b }).filter(|at| width(at) > TOLERANCE);
         Some(Some(Relaxed { values, factor }))
     }
 
@@ -175,10 +196,19 @@ impl Refuter for ModelSearch {
             if open_binary.is_none() && (!placed || self.nodes.len() % 8 == 0) {
                 self.try_ordering(&values, incumbent, meter);
             }
-            let spatial = || factor.map(|at| (at, f64::midpoint(ranges[at].0, ranges[at].1))).map(|(at, middle)| (at, middle, middle));
+            let spatial = || {
+                factor
+                    .map(|at| (at, f64::midpoint(ranges[at].0, ranges[at].1)))
+                    .map(|(at, middle)| (at, middle, middle))
+            };
             let Some((at, below, above)) = open_binary.map(|at| (at, 0.0, 1.0)).or_else(spatial) else {
                 self.part = None;
-                return Verdict::unrefuted(Some(self.model.points(&values).off_the_edges()), self.target, incumbent, meter);
+                return Verdict::unrefuted(
+                    Some(self.model.points(&values).off_the_edges()),
+                    self.target,
+                    incumbent,
+                    meter,
+                );
             };
             for range in [(ranges[at].0, below), (above, ranges[at].1)] {
                 ranges[at] = range;

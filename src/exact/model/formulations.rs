@@ -62,7 +62,8 @@ pub(super) fn classical(n: usize, strengthened: bool, separation: f64) -> Algebr
     let mut model = Algebra::new(n, 2);
     let one = Sum::constant(1.0);
     let x = model.line(0, separation);
-    let y: Vec<usize> = (0..n).map(|column| model.variable(format!("y{}", column + 1), Meaning::Height(column))).collect();
+    let y: Vec<usize> =
+        (0..n).map(|column| model.variable(format!("y{}", column + 1), Meaning::Height(column))).collect();
     // `at_or_below[i][j]` is 1 when y_i ≤ y_j. The last columns come first, as the engine branches in this order.
     let mut at_or_below = vec![vec![one.clone(); n]; n];
     for (i, j) in (0..n).rev().flat_map(|i| (i + 1..n).map(move |j| (i, j))) {
@@ -72,7 +73,9 @@ pub(super) fn classical(n: usize, strengthened: bool, separation: f64) -> Algebr
         model.at_most("order", &rise, &Sum::constant(-separation).plus(1.0 + separation, &lower));
         (at_or_below[j][i], at_or_below[i][j]) = (one.clone().plus(-1.0, &lower), lower);
     }
-    let held = |columns: usize, j: usize| at_or_below[..columns].iter().fold(Sum::default(), |sum, row| sum.plus(1.0, &row[j]));
+    let held = |columns: usize, j: usize| {
+        at_or_below[..columns].iter().fold(Sum::default(), |sum, row| sum.plus(1.0, &row[j]))
+    };
     for i in 0..n {
         for j in 0..=i {
             let (volume, excuse) = (Sum::product(x[i], y[j]), &at_or_below[j][i]);
@@ -121,7 +124,8 @@ pub(super) fn assignment(problem: &Problem, strengthened: bool, separation: f64)
             (ranks.clone(), model.variable(format!("a{name}"), Meaning::Occupied(ranks)))
         })
         .collect();
-    let count = |holds: &dyn Fn(&[usize]) -> bool| Sum::of(places.iter().filter(|place| holds(&place.0)).map(|place| place.1));
+    let count =
+        |holds: &dyn Fn(&[usize]) -> bool| Sum::of(places.iter().filter(|place| holds(&place.0)).map(|place| place.1));
     for (axis, rank) in (0..dim).flat_map(|axis| (0..n).map(move |rank| (axis, rank))) {
         model.equal("assign", &count(&|ranks| ranks[axis] == rank), &Sum::constant(1.0));
     }
@@ -141,11 +145,18 @@ pub(super) fn assignment(problem: &Problem, strengthened: bool, separation: f64)
         lines.iter().for_each(|line| model.strengthen_line(line, measure));
     }
     if strengthened && dim == 2 && measure == Measure::Star {
-        for (axis, low, high) in (0..2).flat_map(|axis| (0..n).flat_map(move |high| (0..high).map(move |low| (axis, low, high)))) {
+        for (axis, low, high) in
+            (0..2).flat_map(|axis| (0..n).flat_map(move |high| (0..high).map(move |low| (axis, low, high))))
+        {
             for split in 1..n {
                 // This is 1 when the lower rank's point is below the split on the other axis, and the higher one's is not.
                 let straddle = count(&|ranks| ranks[axis] == if ranks[1 - axis] < split { low } else { high });
-                model.add_spacing(lines[axis][low], lines[axis][high], &Sum::constant(-1.0).plus(1.0, &straddle), 1.0 / n as f64);
+                model.add_spacing(
+                    lines[axis][low],
+                    lines[axis][high],
+                    &Sum::constant(-1.0).plus(1.0, &straddle),
+                    1.0 / n as f64,
+                );
             }
         }
     }
@@ -163,7 +174,13 @@ impl Factors<'_> {
         let n = model.n;
         let mut factors = Vec::new();
         for (axis, &Length { low, high, wraps }) in lengths.iter().enumerate() {
-            let position = |at: usize| if (1..=n).contains(&at) { Sum::of([self.lines[axis][at - 1]]) } else { Sum::constant(f64::from(at > 0)) };
+            let position = |at: usize| {
+                if (1..=n).contains(&at) {
+                    Sum::of([self.lines[axis][at - 1]])
+                } else {
+                    Sum::constant(f64::from(at > 0))
+                }
+            };
             let length = Sum::constant(wraps.into()).plus(1.0, &position(high)).plus(-1.0, &position(low));
             match (length.terms.as_slice(), length.constant) {
                 ([], 0.0) => return Sum::default(),

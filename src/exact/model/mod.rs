@@ -66,7 +66,8 @@ impl Model {
     pub fn to_lp(self, problem: &Problem) -> Result<Vec<u8>> {
         self.check(problem, MAX_EXPORTED)?;
         let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
-        let title = format!("stardisc model, version 1: {:?}, {measure} discrepancy, n = {n}, d = {dim}", self.formulation);
+        let title =
+            format!("stardisc model, version 1: {:?}, {measure} discrepancy, n = {n}, d = {dim}", self.formulation);
         in_memory(|sink| export::write_model(&self.algebra(problem), &title, sink))
     }
 
@@ -81,7 +82,8 @@ impl Model {
         problem.check_start(points)?;
         let discrepancy = evaluate(points, problem.measure())?.discrepancy;
         let is_shifted = self.strengthened && problem.measure() == Measure::Star;
-        let (ordering, lines) = Ordering::split(&if is_shifted { spaced(points, discrepancy)? } else { points.clone() });
+        let (ordering, lines) =
+            Ordering::split(&if is_shifted { spaced(points, discrepancy)? } else { points.clone() });
         let algebra = self.algebra(problem);
         let values = algebra.values(&ordering, &lines, discrepancy);
         if algebra.violation(&values) > START_TOLERANCE {
@@ -111,14 +113,22 @@ impl Model {
         let coefficients = match self.formulation {
             Formulation::Classical if (dim, measure) == (2, Measure::Star) => 2.0 * (n as f64).powi(3),
             Formulation::Classical => {
-                return Err(Error::Unsupported("the classical model is for star discrepancy in two dimensions: use the assignment model".into()));
+                return Err(Error::Unsupported(
+                    "the classical model is for star discrepancy in two dimensions: use the assignment model".into(),
+                ));
             }
-            Formulation::Assignment if dim > 3 => return Err(Error::Unsupported("the assignment model takes up to three dimensions".into())),
+            Formulation::Assignment if dim > 3 => {
+                return Err(Error::Unsupported("the assignment model takes up to three dimensions".into()));
+            }
             Formulation::Assignment if n > 1000 => f64::INFINITY,
-            Formulation::Assignment => 2.0 * ((measure.intervals(n, Side::Open).len() * n) as f64 / 2.0).powi(dim as i32),
+            Formulation::Assignment => {
+                2.0 * ((measure.intervals(n, Side::Open).len() * n) as f64 / 2.0).powi(dim as i32)
+            }
         };
         if coefficients > most {
-            return Err(Error::TooLarge(format!("this model would have more coefficients than the limit of {most:e}: use a smaller n")));
+            return Err(Error::TooLarge(format!(
+                "this model would have more coefficients than the limit of {most:e}: use a smaller n"
+            )));
         }
         Ok(())
     }
@@ -139,7 +149,8 @@ fn in_memory(write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Resul
 
 /// The set with every coordinate raised to its discrepancy, and then as far as the shift lemma allows.
 fn spaced(points: &PointSet, discrepancy: f64) -> Result<PointSet> {
-    let mut points = PointSet::from_fn(points.n(), points.dim(), |point, axis| points.get(point, axis).max(discrepancy));
+    let mut points =
+        PointSet::from_fn(points.n(), points.dim(), |point, axis| points.get(point, axis).max(discrepancy));
     for _ in 0..points.n() {
         let before = points.clone();
         for axis in 0..points.dim() {
@@ -151,5 +162,18 @@ fn spaced(points: &PointSet, discrepancy: f64) -> Result<PointSet> {
             break;
         }
     }
-    Ok(points)
+    Ok(if points.dim() == 2 { (0..2).fold(points, |points, axis| lowered(&points, axis)) } else { points })
+}
+
+/// Makes room below the points that the edge kept from rising. This can raise the discrepancy.
+fn lowered(points: &PointSet, axis: usize) -> PointSet {
+    let (n, order) = (points.n(), points.sorted_along(axis));
+    let mut line: Vec<f64> = points.iter().map(|point| point[axis]).collect();
+    for (rank, &point) in order.iter().enumerate().rev() {
+        for &later in &order[rank + 1..] {
+            let dominates = points.get(later, 1 - axis) > points.get(point, 1 - axis);
+            line[point] = line[point].min(line[later] - if dominates { 1.0 / n as f64 } else { 0.0 }).max(0.0);
+        }
+    }
+    PointSet::from_fn(n, 2, |point, at| if at == axis { line[point] } else { points.get(point, at) })
 }

@@ -7,8 +7,8 @@
 mod region;
 
 use self::region::Region;
-use super::lines::tidied;
 use super::linear::{Inequality, Program, is_refutation};
+use super::lines::tidied;
 use super::sequential::{descend, over_lengths, variable};
 use crate::measure::Side;
 use crate::measure::family::{FamilyBox, Length, critical_boxes};
@@ -156,7 +156,8 @@ impl Spatial {
                 return Some(None);
             }
             let at: Vec<Vec<f64>> = values[..slack].chunks(n + 2).map(<[f64]>::to_vec).collect();
-            let surplus = |row: &Inequality| row.terms.iter().map(|&(at, slope)| slope * values[at]).sum::<f64>() - row.bound;
+            let surplus =
+                |row: &Inequality| row.terms.iter().map(|&(at, slope)| slope * values[at]).sum::<f64>() - row.bound;
             let mut fresh: Vec<_> = (self.candidate_cuts(&at).map(|cut| (Some(cut), loosened(self.row(region, cut)))))
                 .chain(difference_rows(region, n).map(|row| (None, row)))
                 .map(|(cut, row)| (surplus(&row), cut, row))
@@ -188,7 +189,8 @@ impl Spatial {
     /// The wider side of the most violated box, and where to split it. `None` if nothing is violated or can be split.
     fn choose_split(&self, region: &Region, at: &[Vec<f64>]) -> Option<(usize, Length, f64)> {
         let weight = |counted: &FamilyBox| self.violation(counted, at);
-        let counted = self.boxes.iter().max_by(|a, b| weight(a).total_cmp(&weight(b))).filter(|worst| weight(worst) > 0.0)?;
+        let counted =
+            self.boxes.iter().max_by(|a, b| weight(a).total_cmp(&weight(b))).filter(|worst| weight(worst) > 0.0)?;
         let ranges = [0, 1].map(|axis| region.range(axis, counted.lengths[axis]));
         let spread = |(low, high): (f64, f64)| (high - low) / high.max(NARROWEST);
         let axis = usize::from(spread(ranges[1]) > spread(ranges[0]));
@@ -205,4 +207,3 @@ fn difference_rows(region: &Region, n: usize) -> impl Iterator<Item = Inequality
         bound: region.range(axis, Length { low, high, wraps: false }).1,
     })
 }
-

@@ -73,7 +73,8 @@ impl Cooling {
         let (wanted, available) = (self.sweeps * self.sweep_work, 0.9 * meter.horizon());
         let length = if wanted * (1.0 + LENGTHENING / 2.0) > available { available } else { wanted };
         let seed = if self.rng.random_bool(SEEDED) { shared.seeds.take_best() } else { None };
-        let points = seed.map_or_else(|| shared.incumbent.best().points.clone(), |ordering| ordering.join(&even_lines(n, dim)));
+        let points =
+            seed.map_or_else(|| shared.incumbent.best().points.clone(), |ordering| ordering.join(&even_lines(n, dim)));
         let level = shared.scaled_incumbent();
         let (base, heat) = (level * TARGET_SHARE, self.heat(shared));
         let climate = Climate { scaled_target: base as f32, temperature: (heat * HOT) as f32 };

@@ -117,7 +117,8 @@ impl Walk {
         {
             let heated = face(side, cut[0], self.n).unwrap_or(self.n);
             if !self.lagging.contains(&heated) {
-                self.network.try_column_target(heated, self.reached - TEMPERATURE * (1.0 - self.rng.random::<f64>()).ln());
+                self.network
+                    .try_column_target(heated, self.reached - TEMPERATURE * (1.0 - self.rng.random::<f64>()).ln());
                 self.lagging.push(heated);
             }
         }

@@ -104,7 +104,8 @@ impl Beam {
             widest = widest.min(MAX_GUIDED_WIDTH);
         }
         *self.width() = (*self.width() * WIDENING).min(widest);
-        self.penalty = if self.guide.is_empty() { UNEVENNESS } else { STRAYING } * 2_f32.powf(self.rng.random_range(-1.0..1.0));
+        self.penalty =
+            if self.guide.is_empty() { UNEVENNESS } else { STRAYING } * 2_f32.powf(self.rng.random_range(-1.0..1.0));
         // The new state ends up among the spares, so one of those makes room.
         self.spare.pop();
         self.states.push(State { frontier: self.limits.start(), rows: Vec::new() });
@@ -119,7 +120,8 @@ impl Beam {
         frontier.choices(&self.limits, &mut self.choices);
         for row in bits(self.choices.rows) {
             let unused = frontier.unused & !(1 << row);
-            let straying = || bits(unused).zip(&self.guide_unused).map(|(own, &guide)| own.abs_diff(guide)).sum::<usize>() as f32;
+            let straying =
+                || bits(unused).zip(&self.guide_unused).map(|(own, &guide)| own.abs_diff(guide)).sum::<usize>() as f32;
             let cost = if self.guide.is_empty() { unevenness(unused, self.n) } else { straying() / self.n as f32 };
             let score = frontier.room(&self.choices, row, &self.weights) - self.penalty * cost;
             self.candidates.push(Candidate { score, parent: self.expanded, row });
@@ -136,7 +138,8 @@ impl Beam {
         let mut alike = HashMap::<u128, usize>::new();
         let mut kept: Vec<Candidate> = (self.candidates.drain(..))
             .filter(|candidate| {
-                let count = alike.entry(self.states[candidate.parent].frontier.unused & !(1 << candidate.row)).or_default();
+                let count =
+                    alike.entry(self.states[candidate.parent].frontier.unused & !(1 << candidate.row)).or_default();
                 *count += 1;
                 *count <= ALIKE
             })

@@ -76,7 +76,9 @@ impl Kronecker {
 fn diaphony(n: usize, steps: &[f64]) -> f64 {
     let kernel = |distance: f64| 0.5 - distance * (1.0 - distance);
     let fraction = |value: f64| value - f64::from(value as i32);
-    let pair = |apart: f64| kernel(apart / n as f64) * steps.iter().map(|step| kernel(fraction(apart * step))).product::<f64>();
+    let pair = |apart: f64| {
+        kernel(apart / n as f64) * steps.iter().map(|step| kernel(fraction(apart * step))).product::<f64>()
+    };
     (1..n).map(|apart| (n - apart) as f64 * pair(apart as f64)).sum()
 }
 

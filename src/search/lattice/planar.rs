@@ -53,7 +53,8 @@ impl Planar {
         if rng.random_bool(NEAR_ELITE)
             && let Some(&(_, near)) = self.elite.choose(rng)
         {
-            let mut jitter = |scale: f64| rng.random_range(-1.0..1.0) * scale * 10_f64.powf(rng.random_range(-1.5..1.0));
+            let mut jitter =
+                |scale: f64| rng.random_range(-1.0..1.0) * scale * 10_f64.powf(rng.random_range(-1.5..1.0));
             // The step turns about the middle point, and the window slides a few points along the orbit.
             let (turn, slide) = (jitter(1.0 / (n * n)), jitter(2.0).round());
             return Rotation {
@@ -65,7 +66,8 @@ impl Planar {
         // Small partial quotients keep every box of the lattice close to its share of points.
         let ones = if rng.random_bool(GOLDEN) { 1.0 } else { rng.random_range(0.5..1.0) };
         let tail = rng.random::<f64>();
-        let step = (0..2 * self.n.ilog2() + 2).fold(tail, |rest, _| 1.0 / (rest + if rng.random_bool(ones) { 1.0 } else { 2.0 }));
+        let step = (0..2 * self.n.ilog2() + 2)
+            .fold(tail, |rest, _| 1.0 / (rest + if rng.random_bool(ones) { 1.0 } else { 2.0 }));
         let step = step + rng.random_range(-0.3..0.3) * rng.random::<f64>() / (n * n);
         Rotation {
             step: (if rng.random() { step } else { -step }).rem_euclid(1.0),
@@ -75,7 +77,8 @@ impl Planar {
     }
 
     fn ordering(&mut self, rotation: Rotation) -> Ordering {
-        let [step, shift, height] = [rotation.step, rotation.shift, rotation.height].map(|turns| (turns * (1_u64 << HEIGHT_BITS) as f64) as u64);
+        let [step, shift, height] = [rotation.step, rotation.shift, rotation.height]
+            .map(|turns| (turns * (1_u64 << HEIGHT_BITS) as f64) as u64);
         let visits = (0..).map(|i: u64| shift.wrapping_add(i.wrapping_mul(step)) % (1 << HEIGHT_BITS));
         // The limit guards against a step so close to 0 that the rotation stays outside for ever.
         let inside = visits.enumerate().filter(|&(i, visit)| visit <= height || i > 4 * self.n);
@@ -102,7 +105,9 @@ impl Planar {
     /// One place for each neighbourhood keeps the elite varied.
     fn remember(&mut self, scaled: f64, rotation: Rotation) {
         let turn = 3.0 / (self.n as f64).powi(2);
-        let is_close = |other: &Rotation| (other.step - rotation.step).abs() < turn && (other.height - rotation.height).abs() < 0.02;
+        let is_close = |other: &Rotation| {
+            (other.step - rotation.step).abs() < turn && (other.height - rotation.height).abs() < 0.02
+        };
         if self.elite.iter().all(|(value, other)| *value > scaled || !is_close(other)) {
             self.elite.retain(|(_, other)| !is_close(other));
             self.elite.insert(self.elite.partition_point(|entry| entry.0 < scaled), (scaled, rotation));
@@ -122,7 +127,8 @@ impl Searcher for Planar {
             if !passes || !shared.seeds.is_new(&ordering) {
                 self.threshold += THRESHOLD_STEP * PASS_RATE;
             } else if let Some(scaled) = shared.offer_placed(&mut self.network, meter) {
-                self.threshold = (self.threshold - THRESHOLD_STEP).min(f64::midpoint(self.threshold, scaled) + 2.0 * THRESHOLD_STEP);
+                self.threshold =
+                    (self.threshold - THRESHOLD_STEP).min(f64::midpoint(self.threshold, scaled) + 2.0 * THRESHOLD_STEP);
                 shared.seeds.add(scaled, ordering);
                 self.remember(scaled, rotation);
             }

@@ -133,7 +133,12 @@ impl Slabs {
             if ranks[point] >= floor {
                 self.narrow(depth, ranks, ranks[point]);
                 self.chosen.push(point);
-                self.choose_face(layout, depth + 1, faces.at_point(layout.coordinates[axis][point], ranks[point] > floor), value);
+                self.choose_face(
+                    layout,
+                    depth + 1,
+                    faces.at_point(layout.coordinates[axis][point], ranks[point] > floor),
+                    value,
+                );
                 self.chosen.pop();
             }
         }
@@ -142,7 +147,8 @@ impl Slabs {
     }
 
     fn narrow(&mut self, depth: usize, ranks: &[u16], last: u16) {
-        let [wide, narrow] = self.inside.get_disjoint_mut([depth, depth + 1]).expect("one pair of lists for each depth");
+        let [wide, narrow] =
+            self.inside.get_disjoint_mut([depth, depth + 1]).expect("one pair of lists for each depth");
         self.work += 20 + 2 * wide[0].len();
         for (narrow, wide) in narrow.iter_mut().zip(wide) {
             keep_up_to(narrow, wide, ranks, last);
@@ -162,7 +168,8 @@ impl Slabs {
         plane.row_ranks.clear();
         if let Some((axis, floor)) = second {
             let ranks = &layout.ranks[axis];
-            let (below, rows) = by_second.split_at(by_second.partition_point(|&point| ranks[usize::from(point)] < floor));
+            let (below, rows) =
+                by_second.split_at(by_second.partition_point(|&point| ranks[usize::from(point)] < floor));
             plane.below.extend(below.iter().map(last_rank));
             plane.rows.extend(rows.iter().map(|point| {
                 let (rank, length) = (ranks[usize::from(*point)], layout.coordinates[axis][usize::from(*point)]);

@@ -21,7 +21,9 @@ impl Layout {
         Self {
             ranks: orders.iter().map(|order| narrow(&inverse(order))).collect(),
             order: orders.iter().map(|order| narrow(order)).collect(),
-            coordinates: (0..points.dim()).map(|axis| points.iter().map(|point| point[axis] as f32).collect()).collect(),
+            coordinates: (0..points.dim())
+                .map(|axis| points.iter().map(|point| point[axis] as f32).collect())
+                .collect(),
         }
     }
 

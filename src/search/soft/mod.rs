@@ -51,7 +51,14 @@ impl SoftSet {
     /// The points that `problem` keeps take the place of their nearest in `points`.
     pub(super) fn new(points: &PointSet, problem: &Problem) -> Self {
         let energies = vec![Energy::default(); points.n()];
-        Self { field: Field::new(&problem.conformed(points), problem.measure()), kept: problem.kept_count(), axis: 0, step: 0, energies, sweeps: 0 }
+        Self {
+            field: Field::new(&problem.conformed(points), problem.measure()),
+            kept: problem.kept_count(),
+            axis: 0,
+            step: 0,
+            energies,
+            sweeps: 0,
+        }
     }
 
     pub(super) fn points(&self) -> PointSet {
@@ -99,7 +106,10 @@ impl SoftSet {
             return 0.0;
         }
         let line = |rank| self.field.layout().line(self.axis, rank);
-        let (low, high) = (rank.checked_sub(1).map_or(0.0, line), if rank + 1 < self.field.layout().n() { line(rank + 1) } else { 1.0 });
+        let (low, high) = (
+            rank.checked_sub(1).map_or(0.0, line),
+            if rank + 1 < self.field.layout().n() { line(rank + 1) } else { 1.0 },
+        );
         (line(rank) + energy.pull / energy.stiffness).max(low).min(high) - line(rank)
     }
 
@@ -147,7 +157,8 @@ impl SoftSet {
         }
         let before: f32 = self.energies[ranks.clone()].iter().map(|energy| energy.value).sum();
         let allowed = before - climate.temperature * (1.0 - rng.random::<f32>()).ln();
-        let lines: [f32; MAX_DISTANCE + 1] = std::array::from_fn(|at| self.field.layout().line(axis, (low + at).min(n - 1)));
+        let lines: [f32; MAX_DISTANCE + 1] =
+            std::array::from_fn(|at| self.field.layout().line(axis, (low + at).min(n - 1)));
         self.field.exchange(axis, low, low + distance);
         if let Some(still) = kept.iter().position(|&kept| kept) {
             let layout = self.field.layout();

@@ -27,7 +27,14 @@ struct Strip<'a> {
 }
 
 impl Strips {
-    pub(super) fn energy(&mut self, layout: &Layout, axis: usize, rank: usize, scaled_target: f32, periodic: bool) -> Energy {
+    pub(super) fn energy(
+        &mut self,
+        layout: &Layout,
+        axis: usize,
+        rank: usize,
+        scaled_target: f32,
+        periodic: bool,
+    ) -> Energy {
         let (n, other) = (layout.n(), 1 - axis);
         let entry = |rank: usize| {
             let point = layout.point(axis, rank);
@@ -111,7 +118,12 @@ impl Strip<'_> {
     fn count(&mut self, sign: f32, violation: f32, height: f32) {
         if violation > 0.0 {
             let rate = self.n * height;
-            self.sum.add(Energy { value: violation * violation, pull: sign * self.growth * violation * rate, stiffness: rate * rate, worst: violation });
+            self.sum.add(Energy {
+                value: violation * violation,
+                pull: sign * self.growth * violation * rate,
+                stiffness: rate * rate,
+                worst: violation,
+            });
         }
     }
 }

@@ -2,8 +2,11 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::measure::critical;
+use crate::measure::family::{critical_boxes, positions};
 use crate::ordering::Ordering;
-use crate::testing::{awkward_set, seeded, unlimited};
+use crate::place::lines::even_lines;
+use crate::problem::Measure;
+use crate::testing::{MEASURES, any_ordering, awkward_set, problem, seeded, unlimited};
 
 /// The energy of each rank on `axis`, box by box.
 fn plain_energies(points: &PointSet, axis: usize, scaled_target: f64) -> Vec<f64> {
@@ -27,7 +30,8 @@ proptest! {
         points in prop_oneof![awkward_set(60, 2), awkward_set(40, 3), awkward_set(14, 4), awkward_set(9, 6)],
         scaled_target in 0.5..3.0_f32,
     ) {
-        let mut set = SoftSet::new(&points);
+        let points = points.off_the_edges();
+        let mut set = SoftSet::new(&points, &problem(points.n(), points.dim(), Measure::Star));
         for axis in 0..points.dim() {
             set.axis = axis;
             for (rank, plain) in plain_energies(&points, axis, scaled_target.into()).into_iter().enumerate() {
@@ -35,5 +39,25 @@ proptest! {
                 prop_assert!((fast - plain).abs() <= 1e-3 * (1.0 + plain), "axis {axis} rank {rank}: {fast} {plain}");
             }
         }
+    }
+
+    #[test]
+    fn the_largest_violation_is_that_of_the_worst_box_under_every_measure(
+        ordering in any_ordering(14, 2),
+        measure in prop::sample::select(&MEASURES),
+        bend in 0.6..1.5_f64,
+    ) {
+        let n = ordering.n();
+        prop_assume!(n > 2);
+        let lines = even_lines(n, 2).iter().map(|line| line.iter().map(|value| value.powf(bend)).collect()).collect();
+        let (mut set, mut worst) = (SoftSet::new(&ordering.join(&lines), &problem(n, 2, measure)), 0.0_f32);
+        for (axis, rank) in (0..2).flat_map(|axis| (0..n).map(move |rank| (axis, rank))) {
+            set.axis = axis;
+            worst = worst.max(set.measure(rank, Climate { scaled_target: 1.0, temperature: 0.0 }).worst);
+        }
+        let at: Vec<_> = lines.iter().map(|line| positions(line)).collect();
+        let boxes = critical_boxes(&ordering, measure);
+        let locals = boxes.iter().map(|counted| counted.side.sign() * (counted.count as f64 - n as f64 * counted.volume(&at)));
+        prop_assert!((f64::from(worst) + 1.0 - locals.fold(1.0, f64::max)).abs() < 1e-4);
     }
 }

@@ -1,5 +1,4 @@
 //! Runs the real binary.
-#![allow(dead_code, reason = "each test file uses its own subset")]
 
 use std::process::{Command, Output};
 
@@ -16,6 +15,12 @@ impl Folder {
 
     pub(crate) fn path(&self, name: &str) -> std::path::PathBuf {
         self.0.path().join(name)
+    }
+
+    /// The folder of the one proof in the certificate called `proof`.
+    pub(crate) fn proof_folder(&self) -> std::path::PathBuf {
+        let mut entries = std::fs::read_dir(self.path("proof")).unwrap().map(|entry| entry.unwrap().path());
+        entries.find(|path| path.is_dir()).unwrap()
     }
 
     pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
@@ -57,4 +62,13 @@ impl Folder {
 
 pub(crate) fn number(report: &Value, field: &str) -> f64 {
     report[field].as_f64().unwrap_or_else(|| panic!("no number {field} in {report}"))
+}
+
+/// Waits for another process to bring something about. The deadline only keeps a failure from hanging.
+pub(crate) fn wait_until(mut is_so: impl FnMut() -> bool) {
+    let began = std::time::Instant::now();
+    while !is_so() {
+        assert!(began.elapsed().as_secs() < 240, "it never happened");
+        std::thread::yield_now();
+    }
 }

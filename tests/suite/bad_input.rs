@@ -1,8 +1,6 @@
 //! Bad input gets a quick error that names the cause.
 
-mod common;
-
-use common::Folder;
+use crate::common::Folder;
 
 #[test]
 fn bad_arguments() {
@@ -25,6 +23,20 @@ fn bad_arguments() {
         ("solve -n 5 --engine none --members", "nothing to run"),
         ("generate sobol -n 0", "n must be at least 1"),
         ("generate random -n 999999999999", "past the limit"),
+        ("solve -n 5 -d 3 --measure extreme", "past the limit of 2"),
+        ("solve -n 5 --measure corner --certificate proof", "certificates are for star discrepancy"),
+        ("solve -n 5 --engine column --certificate proof", "only the learning engine"),
+        ("solve -n 5 --certificate proof --shard 3/2", "shard I/K needs"),
+        ("solve -n 5 --bounds 1:0", "swapped"),
+        ("solve -n 5 --bounds 0:inf", "must be finite"),
+        ("solve -n 5 --bounds 3:3", "too narrow"),
+        ("solve -n 5 -d 3 --bounds 0:1,0:2", "2 ranges, but the points have dimension 3"),
+        ("solve -n 5 -o same.csv --history same.csv", "named twice"),
+        ("lattice -n 5 --parameters 3", "1 or 2 parameters"),
+        ("model classical -n 5 -d 3 -o model.lp", "use the assignment model"),
+        ("model assignment -n 900 -o model.lp", "use a smaller n"),
+        ("best -n 777", "stardisc solve -n 777"),
+        ("verify nowhere", "claim.json is missing"),
         ("eval missing.txt", "cannot read missing.txt"),
     ] {
         folder.refuses(line, reason);

@@ -1,10 +1,8 @@
 //! What scripts rely on: fields, streams, files and signals.
 
-mod common;
-
 use std::process::{Child, Command, Stdio};
 
-use common::{Folder, number};
+use crate::common::{Folder, number, wait_until};
 
 #[test]
 fn solve_reports_the_value_of_the_very_points_it_writes() {
@@ -51,7 +49,8 @@ fn eval_names_the_worst_box() {
     let folder = Folder::new();
     let report = folder.write("points.txt", "# two points\n0.25, 0.25\n0.5 0.5\n").json("eval points.txt");
     assert_eq!(report["discrepancy"], 0.75);
-    let expected = serde_json::json!({"lower": [0.0, 0.0], "upper": [0.5, 0.5], "closed": true, "count": 2, "volume": 0.25});
+    let expected =
+        serde_json::json!({"lower": [0.0, 0.0], "upper": [0.5, 0.5], "closed": true, "count": 2, "volume": 0.25});
     assert_eq!(report["worst_box"], expected);
 }
 
@@ -66,11 +65,8 @@ fn a_closed_pipe_is_no_error() {
 
 /// Starts a run that would take an hour, and waits for its first saved set.
 fn long_run(folder: &Folder) -> Child {
-    let mut child = folder.command("solve -n 150 --time 1h -o out.txt --json").stdout(Stdio::piped()).spawn().unwrap();
-    while !folder.path("out.txt").exists() {
-        assert!(child.try_wait().unwrap().is_none());
-        std::thread::yield_now();
-    }
+    let child = folder.command("solve -n 150 --time 1h -o out.txt --json").stdout(Stdio::piped()).spawn().unwrap();
+    wait_until(|| folder.path("out.txt").exists());
     child
 }
 
@@ -107,4 +103,23 @@ fn output_through_a_link_keeps_the_link() {
     folder.run("generate hammersley -n 2 -o link.txt");
     assert!(folder.path("link.txt").is_symlink());
     assert_eq!(folder.read("real.txt"), "0 0\n0.5 0.5\n");
+}
+
+#[test]
+fn every_subcommand_has_an_example_that_runs_and_is_completed() {
+    let folder = Folder::new();
+    let completions = folder.run("completions zsh").0;
+    for name in ["solve", "best", "eval", "generate", "plot", "verify", "lattice", "model", "completions"] {
+        let help = folder.run(&format!("{name} --help")).0;
+        let examples = help.split_once("Example").unwrap().1.split_once('\n').unwrap().1;
+        assert!(examples.contains(&format!("stardisc {name}")) && completions.contains(name));
+        let script =
+            format!("set -e; stardisc() {{ \"$0\" \"$@\"; }}\n{}", examples.replace("--time 30s", "--work 30"));
+        let output = Command::new("sh")
+            .args(["-c", &script, env!("CARGO_BIN_EXE_stardisc")])
+            .current_dir(folder.path(""))
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{name}: {}", String::from_utf8_lossy(&output.stderr));
+    }
 }

@@ -1,0 +1,40 @@
+//! The evaluator and placement, on one thread.
+#![allow(missing_docs, reason = "criterion's macros make public functions")]
+
+use criterion::{Criterion, criterion_group, criterion_main};
+use stardisc::{Baseline, Bounder, Measure, evaluate, place};
+
+fn evaluator(criterion: &mut Criterion) {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let star = [(1000, 2), (10_000, 2), (1000, 3), (200, 4), (100, 5), (50, 8)].map(|(n, dim)| (Measure::Star, n, dim));
+    let others = [Measure::Corner, Measure::Extreme, Measure::Periodic].map(|measure| (measure, 100, 2));
+    for (measure, n, dim) in star.into_iter().chain(others) {
+        let points = Baseline::Random.generate(n, dim, 0).unwrap();
+        criterion.bench_function(&format!("evaluator/{measure}/n={n},d={dim}"), |bencher| {
+            bencher.iter(|| pool.install(|| evaluate(&points, measure).unwrap()));
+        });
+    }
+}
+
+fn placement(criterion: &mut Criterion) {
+    let cases = [
+        (Bounder::Auto, 21, 2),
+        (Bounder::Auto, 100, 2),
+        (Bounder::Auto, 1000, 2),
+        (Bounder::Highs, 21, 2),
+        (Bounder::Highs, 20, 3),
+    ];
+    for (bounder, n, dim) in cases {
+        let points = Baseline::Fibonacci.generate(n, dim, 0).unwrap();
+        criterion.bench_function(&format!("placement/{bounder:?}/n={n},d={dim}"), |bencher| {
+            bencher.iter(|| place(&points, bounder).unwrap())
+        });
+    }
+}
+
+criterion_group! {
+    name = kernels;
+    config = Criterion::default().sample_size(10);
+    targets = evaluator, placement
+}
+criterion_main!(kernels);

@@ -1,0 +1,78 @@
+//! Whole runs: each member, proofs, and our sets against Fibonacci and Sobol'. Discrepancies are printed beside the times.
+#![allow(missing_docs, reason = "criterion's macros make public functions")]
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use criterion::{Criterion, criterion_group, criterion_main};
+use stardisc::{
+    Baseline, Engine, Measure, Member, Outcome, PointSet, Problem, Settings, Status, evaluate, solve, solve_with,
+};
+
+fn star(points: &PointSet) -> f64 {
+    evaluate(points, Measure::Star).unwrap().discrepancy
+}
+
+/// Times `build`, and prints the discrepancy of its set.
+fn bench_set(criterion: &mut Criterion, name: &str, build: impl Fn() -> PointSet) {
+    let mut reached = None;
+    criterion.bench_function(name, |bencher| bencher.iter(|| reached = Some(build())));
+    if let Some(points) = reached {
+        println!("{name}: discrepancy {:.6}\n", star(&points));
+    }
+}
+
+fn search(n: usize, dim: usize, members: &[Member]) -> PointSet {
+    let settings =
+        Settings::default().threads(1).work_budget(100).engine(Engine::None).members(members.iter().copied());
+    solve(&Problem::new(n, dim).unwrap(), &settings).unwrap().points().clone()
+}
+
+fn members(criterion: &mut Criterion) {
+    for (n, dim) in [(100, 2), (30, 3)] {
+        for member in [Member::Anneal, Member::Insertion, Member::Lattice] {
+            bench_set(criterion, &format!("member/{member:?}/n={n},d={dim}"), || search(n, dim, &[member]));
+        }
+    }
+}
+
+fn proofs(criterion: &mut Criterion) {
+    for (engine, n, dim) in
+        [(Engine::Column, 18, 2), (Engine::Learning, 18, 2), (Engine::Auto, 21, 2), (Engine::Auto, 7, 3)]
+    {
+        let (problem, settings) =
+            (Problem::new(n, dim).unwrap(), Settings::default().engine(engine).time_limit(Duration::MAX));
+        criterion.bench_function(&format!("proof/{engine:?}/n={n},d={dim}"), |bencher| {
+            bencher.iter(|| assert_eq!(solve(&problem, &settings).unwrap().status(), Status::Optimal));
+        });
+    }
+}
+
+fn rivals(criterion: &mut Criterion) {
+    for n in [100, 1000] {
+        bench_set(criterion, &format!("rivals/build/stardisc/n={n}"), || {
+            search(n, 2, &[Member::Lattice, Member::Anneal])
+        });
+        for baseline in [Baseline::Fibonacci, Baseline::Sobol] {
+            let build = || baseline.generate(n, 2, 0).unwrap();
+            bench_set(criterion, &format!("rivals/build/{baseline:?}/n={n}"), build);
+            // A run starts from the best baseline, so only a clear margin is worth timing.
+            let (problem, goal) = (Problem::new(n, 2).unwrap(), 0.75 * star(&build()));
+            let until_beaten = |state: &Outcome| {
+                if state.discrepancy() <= goal { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            criterion.bench_function(&format!("rivals/beat by a quarter/{baseline:?}/n={n}"), |bencher| {
+                bencher.iter(|| {
+                    solve_with(&problem, &Settings::default().time_limit(Duration::MAX), until_beaten).unwrap()
+                });
+            });
+        }
+    }
+}
+
+criterion_group! {
+    name = solver;
+    config = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(500)).measurement_time(Duration::from_secs(2));
+    targets = members, proofs, rivals
+}
+criterion_main!(solver);

@@ -1,0 +1,78 @@
+"""Optima, gaps, and what makes a proof fast."""
+
+from collections.abc import Iterator
+from statistics import median
+
+from lab import Lab, Table, duration, proof_time, rounded_down, stardisc
+from reference import LATTICES, PAPER_GAPS, PAPER_OPTIMA, PAPER_SECONDS
+
+
+def optima(lab: Lab) -> Iterator[Table]:
+    families = [
+        ("star", 2, lab.pick(24, 36), 600),
+        ("star", 3, lab.pick(8, 10), 300),
+        ("star", 4, lab.pick(3, 5), 60),
+        ("corner", 2, lab.pick(13, 20), 60),
+        ("extreme", 2, lab.pick(5, 8), 60),
+        ("periodic", 2, lab.pick(5, 7), 60),
+    ]
+    for measure, dim, most, limit in families:
+        values, seconds = PAPER_OPTIMA.get((measure, dim), {}), PAPER_SECONDS.get((measure, dim), {})
+        rows = []
+        for n in range(1, most + 1):
+            report = lab.run(f"solve -n {n} -d {dim} --measure {measure} --time {lab.seconds(20, limit)}")
+            theirs = duration(seconds[n]) if n in seconds else None
+            rows.append([n, f"{report['discrepancy']:.7f}", proof_time(report), values.get(n), theirs])
+        columns = 3 + bool(values) + bool(seconds)
+        header = ["n", "Discrepancy", "Found and proven in", "Paper", "Paper's proof"]
+        yield Table(f"optima-{measure}-{dim}", header[:columns], [row[:columns] for row in rows])
+
+
+def engines(lab: Lab) -> Iterator[Table]:
+    limit, n = lab.seconds(20, 120), lab.pick(24, 30)
+    stardisc(f"best -n {n} -o start.txt --json")
+
+    def usual(options: str) -> str:
+        runs = [lab.run(f"solve -n {n} {options} --seed {seed} --time {limit}") for seed in range(lab.pick(1, 3))]
+        return duration(median(report["seconds"] for report in runs))
+
+    starts = {"cold": "", "from the optimal set": " --start start.txt"}
+    rows = [[name, *(usual(f"--threads {count}{start}") for count in (1, 2))] for name, start in starts.items()]
+    yield Table("warm-start", [f"n = {n}", "One thread", "Two threads"], rows)
+
+    sizes = lab.pick([15, 18], [15, 18, 21, 24])
+    options = ["--engine column", "--engine learning", "--engine learning --bounder highs"]
+    times = {line: [proof_time(lab.run(f"solve -n {n} {line} --time {limit}")) for n in sizes] for line in options}
+    yield Table("engines", ["", *(f"n = {n}" for n in sizes)], [[f"`{line}`", *row] for line, row in times.items()])
+
+    sizes = lab.pick([4, 5], [5, 6, 7])
+    options = [f"--formulation {name}{more}" for name in ("classical", "assignment") for more in ("", " --strengthen")]
+    times = {
+        line: [proof_time(lab.run(f"solve -n {n} --engine model {line} --time {limit}")) for n in sizes]
+        for line in options
+    }
+    yield Table("models", ["", *(f"n = {n}" for n in sizes)], [[f"`{line}`", *row] for line, row in times.items()])
+
+
+def gaps(lab: Lab) -> Iterator[Table]:
+    rows = []
+    for n, (upper, lower) in PAPER_GAPS.items():
+        report = lab.run(f"solve -n {n} --time {lab.seconds(3, 120)}")
+        ours = [f"{report['discrepancy']:.7f}", rounded_down(report["lower_bound"]), f"{report['gap']:.1%}"]
+        rows.append([n, *ours, duration(report["seconds"]), upper, lower, f"{1 - lower / upper:.0%}"])
+    yield Table("gaps", ["n", "Best set", "Lower bound", "Gap", "Time", "Paper's set", "Its bound", "Its gap"], rows)
+
+
+def lattices(lab: Lab) -> Iterator[Table]:
+    rows = []
+    for n in [*LATTICES, 100]:
+        row: list[object] = [n]
+        for parameters, scanned in zip((1, 2), LATTICES.get(n, (None, None)), strict=True):
+            if parameters == 2 and n not in LATTICES:
+                row += [None] * 3
+                continue
+            report = lab.run(f"lattice -n {n} --parameters {parameters} --time {lab.seconds(5, 600)}")
+            row += [f"{report['discrepancy']:.7f}", proof_time(report), scanned]
+        rows.append(row)
+    header = ["n", "One parameter", "Proven in", "Scan", "Two parameters", "Proven in", "Scan, r1 near 1/n"]
+    yield Table("lattices", header, rows)

@@ -1,0 +1,85 @@
+"""Other people's figures, to print beside ours. The solver never reads them.
+
+The paper is Clément, Doerr, Klamroth and Paquete, arXiv:2311.17463v2; `docs/paper.md` credits the other sources.
+"""
+
+
+def _from_one(values: str) -> dict[int, str]:
+    return dict(enumerate(values.split(), start=1))
+
+
+# By measure and dimension. The paper's extreme and periodic values are wrong: see docs/paper.md.
+PAPER_OPTIMA: dict[tuple[str, int], dict[int, str]] = {
+    ("star", 2): _from_one(
+        "0.6180 0.3660 0.2847 0.2500 0.2000 0.1667 0.1500 0.1328 0.1235 0.1111 0.1030 "
+        "0.0952 0.0889 0.0837 0.0782 0.0739 0.0700 0.0667 0.0634 0.0604 0.0580"
+    ),
+    ("star", 3): _from_one("0.6823 0.4239 0.3445 0.3038 0.2618 0.2326 0.2090 0.1875"),
+    ("corner", 2): _from_one(
+        "0.75 0.5 0.3333 0.2548 0.2166 0.1875 0.1632 0.1438 0.1319 0.1197 0.1083 "
+        "0.09999 0.09502 0.08874 0.08429 0.07916 0.07510 0.0715"
+    ),
+    ("extreme", 2): {3: "0.467", 4: "0.375", 5: "0.312"},
+    ("periodic", 2): {2: "0.75", 3: "0.618"},
+}
+PAPER_SECONDS: dict[tuple[str, int], dict[int, int]] = {
+    ("star", 2): {15: 70, 18: 4610, 20: 21893, 21: 77988},
+    ("star", 3): {8: 1569728},
+    ("corner", 2): {12: 46, 18: 7413},
+}
+# The best set and the lower bound after 40,000 s.
+PAPER_GAPS = {
+    40: (0.0332, 0.02373),
+    50: (0.028, 0.01281),
+    60: (0.02435, 0.00769),
+    80: (0.02131, 0.00728),
+    100: (0.01933, 0.00502),
+}
+# A dense scan, which agrees with the paper to 1e-4: one parameter, and two with r1 near 1/n.
+LATTICES = {
+    15: (0.123316, 0.108333),
+    20: (0.094898, 0.083795),
+    25: (0.077410, 0.069714),
+    30: (0.064925, 0.059190),
+    32: (0.061343, 0.055750),
+    34: (0.057809, 0.052569),
+    35: (0.056158, 0.051067),
+    37: (0.053443, 0.048307),
+    40: (0.049593, 0.044860),
+}
+# The lowest star discrepancy that we could find published, by dimension.
+BEST_PUBLISHED: dict[int, dict[int, float]] = {
+    2: {
+        30: 0.0424,
+        40: 0.033127,
+        50: 0.027416,
+        60: 0.022887,
+        80: 0.017827,
+        100: 0.014916,
+        150: 0.010294,
+        200: 0.008110,
+        280: 0.006092,
+        420: 0.005625,
+        500: 0.005086,
+        1020: 0.002450,
+    },
+    3: {
+        9: 0.1758,
+        10: 0.1637,
+        11: 0.1529,
+        12: 0.1440,
+        13: 0.1335,
+        14: 0.1316,
+        15: 0.1223,
+        16: 0.1207,
+        20: 0.1390,
+        30: 0.1072,
+        50: 0.0757,
+        100: 0.0471,
+        500: 0.014602,
+    },
+    4: {10: 0.261704, 20: 0.176601, 50: 0.097189},
+    5: {10: 0.305621, 20: 0.211900, 50: 0.118428},
+}
+# Seconds for Wahlström's C implementation of Dobkin, Eppstein and Mitchell, on one core, by (n, d).
+EVALUATION = {(1000, 2): 0.0027, (10000, 2): 0.095, (1000, 3): 0.048, (200, 4): 0.021, (100, 5): 0.030, (50, 8): 0.56}

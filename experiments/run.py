@@ -1,0 +1,63 @@
+#!/usr/bin/env python3
+"""Runs the experiments, and makes the tables and figures from their results. A run that was stopped carries on."""
+
+import argparse
+import re
+from collections.abc import Callable, Iterator
+
+import catalogue
+import certificates
+import figures
+import integration
+import proofs
+import scip
+import sets
+from lab import ROOT, Lab, Table
+
+EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
+    "optima": proofs.optima,
+    "engines": proofs.engines,
+    "gaps": proofs.gaps,
+    "lattices": proofs.lattices,
+    "quality": sets.quality,
+    "ablation": sets.ablation,
+    "scaling": sets.scaling,
+    "evaluation": sets.evaluation,
+    "certificates": certificates.sizes,
+    "shards": certificates.shards,
+    "scip": scip.side_by_side,
+    "integration": integration.errors,
+    "figures": figures.draw,
+}
+
+
+def publish(table: Table) -> None:
+    """Replaces the table of the same name in the docs."""
+    place = re.compile(f"(<!-- table: {table.name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    for page in (ROOT / "docs").glob("*.md"):
+        if found := place.search(text := page.read_text()):
+            page.write_text(text[: found.end(1)] + table.markdown() + text[found.start(2) :])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"some of {', '.join(EXPERIMENTS)} [default: all]")
+    parser.add_argument("--full", action="store_true", help="the sizes and times in docs/, which it rewrites")
+    parser.add_argument("--fresh", action="store_true", help="measure the named experiments again")
+    parser.add_argument("--stretch", type=float, default=1.0, help="multiply every time limit by this")
+    parser.add_argument("--harvest", action="store_true", help="offer every set and bound to the catalogue")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(EXPERIMENTS):
+        parser.error(f"there is no experiment {', '.join(unknown)}")
+    for name in arguments.names or EXPERIMENTS:
+        lab = Lab(name, arguments.full, arguments.stretch, catalogue.offer if arguments.harvest else None)
+        lab.load(arguments.fresh)
+        for table in EXPERIMENTS[name](lab):
+            print(f"## {table.name}\n\n{table.markdown()}", flush=True)
+            if arguments.full:
+                publish(table)
+        lab.prune()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,83 @@
+"""How good the sets are, who finds them, and what that costs."""
+
+import json
+from collections.abc import Iterator
+from functools import partial
+from statistics import median
+
+from lab import SCRATCH, Lab, Report, Table, duration, measured, stardisc
+from reference import BEST_PUBLISHED, EVALUATION
+
+MEMBERS = ["lattice", "insertion", "anneal"]
+
+
+def baseline(lab: Lab, name: str, n: int, dim: int) -> float:
+    return float(lab.run(f"generate {name} -n {n} -d {dim}")["discrepancy"])
+
+
+def quality(lab: Lab) -> Iterator[Table]:
+    rows, limit = [], lab.seconds(1, 10)
+    for n, published in BEST_PUBLISHED[2].items():
+        brief = lab.run(f"solve -n {n} --seed 0 --time 1")["discrepancy"]
+        runs = [lab.run(f"solve -n {n} --seed {seed} --time {limit}") for seed in range(lab.pick(1, 3))]
+        values = [median(report["discrepancy"] for report in runs), brief, published]
+        values += [baseline(lab, name, n, 2) for name in ("fibonacci", "sobol")]
+        rows.append([n, *(f"{value:.6f}" for value in values)])
+    yield Table("quality-2", ["n", f"In {limit} s", "In 1 s", "Best published", "Fibonacci", "Sobol'"], rows)
+
+    rows = []
+    for dim in (3, 4, 5):
+        for n, published in BEST_PUBLISHED[dim].items():
+            report = lab.run(f"solve -n {n} -d {dim} --time {lab.seconds(1, 120 if n > 100 else 15)}")
+            values = [report["discrepancy"], published, baseline(lab, "sobol", n, dim)]
+            rows.append([dim, n, duration(report["seconds"]), f"{report['gap']:.0%}", *(f"{x:.6f}" for x in values)])
+    yield Table("quality-more", ["d", "n", "Time", "Gap", "Ours", "Best published", "Sobol'"], rows)
+
+
+def ablation(lab: Lab) -> Iterator[Table]:
+    sizes, limit = lab.pick([(100, 2), (30, 3)], [(40, 2), (100, 2), (280, 2), (30, 3)]), lab.seconds(0.5, 2)
+    teams = {"all three": MEMBERS}
+    teams |= {f"without {name}": [other for other in MEMBERS if other != name] for name in MEMBERS}
+    teams |= {f"{name} alone": [name] for name in MEMBERS}
+    rows = []
+    for name, team in teams.items():
+        lines = [f"solve -n {n} -d {dim} --engine none --members {','.join(team)} --time {limit}" for n, dim in sizes]
+        rows.append([name, *(f"{report['n'] * report['discrepancy']:.4f}" for report in map(lab.run, lines))])
+    yield Table("ablation", [f"n·D after {limit} s", *(f"n = {n}, d = {dim}" for n, dim in sizes)], rows)
+
+
+def _with_milestone(line: str, goal: float) -> Report:
+    """A run, and when it first reached `goal`."""
+    report = measured(f"{line} --history history.json")
+    steps = json.loads((SCRATCH / "history.json").read_text())["history"]
+    return {**report, "milestone": next((step["seconds"] for step in steps if step["discrepancy"] <= goal), None)}
+
+
+def scaling(lab: Lab) -> Iterator[Table]:
+    rows = []
+    for n in lab.pick([100, 300, 1000], [100, 200, 500, 1000, 4096]):
+        line, fibonacci = (
+            f"solve -n {n} --time {lab.seconds(1, 60 if n > 1000 else 5)}",
+            baseline(lab, "fibonacci", n, 2),
+        )
+        report = lab.once(line, partial(_with_milestone, line, 0.75 * fibonacci))
+        milestone = "not reached" if report["milestone"] is None else duration(report["milestone"])
+        scaled = [f"{n * value:.3f}" for value in (report["discrepancy"], report["lower_bound"], fibonacci)]
+        rows.append([n, duration(report["seconds"]), *scaled, milestone, f"{report['megabytes']:.0f} MB"])
+    yield Table("scaling", ["n", "Time", "n·D", "n·bound", "Fibonacci", "A quarter below it after", "Memory"], rows)
+
+
+def _evaluation_time(n: int, dim: int) -> Report:
+    times = []
+    for seed in range(5):
+        stardisc(f"generate random -n {n} -d {dim} --seed {seed} -o random.npy")
+        times.append(measured("eval random.npy --threads 1")["seconds"])
+    return {"seconds": median(times)}
+
+
+def evaluation(lab: Lab) -> Iterator[Table]:
+    rows = []
+    for (n, dim), theirs in EVALUATION.items():
+        ours = lab.once(f"eval of {n} random points in dimension {dim}", partial(_evaluation_time, n, dim))["seconds"]
+        rows.append([n, dim, f"{1000 * ours:.2f} ms", f"{1000 * theirs:g} ms"])
+    yield Table("evaluation", ["n", "d", "stardisc", "Wahlström's C code"], rows)

@@ -1,0 +1,123 @@
+//! `stardisc best`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use serde::Serialize;
+use serde_json::json;
+use stardisc::io::Table;
+use stardisc::plot::{Curves, Scale};
+use stardisc::{Baseline, Entry, Status};
+
+use crate::input::{Space, Units};
+use crate::output::{Bound, Destination, JSON_VERSION, Report, as_written, note, print, print_json};
+
+/// Give the best stored set at once, or without -n list what is stored
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  stardisc best -n 64 --bounds 0:10,-5:5 -o points.csv\n  stardisc best --list -d 3"
+)]
+pub(crate) struct Arguments {
+    /// The number of points
+    #[arg(short, allow_negative_numbers = true)]
+    n: Option<usize>,
+    #[command(flatten)]
+    space: Space,
+    /// List the stored sets, for the dimension and measure if those are given
+    #[arg(long, conflicts_with_all = ["n", "output"])]
+    list: bool,
+    /// Draw the stored discrepancies and bounds against n, beside Fibonacci's and Sobol's
+    #[arg(long, value_name = "FILE.png|FILE.svg", conflicts_with_all = ["n", "output", "list", "json"])]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    units: Units,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(Serialize)]
+struct Details<'a> {
+    #[serde(flatten)]
+    bound: Bound,
+    status: Status,
+    made_by: &'a str,
+    bound_by: &'a str,
+}
+
+impl<'a> Details<'a> {
+    fn new(entry: &'a Entry, discrepancy: f64) -> Self {
+        Self {
+            bound: Bound::new(entry.lower_bound, discrepancy),
+            status: entry.status(),
+            made_by: &entry.made_by,
+            bound_by: &entry.bound_by,
+        }
+    }
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { space, units, destination, .. } = arguments;
+    let Some(n) = arguments.n else {
+        ensure!(destination.output.is_none(), "say with -n which set to write");
+        return arguments.plot.as_deref().map_or_else(|| list(space, destination.json), |path| plot(space, path));
+    };
+    let entry = stardisc::best(&space.problem(n, units.dim())?)?;
+    let points = entry.points();
+    let table = Table::new(&points, units.bounds.as_ref())?;
+    let discrepancy = as_written(&table, &points, entry.measure, entry.discrepancy)?;
+    let details = Details::new(&entry, discrepancy);
+    destination.check()?;
+    destination.deliver(&table, entry.measure, Some(discrepancy), &details)?;
+    if !destination.json {
+        note(format_args!("{n} points in dimension {}, {} discrepancy: {}", entry.dim, entry.measure, details.status));
+        note(format_args!("  best {discrepancy:.7}  {}\n  made by {}", details.bound, entry.made_by));
+    }
+    Ok(())
+}
+
+fn list(space: &Space, json: bool) -> Result<()> {
+    let is_wanted = |entry: &Entry| {
+        space.dim.is_none_or(|dim| dim == entry.dim) && space.measure.is_none_or(|measure| measure == entry.measure)
+    };
+    let entries: Vec<Entry> = stardisc::catalogue().filter(is_wanted).collect();
+    if json {
+        let reports = entries.iter().map(|entry| {
+            Report::new(
+                (entry.n, entry.dim),
+                entry.measure,
+                Some(entry.discrepancy),
+                Details::new(entry, entry.discrepancy),
+            )
+        });
+        return print_json(&json!({"format_version": JSON_VERSION, "entries": reports.collect::<Vec<_>>()}));
+    }
+    print(|sink| {
+        entries.iter().try_for_each(|entry| {
+            let (Entry { n, dim, discrepancy, .. }, Details { bound, status, .. }) =
+                (entry, Details::new(entry, entry.discrepancy));
+            writeln!(
+                sink,
+                "{:<8}  d = {dim}  n = {n:<4}  {discrepancy:.7}  {bound}  {status}",
+                entry.measure.to_string()
+            )
+        })
+    })?;
+    note(format_args!("{} sets; for any other size use `stardisc solve`", entries.len()));
+    Ok(())
+}
+
+fn plot(space: &Space, path: &Path) -> Result<()> {
+    let (dim, measure) = (space.dim.unwrap_or(2), space.measure.unwrap_or_default());
+    let entries: Vec<Entry> =
+        stardisc::catalogue().filter(|entry| (entry.dim, entry.measure) == (dim, measure)).collect();
+    let mut curves = Curves::new(format!("{measure} discrepancy in dimension {dim}"), Scale::Points)
+        .with("stardisc", entries.iter().map(|entry| (entry.n as f64, entry.discrepancy)))
+        .with("lower bound", entries.iter().map(|entry| (entry.n as f64, entry.lower_bound)));
+    for (baseline, name) in [(Baseline::Fibonacci, "Fibonacci"), (Baseline::Sobol, "Sobol'")] {
+        let value = |entry: &Entry| {
+            Ok((entry.n as f64, stardisc::evaluate(&baseline.generate(entry.n, dim, 0)?, measure)?.discrepancy))
+        };
+        curves = curves.with(name, entries.iter().map(value).collect::<Result<Vec<_>>>()?);
+    }
+    Ok(curves.save(path)?)
+}

@@ -1,0 +1,34 @@
+//! Keeps the output file up to date during a run, so that killing the run loses nothing.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use stardisc::Result;
+use stardisc::io::Table;
+
+const AFTER_FAILURE: Duration = Duration::from_secs(10);
+
+pub(crate) struct Checkpoint<'a> {
+    path: &'a Path,
+    saved: f64,
+    /// After a slow or failed write, the next one waits.
+    not_before: Instant,
+}
+
+impl<'a> Checkpoint<'a> {
+    /// `None` for a pipe or a device, which gets the final set only.
+    pub(crate) fn new(path: &'a Path) -> Option<Self> {
+        (path.is_file() || !path.exists()).then(|| Self { path, saved: f64::INFINITY, not_before: Instant::now() })
+    }
+
+    /// Writes `table` if `discrepancy` is the lowest so far.
+    pub(crate) fn update(&mut self, discrepancy: f64, table: impl FnOnce() -> Result<Table>) -> Result<()> {
+        let began = Instant::now();
+        if discrepancy < self.saved && began >= self.not_before {
+            self.not_before = began + AFTER_FAILURE;
+            table()?.write(self.path)?;
+            (self.saved, self.not_before) = (discrepancy, Instant::now() + 4 * began.elapsed());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,89 @@
+//! The upper and lower bound of a run over time, as data or as a picture.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+use stardisc::plot::{Curves, Scale, is_picture};
+use stardisc::{Measure, Outcome, Problem, Status};
+
+use crate::output::{is_json, write_json};
+
+const VERSION: u32 = 1;
+const MAX_BYTES: u64 = 64 << 20;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct History {
+    format_version: u32,
+    n: usize,
+    dim: usize,
+    measure: Measure,
+    history: Vec<Step>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Step {
+    seconds: f64,
+    discrepancy: f64,
+    lower_bound: f64,
+}
+
+impl History {
+    pub(crate) fn new(problem: &Problem) -> Self {
+        Self {
+            format_version: VERSION,
+            n: problem.n(),
+            dim: problem.dim(),
+            measure: problem.measure(),
+            history: Vec::new(),
+        }
+    }
+
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let read = || -> Result<Self> {
+            let history: Self = serde_json::from_reader(std::io::BufReader::new(std::io::Read::take(
+                std::fs::File::open(path)?,
+                MAX_BYTES,
+            )))?;
+            ensure!(history.format_version == VERSION, "this release reads format version {VERSION} only");
+            Ok(history)
+        };
+        read().with_context(|| format!("cannot read {} as the JSON that `solve --history` writes", path.display()))
+    }
+
+    /// Notes a change of either bound, and the end of the run.
+    pub(crate) fn record(&mut self, outcome: &Outcome) {
+        let (discrepancy, lower_bound) = (outcome.discrepancy(), outcome.lower_bound());
+        let is_new =
+            self.history.last().is_none_or(|last| (last.discrepancy, last.lower_bound) != (discrepancy, lower_bound));
+        if is_new || outcome.status() != Status::Running {
+            self.history.push(Step { seconds: outcome.elapsed().as_secs_f64(), discrepancy, lower_bound });
+        }
+    }
+
+    pub(crate) fn curves(&self) -> Curves {
+        let curve = |value: fn(&Step) -> f64| self.history.iter().map(move |step| (step.seconds, value(step)));
+        Curves::new(
+            format!("{} points in dimension {}, {} discrepancy", self.n, self.dim, self.measure),
+            Scale::Seconds,
+        )
+        .with("best set", curve(|step| step.discrepancy))
+        .with("lower bound", curve(|step| step.lower_bound))
+    }
+
+    /// Writes a picture, JSON, or else CSV.
+    pub(crate) fn save(&self, path: &Path) -> Result<()> {
+        if is_picture(path) {
+            return Ok(self.curves().save(path)?);
+        }
+        if is_json(path) {
+            return write_json(path, self);
+        }
+        let rows: String = self
+            .history
+            .iter()
+            .map(|step| format!("{},{},{}\n", step.seconds, step.discrepancy, step.lower_bound))
+            .collect();
+        Ok(stardisc::io::write_bytes(path, format!("seconds,discrepancy,lower_bound\n{rows}").as_bytes())?)
+    }
+}

@@ -1,0 +1,99 @@
+//! The options that name a problem, and those that say how to read its files.
+
+use std::path::Path;
+use std::time::Duration;
+
+use stardisc::io::{Bounds, Decimal, Reader, Table};
+use stardisc::{Measure, Problem, Result};
+
+#[derive(clap::Args)]
+pub(crate) struct Size {
+    /// The number of points
+    #[arg(short, allow_negative_numbers = true)]
+    n: usize,
+    #[command(flatten)]
+    space: Space,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Space {
+    /// The number of dimensions [default: that of the files or the bounds, or else 2]
+    #[arg(short, long)]
+    pub(crate) dim: Option<usize>,
+    /// The family of boxes [default: star]
+    #[arg(long, value_enum)]
+    pub(crate) measure: Option<Measure>,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Units {
+    /// The range of each axis in files and output, such as 0:10,-5:5, or one range for all [default: 0:1]
+    #[arg(long, value_name = "LOW:HIGH,…", allow_hyphen_values = true)]
+    pub(crate) bounds: Option<Bounds>,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Source {
+    #[command(flatten)]
+    pub(crate) units: Units,
+    /// The columns that hold the coordinates, by name or by number from 1
+    #[arg(long, value_delimiter = ',', help_heading = AMBIGUOUS)]
+    columns: Vec<String>,
+    /// The decimal mark
+    #[arg(long, value_enum, help_heading = AMBIGUOUS)]
+    decimal: Option<Decimal>,
+    /// Whether the first row is a header
+    #[arg(long, help_heading = AMBIGUOUS)]
+    header: Option<bool>,
+    /// The set to read from a file that holds several, from 1
+    #[arg(long, help_heading = AMBIGUOUS)]
+    set: Option<usize>,
+}
+
+const AMBIGUOUS: &str = "Reading ambiguous files";
+
+impl Size {
+    /// `implied` is the dimension of the files or the bounds.
+    pub(crate) fn problem(&self, implied: Option<usize>) -> Result<Problem> {
+        self.space.problem(self.n, implied)
+    }
+}
+
+impl Space {
+    pub(crate) fn problem(&self, n: usize, implied: Option<usize>) -> Result<Problem> {
+        Problem::new(n, self.dim.or(implied).unwrap_or(2))?.with_measure(self.measure.unwrap_or_default())
+    }
+}
+
+impl Units {
+    pub(crate) fn dim(&self) -> Option<usize> {
+        self.bounds.as_ref().and_then(Bounds::dim)
+    }
+
+    /// Fails now if a set of dimension `dim` could not be mapped later.
+    pub(crate) fn check(&self, dim: usize) -> Result<()> {
+        self.bounds.as_ref().map_or(Ok(()), |bounds| bounds.check(dim))
+    }
+}
+
+impl Source {
+    /// Reads a point file, or standard input for `-`.
+    pub(crate) fn read(&self, path: &Path) -> Result<Table> {
+        let mut reader = Reader::default();
+        (reader.bounds, reader.columns) = (self.units.bounds.clone(), self.columns.clone());
+        (reader.decimal, reader.header, reader.set) = (self.decimal, self.header, self.set);
+        if path == Path::new("-") {
+            reader.read_from(std::io::stdin().lock(), "standard input")
+        } else {
+            reader.read(path)
+        }
+    }
+}
+
+pub(crate) fn duration(text: &str) -> std::result::Result<Duration, String> {
+    let parsed = match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(text).ok(),
+    };
+    parsed.ok_or_else(|| "expected a duration such as 500ms, 30s, 2m or 1h".into())
+}

@@ -1,0 +1,51 @@
+//! `stardisc plot`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use stardisc::Measure;
+use stardisc::plot::HeatMaps;
+
+use crate::history::History;
+use crate::input::Source;
+use crate::output::check_distinct;
+
+/// Draw the local discrepancy of point files, with their points and worst boxes
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  stardisc best -n 21 -o ours.csv\n  stardisc generate sobol -n 21 -o sobol.csv\n  stardisc plot ours.csv sobol.csv -o both.png"
+)]
+pub(crate) struct Arguments {
+    /// The sets, side by side on one colour scale; - is standard input
+    #[arg(required_unless_present = "history")]
+    files: Vec<PathBuf>,
+    /// The picture
+    #[arg(short, long, value_name = "FILE.png|FILE.svg")]
+    output: PathBuf,
+    /// The family of boxes
+    #[arg(long, value_enum, default_value_t)]
+    measure: Measure,
+    /// Blank what is more than 1/n below a set's discrepancy
+    #[arg(long)]
+    truncated: bool,
+    /// Draw the bounds over time that `solve --history` saved, instead
+    #[arg(long, value_name = "FILE.json", conflicts_with_all = ["files", "truncated"])]
+    history: Option<PathBuf>,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    check_distinct(&arguments.output, arguments.files.iter().chain(&arguments.history))?;
+    if let Some(path) = &arguments.history {
+        return Ok(History::read(path)?.curves().save(&arguments.output)?);
+    }
+    let mut maps = HeatMaps::new(arguments.measure).truncated(arguments.truncated);
+    for path in &arguments.files {
+        // The folders are shown only where they tell two files apart.
+        let is_unique = arguments.files.iter().all(|other| other == path || other.file_name() != path.file_name());
+        let title = path.file_name().filter(|_| is_unique).unwrap_or(path.as_os_str());
+        maps = maps.with(title.to_string_lossy(), arguments.source.read(path)?.points().clone());
+    }
+    Ok(maps.save(&arguments.output)?)
+}

@@ -1,0 +1,70 @@
+//! The best sets that stardisc has found, embedded from `data/catalogue.jsonl`. The solver never looks here.
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use crate::error::{Error, Result};
+use crate::points::PointSet;
+use crate::problem::{Measure, Problem};
+use crate::status::Status;
+
+const CATALOGUE: &str = include_str!("../data/catalogue.jsonl");
+const INTACT: &str = "a test reads every entry of the catalogue";
+/// The default tolerance of a solve.
+const TOLERANCE: f64 = 1e-6;
+
+/// A stored set and what is known about it.
+#[derive(Clone, Debug, Deserialize)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The number of points.
+    pub n: usize,
+    /// The number of dimensions.
+    pub dim: usize,
+    /// The measure that the set was made for.
+    pub measure: Measure,
+    /// The exact evaluator's value for the set.
+    pub discrepancy: f64,
+    /// No set of this size has a lower discrepancy.
+    pub lower_bound: f64,
+    /// The run that found the set.
+    pub made_by: String,
+    /// The run that proved the bound.
+    pub bound_by: String,
+    #[serde(borrow)]
+    points: &'static RawValue,
+}
+
+impl Entry {
+    /// The set. No coordinate is exactly 0 or 1.
+    pub fn points(&self) -> PointSet {
+        let rows: Vec<Vec<f64>> = serde_json::from_str(self.points.get()).expect(INTACT);
+        PointSet::new(self.dim, rows.concat()).expect(INTACT)
+    }
+
+    /// Optimal if the discrepancy is within 1e-6 of the lower bound, and otherwise the best known.
+    pub fn status(&self) -> Status {
+        if self.discrepancy - self.lower_bound <= TOLERANCE { Status::Optimal } else { Status::BestKnown }
+    }
+}
+
+/// Every stored set, by measure, dimension and n.
+pub fn catalogue() -> impl Iterator<Item = Entry> {
+    CATALOGUE.lines().map(|line| serde_json::from_str(line).expect(INTACT))
+}
+
+/// The best stored set for `problem`.
+///
+/// # Errors
+/// [`Error::NotCatalogued`] if there is none, or the problem keeps points.
+pub fn best(problem: &Problem) -> Result<Entry> {
+    let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
+    let mut family =
+        catalogue().filter(|entry| (entry.dim, entry.measure) == (dim, measure) && problem.kept().is_none());
+    family.find(|entry| entry.n == n).ok_or_else(|| {
+        Error::NotCatalogued(format!(
+            "the catalogue has no such set of {n} points in dimension {dim} for {measure} discrepancy: \
+             make one with `stardisc solve -n {n} -d {dim} --measure {measure}`"
+        ))
+    })
+}

@@ -1,0 +1,74 @@
+//! NumPy's `.npy`, in either memory order and byte order.
+
+use std::io::{self, Write};
+
+use npyz::{Deserialize, NpyFile, Order, WriterBuilder};
+
+use super::reader::Parsed;
+use super::{Reader, Table};
+
+pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+/// The header of a plain array is far below both. Its parser takes time exponential in the nesting.
+const MAX_HEADER_BYTES: usize = 4096;
+const MAX_BRACKETS: usize = 4;
+
+pub(super) fn parse(bytes: &[u8], reader: &Reader) -> Parsed<Table> {
+    if !has_plain_header(bytes) {
+        return Err("the .npy header is damaged, or is not that of a plain array of numbers".into());
+    }
+    let file = NpyFile::new(bytes).map_err(damaged)?;
+    let shape: Vec<usize> = file.shape().iter().map(|&length| length as usize).collect();
+    let (sets, rows, width) = match shape[..] {
+        [rows] => (1, rows, 1),
+        [rows, width] => (1, rows, width),
+        [sets, rows, width] => (sets, rows, width),
+        _ => return Err(format!("the array has shape {shape:?}: save one of shape (n, d)")),
+    };
+    let set = reader.choose_set(sets, || format!("the array has shape {shape:?}"))?;
+    let (order, kind) = (file.order(), file.dtype().descr());
+    let values = (values(bytes, |value: f64| value).or_else(|| values(bytes, |value: f32| value.into())))
+        .or_else(|| values(bytes, |value: i64| value as f64).or_else(|| values(bytes, |value: i32| value.into())))
+        .ok_or_else(|| format!("the array's type is {kind}: save it as float64"))??;
+    reader.matrix(rows * sets.min(1), width, |row, column| match order {
+        Order::C => values[(set * rows + row) * width + column],
+        Order::Fortran => values[(column * rows + row) * sets + set],
+    })
+}
+
+/// Whether the header is small and flat, and its lengths can be multiplied without overflow.
+fn has_plain_header(bytes: &[u8]) -> bool {
+    let start = if bytes.get(MAGIC.len()) == Some(&1) { 10 } else { 12 };
+    let Some(length) = bytes.get(8..start) else { return false };
+    let length = length.iter().rev().fold(0, |length, &byte| length << 8 | usize::from(byte));
+    bytes[start..].get(..length).is_some_and(|header| {
+        let text = String::from_utf8_lossy(header);
+        let mut numbers = text.split(|mark: char| !mark.is_ascii_digit()).filter(|digits| !digits.is_empty());
+        let product =
+            numbers.try_fold(1_u64, |product, digits| product.checked_mul(digits.parse::<u64>().ok()?.max(1)));
+        length <= MAX_HEADER_BYTES && text.matches(['(', '[', '{']).count() <= MAX_BRACKETS && product.is_some()
+    })
+}
+
+/// `None` if the array holds another type.
+fn values<T: Deserialize>(bytes: &[u8], widen: fn(T) -> f64) -> Option<Parsed<Vec<f64>>> {
+    let mut rest = bytes;
+    let (mut values, data) = (Vec::new(), NpyFile::new(&mut rest).ok()?.try_data().ok()?);
+    for value in data {
+        match value {
+            Ok(value) => values.push(widen(value)),
+            Err(cause) => return Some(Err(damaged(cause))),
+        }
+    }
+    Some(if rest.is_empty() { Ok(values) } else { Err("more follows the array: save one array to a file".into()) })
+}
+
+fn damaged(cause: io::Error) -> String {
+    format!("the .npy file is damaged or cut short: {cause}")
+}
+
+pub(super) fn write(sink: &mut dyn Write, table: &Table) -> io::Result<()> {
+    let shape = [table.points().n() as u64, table.points().dim() as u64];
+    let mut writer = npyz::WriteOptions::<f64>::new().default_dtype().shape(&shape).writer(sink).begin_nd()?;
+    writer.extend(table.rows().flatten().copied())?;
+    writer.finish()
+}

@@ -1,0 +1,82 @@
+//! Pictures as PNG or SVG, with a font of their own.
+
+mod curves;
+mod heat;
+mod maps;
+
+use std::io::Cursor;
+use std::path::Path;
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+pub use self::curves::{Curves, Scale};
+pub use self::maps::HeatMaps;
+use crate::error::{Error, Result};
+use crate::io;
+
+/// The embedded font's name. An SVG viewer takes it as a list of fonts to try.
+const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
+
+type Drawn<B> = std::result::Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
+
+/// Something that can be drawn in either format.
+trait Picture {
+    fn size(&self) -> (u32, u32);
+    fn draw<B: DrawingBackend>(&self, area: &DrawingArea<B, Shift>) -> Drawn<B>;
+}
+
+/// Whether the extension of `path` is `png` or `svg`.
+pub fn is_picture(path: &Path) -> bool {
+    matches!(io::extension(path).as_str(), "png" | "svg")
+}
+
+fn check(path: &Path) -> Result<()> {
+    if !is_picture(path) {
+        return Err(Error::Invalid(format!(
+            "a picture's name must end in .png or .svg, and {} does not",
+            path.display()
+        )));
+    }
+    io::check_writable(path)
+}
+
+fn save(picture: &impl Picture, path: &Path) -> Result<()> {
+    let failed = |cause: &dyn std::fmt::Display| Error::Failed(format!("cannot draw {}: {cause}", path.display()));
+    plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+        .map_err(|_| failed(&"the font is damaged"))?;
+    let (width, height) = picture.size();
+    if io::extension(path) == "svg" {
+        let mut text = String::new();
+        render(picture, SVGBackend::with_string(&mut text, (width, height))).map_err(|cause| failed(&cause))?;
+        return io::write_bytes(path, text.as_bytes());
+    }
+    let (mut pixels, mut bytes) = (image::RgbImage::new(width, height), Cursor::new(Vec::new()));
+    render(picture, BitMapBackend::with_buffer(&mut pixels, (width, height))).map_err(|cause| failed(&cause))?;
+    pixels.write_to(&mut bytes, image::ImageFormat::Png).map_err(|cause| failed(&cause))?;
+    io::write_bytes(path, bytes.get_ref())
+}
+
+fn render<B: DrawingBackend>(picture: &impl Picture, backend: B) -> Drawn<B> {
+    let area = backend.into_drawing_area();
+    area.fill(&WHITE)?;
+    picture.draw(&area)?;
+    area.present()
+}
+
+/// The end of `text`, at most `most` characters long, without the control characters that XML forbids.
+fn caption(text: &str, most: usize) -> String {
+    let excess = text.chars().count().saturating_sub(most);
+    let printable =
+        |mark: char| if mark.is_control() || matches!(mark, '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { mark };
+    (excess > 0)
+        .then_some('…')
+        .into_iter()
+        .chain(text.chars().skip(excess + usize::from(excess > 0)).map(printable))
+        .collect()
+}
+
+/// A tick's label, without the noise in its last digits.
+fn tick(value: &f64) -> String {
+    format!("{value:.3e}").parse::<f64>().unwrap_or(*value).to_string()
+}

@@ -1,0 +1,205 @@
+//! A certificate verifies, and stops doing so for the right reason when it is damaged.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::common::{Folder, number};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use serde_json::{Value, json};
+
+/// Written by the first release. Every later one must verify the first, and finish the second.
+const RELEASED: [&str; 2] = ["tests/released/proof-v1", "tests/released/unfinished-v1"];
+
+fn copy(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let (source, destination) = (entry.path(), to.join(entry.file_name()));
+        if source.is_dir() { copy(&source, &destination) } else { _ = fs::copy(source, destination).unwrap() }
+    }
+}
+
+/// A scratch copy of the released proof, which has two parts.
+struct Damaged(Folder);
+
+impl Damaged {
+    fn new() -> Self {
+        let folder = Folder::new();
+        copy(Path::new(RELEASED[0]), &folder.path("proof"));
+        Self(folder)
+    }
+
+    /// `claim.json`, or a file or folder of the proof.
+    fn path(&self, name: &str) -> PathBuf {
+        if name == "claim.json" { self.0.path("proof/claim.json") } else { self.0.proof_folder().join(name) }
+    }
+
+    fn text(self, name: &str, change: impl FnOnce(String) -> String) -> Self {
+        fs::write(self.path(name), change(fs::read_to_string(self.path(name)).unwrap())).unwrap();
+        self
+    }
+
+    fn json(self, name: &str, change: impl FnOnce(&mut Value)) -> Self {
+        self.text(name, |text| {
+            let mut value = serde_json::from_str(&text).unwrap();
+            change(&mut value);
+            value.to_string()
+        })
+    }
+
+    #[track_caller]
+    fn is_rejected(&self, reason: &str) {
+        self.0.refuses("verify proof", reason);
+    }
+}
+
+#[test]
+fn optima_and_gaps_are_certified_as_reported() {
+    for size in [
+        "-n 1",
+        "-n 2",
+        "-n 5",
+        "-n 17",
+        "-n 14 --parts 7 --bounder highs",
+        "-n 2 -d 3",
+        "-n 6 -d 3",
+        "-n 100 --work 800",
+        "-n 30 -d 3 --work 800",
+    ] {
+        let folder = Folder::new();
+        let limit = if size.contains("--work") { "--threads 1" } else { "--time 1h" };
+        let (solved, verified) =
+            (folder.json(&format!("solve {size} {limit} --certificate proof")), folder.json("verify proof"));
+        assert_eq!(solved["status"] == "optimal", !size.contains("--work"), "{size}");
+        assert_eq!((&solved["n"], &solved["lower_bound"]), (&verified["n"], &verified["lower_bound"]));
+        assert!((number(&solved, "discrepancy") - number(&verified, "discrepancy")).abs() < 1e-15);
+        assert!(number(&verified, "lower_bound") * number(&verified, "n") > 0.6, "{size}");
+    }
+}
+
+#[test]
+fn released_certificates_verify_and_resume() {
+    let whole = stardisc::verify(Path::new(RELEASED[0])).unwrap();
+    assert!(whole.parts == 2 && whole.discrepancy - whole.lower_bound < 1e-6);
+    let folder = Folder::new();
+    copy(Path::new(RELEASED[1]), &folder.path("proof"));
+    folder.refuses("verify proof", "1 of 2 parts are missing: 2");
+    assert_eq!(folder.json("solve -n 3 -d 3 --time 1h --certificate proof")["status"], "optimal");
+    assert!(number(&folder.json("verify proof"), "gap") < 1e-5);
+}
+
+#[test]
+fn a_damaged_claim_is_rejected() {
+    let claim = |change: fn(&mut Value)| Damaged::new().json("claim.json", change);
+    claim(|claim| claim["lower_bound"] = claim["discrepancy"].clone()).is_rejected("is above the proven");
+    claim(|claim| claim["proof"] = Value::Null).is_rejected("is above the proven");
+    claim(|claim| claim["points"][0][0] = json!(0.9)).is_rejected("the witness has discrepancy");
+    claim(|claim| claim["points"][0][0] = json!(1.5)).is_rejected("outside [0, 1]");
+    claim(|claim| claim["discrepancy"] = json!(0.1)).is_rejected("not the claimed 0.1");
+    claim(|claim| claim["n"] = json!(10)).is_rejected("does not have 10 points");
+    claim(|claim| claim["n"] = json!(u64::MAX)).is_rejected("within the limits");
+    claim(|claim| claim["measure"] = json!("corner")).is_rejected("not about star");
+    claim(|claim| claim["proof"]["n"] = json!(10)).is_rejected("for another problem");
+    claim(|claim| claim["proof"]["cells"] = json!(1 << 30)).is_rejected("past the limits");
+    claim(|claim| claim["proof"]["parts"] = json!(1)).is_rejected("another split");
+    claim(|claim| claim["format_version"] = json!(2)).is_rejected("format version 2");
+    Damaged::new().text("claim.json", |text| text[..100].into()).is_rejected("claim.json is malformed");
+    Damaged::new().text("claim.json", |_| " ".repeat(65 << 20)).is_rejected("past the limit of 64 MiB");
+}
+
+#[test]
+fn a_damaged_part_is_rejected() {
+    let part = |change: fn(&mut Value)| Damaged::new().json("part-1/part.json", change);
+    part(|part| part["conflicts"][0][0]["weight"] = json!(u32::MAX))
+        .is_rejected("weights of conflict 1 do not rule out");
+    part(|part| part["conflicts"] = json!([])).is_rejected("does not follow from the definitions");
+    part(|part| part["proof"]["n"] = json!(10)).is_rejected("another problem");
+    part(|part| part["target"] = json!(1_u64 << 40)).is_rejected("another target");
+    part(|part| part["variables"][0]["count"] = json!(1_u64 << 60)).is_rejected("variables are past the limits");
+    part(|part| part["variables"] = json!([])).is_rejected("a variable has no meaning");
+
+    let formula = |change: fn(String) -> String| Damaged::new().text("part-1/formula.cnf", change);
+    formula(|text| text.replacen('\n', "\n0\n", 1)).is_rejected("line 2: the clause does not follow");
+    formula(|text| text.replacen('\n', "\n3 0\n", 1)).is_rejected("line 2: the clause does not follow");
+    formula(|text| text.lines().take(5).collect::<Vec<_>>().join("\n")).is_rejected("number of clauses");
+    let refutation = |change: fn(String) -> String| Damaged::new().text("part-1/proof.lrat", change);
+    refutation(|text| text[..text.trim_end().rfind('\n').unwrap()].into()).is_rejected("ends before the empty clause");
+    refutation(|text| text[..text.len() - 3].into()).is_rejected("cut short");
+    refutation(|_| "999999 0 0\n".into()).is_rejected("without a false clause");
+    refutation(|_| "999999 0 888888 0\n".into()).is_rejected("there is no clause 888888");
+    refutation(|_| "1 ".repeat(1 << 24)).is_rejected("limit on its length");
+}
+
+#[test]
+fn every_part_is_needed_and_none_can_stand_in_for_another() {
+    let damaged = Damaged::new();
+    fs::remove_dir_all(damaged.path("part-2")).unwrap();
+    damaged.is_rejected("1 of 2 parts are missing: 2");
+    copy(&damaged.path("part-1"), &damaged.path("part-2"));
+    damaged.is_rejected("another split");
+    damaged.0.refuses("solve -n 9 --certificate proof", "another split");
+    damaged.0.refuses("solve -n 8 --certificate proof", "another problem");
+    damaged
+        .json("part-2/part.json", |part| part["part"] = json!(2))
+        .is_rejected("does not follow from the definitions");
+}
+
+#[test]
+fn a_proof_cannot_be_relabelled_with_a_higher_target() {
+    let raise = |target: &mut Value| *target = json!(target.as_i64().unwrap() + (1 << 16));
+    let mut damaged = Damaged::new().json("claim.json", |claim| raise(&mut claim["proof"]["target"]));
+    for name in ["part-1/part.json", "part-2/part.json"] {
+        damaged = damaged.json(name, |part| {
+            ["/target", "/proof/target"].into_iter().for_each(|at| raise(part.pointer_mut(at).unwrap()))
+        });
+    }
+    let claim: Value = serde_json::from_str(&damaged.0.read("proof/claim.json")).unwrap();
+    fs::rename(damaged.0.proof_folder(), damaged.0.path(&format!("proof/proof-{}-0", claim["proof"]["target"])))
+        .unwrap();
+    damaged.is_rejected("do not rule out the target");
+}
+
+#[test]
+fn no_changed_number_panics_or_proves_too_much() {
+    let damaged = Damaged::new();
+    let names = prop::sample::select(vec!["claim.json", "part-1/part.json", "part-1/formula.cnf", "part-1/proof.lrat"]);
+    let numbers = prop::sample::select(vec![
+        "0",
+        "1",
+        "2",
+        "9",
+        "-1",
+        "255",
+        "4294967295",
+        "9223372036854775807",
+        "18446744073709551615",
+    ]);
+    let mut runner = TestRunner::new(Config {
+        cases: 600,
+        rng_seed: RngSeed::Fixed(3),
+        failure_persistence: None,
+        ..Config::default()
+    });
+    let outcome = runner.run(
+        &(names, any::<prop::sample::Index>(), numbers, any::<bool>()),
+        |(name, at, number, is_near_the_top)| {
+            let text = fs::read_to_string(damaged.path(name)).unwrap();
+            let words: Vec<&str> = text.split_inclusive(|mark: char| !mark.is_ascii_digit()).collect();
+            let places: Vec<usize> = (0..words.len())
+                .filter(|&at| words[at].len() > 1)
+                .take(if is_near_the_top { 20 } else { usize::MAX })
+                .collect();
+            let at = *at.get(&places);
+            fs::write(
+                damaged.path(name),
+                [&words[..at].concat(), number, &words[at][words[at].len() - 1..], &words[at + 1..].concat()].concat(),
+            )
+            .unwrap();
+            let verified = stardisc::verify(&damaged.0.path("proof"));
+            fs::write(damaged.path(name), &text).unwrap();
+            prop_assert!(!verified.is_ok_and(|verified| verified.lower_bound > 10.0 / 81.0));
+            Ok(())
+        },
+    );
+    outcome.unwrap();
+}

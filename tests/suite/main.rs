@@ -1,0 +1,13 @@
+//! The product as its users meet it. One program holds all these tests, so that it is linked once.
+
+mod bad_input;
+mod catalogue;
+mod certificates;
+mod command_line;
+mod common;
+mod files;
+mod keep;
+mod long_proofs;
+mod measures;
+mod pictures;
+mod solve;
