@@ -6,7 +6,7 @@ import os
 import subprocess
 from importlib.metadata import distribution
 
-from maturin import *  # noqa: F403
+from maturin import *  # type: ignore[import-untyped]  # noqa: F403
 
 if "LIBCLANG_PATH" not in os.environ and not (
     glob.glob("/usr/lib/llvm-*/lib/libclang.so") or ctypes.util.find_library("clang")

@@ -92,7 +92,7 @@ impl HeatMaps {
             }
         }
         let hottest = panels.iter().fold(0.0, |hottest, panel| panel.evaluation.discrepancy.max(hottest));
-        let columns = if count % 3 == 0 && count <= 12 { 3 } else { count.min(count.isqrt().max(4)) };
+        let columns = if count.is_multiple_of(3) && count <= 12 { 3 } else { count.min(count.isqrt().max(4)) };
         save(&Sheet { maps: self, panels, columns, hottest }, path)
     }
 }

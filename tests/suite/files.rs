@@ -131,11 +131,12 @@ fn arrays_are_read_in_either_order_and_byte_order() {
 
 #[test]
 fn doubt_is_named_with_its_line_and_a_way_out_that_works() {
-    let with = |mut reader: Reader, change: fn(&mut Reader)| {
+    type Change = fn(&mut Reader);
+    let with = |mut reader: Reader, change: Change| {
         change(&mut reader);
         reader
     };
-    let cases: [(Reader, &str, &str, fn(&mut Reader)); 6] = [
+    let cases: [(Reader, &str, &str, Change); 6] = [
         (Reader::default(), "0.5 0.5\n#\n0.125 0.5\n0.625 0.25\n0.375 0.875\n", "line 2 is a lone #", |reader| {
             reader.set = Some(2)
         }),

@@ -193,7 +193,7 @@ impl Refuter for ModelSearch {
             };
             let Some(Relaxed { values, factor }) = relaxed else { continue };
             let open_binary = self.binaries.iter().copied().find(|&at| ranges[at].0 < ranges[at].1);
-            if open_binary.is_none() && (!placed || self.nodes.len() % 8 == 0) {
+            if open_binary.is_none() && (!placed || self.nodes.len().is_multiple_of(8)) {
                 self.try_ordering(&values, incumbent, meter);
             }
             let spatial = || {

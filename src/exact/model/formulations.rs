@@ -51,6 +51,9 @@ impl Algebra {
     }
 
     /// `high` is 1/n beyond `low` if `condition` is 1, and no more than `slack` short of that if it is 0.
+    ///
+    /// The shift lemma gives this only where `low` is at least 1/n below the edge. While n·f ≤ 2, as for every
+    /// optimum of a size that a solver can reach, the windows ensure that if two ranks lie above it.
     fn add_spacing(&mut self, low: usize, high: usize, condition: &Sum, slack: f64) {
         let gap = Sum::of([high]).plus(-1.0, &Sum::of([low]));
         self.at_most("spacing", &Sum::constant(1.0 / self.n as f64 - slack).plus(slack, condition), &gap);
@@ -102,8 +105,13 @@ pub(super) fn classical(n: usize, strengthened: bool, separation: f64) -> Algebr
         for j in 0..n {
             model.at_most("lowest", &discrepancy(), &Sum::of([y[j]]));
             for i in 0..j {
-                model.add_spacing(x[i], x[j], &at_or_below[i][j], 1.0 / n as f64);
-                model.add_spacing(y[i], y[j], &at_or_below[i][j], 1.0 + 1.0 / n as f64);
+                if i + 2 < n {
+                    model.add_spacing(x[i], x[j], &at_or_below[i][j], 1.0 / n as f64);
+                }
+                for k in (0..n).filter(|&k| k != i && k != j) {
+                    let both_above = at_or_below[i][j].clone().plus(1.0, &at_or_below[i][k]).plus(-1.0, &one);
+                    model.add_spacing(y[i], y[j], &both_above, 1.0 + 1.0 / n as f64);
+                }
             }
         }
     }
@@ -145,9 +153,9 @@ pub(super) fn assignment(problem: &Problem, strengthened: bool, separation: f64)
         lines.iter().for_each(|line| model.strengthen_line(line, measure));
     }
     if strengthened && dim == 2 && measure == Measure::Star {
-        for (axis, low, high) in
-            (0..2).flat_map(|axis| (0..n).flat_map(move |high| (0..high).map(move |low| (axis, low, high))))
-        {
+        for (axis, low, high) in (0..2).flat_map(|axis| {
+            (0..n).flat_map(move |high| (0..high.min(n.saturating_sub(2))).map(move |low| (axis, low, high)))
+        }) {
             for split in 1..n {
                 // This is 1 when the lower rank's point is below the split on the other axis, and the higher one's is not.
                 let straddle = count(&|ranks| ranks[axis] == if ranks[1 - axis] < split { low } else { high });

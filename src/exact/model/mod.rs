@@ -111,7 +111,7 @@ impl Model {
             return Err(Error::Invalid(format!("the separation must be from 0 to below 1/n, not {}", self.separation)));
         }
         let coefficients = match self.formulation {
-            Formulation::Classical if (dim, measure) == (2, Measure::Star) => 2.0 * (n as f64).powi(3),
+            Formulation::Classical if (dim, measure) == (2, Measure::Star) => 4.0 * (n as f64).powi(3),
             Formulation::Classical => {
                 return Err(Error::Unsupported(
                     "the classical model is for star discrepancy in two dimensions: use the assignment model".into(),
@@ -151,7 +151,8 @@ fn in_memory(write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Resul
 fn spaced(points: &PointSet, discrepancy: f64) -> Result<PointSet> {
     let mut points =
         PointSet::from_fn(points.n(), points.dim(), |point, axis| points.get(point, axis).max(discrepancy));
-    for _ in 0..points.n() {
+    // Coordinates only rise, and by steps of 1/n from where some began, so this ends.
+    loop {
         let before = points.clone();
         for axis in 0..points.dim() {
             for point in points.sorted_along(axis) {
@@ -159,21 +160,7 @@ fn spaced(points: &PointSet, discrepancy: f64) -> Result<PointSet> {
             }
         }
         if points == before {
-            break;
+            return Ok(points);
         }
     }
-    Ok(if points.dim() == 2 { (0..2).fold(points, |points, axis| lowered(&points, axis)) } else { points })
-}
-
-/// Makes room below the points that the edge kept from rising. This can raise the discrepancy.
-fn lowered(points: &PointSet, axis: usize) -> PointSet {
-    let (n, order) = (points.n(), points.sorted_along(axis));
-    let mut line: Vec<f64> = points.iter().map(|point| point[axis]).collect();
-    for (rank, &point) in order.iter().enumerate().rev() {
-        for &later in &order[rank + 1..] {
-            let dominates = points.get(later, 1 - axis) > points.get(point, 1 - axis);
-            line[point] = line[point].min(line[later] - if dominates { 1.0 / n as f64 } else { 0.0 }).max(0.0);
-        }
-    }
-    PointSet::from_fn(n, 2, |point, at| if at == axis { line[point] } else { points.get(point, at) })
 }
