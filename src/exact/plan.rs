@@ -7,13 +7,14 @@ use crate::problem::{Measure, Problem};
 /// Up to this n the column engine finishes a two-dimensional proof before the learning engine does.
 const COLUMN_UP_TO: usize = 22;
 /// The largest n whose relaxation keeps all its dimensions, from 3 up. Past it a projection gives more, sooner.
-const OWN_DIMENSION_UP_TO: [usize; 4] = [150, 7, 4, 3];
+const OWN_DIMENSION_UP_TO: [usize; 4] = [usize::MAX, 7, 4, 3];
 /// No run has refuted a higher scaled target from the star boxes of two axes.
 const PLANAR_REACH: f64 = 1.34;
 /// Each rung should cost about this many times the last: then the bound rises steadily, for a third of the time.
 const COST_RATIO: f64 = 3.0;
-/// The proof itself is tried once it should cost no more than this many times the last rung.
-const LEAP_RATIO: f64 = 40.0;
+/// The proof itself is tried once it should cost no more than this many times the last rung: for the star boxes
+/// of the plane, and for the others, whose whole relaxation is much dearer than a lower rung's.
+const LEAP_RATIOS: [f64; 2] = [40.0, 5.0];
 /// Cuts times cells at most, which keeps a solver under about 300 MB.
 const MAX_SIZE: usize = 200_000;
 
@@ -57,7 +58,7 @@ impl Plan {
             (Measure::Star, 3) => (9, 0),
             (Measure::Star, _) => (4, 0),
             (Measure::Corner, 2) => (20, 30),
-            (Measure::Extreme, 2) => (10, 12),
+            (Measure::Extreme, 2) => (7, 12),
             (Measure::Periodic, 2) => (8, 10),
             _ => (0, 0),
         };
@@ -82,14 +83,16 @@ impl Plan {
 
     /// The next scaled target above `proven`, up to `top`. `None` if there is no room for another.
     pub(super) fn target(&self, proven: f64, top: f64, work_left: f64) -> Option<f64> {
-        let is_direct = self.is_direct && work_left > 1e9;
+        // Off the plane a proof may take long, so one easy rung comes first and leaves a bound if time runs out.
+        let is_planar = (self.measure, self.dim) == (Measure::Star, 2);
+        let is_direct = self.is_direct && work_left > 1e9 && (is_planar || self.fixed.is_some() || self.last.is_some());
         let steps = match self.last {
             None if self.dim > 2 => 2.0,
             None => 1.0,
             Some((_, work)) => {
                 let affordable = (work_left / work).log(COST_RATIO);
                 let needed = (top - proven) / self.step;
-                if needed <= LEAP_RATIO.log(COST_RATIO).min(affordable) {
+                if needed <= LEAP_RATIOS[usize::from(!is_planar)].log(COST_RATIO).min(affordable) {
                     needed + 1.0
                 } else if affordable < 1.7 {
                     // There is time for one more rung only, so it takes most of that time.
@@ -131,16 +134,16 @@ impl Plan {
             let cells = if measure == Measure::Corner { 24 } else { 8 };
             return Method::Learning(Scope::new(n, dim, n + 1, cells).with_measure(measure));
         }
-        // The points that the corner must hold, and the finest useful grid, both grow with the target (measured).
-        let (points, cells) = match dim {
-            2 => (
-                3.0 + 4.0 * (30.0 * (scaled_target - 1.275)).exp(),
-                (32.0 + 150.0 * (scaled_target - 1.275)).clamp(8.0, 40.0),
-            ),
-            3 => (2.0, 20.0),
-            _ => (f64::INFINITY, 8.0),
+        // The side that the corner needs, and the finest useful grid, both grow with the target (measured).
+        let (side, cells) = if dim == 2 {
+            let points = (3.0 + 4.0 * (30.0 * (scaled_target - 1.275)).exp()) * 1.3_f64.powi(self.widening);
+            ((points * n as f64).sqrt(), (32.0 + 150.0 * (scaled_target - 1.275)).clamp(8.0, 40.0))
+        } else {
+            let (rise, finest) = (scaled_target - 1.32, if dim == 3 { 20.0 } else { 8.0 });
+            let side = (1.7 * (2.5 * rise).exp() * (n as f64).powf(0.27)).max(4.0) + f64::from(self.widening);
+            (side, if is_top { finest } else { (6.0 * (2.8 * rise).exp()).clamp(5.0, finest) })
         };
-        let side = (points * 1.3_f64.powi(self.widening) * n as f64).sqrt().min(n as f64) as usize + 1;
+        let side = side.min(n as f64) as usize + 1;
         let side = if is_top || 5 * side > 4 * n { n + 1 } else { side };
         let largest = ((MAX_SIZE as f64 / cells).powf(1.0 / dim as f64) as usize).max(2);
         Method::Learning(Scope::new(n, dim, side.min(largest), cells as usize))
@@ -159,6 +162,7 @@ impl Plan {
     fn usual_step(&self, scaled_target: f64) -> f64 {
         match (self.measure, self.dim) {
             (Measure::Star, 2) => (0.3 * (1.32 - scaled_target)).max(0.016),
+            (Measure::Star, 3) => (0.45 * (1.68 - scaled_target)).clamp(0.04, 0.16),
             (Measure::Corner, _) => 0.08,
             _ => 0.16,
         }
@@ -170,10 +174,14 @@ impl Plan {
 
     /// A corner admitted the target: the next is wider, or if it cannot be, the target is out of reach.
     pub(super) fn too_loose(&mut self, scaled_target: f64, method: Method, is_top: bool) {
-        self.widening += 1;
-        if self.method(scaled_target, is_top) == method {
-            self.failed(scaled_target);
+        // One widening may be lost in rounding, but not two.
+        for _ in 0..2 {
+            self.widening += 1;
+            if self.method(scaled_target, is_top) != method {
+                return;
+            }
         }
+        self.failed(scaled_target);
     }
 
     pub(super) fn failed(&mut self, scaled_target: f64) {

@@ -92,6 +92,14 @@ fn a_short_run_beats_the_published_sets_and_the_trivial_bound() {
 }
 
 #[test]
+fn a_short_run_in_three_dimensions_bounds_more_than_the_plane_can() {
+    for n in [9, 40, 300] {
+        let in_the_plane = 1.31 / n as f64;
+        assert!(solve(n, 3, &budget(3000)).lower_bound() > in_the_plane, "n = {n}");
+    }
+}
+
+#[test]
 fn no_time_at_all_still_matches_the_best_baseline() {
     for (n, dim) in [(1, 2), (64, 2), (50, 3), (16, 6), (3, 10)] {
         let outcome = solve(n, dim, &Settings::default().time_limit(Duration::ZERO));

@@ -25,8 +25,12 @@ const COOLING_SHARE: f64 = 0.7;
 const NARROWING: f64 = 0.04;
 /// The share of episodes that start from a seed rather than the incumbent.
 const SEEDED: f64 = 0.8;
-/// Each episode is this many times as long as the last, up to a limit that grows like n³.
+/// Each episode is this many times as long as the last.
 const LENGTHENING: f64 = 3.0;
+/// The most sweeps in an episode, over n³. Thirty times as many make sets of up to 30 points 1% worse.
+const LONGEST: f64 = 0.25;
+/// From four dimensions up, small sets stall unless some episodes aim up to this many times as far below the incumbent.
+const DEEPEST: f64 = 1.8;
 
 struct Episode {
     set: SoftSet,
@@ -67,7 +71,7 @@ impl Cooling {
     fn begin(&mut self, shared: &Shared<'_>, meter: &Meter<'_>) -> Episode {
         let (n, dim) = (shared.n, shared.dim);
         // For small n, many short episodes of varied length beat one long one.
-        let longest = (n as f64).powi(3) * 10.0 * 10_f64.powf(-self.rng.random::<f64>());
+        let longest = (n as f64).powi(3) * LONGEST * 10_f64.powf(-self.rng.random::<f64>());
         self.sweeps = (self.sweeps * LENGTHENING).min(longest).max(10.0 * dim as f64);
         // The last episode takes all the time that is left, short of what placing needs.
         let (wanted, available) = (self.sweeps * self.sweep_work, 0.9 * meter.horizon());
@@ -76,7 +80,8 @@ impl Cooling {
         let points =
             seed.map_or_else(|| shared.incumbent.best().points.clone(), |ordering| ordering.join(&even_lines(n, dim)));
         let level = shared.scaled_incumbent();
-        let (base, heat) = (level * TARGET_SHARE, self.heat(shared));
+        let depth = if dim > 3 && n <= 30 { self.rng.random_range(1.0..DEEPEST) } else { 1.0 };
+        let (base, heat) = (level * (1.0 - depth * (1.0 - TARGET_SHARE)), depth * self.heat(shared));
         let climate = Climate { scaled_target: base as f32, temperature: (heat * HOT) as f32 };
         let set = SoftSet::new(&points, shared.problem);
         Episode { set, length: length.max(1.0), done: 0.0, base, heat, climate, level, best: None }
