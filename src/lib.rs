@@ -47,3 +47,7 @@ pub use search::Member;
 pub use solve::{Outcome, Settings, solve, solve_with};
 pub use status::Status;
 pub use verify::{Verified, verify, verify_with};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

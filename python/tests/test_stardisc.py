@@ -1,7 +1,9 @@
 import json
 import os
+import re
 import signal
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -110,3 +112,10 @@ def test_ctrl_c_ends_a_long_evaluation(ctrl_c):
     with pytest.raises(KeyboardInterrupt):
         ctrl_c.start()
         stardisc.discrepancy(stardisc.sobol(400, 3), method="periodic")
+
+
+def test_the_manuals_examples_run():
+    manual = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)
+    assert (names["design"].shape, names["result"].points.shape) == ((50, 2), (200, 2))

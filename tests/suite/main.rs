@@ -8,6 +8,7 @@ mod common;
 mod files;
 mod keep;
 mod long_proofs;
+mod manual;
 mod measures;
 mod pictures;
 mod solve;
