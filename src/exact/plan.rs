@@ -91,9 +91,9 @@ impl Plan {
             None => 1.0,
             Some((_, work)) => {
                 let affordable = (work_left / work).log(COST_RATIO);
-                let needed = (top - proven) / self.step;
-                if needed <= LEAP_RATIOS[usize::from(!is_planar)].log(COST_RATIO).min(affordable) {
-                    needed + 1.0
+                let leap = LEAP_RATIOS[usize::from(!is_planar)].log(COST_RATIO).min(affordable - 1.0);
+                if self.height_after(proven, leap) >= top {
+                    f64::INFINITY
                 } else if affordable < 1.7 {
                     // There is time for one more rung only, so it takes most of that time.
                     (affordable - 0.3).max(0.1)
@@ -105,6 +105,15 @@ impl Plan {
         let wanted = if is_direct { top } else { (proven.max(self.floor()) + steps * self.step).min(top) };
         let target = if wanted < self.ceiling { wanted } else { f64::midpoint(proven, self.ceiling) };
         (top > proven + 1e-9 && (target >= top || target > proven + 1e-4)).then_some(target)
+    }
+
+    /// Where a climb from `height` ends after this many `rungs`, which get shorter as it goes.
+    fn height_after(&self, mut height: f64, mut rungs: f64) -> f64 {
+        while rungs > 0.0 {
+            height += rungs.min(1.0) * self.step.min(self.usual_step(height));
+            rungs -= 1.0;
+        }
+        height
     }
 
     /// Targets up to this are refuted at once, so the climb starts here even if a certificate has not shown it yet.
@@ -153,8 +162,9 @@ impl Plan {
         if let Some((last, last_work)) = self.last {
             // Rungs only get steeper, and one noisy measurement should not stall the climb.
             let measured = (scaled_target - last) / (work / last_work).log(COST_RATIO).max(1e-3);
-            self.step = measured.clamp(0.5 * self.step, 1.1 * self.step).min(self.usual_step(scaled_target));
+            self.step = measured.clamp(0.5 * self.step, 1.1 * self.step);
         }
+        self.step = self.step.min(self.usual_step(scaled_target));
         self.last = Some((scaled_target, work.max(1.0)));
     }
 

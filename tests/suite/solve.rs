@@ -92,6 +92,14 @@ fn a_short_run_beats_the_published_sets_and_the_trivial_bound() {
 }
 
 #[test]
+fn a_run_too_short_for_the_proof_still_raises_the_bound() {
+    for n in [33, 40, 50] {
+        let bound = solve(n, 2, &budget(2000)).lower_bound();
+        assert!(bound > 1.2 / n as f64, "n = {n}: {bound}");
+    }
+}
+
+#[test]
 fn a_short_run_in_three_dimensions_bounds_more_than_the_plane_can() {
     for n in [9, 40, 300] {
         let in_the_plane = 1.31 / n as f64;
