@@ -87,7 +87,7 @@ impl Refuter for ColumnSearch {
                 level.frontier.insert(&level.choices, self.rows[column], &mut next.frontier);
                 column -= 1;
                 self.open(column, part);
-                meter.spend(3 * self.limits.pass_work());
+                meter.spend(5 * self.limits.pass_work());
             } else if let Placement::Placed(points) =
                 self.bounder.bound(&Ordering::planar(self.rows.clone()), self.target, meter)
             {

@@ -5,7 +5,7 @@ use super::{Engine, Model};
 use crate::problem::{Measure, Problem};
 
 /// Up to this n the column engine finishes a two-dimensional proof before the learning engine does.
-const COLUMN_UP_TO: usize = 22;
+const COLUMN_UP_TO: usize = 24;
 /// The largest n whose relaxation keeps all its dimensions, from 3 up. Past it a projection gives more, sooner.
 const OWN_DIMENSION_UP_TO: [usize; 4] = [usize::MAX, 7, 4, 3];
 /// No run has refuted a higher scaled target from the star boxes of two axes.

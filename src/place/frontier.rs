@@ -15,7 +15,10 @@ const LANES: usize = 16;
 /// Fills the lanes past row n with bounds that never bind.
 const FAR: i32 = 12 << 26;
 
-type Block = [i32; LANES];
+/// One vector register's worth of a line, aligned so that it lies in one cache line.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Block([i32; LANES]);
 
 /// The logarithms for one n and target.
 pub(crate) struct Limits {
@@ -34,17 +37,19 @@ pub(crate) struct Limits {
 pub(crate) struct Frontier {
     /// The rows without a point yet.
     pub(crate) unused: u128,
-    /// Line `a` bounds log y_a − log y_b for each b.
+    /// Line `a` bounds log y_a − log y_b for each b. The first blocks of all lines come first, then the second.
     by_first: Vec<Block>,
-    /// Line `b` holds the same bounds for each a.
+    /// Line `b` holds the same bounds for each a. Only the lines of the live rows are kept up.
     by_second: Vec<Block>,
 }
 
 /// The ways to fill the next column of a frontier.
 #[derive(Clone, Default)]
 pub(crate) struct Choices {
-    /// The rows whose point fits.
+    /// The rows whose point fits, and leaves a place for the next column's.
     pub(crate) rows: u128,
+    /// The unused rows and row n, rising. Only boxes that end at one of these can be tight from here on.
+    live: Vec<usize>,
     /// For each row b, the least log x + log y_b.
     least: Vec<Block>,
     /// Line `row`: for each a, the largest log x + log y_a if the point goes in that row.
@@ -78,8 +83,7 @@ impl Limits {
             _ => high(a) - low(b),
         };
         let matrix = |entry: &dyn Fn(usize, usize) -> i32| {
-            let block =
-                |at: usize| std::array::from_fn(|lane| entry(at / self.blocks, at % self.blocks * LANES + lane));
+            let block = |at: usize| Block::from_fn(|lane| entry(at % (n + 1), at / (n + 1) * LANES + lane));
             (0..(n + 1) * self.blocks).map(block).collect()
         };
         let fits = (0..n).all(|row| low(row) <= high(row));
@@ -113,52 +117,94 @@ impl Choices {
     }
 }
 
-/// `line = combine(line, other)`, lane by lane.
-#[inline(always)]
-fn fold_line(line: &mut [Block], other: &[Block], combine: impl Fn(i32, i32) -> i32) {
-    for (block, other) in line.iter_mut().zip(other) {
-        *block = std::array::from_fn(|lane| combine(block[lane], other[lane]));
+impl Block {
+    #[inline(always)]
+    fn from_fn(lane: impl Fn(usize) -> i32) -> Self {
+        Self(std::array::from_fn(lane))
     }
+
+    #[inline(always)]
+    fn combined(&self, other: &Self, combine: impl Fn(i32, i32) -> i32) -> Self {
+        Self::from_fn(|lane| combine(self.0[lane], other.0[lane]))
+    }
+}
+
+#[inline(always)]
+fn entry(line: &[Block], row: usize) -> i32 {
+    line[row / LANES].0[row % LANES]
+}
+
+/// The members of a set of rows, rising.
+pub(crate) fn bits(mut set: u128) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then(|| set.trailing_zeros() as usize)?;
+        set &= set - 1;
+        Some(lowest)
+    })
+}
+
+/// Whether another column can follow a point in `live[chosen]`, given that point's `least` and `most`.
+///
+/// This is the first test that the next frontier would face, in O(n) and without building it. Most choices fail it.
+#[inline(always)]
+fn has_sequel(frontier: &Frontier, limits: &Limits, live: &[usize], chosen: usize, lines: [&[Block]; 2]) -> bool {
+    let ([least, most], n, left) = (lines, limits.n, live.len() - 2);
+    let Some(highest) = left.checked_sub(1).map(|count| limits.open[count]) else { return true };
+    let to_top = &frontier.by_first[n / LANES * (n + 1)..];
+    // The least and the largest log of the next x over this one, and the least log of the next x.
+    let (mut ratio_from, mut ratio_to, mut x_from) = (limits.lowest - entry(most, n), highest - entry(least, n), -FAR);
+    for count in 0..left {
+        let row = live[count + usize::from(count >= chosen)];
+        ratio_from = ratio_from.max(limits.closed[count + 1] - entry(most, row));
+        ratio_to = ratio_to.min(limits.open[count] - entry(least, row));
+        x_from = x_from.max(limits.closed[count + 1] - to_top[row].0[n % LANES]);
+    }
+    ratio_from <= ratio_to && x_from <= highest
 }
 
 vectorised! {
     fn find_choices(frontier: &Frontier, limits: &Limits, choices: &mut Choices) {
         let (n, blocks) = (limits.n, limits.blocks);
-        let below = |row: usize| (frontier.unused & ((1 << row) - 1)).count_ones() as usize;
-        let is_unused = |row: usize| frontier.unused >> row & 1 == 1;
-        choices.rows = 0;
-        choices.least.clear();
-        choices.least.resize(blocks, [-FAR; LANES]);
-        // Every unused row holds a point at or left of this column. Only boxes with a point on top can be tight.
-        let mut count = 0;
-        for (a, line) in frontier.by_first.chunks_exact(blocks).enumerate().filter(|&(a, _)| a == n || is_unused(a)) {
-            count += 1;
-            let low = if a == n { limits.lowest } else { limits.closed[count] };
-            fold_line(&mut choices.least, line, |least, bound| least.max(low - bound));
+        let Choices { rows, live, least, most } = choices;
+        *rows = 0;
+        live.clear();
+        for row in bits(frontier.unused | 1 << n) {
+            live.push(row);
+        }
+        let unused = &live[..live.len() - 1];
+        // Every unused row holds a point at or left of this column, so the closed box up to it holds those below too.
+        least.clear();
+        for lines in frontier.by_first.chunks_exact(n + 1) {
+            let mut block = Block::from_fn(|lane| limits.lowest - lines[n].0[lane]);
+            for (&a, low) in unused.iter().zip(&limits.closed[1..]) {
+                block = block.combined(&lines[a], |least, bound| least.max(low - bound));
+            }
+            least.push(block);
         }
         // An open box up to row b holds the unused rows below b, less this column's own point if that is one of them.
-        let least = choices.least.as_flattened();
-        if (0..n).any(|b| is_unused(b) && least[b] > limits.open[below(b)]) {
+        if unused.iter().zip(&limits.open).any(|(&b, &high)| entry(least, b) > high) {
             return;
         }
-        choices.most.resize((n + 1) * blocks, [0; LANES]);
-        let (most, running) = choices.most.split_at_mut(n * blocks);
-        running.fill([FAR; LANES]);
-        let lower = |running: &mut [Block], b: usize, count: usize| {
-            let high = limits.open[count];
-            fold_line(running, &frontier.by_second[b * blocks..], |most, bound| most.min(bound + high));
-        };
-        (0..n).filter(|&b| is_unused(b)).enumerate().for_each(|(count, b)| lower(running, b, count));
-        let mut above = n;
-        for row in (0..n).rev().filter(|&row| is_unused(row)) {
-            let count = below(row);
-            if least[above] > limits.open[count] {
+        most.resize((n + 1) * blocks, Block([0; LANES]));
+        let (most, running) = most.split_at_mut(n * blocks);
+        for (running, lines) in running.iter_mut().zip(frontier.by_second.chunks_exact(n + 1)) {
+            let mut block = Block([FAR; LANES]);
+            for (&b, high) in unused.iter().zip(&limits.open) {
+                block = block.combined(&lines[b], |most, bound| most.min(bound + high));
+            }
+            *running = block;
+        }
+        for count in (0..unused.len()).rev() {
+            let (row, above, high) = (live[count], live[count + 1], limits.open[count]);
+            if entry(least, above) > high {
                 return;
             }
-            lower(running, above, count);
-            most[row * blocks..][..blocks].copy_from_slice(running);
-            choices.rows |= 1 << row;
-            above = row;
+            for (block, running) in running.iter_mut().enumerate() {
+                let bounds = &frontier.by_second[block * (n + 1) + above];
+                *running = running.combined(bounds, |most, bound| most.min(bound + high));
+                most[row * blocks + block] = *running;
+            }
+            *rows |= u128::from(has_sequel(frontier, limits, live, count, [least, running])) << row;
         }
     }
 }
@@ -166,18 +212,20 @@ vectorised! {
 vectorised! {
     fn eliminate(frontier: &Frontier, choices: &Choices, row: usize, next: &mut Frontier) {
         let (most, least) = (choices.most(row), choices.least.as_slice());
-        next.by_first.resize(frontier.by_first.len(), [0; LANES]);
-        next.by_second.resize(frontier.by_first.len(), [0; LANES]);
-        let lines = next.by_first.chunks_exact_mut(most.len()).zip(frontier.by_first.chunks_exact(most.len()));
-        for ((new, old), &most) in lines.zip(most.as_flattened()) {
-            for ((new, old), least) in new.iter_mut().zip(old).zip(least) {
-                *new = std::array::from_fn(|lane| old[lane].min(most - least[lane]));
+        let height = frontier.by_first.len() / least.len();
+        next.by_first.resize(frontier.by_first.len(), Block([0; LANES]));
+        next.by_second.resize(frontier.by_first.len(), Block([0; LANES]));
+        for block in 0..least.len() {
+            let range = block * height..(block + 1) * height;
+            let (new, old, lows) = (&mut next.by_first[range.clone()], &frontier.by_first[range.clone()], least[block]);
+            for a in 0..height {
+                let most = entry(most, a);
+                new[a] = old[a].combined(&lows, |bound, least| bound.min(most - least));
             }
-        }
-        let lines = next.by_second.chunks_exact_mut(most.len()).zip(frontier.by_second.chunks_exact(most.len()));
-        for ((new, old), &least) in lines.zip(least.as_flattened()) {
-            for ((new, old), most) in new.iter_mut().zip(old).zip(most) {
-                *new = std::array::from_fn(|lane| old[lane].min(most[lane] - least));
+            let (new, old, highs) = (&mut next.by_second[range.clone()], &frontier.by_second[range], most[block]);
+            for &b in &choices.live {
+                let least = entry(least, b);
+                new[b] = old[b].combined(&highs, |bound, most| bound.min(most - least));
             }
         }
     }
@@ -187,10 +235,13 @@ vectorised! {
     fn weighted_room(frontier: &Frontier, choices: &Choices, row: usize, weights: &[f32]) -> f32 {
         let (most, least) = (choices.most(row), choices.least.as_slice());
         let mut sums = [0.0_f32; LANES];
-        for ((line, &most), &weight) in frontier.by_first.chunks_exact(most.len()).zip(most.as_flattened()).zip(weights) {
-            for ((old, least), others) in line.iter().zip(least).zip(weights.as_chunks::<LANES>().0) {
+        let blocks = frontier.by_first.chunks_exact(frontier.by_first.len() / least.len());
+        for ((lines, least), others) in blocks.zip(least).zip(weights.as_chunks::<LANES>().0) {
+            for (a, (old, &weight)) in lines.iter().zip(weights).enumerate() {
+                let most = entry(most, a);
                 for lane in 0..LANES {
-                    sums[lane] += old[lane].min(most - least[lane]) as f32 * crate::simd::smaller(weight, others[lane]);
+                    let bound = old.0[lane].min(most - least.0[lane]);
+                    sums[lane] += bound as f32 * crate::simd::smaller(weight, others[lane]);
                 }
             }
         }

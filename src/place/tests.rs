@@ -30,6 +30,16 @@ fn fits_column_by_column(ordering: &Ordering, target: Target) -> bool {
     })
 }
 
+#[test]
+fn frontiers_admit_good_orderings_with_no_room_to_spare() {
+    for n in [1, 2, 15, 16, 17, 31, 32, 47, 64] {
+        let ordering = Ordering::split(&Baseline::Fibonacci.generate(n, 2, 0).unwrap()).0;
+        let scaled = scaled_optimum(&ordering);
+        assert!(fits_column_by_column(&ordering, Target::from_scaled(scaled + 1e-9)), "n = {n}");
+        assert!(!fits_column_by_column(&ordering, Target::from_scaled(scaled - 1e-4)), "n = {n}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(120))]
 

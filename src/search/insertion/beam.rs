@@ -10,7 +10,7 @@ use rand::Rng;
 
 use crate::meter::Meter;
 use crate::ordering::{Ordering, inverse};
-use crate::place::frontier::{Choices, Frontier, Limits};
+use crate::place::frontier::{Choices, Frontier, Limits, bits};
 use crate::place::network::Network;
 use crate::search::{Random, Searcher, Shared};
 use crate::target::Target;
@@ -126,7 +126,7 @@ impl Beam {
             let score = frontier.room(&self.choices, row, &self.weights) - self.penalty * cost;
             self.candidates.push(Candidate { score, parent: self.expanded, row });
         }
-        meter.spend((3 + 3 * self.choices.rows.count_ones() as usize) * self.limits.pass_work());
+        meter.spend((6 + 3 * self.choices.rows.count_ones() as usize) * self.limits.pass_work());
         self.expanded += 1;
     }
 
@@ -157,7 +157,7 @@ impl Beam {
                 child.rows.push(candidate.row as u8);
                 next.push(child);
             }
-            meter.spend((3 + 4 * siblings.len()) * self.limits.pass_work());
+            meter.spend((6 + 3 * siblings.len()) * self.limits.pass_work());
         }
         self.spare.append(&mut std::mem::replace(&mut self.states, next));
         self.expanded = 0;
@@ -187,14 +187,6 @@ impl Searcher for Beam {
             }
         }
     }
-}
-
-fn bits(mut set: u128) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (set != 0).then(|| set.trailing_zeros() as usize)?;
-        set &= set - 1;
-        Some(lowest)
-    })
 }
 
 /// The variance of the unused rows' distance from even spacing, weighted up as fewer are left.
