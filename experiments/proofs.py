@@ -9,12 +9,12 @@ from reference import LATTICES, PAPER_GAPS, PAPER_OPTIMA, PAPER_SECONDS
 
 def optima(lab: Lab) -> Iterator[Table]:
     families = [
-        ("star", 2, lab.pick(24, 36), 600),
+        ("star", 2, lab.pick(24, 40), 1800),
         ("star", 3, lab.pick(8, 11), 300),
         ("star", 4, lab.pick(3, 5), 60),
         ("corner", 2, lab.pick(13, 20), 60),
-        ("extreme", 2, lab.pick(5, 10), 60),
-        ("periodic", 2, lab.pick(5, 8), 60),
+        ("extreme", 2, lab.pick(5, 10), 300),
+        ("periodic", 2, lab.pick(5, 9), 120),
     ]
     for measure, dim, most, limit in families:
         values, seconds = PAPER_OPTIMA.get((measure, dim), {}), PAPER_SECONDS.get((measure, dim), {})

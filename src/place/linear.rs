@@ -17,6 +17,13 @@ pub(crate) struct Inequality {
     pub(crate) bound: f64,
 }
 
+impl Inequality {
+    /// By how much `values` violate it.
+    pub(crate) fn surplus(&self, values: &[f64]) -> f64 {
+        self.terms.iter().map(|&(at, coefficient)| coefficient * values[at]).sum::<f64>() - self.bound
+    }
+}
+
 /// An optimal solution.
 pub(crate) struct Solution {
     pub(crate) values: Vec<f64>,

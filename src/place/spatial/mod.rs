@@ -4,6 +4,7 @@
 //! McCormick's inequality over the region, which tightens as the region is split. A region is
 //! dropped only if tightening empties it or HiGHS's multipliers pass an outward-rounded check.
 
+mod areas;
 mod region;
 
 use self::region::Region;
@@ -24,6 +25,8 @@ const ROUNDS: usize = 12;
 const NARROWEST: f64 = 1e-10;
 /// The first regions at which to look for coordinates that reach the target, then every this many.
 const DESCENT_INTERVAL: usize = 64;
+/// An ordering that has taken this many regions may have a flat optimum, so its areas are tried.
+const AREAS_AFTER: usize = 10;
 
 /// How a turn of the search ended.
 pub(crate) enum Progress {
@@ -48,6 +51,14 @@ pub(crate) struct Spatial {
 
 /// A box, and for a closed one the ratio of its lengths at which to take the tangent.
 type Cut = (usize, f64);
+
+/// The optimum of a region's relaxation.
+struct Relaxed {
+    /// The positions that come closest to satisfying it.
+    at: Vec<Vec<f64>>,
+    /// The box whose looseness holds the bound down most, if any does so noticeably.
+    culprit: Option<usize>,
+}
 
 impl Spatial {
     /// For the periodic measure, the first point must have the lowest rank on both axes: it is put at the origin.
@@ -76,12 +87,12 @@ impl Spatial {
             if !inhabited {
                 continue;
             }
-            let at = match self.relax(&region, &mut cuts, meter) {
-                Some(Some(at)) => at,
+            let Relaxed { at, culprit } = match self.relax(&region, &mut cuts, meter) {
+                Some(Some(relaxed)) => relaxed,
                 Some(None) => continue,
                 None => return self.give_up(region, cuts, None),
             };
-            let choice = self.choose_split(&region, &at);
+            let choice = self.choose_split(&region, &at, culprit);
             if choice.is_none() || self.visited % DESCENT_INTERVAL == DESCENT_INTERVAL / 8 {
                 let n = self.ordering.n();
                 let lines = at.iter().map(|line| line[1..=n].to_vec()).collect();
@@ -91,6 +102,10 @@ impl Spatial {
                 }
             }
             self.visited += 1;
+            if self.visited == AREAS_AFTER && areas::is_refuted(self.ordering.n(), &self.boxes, self.target, meter) {
+                self.regions.clear();
+                continue;
+            }
             if let Some((axis, length, value)) = choice {
                 self.regions.extend(region.split(axis, length, value).map(|half| (half, cuts.clone())));
             }
@@ -134,8 +149,8 @@ impl Spatial {
         }
     }
 
-    /// The positions that come closest to satisfying the relaxation, `Some(None)` if it is refuted, or `None` on failure.
-    fn relax(&self, region: &Region, cuts: &mut Vec<Cut>, meter: &mut Meter<'_>) -> Option<Option<Vec<Vec<f64>>>> {
+    /// `Some(None)` if the relaxation is refuted, and `None` on failure.
+    fn relax(&self, region: &Region, cuts: &mut Vec<Cut>, meter: &mut Meter<'_>) -> Option<Option<Relaxed>> {
         let n = self.ordering.n();
         let from_zero = |at: usize| region.range(at / (n + 2), Length { low: 0, high: at % (n + 2), wraps: false });
         let mut ranges: Vec<_> = (0..2 * (n + 2)).map(from_zero).collect();
@@ -156,18 +171,22 @@ impl Spatial {
                 return Some(None);
             }
             let at: Vec<Vec<f64>> = values[..slack].chunks(n + 2).map(<[f64]>::to_vec).collect();
-            let surplus =
-                |row: &Inequality| row.terms.iter().map(|&(at, slope)| slope * values[at]).sum::<f64>() - row.bound;
             let mut fresh: Vec<_> = (self.candidate_cuts(&at).map(|cut| (Some(cut), loosened(self.row(region, cut)))))
                 .chain(difference_rows(region, n).map(|row| (None, row)))
-                .map(|(cut, row)| (surplus(&row), cut, row))
+                .map(|(cut, row)| (row.surplus(values), cut, row))
                 .filter(|&(surplus, ..)| surplus > (0.02 * excess.abs()).max(1e-9))
                 .collect();
             meter.spend(150 * (self.boxes.len() + 2 * n * n));
             if fresh.is_empty() || round == ROUNDS {
-                let is_tight = |row: &Inequality| surplus(row) > -2.0 * excess.abs() - 1e-8;
+                let is_tight = |row: &Inequality| row.surplus(values) > -2.0 * excess.abs() - 1e-8;
+                // Rows without a multiplier may be loose too, but splitting for them would not raise the bound.
+                let gains = sources.iter().zip(&solution.multipliers).filter_map(|(cut, multiplier)| {
+                    cut.map(|(index, _)| (multiplier * (self.violation(&self.boxes[index], &at) - excess), index))
+                });
+                let culprit = gains.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > 0.01 * excess.abs());
                 cuts.extend(rows.iter().zip(sources).filter_map(|(row, cut)| cut.filter(|_| is_tight(row))));
-                return Some(Some(at.into_iter().map(tidied).collect()));
+                let at = at.into_iter().map(tidied).collect();
+                return Some(Some(Relaxed { at, culprit: culprit.map(|(_, index)| index) }));
             }
             fresh.sort_by(|a, b| b.0.total_cmp(&a.0));
             for (_, cut, row) in fresh.into_iter().take(6 * n) {
@@ -186,11 +205,13 @@ impl Spatial {
         })
     }
 
-    /// The wider side of the most violated box, and where to split it. `None` if nothing is violated or can be split.
-    fn choose_split(&self, region: &Region, at: &[Vec<f64>]) -> Option<(usize, Length, f64)> {
+    /// The wider side of the culprit or else the most violated box, and where to split it.
+    /// `None` if nothing is violated or can be split.
+    fn choose_split(&self, region: &Region, at: &[Vec<f64>], culprit: Option<usize>) -> Option<(usize, Length, f64)> {
         let weight = |counted: &FamilyBox| self.violation(counted, at);
-        let counted =
+        let worst =
             self.boxes.iter().max_by(|a, b| weight(a).total_cmp(&weight(b))).filter(|worst| weight(worst) > 0.0)?;
+        let counted = culprit.map_or(worst, |index| &self.boxes[index]);
         let ranges = [0, 1].map(|axis| region.range(axis, counted.lengths[axis]));
         let spread = |(low, high): (f64, f64)| (high - low) / high.max(NARROWEST);
         let axis = usize::from(spread(ranges[1]) > spread(ranges[0]));

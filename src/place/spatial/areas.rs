@@ -1,0 +1,105 @@
+//! Rules out an ordering by the additivity of area alone.
+//!
+//! Every box's volume is a sum of products x·y, so with a free variable for each product all constraints are linear.
+//! That forgets that the products factor, but is exact where splitting regions is at its worst: when an ordering's
+//! optimum is the same over a whole family of coordinates, as for four points on the four edges of one box.
+
+use std::collections::BTreeMap;
+
+use crate::measure::Side;
+use crate::measure::family::{FamilyBox, Length};
+use crate::meter::Meter;
+use crate::place::linear::{Inequality, Program, TOLERANCE, is_refutation};
+use crate::target::Target;
+
+/// Whether no distribution of area over the ordering's grid lets `boxes` reach the target.
+pub(super) fn is_refuted(n: usize, boxes: &[FamilyBox], target: Target, meter: &mut Meter<'_>) -> bool {
+    let (size, slack) = (n + 2, (n + 2) * (n + 2));
+    let range = |at: usize| (f64::from(at == slack - 1), f64::from(at / size > 0 && at % size > 0));
+    let ranges: Vec<_> = (0..slack).map(range).chain([(-1.0, 10.0)]).collect();
+    let gaps = || (0..=n).map(|low| Length { low, high: low + 1, wraps: false });
+    let cells = gaps().flat_map(|across| gaps().map(move |up| area_at_most(n, &[across, up], -1.0, 0.0)));
+    let limits = boxes.iter().map(|counted| {
+        // Both n·volume and this limit are exact.
+        let sign = if counted.side == Side::Open { 1.0 } else { -1.0 };
+        let limit = sign * counted.count as f64 + target.scaled();
+        let mut row = area_at_most(n, &counted.lengths, sign * n as f64, limit);
+        row.terms.push((slack, -1.0));
+        row
+    });
+    let mut waiting: Vec<_> = cells.chain(limits).collect();
+    let (mut program, mut rows) = (Program::new(&ranges, &[], meter), Vec::new());
+    while let Some(solution) = program.solve(meter) {
+        if solution.values[slack] > 0.0 && is_refutation(&ranges[..slack], &rows, &solution.multipliers) {
+            return true;
+        }
+        meter.spend(100 * waiting.len());
+        waiting.sort_by(|a, b| a.surplus(&solution.values).total_cmp(&b.surplus(&solution.values)));
+        let satisfied = waiting.partition_point(|row| row.surplus(&solution.values) <= 10.0 * TOLERANCE);
+        if satisfied == waiting.len() {
+            break;
+        }
+        for row in waiting.drain(satisfied.max(waiting.len().saturating_sub(n * n))..) {
+            program.add(&row);
+            rows.push(row);
+        }
+    }
+    false
+}
+
+/// `weight` · area ≤ `bound`, over the products of two positions.
+fn area_at_most(n: usize, lengths: &[Length], weight: f64, bound: f64) -> Inequality {
+    let ends = |length: Length| [(length.high, 1.0), (length.low, -1.0), (n + 1, f64::from(length.wraps))];
+    let mut terms = BTreeMap::new();
+    for (x, x_sign) in ends(lengths[0]) {
+        for (y, y_sign) in ends(lengths[1]) {
+            *terms.entry(x * (n + 2) + y).or_insert(0.0) += weight * x_sign * y_sign;
+        }
+    }
+    Inequality { terms: terms.into_iter().filter(|&(_, coefficient)| coefficient != 0.0).collect(), bound }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::measure::family::critical_boxes;
+    use crate::ordering::Ordering;
+    use crate::problem::{Measure, Problem};
+    use crate::testing::{MEASURES, awkward_set, by_definition, seeded, unlimited};
+    use crate::{Engine, PointSet, Settings, solve};
+
+    fn refutes(ordering: &Ordering, measure: Measure, scaled: f64) -> bool {
+        is_refuted(ordering.n(), &critical_boxes(ordering, measure), Target::from_scaled(scaled), &mut unlimited())
+    }
+
+    fn survives(points: &PointSet, measure: Measure) -> bool {
+        !refutes(&Ordering::split(points).0, measure, by_definition(points, measure) * points.n() as f64 + 1e-9)
+    }
+
+    #[test]
+    fn four_points_on_the_edges_of_a_box_cost_two() {
+        let pinwheel = Ordering::planar(vec![1, 3, 0, 2]);
+        assert!(refutes(&pinwheel, Measure::Extreme, 2.0 - 1e-6));
+        assert!(!refutes(&pinwheel, Measure::Extreme, 2.0));
+    }
+
+    #[test]
+    fn good_sets_survive() {
+        for (n, measure) in (2..=10).flat_map(|n| MEASURES.map(|measure| (n, measure))) {
+            let problem = Problem::new(n, 2).unwrap().with_measure(measure).unwrap();
+            let outcome = solve(&problem, &Settings::default().threads(1).work_budget(40).engine(Engine::None));
+            assert!(survives(outcome.unwrap().points(), measure), "{measure} n = {n}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(100))]
+
+        #[test]
+        fn any_set_survives_at_its_own_discrepancy(points in awkward_set(7, 2), measure in 0..4_usize) {
+            prop_assert!(survives(&points, MEASURES[measure]));
+        }
+    }
+}
