@@ -64,9 +64,17 @@ def discontinuous(a: Pair, u: Pair) -> Integrand:
 FAMILIES = {oscillatory: 9.0, product_peak: 7.25, corner_peak: 1.85, gaussian: 7.03, kinked: 8.0, discontinuous: 2.0}
 
 
-def _errors(lines: list[str]) -> Report:
+def _centred(points: list[Pair]) -> list[Pair]:
+    """The same set, moved so that it has equal margins at both ends of each axis."""
+    shifts = [(1 - min(axis) - max(axis)) / 2 for axis in zip(*points, strict=True)]
+    return [[x + shift for x, shift in zip(point, shifts, strict=True)] for point in points]
+
+
+def _errors(lines: list[str], centre: bool) -> Report:
     """The root mean square error over random members of each family, taking the sets in turn."""
     sets, report = [measured(line)["points"] for line in lines], {}
+    if centre:
+        sets = [_centred(points) for points in sets]
     for family, difficulty in FAMILIES.items():
         draws, squares = random.Random(0), 0.0
         for draw in range(DRAWS):
@@ -87,10 +95,16 @@ def errors(lab: Lab) -> Iterator[Table]:
             "corner": [f"solve -n {n} --measure corner --engine none --time {lab.seconds(1, 5)}"],
             "periodic": [f"solve -n {n} --measure periodic --engine none --time {lab.seconds(1, 5)}"],
             "Sobol'": [f"generate sobol -n {n}"],
+            "Sobol', centred": [f"generate sobol -n {n}"],
             "Fibonacci": [f"generate fibonacci -n {n}"],
+            "Fibonacci, centred": [f"generate fibonacci -n {n}"],
             "random": [f"generate random -n {n} --seed {seed}" for seed in range(50)],
         }
-        reports = [lab.once(f"integrate with: {lines[0]}", partial(_errors, lines)) for lines in makers.values()]
+        reports = []
+        for name, lines in makers.items():
+            centre = name.endswith("centred")
+            run = f"{'centre and ' if centre else ''}integrate with: {lines[0]}"
+            reports.append(lab.once(run, partial(_errors, lines, centre)))
         for family in FAMILIES:
             found = [report[family.__name__] for report in reports]
             cells = [f"**{1000 * error:.2f}**" if error == min(found) else f"{1000 * error:.2f}" for error in found]
