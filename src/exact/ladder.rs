@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use super::Verdict;
 use super::column::ColumnSearch;
-use super::learning::{Learning, Scope};
+use super::learning::{Exchange, Learning, Scope};
 use super::model::ModelSearch;
 use super::plan::{Method, Plan};
 use super::recorder::Recorder;
@@ -60,6 +60,7 @@ pub(crate) struct Ladder<'a> {
     threads: usize,
     recorder: Option<&'a Recorder>,
     state: Mutex<State>,
+    pub(super) exchange: Exchange,
 }
 
 impl<'a> Ladder<'a> {
@@ -71,8 +72,8 @@ impl<'a> Ladder<'a> {
         threads: usize,
         recorder: Option<&'a Recorder>,
     ) -> Result<Self> {
-        let mut ladder =
-            Self { incumbent, tolerance, threads, recorder, state: Mutex::new(State { number: 0, rung: None, plan }) };
+        let state = Mutex::new(State { number: 0, rung: None, plan });
+        let mut ladder = Self { incumbent, tolerance, threads, recorder, state, exchange: Exchange::default() };
         let top = ladder.top();
         let state = ladder.state.get_mut().expect("no other thread has it");
         if let Some(recorder) = recorder

@@ -35,8 +35,8 @@ pub(crate) struct Plan {
     measure: Measure,
     /// The method for every rung, if the caller chose one that has no options.
     fixed: Option<Method>,
-    /// Whether to go straight to the proof.
-    is_direct: bool,
+    /// With this much work left, the plan goes straight to the proof.
+    direct_work: f64,
     /// The scaled target and the work of the last finished rung.
     last: Option<(f64, f64)>,
     /// The rise in the scaled target that multiplies the work by [`COST_RATIO`].
@@ -73,10 +73,15 @@ impl Plan {
             _ => None,
         };
         let measure = if n <= own_boxes { problem.measure() } else { Measure::Star };
-        let is_direct = n <= if engine == Engine::Model { direct.min(7) } else { direct };
+        let direct_work = match (problem.measure(), problem.dim(), n) {
+            _ if n <= if engine == Engine::Model { direct.min(7) } else { direct } => 1e9,
+            // Here the last few rungs each cost about as much as the proof.
+            (Measure::Star, 3, 10..=11) => 2e10 * 4_f64.powi(n as i32 - 10),
+            _ => f64::INFINITY,
+        };
         let is_relaxed = dim < problem.dim() || measure != problem.measure() || problem.kept().is_some();
         let ceiling = if is_relaxed && (dim, measure) == (2, Measure::Star) { PLANAR_REACH } else { f64::INFINITY };
-        let mut plan = Self { n, dim, measure, fixed, is_direct, last: None, step: 0.0, widening: 0, ceiling };
+        let mut plan = Self { n, dim, measure, fixed, direct_work, last: None, step: 0.0, widening: 0, ceiling };
         plan.step = plan.usual_step(1.05);
         plan
     }
@@ -85,7 +90,7 @@ impl Plan {
     pub(super) fn target(&self, proven: f64, top: f64, work_left: f64) -> Option<f64> {
         // Off the plane a proof may take long, so one easy rung comes first and leaves a bound if time runs out.
         let is_planar = (self.measure, self.dim) == (Measure::Star, 2);
-        let is_direct = self.is_direct && work_left > 1e9 && (is_planar || self.fixed.is_some() || self.last.is_some());
+        let is_direct = work_left > self.direct_work && (is_planar || self.fixed.is_some() || self.last.is_some());
         let steps = match self.last {
             None if self.dim > 2 => 2.0,
             None => 1.0,

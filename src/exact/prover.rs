@@ -48,7 +48,9 @@ impl<'a> Prover<'a> {
             (_, Some((recorder, proof))) => {
                 Box::new(Certified::new(&recorder.store, (proof, part), target, *bounder, incumbent, stop))
             }
-            (Method::Learning(scope), None) => Box::new(Learning::new(scope, target, *bounder, incumbent, stop)),
+            (Method::Learning(scope), None) => {
+                Box::new(Learning::new(scope, target, *bounder, incumbent, stop).sharing(&self.ladder.exchange))
+            }
             (Method::Column, None) => Box::new(ColumnSearch::new(incumbent.problem().n(), target, *bounder)),
             (Method::Model(model), None) => Box::new(model.search(incumbent.problem(), target)),
         }

@@ -57,7 +57,9 @@ fn both_engines_prove_the_published_optima() {
 #[test]
 fn an_engine_alone_finds_and_proves_the_optima() {
     assert_proves(&OPTIMA_2D[..13], 2, &until_optimal().members([]).engine(Engine::Column));
-    assert_proves(&OPTIMA_2D[..13], 2, &until_optimal().members([]).engine(Engine::Learning));
+    // With no member to find the set, a false clause from another thread would prove a worse one optimal.
+    assert_proves(&OPTIMA_2D[..17], 2, &until_optimal().members([]).engine(Engine::Learning).threads(3));
+    assert_proves(&OPTIMA_3D[..6], 3, &until_optimal().members([]).threads(3));
 }
 
 #[test]

@@ -6,6 +6,7 @@
 
 mod certified;
 mod counts;
+mod exchange;
 mod family;
 mod formula;
 mod sat;
@@ -19,6 +20,8 @@ use rustsat::solvers::SolverResult;
 
 pub(super) use self::certified::Certified;
 use self::counts::Counts;
+pub(super) use self::exchange::Exchange;
+use self::exchange::Peer;
 use self::family::Described;
 use self::formula::{Formula, Literal};
 use self::sat::Sat;
@@ -51,6 +54,8 @@ pub(super) struct Learning<'a> {
     /// Clauses on their way to the solver.
     formula: Formula,
     sat: Sat<'a>,
+    /// `None` if the refutation must stand alone.
+    peer: Option<Peer>,
 }
 
 impl<'a> Learning<'a> {
@@ -85,6 +90,22 @@ impl<'a> Learning<'a> {
             conflicts: Vec::new(),
             formula,
             sat,
+            peer: None,
+        }
+    }
+
+    /// Trades learned clauses with the other threads.
+    pub(super) fn sharing(mut self, exchange: &Exchange) -> Self {
+        self.sat.publish(self.peer.insert(exchange.join(self.scope, self.target)).clone());
+        self
+    }
+
+    /// Adds a clause that placement has proven.
+    fn learn(&mut self, clause: &[Literal]) {
+        let before = self.formula.literals.len();
+        self.formula.add(clause);
+        if let Some(peer) = &self.peer {
+            peer.send(&self.formula.literals[before..]);
         }
     }
 
@@ -125,10 +146,16 @@ impl<'a> Learning<'a> {
                 match spatial.advance(meter) {
                     Progress::Paused => break,
                     Progress::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
-                    Progress::Refuted => self.formula.add(&self.counts.other_than(spatial.ordering())),
+                    Progress::Refuted => {
+                        let clause = self.counts.other_than(spatial.ordering());
+                        self.learn(&clause);
+                    }
                 }
                 self.spatial = None;
                 continue;
+            }
+            if let Some(peer) = &self.peer {
+                self.sat.add(&peer.receive(), meter)?;
             }
             match self.sat.solve(assumptions, meter)? {
                 SolverResult::Unsat => return Some(Verdict::Refuted),
@@ -144,7 +171,7 @@ impl<'a> Learning<'a> {
             match self.bounder.bound(&ordering, self.target, meter) {
                 Placement::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
                 Placement::Refuted(conflict) => {
-                    self.formula.add(&conflict.boxes().map(|counted| self.counts.escape(counted)).collect::<Vec<_>>());
+                    self.learn(&conflict.boxes().map(|counted| self.counts.escape(counted)).collect::<Vec<_>>());
                     self.conflicts.push(conflict);
                 }
             }

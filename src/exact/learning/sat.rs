@@ -1,9 +1,10 @@
 //! CaDiCaL, run for a limited amount of work at a time.
 
-use rustsat::solvers::{ControlSignal, GetInternalStats, Solve, SolveIncremental, SolverResult, Terminate};
-use rustsat::types::{Lit, TernaryVal};
+use rustsat::solvers::{ControlSignal, GetInternalStats, Learn, Solve, SolveIncremental, SolverResult, Terminate};
+use rustsat::types::{Clause, Lit, TernaryVal};
 use rustsat_cadical::{CaDiCaL, Limit, ProofTracerHandle};
 
+use super::exchange::Peer;
 use super::formula::Literal;
 use super::trace::Trace;
 use crate::meter::Meter;
@@ -11,6 +12,9 @@ use crate::meter::Meter;
 /// The work of adding one literal, and of one propagation.
 const LITERAL_WORK: usize = 40;
 const PROPAGATION_WORK: usize = 350;
+
+/// A received clause is never forgotten, so long ones cost more than they save (tried at n = 30 and 36).
+const LONGEST_SHARED: usize = 12;
 
 /// Stable mode alone halves a proof. The other two are repeated at every call, and never pay for it here.
 const OPTIONS: [(&str, i32); 3] = [("stabilizeonly", 1), ("lucky", 0), ("inprobing", 0)];
@@ -36,6 +40,13 @@ impl<'a> Sat<'a> {
     /// Records all reasoning. To be called before the first clause is added.
     pub(super) fn record(&mut self, trace: Trace) {
         self.trace = Some(self.solver.connect_proof_tracer(trace, true));
+    }
+
+    /// Sends its short learned clauses to `peer` from now on.
+    pub(super) fn publish(&mut self, peer: Peer) {
+        let send =
+            move |clause: Clause| peer.send(&clause.iter().map(|lit| lit.to_ipasir()).chain([0]).collect::<Vec<_>>());
+        self.solver.attach_learner(send, LONGEST_SHARED);
     }
 
     pub(super) fn trace(&mut self) -> Option<&mut Trace> {
