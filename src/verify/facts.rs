@@ -266,23 +266,14 @@ impl Facts {
         }
     }
 
-    /// The last two columns' rows put every set in one class, and every class is in one part. Excludes the others'.
+    /// The bits of a part answer a fixed list of questions, as far as is needed to tell it from the other parts.
     fn add_split(&mut self, part: usize) {
         let Proof { n, first, parts, .. } = self.proof;
-        let side = n + 1 - first;
-        let columns = if side > 2 { 2 } else { 1 };
-        for class in (0..side.pow(columns)).filter(|class| class % parts != part) {
-            let mut is_here = Vec::new();
-            for (column, end) in [(n - 1, first + class % side), (n.saturating_sub(2), first + class / side)]
-                .into_iter()
-                .take(columns as usize)
-            {
-                is_here.push((1, self.pair(0, column, 1, end)));
-                if end > first {
-                    is_here.push((-1, self.pair(0, column, 1, end - 1)));
-                }
-            }
-            self.add(Fact::Linear(is_here, i64::from(columns) - 1));
+        for bit in (0_usize..).take_while(|&bit| part % (1 << bit) + (1 << bit) < parts && first + bit.div_ceil(2) < n)
+        {
+            let is_low = self.pair(bit % 2, n - 1 - bit.div_ceil(2), 1 - bit % 2, first.max(3 * n / 4));
+            let (sign, most) = if part >> bit & 1 == 1 { (1, 0) } else { (-1, -1) };
+            self.add(Fact::Linear(vec![(sign, is_low)], most));
         }
     }
 

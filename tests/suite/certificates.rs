@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use crate::common::{Folder, number};
 use proptest::prelude::*;
@@ -74,6 +75,21 @@ fn optima_and_gaps_are_certified_as_reported() {
         assert_eq!((&solved["n"], &solved["lower_bound"]), (&verified["n"], &verified["lower_bound"]));
         assert!((number(&solved, "discrepancy") - number(&verified, "discrepancy")).abs() < 1e-15);
         assert!(number(&verified, "lower_bound") * number(&verified, "n") > 0.6, "{size}");
+    }
+}
+
+#[test]
+fn no_split_loses_the_optimum() {
+    // With no members, only the parts themselves can come upon the optimal set.
+    for (n, dim, optimum) in [(2, 2, 0.3660254), (8, 2, 0.1328125), (13, 2, 0.0888965), (4, 3, 0.3038395)] {
+        for parts in [3, 8, 21] {
+            let folder = Folder::new();
+            let settings = stardisc::Settings::default().time_limit(Duration::MAX).members([]).parts(parts);
+            let problem = stardisc::Problem::new(n, dim).unwrap();
+            stardisc::solve(&problem, &settings.certificate(folder.path("proof"))).unwrap();
+            let verified = stardisc::verify(&folder.path("proof")).unwrap();
+            assert!((optimum - 2e-6..optimum + 1e-7).contains(&verified.lower_bound), "n = {n} in {parts} parts");
+        }
     }
 }
 

@@ -4,7 +4,6 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::formula::Literal;
 use super::trace::Trace;
 use super::{Learning, Scope};
 use crate::certificate::{FORMULA, PART, Part, Proof, REFUTATION, VERSION};
@@ -52,19 +51,15 @@ impl<'a> Certified<'a> {
 }
 
 impl Learning<'_> {
-    /// The rows of the last two columns put a set in a class, and the classes are dealt to the parts in turn.
+    /// Bit t of the part says whether one of the top points of an axis is in the top quarter of the other.
+    ///
+    /// Each such fact restricts the corner where the conflicts lie, so a part is an easier problem and not just a smaller one.
     fn exclude_other_parts(&mut self, part: usize, parts: usize) {
-        let (Scope { n, first, .. }, side) = (self.scope, self.scope.side());
-        let columns = if side > 2 { 2 } else { 1 };
-        for class in (0..side.pow(columns)).filter(|class| class % parts != part) {
-            let elsewhere = |digit: u32| {
-                let (column, end) = (n - 1 - digit as usize, first + class / side.pow(digit) % side);
-                [
-                    !self.counts.pair(0, column, 1, end),
-                    if end > first { self.counts.pair(0, column, 1, end - 1) } else { Literal::FALSE },
-                ]
-            };
-            self.formula.add(&(0..columns).flat_map(elsewhere).collect::<Vec<_>>());
+        let Scope { n, first, .. } = self.scope;
+        for bit in (0_usize..).take_while(|&bit| part % (1 << bit) + (1 << bit) < parts && first + bit.div_ceil(2) < n)
+        {
+            let is_low = self.counts.pair(bit % 2, n - 1 - bit.div_ceil(2), 1 - bit % 2, first.max(3 * n / 4));
+            self.formula.add(&[if part >> bit & 1 == 1 { !is_low } else { is_low }]);
         }
     }
 
