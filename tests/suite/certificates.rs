@@ -162,17 +162,20 @@ fn every_part_is_needed_and_none_can_stand_in_for_another() {
 
 #[test]
 fn a_proof_cannot_be_relabelled_with_a_higher_target() {
-    let raise = |target: &mut Value| *target = json!(target.as_i64().unwrap() + (1 << 16));
-    let mut damaged = Damaged::new().json("claim.json", |claim| raise(&mut claim["proof"]["target"]));
-    for name in ["part-1/part.json", "part-2/part.json"] {
-        damaged = damaged.json(name, |part| {
-            ["/target", "/proof/target"].into_iter().for_each(|at| raise(part.pointer_mut(at).unwrap()))
-        });
+    // Just past the optimum a clause of the relaxation gives way, and further up a conflict too.
+    for (rise, reason) in [(1 << 16, "does not follow from the definitions"), (1 << 29, "do not rule out the target")] {
+        let raise = |target: &mut Value| *target = json!(target.as_i64().unwrap() + rise);
+        let mut damaged = Damaged::new().json("claim.json", |claim| raise(&mut claim["proof"]["target"]));
+        for name in ["part-1/part.json", "part-2/part.json"] {
+            damaged = damaged.json(name, |part| {
+                ["/target", "/proof/target"].into_iter().for_each(|at| raise(part.pointer_mut(at).unwrap()))
+            });
+        }
+        let claim: Value = serde_json::from_str(&damaged.0.read("proof/claim.json")).unwrap();
+        fs::rename(damaged.0.proof_folder(), damaged.0.path(&format!("proof/proof-{}-0", claim["proof"]["target"])))
+            .unwrap();
+        damaged.is_rejected(reason);
     }
-    let claim: Value = serde_json::from_str(&damaged.0.read("proof/claim.json")).unwrap();
-    fs::rename(damaged.0.proof_folder(), damaged.0.path(&format!("proof/proof-{}-0", claim["proof"]["target"])))
-        .unwrap();
-    damaged.is_rejected("do not rule out the target");
 }
 
 #[test]
