@@ -15,7 +15,7 @@ use crate::target::Target;
 /// Whether no distribution of area over the ordering's grid lets `boxes` reach the target.
 pub(super) fn is_refuted(n: usize, boxes: &[FamilyBox], target: Target, meter: &mut Meter<'_>) -> bool {
     let (size, slack) = (n + 2, (n + 2) * (n + 2));
-    let range = |at: usize| (f64::from(at == slack - 1), f64::from(at / size > 0 && at % size > 0));
+    let range = |at: usize| (f64::from(at == slack - 1), f64::from((at / size).min(at % size) > 0));
     let ranges: Vec<_> = (0..slack).map(range).chain([(-1.0, 10.0)]).collect();
     let gaps = || (0..=n).map(|low| Length { low, high: low + 1, wraps: false });
     let cells = gaps().flat_map(|across| gaps().map(move |up| area_at_most(n, &[across, up], -1.0, 0.0)));
