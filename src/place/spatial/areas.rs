@@ -6,7 +6,6 @@
 
 use std::collections::BTreeMap;
 
-use crate::measure::Side;
 use crate::measure::family::{FamilyBox, Length};
 use crate::meter::Meter;
 use crate::place::linear::{Inequality, Program, TOLERANCE, is_refutation};
@@ -21,25 +20,29 @@ pub(super) fn is_refuted(n: usize, boxes: &[FamilyBox], target: Target, meter: &
     let cells = gaps().flat_map(|across| gaps().map(move |up| area_at_most(n, &[across, up], -1.0, 0.0)));
     let limits = boxes.iter().map(|counted| {
         // Both n·volume and this limit are exact.
-        let sign = if counted.side == Side::Open { 1.0 } else { -1.0 };
+        let sign = -counted.side.sign();
         let limit = sign * counted.count as f64 + target.scaled();
         let mut row = area_at_most(n, &counted.lengths, sign * n as f64, limit);
         row.terms.push((slack, -1.0));
         row
     });
-    let mut waiting: Vec<_> = cells.chain(limits).collect();
+    // The rows that are not in the program yet, each with its surplus at the last solution.
+    let mut waiting: Vec<_> = cells.chain(limits).map(|row| (0.0, row)).collect();
     let (mut program, mut rows) = (Program::new(&ranges, &[], meter), Vec::new());
     while let Some(solution) = program.solve(meter) {
         if solution.values[slack] > 0.0 && is_refutation(&ranges[..slack], &rows, &solution.multipliers) {
             return true;
         }
         meter.spend(100 * waiting.len());
-        waiting.sort_by(|a, b| a.surplus(&solution.values).total_cmp(&b.surplus(&solution.values)));
-        let satisfied = waiting.partition_point(|row| row.surplus(&solution.values) <= 10.0 * TOLERANCE);
+        for (surplus, row) in &mut waiting {
+            *surplus = row.surplus(&solution.values);
+        }
+        waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let satisfied = waiting.partition_point(|&(surplus, _)| surplus <= 10.0 * TOLERANCE);
         if satisfied == waiting.len() {
             break;
         }
-        for row in waiting.drain(satisfied.max(waiting.len().saturating_sub(n * n))..) {
+        for (_, row) in waiting.drain(satisfied.max(waiting.len().saturating_sub(n * n))..) {
             program.add(&row);
             rows.push(row);
         }
@@ -66,8 +69,8 @@ mod tests {
     use super::*;
     use crate::measure::family::critical_boxes;
     use crate::ordering::Ordering;
-    use crate::problem::{Measure, Problem};
-    use crate::testing::{MEASURES, awkward_set, by_definition, seeded, unlimited};
+    use crate::problem::Measure;
+    use crate::testing::{MEASURES, awkward_set, by_definition, problem, seeded, unlimited};
     use crate::{Engine, PointSet, Settings, solve};
 
     fn refutes(ordering: &Ordering, measure: Measure, scaled: f64) -> bool {
@@ -88,7 +91,7 @@ mod tests {
     #[test]
     fn good_sets_survive() {
         for (n, measure) in (2..=10).flat_map(|n| MEASURES.map(|measure| (n, measure))) {
-            let problem = Problem::new(n, 2).unwrap().with_measure(measure).unwrap();
+            let problem = problem(n, 2, measure);
             let outcome = solve(&problem, &Settings::default().threads(1).work_budget(40).engine(Engine::None));
             assert!(survives(outcome.unwrap().points(), measure), "{measure} n = {n}");
         }
