@@ -19,13 +19,15 @@ pub enum Error {
     #[error("{0}")]
     Unsupported(String),
     /// A point file or a certificate's folder cannot be used.
-    #[error("{name}: {reason}")]
+    #[error("{name}: {reason}{}", WayOut::advice(ways_out, |option, value| format!("{option} = {value}")))]
     #[non_exhaustive]
     Format {
         /// The file's name.
         name: String,
         /// What is wrong, and on which line.
         reason: String,
+        /// The options with which a point file can be read. Each has been tried on it.
+        ways_out: Vec<WayOut>,
     },
     /// A file cannot be read or written.
     #[error("cannot {action} {}: {cause}", path.display())]
@@ -50,4 +52,24 @@ pub enum Error {
     /// A thread or a solver that this crate relies on failed.
     #[error("{0}")]
     Failed(String),
+}
+
+/// Options of a [`Reader`](crate::io::Reader) that together make a refused file readable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WayOut {
+    /// Each option's name and value.
+    pub options: Vec<(&'static str, String)>,
+}
+
+impl WayOut {
+    /// The end of a message that offers `ways_out`, with each option as `spell` writes it.
+    pub fn advice(ways_out: &[Self], spell: impl Fn(&str, &str) -> String) -> String {
+        let quoted = |way: &Self| {
+            let options: Vec<_> = way.options.iter().map(|(option, value)| spell(option, value)).collect();
+            format!("`{}`", options.join(" "))
+        };
+        let all: Vec<_> = ways_out.iter().map(quoted).collect();
+        if all.is_empty() { String::new() } else { format!("; it can be read with {}", all.join(" or ")) }
+    }
 }

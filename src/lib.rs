@@ -37,7 +37,7 @@ mod verify;
 
 pub use baseline::Baseline;
 pub use catalogue::{Entry, best, catalogue};
-pub use error::{Error, Result};
+pub use error::{Error, Result, WayOut};
 pub use exact::{Engine, Formulation, Lattice, Model, best_lattice};
 pub use measure::{Evaluation, WorstBox, evaluate, evaluate_with};
 pub use place::{Bounder, place};

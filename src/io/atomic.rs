@@ -18,31 +18,53 @@ pub fn check_writable(path: &Path) -> Result<()> {
 }
 
 pub(crate) fn replace(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let fill = |file: &fs::File| {
+    let fill = |file: &mut dyn Write| {
         let mut sink = BufWriter::new(file);
         content(&mut sink)?;
         sink.flush()
     };
     let write = || {
-        if is_stream(path) {
-            return fill(&OpenOptions::new().write(true).open(path)?);
+        // Opening a descriptor's name again would lose its position, so the standard streams are written directly.
+        match descriptor(path) {
+            Some(1) => return fill(&mut io::stdout().lock()).or_else(unless_closed),
+            Some(2) => return fill(&mut io::stderr().lock()),
+            _ if is_stream(path) => return fill(&mut OpenOptions::new().append(true).open(path)?),
+            _ => {}
         }
         let destination = resolved(path);
         let draft = draft_beside(&destination)?;
-        fill(draft.as_file())?;
+        fill(&mut draft.as_file())?;
         draft.as_file().sync_all()?;
         draft.persist(destination).map(drop).map_err(|failed| failed.error)
     };
     write().map_err(|cause| failure(path, cause))
 }
 
+/// A reader that has seen enough is no error.
+fn unless_closed(cause: io::Error) -> io::Result<()> {
+    if cause.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) }
+}
+
 fn failure(path: &Path, cause: io::Error) -> Error {
     Error::Io { action: "write", path: path.into(), cause }
 }
 
-/// A pipe or a device, which must be written in place: renaming over it would destroy it.
-fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+/// Whether `path` is a pipe, a device or an open descriptor such as `/dev/stdout`.
+/// Those are written in place: renaming would destroy them, or the file that they are redirected to.
+pub fn is_stream(path: &Path) -> bool {
+    descriptor(path).is_some() || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// The open descriptor that `path` names, through any symbolic links.
+fn descriptor(path: &Path) -> Option<u32> {
+    /// The system gives up on a chain of links here too.
+    const MAX_LINKS: usize = 40;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    std::iter::successors(std::path::absolute(path).ok(), follow).take(MAX_LINKS).find_map(|link| {
+        let folder = fs::canonicalize(link.parent()?).ok()?;
+        let is_table = folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"));
+        link.file_name()?.to_str()?.parse().ok().filter(|_| is_table)
+    })
 }
 
 /// Follows a symbolic link, so that the link survives.

@@ -44,16 +44,16 @@ impl Bounds {
         })
     }
 
-    pub(super) fn range(&self, axis: usize) -> (f64, f64) {
+    pub(crate) fn range(&self, axis: usize) -> (f64, f64) {
         self.0[axis % self.0.len()]
     }
 
-    pub(super) fn scaled(&self, axis: usize, coordinate: f64) -> f64 {
+    pub(super) fn value(&self, axis: usize, coordinate: f64) -> f64 {
         let (low, high) = self.range(axis);
         (low + coordinate * (high - low)).clamp(low, high)
     }
 
-    pub(super) fn unscaled(&self, axis: usize, value: f64) -> f64 {
+    pub(super) fn coordinate(&self, axis: usize, value: f64) -> f64 {
         let (low, high) = self.range(axis);
         (value - low) / (high - low)
     }
@@ -70,14 +70,4 @@ impl FromStr for Bounds {
         let ranges = text.split(',').map(range).collect::<Option<_>>();
         Self::new(ranges.ok_or_else(|| Error::Invalid("expected LOW:HIGH for each axis, such as 0:10,-5:5".into()))?)
     }
-}
-
-/// Why `value` cannot be a coordinate on `axis`, if it cannot.
-pub(super) fn fault(bounds: Option<&Bounds>, axis: usize, value: f64) -> Option<String> {
-    let (low, high) = bounds.map_or((0.0, 1.0), |bounds| bounds.range(axis));
-    let advice = if bounds.is_some() { "" } else { ": give its range with --bounds, or choose columns with --columns" };
-    (!(low..=high).contains(&value)).then(|| match value.is_finite() {
-        true => format!("{value} is not in [{low}, {high}]{advice}"),
-        false => format!("\"{value}\" is not a number"),
-    })
 }

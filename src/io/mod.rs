@@ -2,18 +2,26 @@
 
 mod atomic;
 mod bounds;
+mod doubt;
+mod format;
 mod json;
 mod npy;
+mod options;
 mod reader;
+mod reading;
+mod selection;
 mod table;
 mod text;
+mod writer;
 
 use std::path::Path;
 
-pub use self::atomic::check_writable;
 pub(crate) use self::atomic::replace;
+pub use self::atomic::{check_writable, is_stream};
 pub use self::bounds::Bounds;
-pub use self::reader::{Decimal, Reader};
+pub(crate) use self::format::extension;
+pub use self::options::{Decimal, Reader};
+pub use self::reader::named_columns;
 pub use self::table::Table;
 use crate::error::Result;
 use crate::points::PointSet;
@@ -40,9 +48,4 @@ pub fn write(path: &Path, points: &PointSet) -> Result<()> {
 /// As [`write()`].
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     replace(path, |sink| sink.write_all(bytes))
-}
-
-/// In lower case, and empty if there is none.
-pub(crate) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

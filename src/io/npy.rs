@@ -3,9 +3,12 @@
 use std::io::{self, Write};
 
 use npyz::{Deserialize, NpyFile, Order, WriterBuilder};
+use num_traits::AsPrimitive;
 
-use super::reader::Parsed;
-use super::{Reader, Table};
+use super::doubt::{Doubt, Parsed};
+use super::options::Reader;
+use super::reading::other_sets;
+use super::table::Table;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 /// The header of a plain array is far below both. Its parser takes time exponential in the nesting.
@@ -22,17 +25,28 @@ pub(super) fn parse(bytes: &[u8], reader: &Reader) -> Parsed<Table> {
         [rows] => (1, rows, 1),
         [rows, width] => (1, rows, width),
         [sets, rows, width] => (sets, rows, width),
-        _ => return Err(format!("the array has shape {shape:?}: save one of shape (n, d)")),
+        _ => return Err(format!("the array has shape {shape:?}: save one of shape (n, d)").into()),
     };
     let set = reader.choose_set(sets, || format!("the array has shape {shape:?}"))?;
     let (order, kind) = (file.order(), file.dtype().descr());
-    let values = (values(bytes, |value: f64| value).or_else(|| values(bytes, |value: f32| value.into())))
-        .or_else(|| values(bytes, |value: i64| value as f64).or_else(|| values(bytes, |value: i32| value.into())))
+    let floats = [values::<f64>, values::<f32>];
+    let integers = [
+        values::<i64>,
+        values::<i32>,
+        values::<i16>,
+        values::<i8>,
+        values::<u64>,
+        values::<u32>,
+        values::<u16>,
+        values::<u8>,
+    ];
+    let values = (floats.into_iter().chain(integers).find_map(|read| read(bytes)))
         .ok_or_else(|| format!("the array's type is {kind}: save it as float64"))??;
-    reader.matrix(rows * sets.min(1), width, |row, column| match order {
+    let value = |row: usize, column: usize| match order {
         Order::C => values[(set * rows + row) * width + column],
         Order::Fortran => values[(column * rows + row) * sets + set],
-    })
+    };
+    reader.matrix((rows * sets.min(1), width), value, other_sets(set, sets))
 }
 
 /// Whether the header is small and flat, and its lengths can be multiplied without overflow.
@@ -50,20 +64,20 @@ fn has_plain_header(bytes: &[u8]) -> bool {
 }
 
 /// `None` if the array holds another type.
-fn values<T: Deserialize>(bytes: &[u8], widen: fn(T) -> f64) -> Option<Parsed<Vec<f64>>> {
+fn values<T: Deserialize + AsPrimitive<f64>>(bytes: &[u8]) -> Option<Parsed<Vec<f64>>> {
     let mut rest = bytes;
-    let (mut values, data) = (Vec::new(), NpyFile::new(&mut rest).ok()?.try_data().ok()?);
+    let (mut values, data) = (Vec::new(), NpyFile::new(&mut rest).ok()?.try_data::<T>().ok()?);
     for value in data {
         match value {
-            Ok(value) => values.push(widen(value)),
+            Ok(value) => values.push(value.as_()),
             Err(cause) => return Some(Err(damaged(cause))),
         }
     }
     Some(if rest.is_empty() { Ok(values) } else { Err("more follows the array: save one array to a file".into()) })
 }
 
-fn damaged(cause: io::Error) -> String {
-    format!("the .npy file is damaged or cut short: {cause}")
+fn damaged(cause: io::Error) -> Doubt {
+    format!("the .npy file is damaged or cut short: {cause}").into()
 }
 
 pub(super) fn write(sink: &mut dyn Write, table: &Table) -> io::Result<()> {

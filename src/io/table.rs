@@ -1,18 +1,17 @@
-//! A set in the user's units, and writing it.
+//! A set in the user's units.
 
-use std::io::{self, Write};
-use std::path::Path;
-
-use super::{Bounds, extension, json, npy, replace};
+use super::bounds::Bounds;
+use super::reading::Reading;
 use crate::error::{Error, Result};
 use crate::points::PointSet;
 
 /// A set as it stands in a file: one row of values for each point, within the bounds if there are any.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Table {
     values: Vec<f64>,
     bounds: Option<Bounds>,
     points: PointSet,
+    reading: Reading,
 }
 
 impl Table {
@@ -22,13 +21,13 @@ impl Table {
     /// If the bounds have another dimension.
     pub fn new(points: &PointSet, bounds: Option<&Bounds>) -> Result<Self> {
         let dim = points.dim();
-        Self::from_values(dim, mapped(points.coordinates(), dim, bounds, Bounds::scaled), bounds)
+        Self::from_values(dim, mapped(points.coordinates(), dim, bounds, Bounds::value), bounds)
     }
 
     pub(super) fn from_values(dim: usize, values: Vec<f64>, bounds: Option<&Bounds>) -> Result<Self> {
         bounds.map_or(Ok(()), |bounds| bounds.check(dim))?;
-        let points = PointSet::new(dim, mapped(&values, dim, bounds, Bounds::unscaled))?;
-        Ok(Self { values, bounds: bounds.cloned(), points })
+        let points = PointSet::new(dim, mapped(&values, dim, bounds, Bounds::coordinate))?;
+        Ok(Self { values, bounds: bounds.cloned(), points, reading: Reading::default() })
     }
 
     /// Puts the rows of `kept` in place of the first rows. Mapping them there and back would round them.
@@ -58,43 +57,26 @@ impl Table {
         self.bounds.as_ref()
     }
 
-    /// Replaces `path` in one step, so that it never holds half a set.
-    /// The extensions `csv`, `tsv`, `json` and `npy` choose those formats, and any other gets text.
-    ///
-    /// # Errors
-    /// If the file cannot be written. It is then left as it was.
-    pub fn write(&self, path: &Path) -> Result<()> {
-        replace(path, |sink| match extension(path).as_str() {
-            // With a decimal point in every value, no row can be taken for a header or for decimal commas.
-            "csv" => self.write_rows(sink, ',', |sink, value| write!(sink, "{value:?}")),
-            "tsv" => self.write_rows(sink, '\t', |sink, value| write!(sink, "{value:?}")),
-            "json" => json::write(sink, self),
-            "npy" => npy::write(sink, self),
-            _ => self.write_text(sink),
-        })
+    /// The name of each axis, if the file that it was read from gives names.
+    pub fn names(&self) -> Option<&[String]> {
+        Some(self.reading.names.as_slice()).filter(|names| !names.is_empty())
     }
 
-    /// Writes one point a line, with spaces between values and the fewest digits that read back exactly.
-    ///
-    /// # Errors
-    /// If `sink` fails.
-    pub fn write_text(&self, mut sink: impl Write) -> io::Result<()> {
-        self.write_rows(&mut sink, ' ', |sink, value| write!(sink, "{value}"))
+    /// If its file holds more than these points: a sentence on which lines and columns were used, and which were not.
+    pub fn omissions(&self) -> Option<String> {
+        let Reading { used, skipped, .. } = &self.reading;
+        (!skipped.is_empty()).then(|| format!("used {used}; skipped {}", skipped.join("; ")))
     }
 
-    fn write_rows(
-        &self,
-        sink: &mut dyn Write,
-        separator: char,
-        write: fn(&mut dyn Write, f64) -> io::Result<()>,
-    ) -> io::Result<()> {
-        for row in self.rows() {
-            for (axis, &value) in row.iter().enumerate() {
-                write(sink, value)?;
-                write!(sink, "{}", if axis + 1 == row.len() { '\n' } else { separator })?;
-            }
-        }
-        Ok(())
+    pub(super) fn with_reading(self, reading: Reading) -> Self {
+        Self { reading, ..self }
+    }
+}
+
+/// Where the rows came from makes no difference.
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.values, &self.bounds) == (&other.values, &other.bounds) && self.points == other.points
     }
 }
 

@@ -10,6 +10,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::heat::{SIDE, heat};
 use super::{Drawn, FONT, Picture, caption, check, save, tick};
 use crate::error::{Error, Result};
+use crate::io::Table;
 use crate::measure::{Evaluation, evaluate};
 use crate::points::PointSet;
 use crate::problem::Measure;
@@ -18,8 +19,8 @@ use crate::problem::Measure;
 const MAX_PANELS: usize = 45;
 /// In pixels: a map's side, a panel with its captions, the map's place in it, and the room for the colour scale.
 const MAP: i32 = SIDE as i32;
-const PANEL: (i32, i32) = (MAP + 70, MAP + 110);
-const INSET: (i32, i32) = (55, 60);
+const PANEL: (i32, i32) = (MAP + 100, MAP + 110);
+const INSET: (i32, i32) = (80, 60);
 const LEGEND: i32 = 125;
 const WORST_BOX: RGBColor = RGBColor(255, 40, 40);
 
@@ -29,12 +30,31 @@ const WORST_BOX: RGBColor = RGBColor(255, 40, 40);
 pub struct HeatMaps {
     measure: Measure,
     is_truncated: bool,
-    sets: Vec<(String, PointSet)>,
+    sets: Vec<(String, PointSet, Vec<Axis>)>,
+}
+
+/// What an axis is called, and the values at its ends.
+#[derive(Clone, Debug)]
+struct Axis {
+    name: String,
+    ends: [String; 2],
+}
+
+impl Axis {
+    fn new(axis: usize, table: Option<&Table>) -> Self {
+        let name = table.and_then(Table::names).map_or_else(|| format!("x{}", axis + 1), |names| names[axis].clone());
+        let (low, high) = table.and_then(Table::bounds).map_or((0.0, 1.0), |bounds| bounds.range(axis));
+        Self {
+            name,
+            ends: [low, high]
+                .map(|end| Some(end.to_string()).filter(|text| text.len() < 10).unwrap_or_else(|| format!("{end:e}"))),
+        }
+    }
 }
 
 struct Panel {
     title: String,
-    axes: [usize; 2],
+    axes: [Axis; 2],
     points: PointSet,
     evaluation: Evaluation,
 }
@@ -60,7 +80,15 @@ impl HeatMaps {
 
     /// Adds a set.
     pub fn with(mut self, title: impl Into<String>, points: PointSet) -> Self {
-        self.sets.push((title.into(), points));
+        let axes = (0..points.dim()).map(|axis| Axis::new(axis, None)).collect();
+        self.sets.push((title.into(), points, axes));
+        self
+    }
+
+    /// Adds a set, whose axes show the table's ranges and names.
+    pub fn with_table(mut self, title: impl Into<String>, table: &Table) -> Self {
+        let axes = (0..table.points().dim()).map(|axis| Axis::new(axis, Some(table))).collect();
+        self.sets.push((title.into(), table.points().clone(), axes));
         self
     }
 
@@ -70,17 +98,17 @@ impl HeatMaps {
     /// If a set has one dimension or cannot be evaluated, there are no maps or over 45, or the file cannot be written.
     pub fn save(&self, path: &Path) -> Result<()> {
         check(path)?;
-        if let Some((title, _)) = self.sets.iter().find(|(_, points)| points.dim() < 2) {
+        if let Some((title, ..)) = self.sets.iter().find(|(_, points, _)| points.dim() < 2) {
             return Err(Error::Unsupported(format!("a heat map needs two dimensions, and {title} has one")));
         }
-        let count: usize = self.sets.iter().map(|(_, points)| points.dim() * (points.dim() - 1) / 2).sum();
+        let count: usize = self.sets.iter().map(|(_, points, _)| points.dim() * (points.dim() - 1) / 2).sum();
         if !(1..=MAX_PANELS).contains(&count) {
             return Err(Error::TooLarge(format!(
                 "a picture holds 1 to {MAX_PANELS} maps, one for each pair of axes, not {count}"
             )));
         }
         let mut panels = Vec::new();
-        for (title, set) in &self.sets {
+        for (title, set, labels) in &self.sets {
             for axes in (0..set.dim()).flat_map(|first| (first + 1..set.dim()).map(move |second| [first, second])) {
                 let points = PointSet::from_fn(set.n(), 2, |point, axis| set.get(point, axes[axis]));
                 let title = if set.dim() > 2 {
@@ -88,6 +116,7 @@ impl HeatMaps {
                 } else {
                     title.clone()
                 };
+                let axes = axes.map(|axis| labels[axis].clone());
                 panels.push(Panel { title, axes, evaluation: evaluate(&points, self.measure)?, points });
             }
         }
@@ -166,12 +195,15 @@ impl Sheet<'_> {
         let (middle, bottom) = (left + MAP / 2, top + MAP);
         write(area, &caption(&panel.title, 44), 19, HPos::Center, (middle, top - 40))?;
         write(area, &format!("n = {n}, {measure} discrepancy {discrepancy:.6}"), 15, HPos::Center, (middle, top - 18))?;
-        for end in [0.0, 1.0] {
-            write(area, &tick(&end), 14, HPos::Center, (place(end, 0.0).0, bottom + 16))?;
-            write(area, &tick(&end), 14, HPos::Right, (left - 10, place(0.0, end).1))?;
+        let [across, up] = &panel.axes;
+        for (at, end) in [0.0, 1.0].into_iter().enumerate() {
+            write(area, &across.ends[at], 14, HPos::Center, (place(end, 0.0).0, bottom + 16))?;
+            write(area, &up.ends[at], 14, HPos::Right, (left - 10, place(0.0, end).1))?;
         }
-        write(area, &format!("x{}", panel.axes[0] + 1), 15, HPos::Center, (middle, bottom + 16))?;
-        write(area, &format!("x{}", panel.axes[1] + 1), 15, HPos::Right, (left - 10, top + MAP / 2))
+        write(area, &caption(&across.name, 32), 15, HPos::Center, (middle, bottom + 16))?;
+        let upright = TextStyle::from((FONT, 15).into_font().transform(FontTransform::Rotate270));
+        let upright = upright.pos(Pos::new(HPos::Center, VPos::Center));
+        area.draw_text(&caption(&up.name, 32), &upright, (left - 18, top + MAP / 2))
     }
 }
 

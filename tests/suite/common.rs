@@ -46,6 +46,15 @@ impl Folder {
         (String::from_utf8(stdout).unwrap(), stderr)
     }
 
+    /// Runs a shell script, in which `stardisc` is the binary, and gives its exit status and standard error.
+    pub(crate) fn shell(&self, script: &str) -> (bool, String) {
+        let script = format!("set -e; stardisc() {{ \"$0\" \"$@\"; }}\n{script}");
+        let mut command = Command::new("sh");
+        let output =
+            command.args(["-c", &script, env!("CARGO_BIN_EXE_stardisc")]).current_dir(self.0.path()).output().unwrap();
+        (output.status.success(), String::from_utf8_lossy(&output.stderr).into())
+    }
+
     pub(crate) fn json(&self, line: &str) -> Value {
         serde_json::from_str(&self.run(&format!("{line} --json")).0).unwrap()
     }

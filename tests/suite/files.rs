@@ -111,11 +111,22 @@ fn arrays_are_read_in_either_order_and_byte_order() {
             CLEAN.into_iter().flat_map(|value| (value as f32).to_be_bytes()),
         ),
     );
+    for (kind, width) in ["i", "u"].into_iter().flat_map(|kind| [1, 2, 4, 8].map(|width| (kind, width))) {
+        let data = CLEAN.into_iter().flat_map(|value| ((8.0 * value) as u64).to_le_bytes().into_iter().take(width));
+        let order = if width == 1 { '|' } else { '<' };
+        assert_clean(
+            &bounded("0:8"),
+            npy(&format!("'{order}{kind}{width}', 'fortran_order': False, 'shape': (3, 2)"), data),
+        );
+    }
+    let turned =
+        npy("'<f8', 'fortran_order': False, 'shape': (2, 3)", by_column.into_iter().flat_map(f64::to_le_bytes));
+    assert_clean(&reader(|reader| reader.transpose = true), turned);
     let stacked = npy(
         "'<f8', 'fortran_order': True, 'shape': (2, 3, 2)",
         by_column.into_iter().flat_map(|value| [0.0, value]).flat_map(f64::to_le_bytes),
     );
-    assert_refused(&plain, &stacked, "holds 2 sets, so choose one with --set");
+    assert_refused(&plain, &stacked, "holds 2 sets, so choose one; it can be read with `set = 1`");
     assert_clean(&reader(|reader| reader.set = Some(2)), stacked);
     assert_refused(&plain, &plain_npy()[..plain_npy().len() - 1], "cut short");
     assert_refused(&plain, plain_npy().repeat(2), "more follows");
@@ -149,7 +160,7 @@ fn doubt_is_named_with_its_line_and_a_way_out_that_works() {
         (Reader::default(), "value 0.1\n0.125 0.5\n0.625 0.25\n0.375 0.875\n", "line 1 may be a header", |reader| {
             reader.header = Some(true)
         }),
-        (Reader::default(), "y,cost,x\n0.5,12,0.125\n0.25,,0.625\n0.875,9,0.375\n", "--columns", |reader| {
+        (Reader::default(), "y,cost,x\n0.5,12,0.125\n0.25,,0.625\n0.875,9,0.375\n", "`columns = 1,3`", |reader| {
             reader.columns = vec!["X".into(), "1".into()]
         }),
         (bounded("0:8"), "1,4\n5,2\n3,7\n", "line 1: 1,4 may be one number", |reader| {

@@ -4,8 +4,8 @@
 
 use self::Separator::{Blank, Mark, Mixed};
 use super::lines::Line;
-use crate::io::reader::Parsed;
-use crate::io::{Decimal, Reader};
+use crate::io::doubt::{Choice, Doubt, Parsed};
+use crate::io::options::{Decimal, Reader};
 
 /// What stands between two fields.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,6 +34,13 @@ impl Dialect {
             dialect.numbers(sample).map(|(_, field)| field.bytes().filter(u8::is_ascii_digit).count()).sum::<usize>()
         };
         let mut dialect = SEPARATORS.map(with).into_iter().rev().max_by_key(digits).expect("there are four");
+        // With no mark anywhere, the blank in 1 1/2 may be a separator, which the rows must settle.
+        if !sample.iter().any(|line| with(dialect.separator).fields(line.text).nth(1).is_some())
+            && digits(&with(Blank)) == digits(&dialect)
+            && sample.iter().any(|line| line.text.contains('/') && !line.text.contains('"'))
+        {
+            dialect.separator = Blank;
+        }
         // Only rows that are plainly whole points may differ in their separators.
         let is_plain = |line: &Line<'_>| {
             with(Mixed).fields(line.text).all(|field| field.contains('.') && with(Mixed).number(field).is_some())
@@ -54,7 +61,7 @@ impl Dialect {
                 (Some(decimal), _) => decimal == Decimal::Comma,
                 (None, None) => dialect.numbers(sample).any(|(_, field)| field != "0" && field != "1"),
                 (None, Some(bounds)) if bounds.dim().is_some() => false,
-                (None, Some(_)) => return Err(ambiguous(line, field, "two values", "say --decimal point")),
+                (None, Some(_)) => return Err(ambiguous(line, field, "two values")),
             };
             dialect.separator = Mark(if is_one_number { ';' } else { ',' });
         }
@@ -64,7 +71,7 @@ impl Dialect {
             if let Some(&(line, field)) =
                 commas.first().filter(|_| commas.iter().all(|(_, field)| may_be_thousands(field)))
             {
-                return Err(ambiguous(line, field, "thousands", "remove the thousands separators"));
+                return Err(ambiguous(line, field, "thousands"));
             }
             dialect.decimal = Some(if commas.is_empty() { Decimal::Point } else { Decimal::Comma });
         }
@@ -100,6 +107,9 @@ impl Dialect {
 
     /// Words such as NaN and inf are not numbers.
     pub(super) fn number(self, field: &str) -> Option<f64> {
+        if field.contains('/') {
+            return fraction(field);
+        }
         let value = match (self.decimal, field.contains(',')) {
             (Some(Decimal::Point), true) => return None,
             (Some(Decimal::Comma), false) if field.contains('.') => return None,
@@ -115,8 +125,21 @@ fn may_be_thousands(field: &str) -> bool {
     parts.is_some_and(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3)
 }
 
-fn ambiguous(line: usize, field: &str, other: &str, remedy: &str) -> String {
-    format!(
-        "line {line}: {field:.40} may be one number with a decimal comma, or {other}: say --decimal comma, or {remedy}"
-    )
+/// The value of 1/8, or of 1 1/2.
+pub(super) fn fraction(field: &str) -> Option<f64> {
+    let whole =
+        |digits: &str| digits.bytes().all(|digit| digit.is_ascii_digit()).then(|| digits.parse::<f64>().ok())?;
+    let (sign, field) = field.strip_prefix('-').map_or((1.0, field.trim_start_matches('+')), |rest| (-1.0, rest));
+    let (above, below) = field.split_once('/')?;
+    let below = whole(below.trim())?;
+    let above = match above.trim().split_once(char::is_whitespace) {
+        Some((units, part)) => whole(units)? * below + whole(part.trim()).filter(|&part| part < below)?,
+        None => whole(above.trim())?,
+    };
+    Some(sign * above / below).filter(|value| value.is_finite())
+}
+
+fn ambiguous(line: usize, field: &str, other: &str) -> Doubt {
+    let reason = format!("line {line}: {field:.40} may be one number with a decimal comma, or {other}");
+    Doubt::new(reason, [Decimal::Comma, Decimal::Point].map(Choice::Decimal))
 }

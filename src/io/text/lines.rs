@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::io::reader::Parsed;
+use crate::io::doubt::Parsed;
 
 /// A spreadsheet writes these in place of a number, so they must not pass for comments.
 const CELL_ERRORS: [&str; 8] = ["#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV"];
@@ -39,12 +39,25 @@ pub(in crate::io) fn decode(bytes: &[u8]) -> Parsed<Cow<'_, str>> {
     }
 }
 
-pub(super) fn content(text: &str) -> impl Iterator<Item = Line<'_>> {
+fn numbered(text: &str) -> impl Iterator<Item = (&str, usize)> {
     let lines = text.trim_end_matches('\x1a').split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
+    lines.map(|line| line.trim_start_matches('\u{feff}')).zip(1..)
+}
+
+/// Each comment without its mark, on a line of its own or after a point.
+pub(super) fn comments(text: &str) -> impl Iterator<Item = Line<'_>> {
+    numbered(text).filter_map(|(line, number)| {
+        let comment = &line[without_comment(line).len()..];
+        let text = comment.trim_start().trim_start_matches(['#', '%', '/', '`']).trim();
+        (!comment.is_empty()).then_some(Line { number, text, after_break: None })
+    })
+}
+
+pub(super) fn content(text: &str) -> impl Iterator<Item = Line<'_>> {
     // Since the last line with content: a lone #, and whether there was any other comment.
     let (mut lone, mut has_comment) = (None, false);
-    lines.zip(1..).filter_map(move |(line, number)| {
-        let text = without_comment(line.trim_start_matches('\u{feff}'));
+    numbered(text).filter_map(move |(line, number)| {
+        let text = without_comment(line);
         if text.contains(|mark: char| !mark.is_whitespace() && !",;\"".contains(mark)) {
             let after_break = lone.filter(|_| !has_comment);
             (lone, has_comment) = (None, false);

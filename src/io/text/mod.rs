@@ -1,49 +1,126 @@
 //! Points as text: one a line, below any titles and a header.
 //!
-//! The first lines settle the dialect and the layout. From the first point on, every line
-//! must fit them, so a damaged row is an error and is never skipped.
+//! The first lines settle the dialect and where the points start. From there on, every line
+//! must fit, so a damaged row is an error and is never skipped.
 
+mod count;
 mod dialect;
 mod layout;
 mod lines;
+mod rows;
+mod start;
 
+use self::count::Count;
 use self::dialect::Dialect;
 use self::layout::Layout;
+use self::lines::Line;
 pub(super) use self::lines::decode;
-use super::reader::Parsed;
-use super::{Reader, Table};
+use self::rows::Row;
+use super::doubt::{Choice, Doubt, Parsed};
+use super::options::Reader;
+use super::reading::{Reading, listed};
+use super::table::Table;
 
-/// The lines that settle the dialect and the layout.
+/// The lines that settle the dialect, and where the points start.
 const SAMPLE: usize = 500;
 
 pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
-    let sample: Vec<_> = lines::content(text).take(SAMPLE).collect();
-    let dialect = Dialect::detect(&sample, reader)?;
-    let layout = Layout::detect(&sample, dialect, reader)?;
-    let rows = || lines::content(text).skip_while(|line| line.number < layout.first_line);
-    let breaks: Vec<usize> = rows().skip(1).filter_map(|line| line.after_break).collect();
-    let set = reader
-        .choose_set(breaks.len() + 1, || format!("line {} is a lone #, which ends a set in UTK's files", breaks[0]))?;
-
-    let dim = layout.columns.len();
-    reader.check_dim(dim)?;
-    let (mut values, mut fields) = (Vec::new(), Vec::new());
-    for line in rows().filter(|line| breaks.partition_point(|&at| at < line.number) == set) {
-        fields.clear();
-        fields.extend(dialect.fields(line.text));
-        layout.check_row(&fields).map_err(|reason| format!("line {} {reason}", line.number))?;
-        for (axis, &column) in layout.columns.iter().enumerate() {
-            let field = fields.get(column).copied().unwrap_or_default();
-            let value = dialect.number(field).ok_or_else(|| match field {
-                "" => format!("column {} is empty", column + 1),
-                _ => format!("\"{}\" is not a number", format!("{field:.40}").escape_debug()),
-            });
-            values.push(
-                value
-                    .and_then(|value| reader.checked(axis, value))
-                    .map_err(|reason| format!("line {}: {reason}", line.number))?,
-            );
+    let (lines, comments): (Vec<_>, Vec<_>) = (lines::content(text).collect(), lines::comments(text).collect());
+    let file = File { lines: &lines, comments: &comments };
+    let counts = if reader.header == Some(false) { Vec::new() } else { Count::candidates(&lines) };
+    let below = Reader { header: None, ..reader.clone() };
+    for count in &counts {
+        let rest = [&lines[..count.lines.start], &lines[count.lines.end..]].concat();
+        let Ok((table, width)) = file.read(&rest, &below) else { continue };
+        if !count.fits(table.points().n(), [table.points().dim(), width]) {
+            continue;
         }
+        if reader.header.is_none() && count.blends_in(&lines) && file.read(&lines, reader).is_ok() {
+            let reason =
+                format!("line {} may be a count, which is a header, or a point", lines[count.lines.start].number);
+            return Err(Doubt::new(reason, [true, false].map(Choice::Header)));
+        }
+        return Ok(table);
     }
-    reader.table(dim, values)
+    file.read(&lines, reader).map(|read| read.0).map_err(|mut doubt| {
+        let Some(count) = counts.first().filter(|count| !count.blends_in(&lines)) else { return doubt };
+        doubt.reason += &format!(" (line {} may be a count)", lines[count.lines.start].number);
+        doubt.or([Choice::Header(true)])
+    })
+}
+
+/// The number of columns, if a line of words names them above a row with a number in it.
+pub(super) fn named_columns(text: &str) -> Option<usize> {
+    let lines: Vec<_> = lines::content(text).take(SAMPLE).collect();
+    let dialect = Dialect::detect(&lines, &Reader::default()).ok()?;
+    let rows: Vec<_> = lines.iter().map(|line| Row::new(line, dialect)).collect();
+    let has_number = |row: &Row<'_>| row.fields.iter().any(|field| dialect.number(field).is_some());
+    let is_header = |pair: &&[Row<'_>]| {
+        !has_number(&pair[0]) && has_number(&pair[1]) && pair[1].fields.len() == pair[0].fields.len()
+    };
+    rows.windows(2).find(is_header).map(|pair| pair[0].filled().len())
+}
+
+struct File<'a> {
+    /// All that have content.
+    lines: &'a [Line<'a>],
+    comments: &'a [Line<'a>],
+}
+
+impl File<'_> {
+    /// The table in `lines`, and its width with any columns that were skipped.
+    fn read(&self, lines: &[Line<'_>], reader: &Reader) -> Parsed<(Table, usize)> {
+        let dialect = Dialect::detect(&lines[..lines.len().min(SAMPLE)], reader)?;
+        let mut rows = rows::split(lines, dialect, reader)?;
+        let (mut turned, (row_word, column_word)) = (None, reader.words());
+        if reader.transpose {
+            let (columns, numbers) = rows::transposed(&rows, dialect)?;
+            (rows, turned) = (columns, Some(numbers));
+        }
+        let start = start::first_point(&rows[..rows.len().min(SAMPLE)], dialect, reader)?;
+        let (above, mut rows) = rows.split_at(start);
+        let first = rows[0].number;
+        let mut remarks = Vec::new();
+        if !reader.transpose {
+            rows = &rows[chosen_set(&lines[start..], reader)?];
+            remarks.extend(self.comments.iter().filter(|line| line.number < first).map(|line| Row::new(line, dialect)));
+        }
+        let layout = Layout::detect(rows, above, &remarks, dialect, reader)?;
+        let cell = |row: usize, column: usize| {
+            let field = rows[row].field(column);
+            dialect.number(field).ok_or_else(|| match field {
+                "" => format!("{column_word} {} is empty", column + 1),
+                _ => format!("\"{}\" is not a number", format!("{field:.40}").escape_debug()),
+            })
+        };
+        let values =
+            reader.values(rows.len(), &layout.columns, cell, |row| format!("{row_word} {}", rows[row].number))?;
+
+        let numbers: Vec<usize> = rows.iter().map(|row| row.number).collect();
+        let used_lines = turned.as_ref().unwrap_or(&numbers);
+        let is_skipped = |number: &usize| used_lines.binary_search(number).is_err();
+        let skipped = [
+            listed("line", self.lines.iter().map(|line| line.number).filter(is_skipped)),
+            listed("column", above.iter().filter(|_| reader.transpose).map(|row| row.number)),
+            layout.described(column_word, &layout.left_out),
+            listed("line", self.comments.iter().map(|line| line.number))
+                .map(|lines| format!("the comments on {lines}")),
+        ];
+        let used = [listed(row_word, numbers.iter().copied()), layout.described(column_word, &layout.columns)];
+        let reading = Reading {
+            names: layout.axis_names(),
+            used: used.map(Option::unwrap_or_default).join(" and "),
+            skipped: skipped.into_iter().flatten().collect(),
+        };
+        Ok((reader.table(layout.columns.len(), values, reading)?, layout.width))
+    }
+}
+
+/// Which of `lines` hold the set that `reader` asks for.
+fn chosen_set(lines: &[Line<'_>], reader: &Reader) -> Parsed<std::ops::Range<usize>> {
+    let starts: Vec<usize> = (0..lines.len()).filter(|&at| at == 0 || lines[at].after_break.is_some()).collect();
+    let evidence =
+        || format!("line {} is a lone #, which ends a set in UTK's files", lines[starts[1]].after_break.unwrap_or(0));
+    let set = reader.choose_set(starts.len(), evidence)?;
+    Ok(starts[set]..starts.get(set + 1).copied().unwrap_or(lines.len()))
 }

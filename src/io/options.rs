@@ -1,0 +1,31 @@
+//! The options of reading a point file.
+
+use super::bounds::Bounds;
+
+/// The mark between a number's whole part and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Decimal {
+    /// 0.5
+    Point,
+    /// 0,5
+    Comma,
+}
+
+/// How to read a point file. What is left unset is worked out from the file, or if that is ambiguous, refused.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Reader {
+    /// The ranges of the values. Default: those that a JSON file states, or else the unit cube.
+    pub bounds: Option<Bounds>,
+    /// The columns that hold the coordinates, by name or by number from 1. Default: all but an index and labels.
+    pub columns: Vec<String>,
+    /// The decimal mark of a text file.
+    pub decimal: Option<Decimal>,
+    /// Whether a first row that could be either is a header or a count rather than a point.
+    pub header: Option<bool>,
+    /// The set to read from a file that holds several, counted from 1.
+    pub set: Option<usize>,
+    /// Whether the file's columns are the points. `columns` then chooses among its rows.
+    pub transpose: bool,
+}
