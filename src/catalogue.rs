@@ -10,8 +10,6 @@ use crate::status::Status;
 
 const CATALOGUE: &str = include_str!("../data/catalogue.jsonl");
 const INTACT: &str = "a test reads every entry of the catalogue";
-/// The default tolerance of a solve.
-const TOLERANCE: f64 = 1e-6;
 
 /// A stored set and what is known about it.
 #[derive(Clone, Debug, Deserialize)]
@@ -36,6 +34,9 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// An entry is optimal if it is this close to its lower bound.
+    pub const TOLERANCE: f64 = 1e-6;
+
     /// The set. No coordinate is exactly 0 or 1.
     pub fn points(&self) -> PointSet {
         let rows: Vec<Vec<f64>> = serde_json::from_str(self.points.get()).expect(INTACT);
@@ -44,7 +45,7 @@ impl Entry {
 
     /// Optimal if the discrepancy is within 1e-6 of the lower bound, and otherwise the best known.
     pub fn status(&self) -> Status {
-        if self.discrepancy - self.lower_bound <= TOLERANCE { Status::Optimal } else { Status::BestKnown }
+        if self.discrepancy - self.lower_bound <= Self::TOLERANCE { Status::Optimal } else { Status::BestKnown }
     }
 }
 

@@ -34,7 +34,7 @@ pub(crate) struct Claim {
 }
 
 /// One relaxation, split into parts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Proof {
     pub(crate) n: usize,
     /// The leading axes that it uses.
@@ -79,7 +79,7 @@ pub(crate) struct Part {
     /// From 1.
     pub(crate) part: usize,
     pub(crate) target: i64,
-    /// The sizes of the formula and the refutation, by which a resumed run notices a damaged copy.
+    /// The sizes of the formula and the refutation.
     pub(crate) bytes: [u64; 2],
     pub(crate) variables: Vec<Variables>,
     pub(crate) conflicts: Vec<Vec<Term>>,

@@ -9,6 +9,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 #[derive(Debug, Default)]
 pub(crate) struct Stop(AtomicBool);
 
+/// For work that nothing stops.
+pub(crate) static NEVER: Stop = Stop(AtomicBool::new(false));
+
 impl Stop {
     pub(crate) fn raise(&self) {
         self.0.store(true, Relaxed);

@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::points::PointSet;
+use crate::points::{EDGE_MARGIN, PointSet};
+
+/// From 1 − 2⁻²⁵ up a coordinate rounds to 1 in single precision, where an inverse normal is infinite.
+const HIGHEST_SINGLE: f64 = 1.0 - 3e-8;
 
 /// A family of boxes. The discrepancy is the largest local discrepancy over the family.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
@@ -46,6 +49,8 @@ pub struct Problem {
     dim: usize,
     measure: Measure,
     kept: Option<PointSet>,
+    /// No new coordinate is above this.
+    highest: f64,
 }
 
 impl Problem {
@@ -55,7 +60,7 @@ impl Problem {
     /// If either is zero or past its limit.
     pub fn new(n: usize, dim: usize) -> Result<Self> {
         check_nonzero(n, dim)?;
-        Self { n, dim, measure: Measure::Star, kept: None }.with_measure(Measure::Star)
+        Self { n, dim, measure: Measure::Star, kept: None, highest: HIGHEST_SINGLE }.with_measure(Measure::Star)
     }
 
     /// The same size under another measure.
@@ -109,12 +114,26 @@ impl Problem {
         self.kept().map_or(0, PointSet::n)
     }
 
+    /// The same problem with a margin at the edge that leaves room for a proof within `tolerance`.
+    pub(crate) fn within(self, tolerance: f64) -> Self {
+        // A box has two faces on an axis at most, and past eight dimensions nothing that close is proven.
+        let has_room = 2.0 * self.dim.min(8) as f64 * (1.0 - HIGHEST_SINGLE) < tolerance / 2.0;
+        Self { highest: if has_room { HIGHEST_SINGLE } else { 1.0 - EDGE_MARGIN }, ..self }
+    }
+
+    /// `points`, which start with the kept ones, with the others off the edges.
+    pub(crate) fn off_the_edges(&self, points: &PointSet) -> PointSet {
+        PointSet::from_fn(points.n(), self.dim, |point, axis| {
+            let value = points.get(point, axis);
+            if point < self.kept_count() { value } else { value.clamp(EDGE_MARGIN, self.highest) }
+        })
+    }
+
     /// A valid answer made from any set with enough points: the kept points come first, each in
     /// place of the nearest point, and the others follow, off the edges.
     pub(crate) fn conformed(&self, points: &PointSet) -> PointSet {
-        let inside = points.off_the_edges();
-        let Some(kept) = &self.kept else { return inside };
-        let mut others: Vec<&[f64]> = inside.iter().rev().collect();
+        let Some(kept) = &self.kept else { return self.off_the_edges(points) };
+        let mut others: Vec<&[f64]> = points.iter().rev().collect();
         for point in kept.iter() {
             let distance = |other: &[f64]| point.iter().zip(other).map(|(a, b)| (a - b) * (a - b)).sum::<f64>();
             // Usually the set already starts with the kept points, and no search is needed.
@@ -124,7 +143,7 @@ impl Problem {
             others.remove(in_place.unwrap_or_else(nearest));
         }
         let all: Vec<&[f64]> = kept.iter().chain(others.into_iter().rev()).collect();
-        PointSet::from_fn(all.len(), self.dim, |point, axis| all[point][axis])
+        self.off_the_edges(&PointSet::from_fn(all.len(), self.dim, |point, axis| all[point][axis]))
     }
 
     /// The number of points.

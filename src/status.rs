@@ -21,6 +21,8 @@ pub enum Status {
     BestKnown,
     /// The observer stopped it.
     Interrupted,
+    /// The set was optimal, but rounding it to the user's ranges has moved it past the tolerance.
+    Rounded,
 }
 
 impl std::fmt::Display for Status {

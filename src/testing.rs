@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::incumbent::Incumbent;
 use crate::measure::score;
-use crate::meter::{Meter, Stop};
+use crate::meter::{Meter, NEVER};
 use crate::ordering::Ordering;
 use crate::points::PointSet;
 use crate::problem::{Measure, Problem};
@@ -19,7 +19,6 @@ pub(crate) fn seeded(cases: u32) -> Config {
 
 /// A meter that never runs out.
 pub(crate) fn unlimited() -> Meter<'static> {
-    static NEVER: std::sync::LazyLock<Stop> = std::sync::LazyLock::new(Stop::default);
     Meter::new(&NEVER, u64::MAX)
 }
 
@@ -30,7 +29,7 @@ pub(crate) fn problem(n: usize, dim: usize, measure: Measure) -> Problem {
 /// An incumbent that any set improves on.
 pub(crate) fn worst_incumbent(n: usize, dim: usize, measure: Measure) -> Incumbent {
     let worst = score(PointSet::from_fn(n, dim, |_, _| 1.0), measure, &mut unlimited()).unwrap();
-    Incumbent::new(problem(n, dim, measure), worst, 0.0)
+    Incumbent::new(problem(n, dim, measure).within(1e-9), worst, 0.0)
 }
 
 /// Sets that are rich in ties, duplicates, zeros and ones.

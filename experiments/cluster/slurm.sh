@@ -6,11 +6,15 @@ set -euo pipefail
 [ $# -ge 3 ] || { echo "usage: $0 FOLDER SHARDS SOLVE_OPTIONS..." >&2; exit 2; }
 folder=$1 shards=$2 stardisc=${STARDISC:-stardisc}
 shift 2
+source "$(dirname "$0")/limit.sh"
 
 array=$(sbatch --parsable --array "1-$shards" --cpus-per-task 1 --job-name stardisc --output 'stardisc-%A-%a.log' \
-  /dev/stdin "$stardisc" solve "$@" --certificate "$folder" --threads 1 --time "${TIME:-30days}" <<'JOB'
+  /dev/stdin "$shards" "$stardisc" solve "$@" --certificate "$folder" --threads 1 --time "$limit" <<'JOB'
 #!/bin/sh
-exec "$@" --shard "$SLURM_ARRAY_TASK_ID/$SLURM_ARRAY_TASK_COUNT" >/dev/null
+# The size of the array changes when only some tasks are submitted again, so it cannot give the number of shards.
+shards=$1
+shift
+exec "$@" --shard "$SLURM_ARRAY_TASK_ID/$shards" >/dev/null
 JOB
 )
 array=${array%%;*}

@@ -19,7 +19,7 @@ from lab import SCRATCH, measured, stardisc
     ],
 )
 def test_scip_finds_the_known_optimum_of_an_exported_model_and_accepts_its_start(model, size, optimum, strengthen):
-    report = scip.solved(f"{model} {size} {strengthen}", limit=1e6)
+    report = scip.solved(f"{model} {size} {strengthen}", limit=120)
     assert report["status"] == "optimal"
     assert report["discrepancy"] == pytest.approx(optimum, abs=2e-5)
 

@@ -19,7 +19,7 @@ def brute_force(sample):
 
 
 def test_solve_proves_a_published_optimum_and_verify_checks_it(tmp_path):
-    result = stardisc.solve(11, time=np.inf, certificate=tmp_path)
+    result = stardisc.solve(11, work=200_000, certificate=tmp_path)
     assert (result.status, result.points.shape, result.points.dtype) == ("optimal", (11, 2), np.float64)
     assert result.discrepancy == pytest.approx(0.1030277, abs=1e-6)
     assert result.discrepancy == pytest.approx(brute_force(result.points), abs=1e-14)
@@ -103,7 +103,7 @@ def ctrl_c():
 def test_ctrl_c_keeps_the_best_set(ctrl_c):
     with pytest.raises(KeyboardInterrupt) as caught:
         ctrl_c.start()
-        stardisc.solve(150, time=3600)
+        stardisc.solve(150, work=200_000)
     result = caught.value.result
     assert (result.status, result.discrepancy) == ("interrupted", stardisc.discrepancy(result.points))
 
@@ -119,3 +119,10 @@ def test_the_manuals_examples_run():
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)
     assert (names["design"].shape, names["result"].points.shape) == ((50, 2), (200, 2))
+
+
+def test_cadicals_variables_cannot_spoil_a_proof(tmp_path, monkeypatch):
+    for option in ["FACTOR", "BLOCK", "COVER", "CONDITION", "LRAT", "ILB"]:
+        monkeypatch.setenv(f"CADICAL_{option}", "1")
+    assert stardisc.solve(13, work=20_000, certificate=tmp_path).status == "optimal"
+    assert stardisc.verify(tmp_path).lower_bound == pytest.approx(0.0888965, abs=1e-6)

@@ -57,10 +57,11 @@ pub(crate) fn bound_from_kept(incumbent: &Incumbent, stop: &Stop) {
             |point: usize, axis: usize| if point < kept.n() { kept.get(point, axis) } else { highest[axis].max(0.0) };
         let points = PointSet::from_fn(problem.n(), kept.dim(), coordinate);
         let Some(exact) = crate::measure::score(points.clone(), Measure::Star, meter) else { return };
+        let before = incumbent.discrepancy();
         incumbent.offer(problem.conformed(&points), meter);
         if exact.discrepancy > target + 100.0 * ROUNDING {
             incumbent.raise_lower_bound(target - ROUNDING);
-        } else if incumbent.discrepancy() > target + PRECISION / 4.0 {
+        } else if incumbent.discrepancy() > before - PRECISION / 4.0 {
             // Only the margin at the edge stands between this point and the target.
             return;
         }

@@ -11,10 +11,11 @@ use super::column::ColumnSearch;
 use super::learning::{Exchange, Learning, Scope};
 use super::model::ModelSearch;
 use super::plan::{Method, Plan};
-use super::recorder::Recorder;
+use super::recorder::{Recorder, Unfinished};
 use crate::certificate::Proof;
 use crate::error::Result;
 use crate::incumbent::{Incumbent, lock};
+use crate::meter::Stop;
 use crate::target::Target;
 
 /// One part of one rung.
@@ -50,6 +51,8 @@ struct State {
     /// Counts rungs, so that a late report on an abandoned one is ignored.
     number: usize,
     rung: Option<Rung>,
+    /// Whether the certificate fails to verify until this rung is done.
+    is_owed: bool,
     plan: Plan,
 }
 
@@ -59,29 +62,40 @@ pub(crate) struct Ladder<'a> {
     /// The number of threads that climb it.
     threads: usize,
     recorder: Option<&'a Recorder>,
+    stop: &'a Stop,
     state: Mutex<State>,
     pub(super) exchange: Exchange,
 }
 
 impl<'a> Ladder<'a> {
-    /// With a `recorder`, it carries on from what the certificate holds.
     pub(crate) fn new(
         incumbent: &'a Incumbent,
         plan: Plan,
         tolerance: f64,
         threads: usize,
         recorder: Option<&'a Recorder>,
-    ) -> Result<Self> {
-        let state = Mutex::new(State { number: 0, rung: None, plan });
-        let mut ladder = Self { incumbent, tolerance, threads, recorder, state, exchange: Exchange::default() };
-        let top = ladder.top();
-        let state = ladder.state.get_mut().expect("no other thread has it");
-        if let Some(recorder) = recorder
-            && let Some((proof, target, parts)) = recorder.resume(incumbent, &state.plan, top)?
+        stop: &'a Stop,
+    ) -> Self {
+        let state = Mutex::new(State { number: 0, rung: None, is_owed: false, plan });
+        Self { incumbent, tolerance, threads, recorder, stop, state, exchange: Exchange::default() }
+    }
+
+    /// Checks what the certificate holds, if there is one, and carries on from it.
+    pub(crate) fn resume(&self) -> Result<()> {
+        let Some(recorder) = self.recorder else { return Ok(()) };
+        let state = &mut *lock(&self.state);
+        if let Some(Unfinished { proof, target, parts, is_owed }) =
+            recorder.resume(self.incumbent, &state.plan, self.top(), self.stop)?
         {
             state.rung = Some(Rung::new(Method::Learning(Scope::of(&proof)), target, Some(proof), parts));
+            state.is_owed = is_owed;
         }
-        Ok(ladder)
+        Ok(())
+    }
+
+    /// Whether the certificate needs parts from this run, however close the bound is.
+    pub(crate) fn owes_parts(&self) -> bool {
+        lock(&self.state).is_owed
     }
 
     pub(super) fn recorder(&self) -> Option<&'a Recorder> {
@@ -100,7 +114,8 @@ impl<'a> Ladder<'a> {
 
     /// The target whose refutation proves the incumbent optimal.
     fn top(&self) -> Target {
-        Target::from_scaled((self.incumbent.discrepancy() - self.tolerance / 2.0) * self.incumbent.problem().n() as f64)
+        let n = self.incumbent.problem().n() as f64;
+        Target::from_scaled((self.incumbent.discrepancy() - self.tolerance / 2.0) * n).max(Target::TRIVIAL)
     }
 
     /// The task to work on next: `held` if its rung still stands, with the target brought up to date.
@@ -123,7 +138,7 @@ impl<'a> Ladder<'a> {
         rung.work += work;
         let (scaled, is_top) = (rung.target.scaled(), rung.target >= self.top());
         match verdict {
-            Verdict::Paused if is_top || !state.plan.is_overdue(scaled, rung.work as f64) => return,
+            Verdict::Paused if is_top || state.is_owed || !state.plan.is_overdue(scaled, rung.work as f64) => return,
             Verdict::Paused => state.plan.overdue(),
             // These two say nothing about a target that has been lowered since, so the part is tried again.
             Verdict::TooLoose | Verdict::Failed if task.target != rung.target => return rung.free.push(task.part),
@@ -135,13 +150,13 @@ impl<'a> Ladder<'a> {
                     return;
                 }
                 match self.recorder.zip(rung.proof) {
-                    Some((recorder, proof)) => recorder.finish(self.incumbent, proof),
+                    Some((recorder, proof)) => recorder.finish(self.incumbent, proof, self.stop),
                     None => self.incumbent.raise_lower_bound(rung.target.discrepancy(self.incumbent.problem().n())),
                 }
                 state.plan.refuted(scaled, rung.work as f64);
             }
         }
-        state.rung = None;
+        (state.rung, state.is_owed) = (None, false);
     }
 
     fn next_rung(&self, plan: &Plan, work_left: f64) -> Option<Rung> {
@@ -151,7 +166,13 @@ impl<'a> Ladder<'a> {
         let method = plan.method(target.scaled(), target >= top);
         let (proof, parts) = match (method, self.recorder) {
             (Method::Learning(scope), Some(recorder)) => {
-                let proof = recorder.begin(self.incumbent, scope, target, plan.parts(target.scaled(), self.threads))?;
+                let proof = recorder.begin(
+                    self.incumbent,
+                    scope,
+                    target,
+                    plan.parts(target.scaled(), self.threads),
+                    self.stop,
+                )?;
                 (Some(proof), proof.parts)
             }
             (Method::Learning(scope), None) => (None, Learning::parts(scope)),

@@ -9,6 +9,9 @@ use crate::incumbent::Incumbent;
 use crate::meter::{Meter, Stop};
 use crate::place::Bounder;
 
+/// The least that making an engine costs.
+const SETUP_WORK: usize = 100_000;
+
 pub(crate) struct Prover<'a> {
     ladder: &'a Ladder<'a>,
     incumbent: &'a Incumbent,
@@ -32,6 +35,9 @@ impl<'a> Prover<'a> {
             // A recorded part must stand alone.
             let key = |task: &Task| (task.method, task.target, task.proof.map(|proof| (proof, task.part)));
             let kept = self.engine.take().filter(|(made_for, _)| key(made_for) == key(&task));
+            if kept.is_none() {
+                meter.spend(SETUP_WORK);
+            }
             let (_, engine) = self.engine.insert(kept.unwrap_or_else(|| (task, self.new_engine(task, meter.stop()))));
             let verdict = engine.refute(task.part, self.incumbent, meter);
             self.ladder.report(task, verdict, meter.spent() - before);

@@ -1,10 +1,11 @@
 //! Keeps a certificate in step with the ladder.
 //!
 //! A lone run claims only what it has finished, and notes the rung it is on as pending. Shards
-//! share one rung, the proof of optimality, and claim it from the start: the claim then fails
-//! to verify, with the missing parts named, until every shard is done.
+//! share one rung, the proof of optimality, and name it from the start without its bound: the claim
+//! then fails to verify, with the missing parts named, until every shard is done.
 
 use std::path::Path;
+use std::time::Duration;
 
 use super::learning::Scope;
 use super::plan::{Method, Plan};
@@ -12,8 +13,18 @@ use super::store::Store;
 use crate::certificate::{Claim, Proof};
 use crate::error::{Error, Result};
 use crate::incumbent::Incumbent;
+use crate::meter::{Meter, Stop};
 use crate::problem::Problem;
 use crate::target::Target;
+
+/// What is left to do of a stored proof.
+pub(super) struct Unfinished {
+    pub(super) proof: Proof,
+    pub(super) target: Target,
+    pub(super) parts: Vec<usize>,
+    /// Whether the claim fails to verify until they are done.
+    pub(super) is_owed: bool,
+}
 
 pub(crate) struct Recorder {
     pub(crate) store: Store,
@@ -29,8 +40,9 @@ impl Recorder {
         problem: &Problem,
         parts: Option<usize>,
         shard: Option<(usize, usize)>,
+        patience: Duration,
     ) -> Result<Self> {
-        Ok(Self { store: Store::open(folder, problem)?, parts, shard })
+        Ok(Self { store: Store::open(folder, problem, patience)?, parts, shard })
     }
 
     pub(super) fn is_shard(&self) -> bool {
@@ -38,8 +50,8 @@ impl Recorder {
     }
 
     /// Writes the incumbent into the claim, if it is better than the witness there.
-    pub(crate) fn save(&self, incumbent: &Incumbent) {
-        self.store.keep_failure(self.store.update(&incumbent.best(), |_| {}));
+    pub(crate) fn save(&self, incumbent: &Incumbent, stop: &Stop) {
+        self.store.keep_failure(self.store.update(&incumbent.best(), stop, |_| {}));
     }
 
     /// Takes over the bound that the certificate has finished. Gives its unfinished proof, with
@@ -49,7 +61,9 @@ impl Recorder {
         incumbent: &Incumbent,
         plan: &Plan,
         top: Target,
-    ) -> Result<Option<(Proof, Target, Vec<usize>)>> {
+        stop: &Stop,
+    ) -> Result<Option<Unfinished>> {
+        self.store.check_claim(stop)?;
         let n = incumbent.problem().n();
         let mut goal = None;
         if let (Some((_, shards)), Method::Learning(scope)) = (self.shard, plan.method(top.scaled(), true)) {
@@ -61,23 +75,24 @@ impl Recorder {
             goal = Some(scope.proof(top, self.parts.unwrap_or(shards)));
         }
         let mut proofs = [None; 2];
-        self.store.update(&incumbent.best(), |claim| {
+        self.store.update(&incumbent.best(), stop, |claim| {
             let has_goal = |claim: &Claim| {
                 [claim.proof, claim.pending].into_iter().flatten().any(|proof| proof.target >= top.units())
             };
             if goal.is_some() && !has_goal(claim) {
-                (claim.proof, claim.pending, claim.lower_bound) = (goal, None, top.discrepancy(n));
+                (claim.proof, claim.pending, claim.lower_bound) = (goal, None, Target::TRIVIAL.discrepancy(n));
             }
             proofs = [claim.proof, claim.pending];
         })?;
         for proof in proofs.into_iter().flatten() {
-            let (mut missing, lowest) = self.store.survey(&proof)?;
+            let (mut missing, lowest) = self.store.survey(&proof, stop)?;
             if missing.is_empty() {
-                self.finish(incumbent, proof);
+                self.finish(incumbent, proof, stop);
                 continue;
             }
             missing.retain(|part| self.shard.is_none_or(|(index, shards)| part % shards == index));
-            return Ok((!missing.is_empty()).then_some((proof, lowest, missing)));
+            let is_owed = self.is_shard() || proofs[0] == Some(proof);
+            return Ok((!missing.is_empty()).then_some(Unfinished { proof, target: lowest, parts: missing, is_owed }));
         }
         Ok(None)
     }
@@ -89,19 +104,22 @@ impl Recorder {
         scope: Scope,
         target: Target,
         usual_parts: usize,
+        stop: &Stop,
     ) -> Option<Proof> {
         let proof = scope.proof(target, self.parts.unwrap_or(usual_parts));
         self.store
-            .keep_failure(self.store.update(&incumbent.best(), |claim| claim.pending = Some(proof)))
+            .keep_failure(self.store.update(&incumbent.best(), stop, |claim| claim.pending = Some(proof)))
             .map(|()| proof)
     }
 
     /// Claims the bound of `proof` and raises the incumbent's, if the folder holds all its parts.
-    pub(super) fn finish(&self, incumbent: &Incumbent, proof: Proof) {
+    pub(super) fn finish(&self, incumbent: &Incumbent, proof: Proof, stop: &Stop) {
         let finish = || {
-            let (missing, lowest) = self.store.survey(&proof)?;
+            // Taking the lock first shows the parts of every shard that has finished before this one.
+            self.store.update(&incumbent.best(), stop, |_| {})?;
+            let (missing, lowest) = self.store.survey(&proof, stop)?;
             let bound = lowest.discrepancy(proof.n);
-            self.store.update(&incumbent.best(), |claim| {
+            self.store.update(&incumbent.best(), stop, |claim| {
                 if missing.is_empty() && (claim.proof == Some(proof) || claim.pending == Some(proof)) {
                     (claim.proof, claim.lower_bound) = (Some(proof), bound);
                     claim.pending.take_if(|pending| *pending == proof);
@@ -110,7 +128,7 @@ impl Recorder {
             if missing.is_empty() {
                 // Another shard may have lowered the target by finding a better set.
                 if let Some(points) = self.store.witness()? {
-                    incumbent.offer(points, &mut crate::meter::Meter::new(&crate::meter::Stop::default(), 0));
+                    incumbent.offer(points, &mut Meter::new(&Stop::default(), 0));
                 }
                 incumbent.raise_lower_bound(bound);
             }

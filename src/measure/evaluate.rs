@@ -70,7 +70,8 @@ pub(crate) fn score(points: PointSet, measure: Measure, meter: &mut Meter<'_>) -
 impl Incumbent {
     /// Evaluates `points` exactly, keeps them if they are the best so far, and says whether they were.
     pub(crate) fn offer(&self, points: PointSet, meter: &mut Meter<'_>) -> bool {
-        score(points, self.problem().measure(), meter).is_some_and(|scored| self.improve(scored))
+        score(self.problem().off_the_edges(&points), self.problem().measure(), meter)
+            .is_some_and(|scored| self.improve(scored))
     }
 }
 

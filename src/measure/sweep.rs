@@ -32,7 +32,8 @@ impl<'a> Sweep<'a> {
 
     pub(super) fn new(points: &PointSet, measure: Measure, stop: &'a Stop) -> Self {
         let (ordering, lines) = Ordering::split(points);
-        let intervals = |side| if points.dim() > 1 { measure.intervals(points.n(), side) } else { Vec::new() };
+        let intervals =
+            |side| if points.dim() > 1 && !stop.is_raised() { measure.intervals(points.n(), side) } else { Vec::new() };
         Self {
             stop,
             periodic: measure == Measure::Periodic,

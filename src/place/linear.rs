@@ -3,12 +3,33 @@
 use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use highs::{HighsModelStatus, Model};
 
+use crate::error::{Error, Result};
 use crate::meter::Meter;
 
 /// HiGHS's feasibility tolerance.
 pub(super) const TOLERANCE: f64 = 1e-9;
 /// A solve returns after this many simplex iterations, so that a stop is noticed in time.
 const ITERATIONS_AT_ONCE: i32 = 200;
+
+/// The oldest HiGHS that has been tested. The build links any that the system has, from 1.5 on.
+const OLDEST_HIGHS: (highs_sys::HighsInt, highs_sys::HighsInt) = (1, 16);
+
+/// Refuses a HiGHS that is older than the one tested.
+pub(crate) fn check_highs() -> Result<()> {
+    // SAFETY: both functions only return a constant.
+    check_version(unsafe { (highs_sys::Highs_versionMajor(), highs_sys::Highs_versionMinor()) })
+}
+
+pub(super) fn check_version(found: (highs_sys::HighsInt, highs_sys::HighsInt)) -> Result<()> {
+    if found >= OLDEST_HIGHS {
+        return Ok(());
+    }
+    Err(Error::Unsupported(format!(
+        "this build uses the system's HiGHS {}.{}, and needs {}.{} or later: build it again with make, or with \
+         HIGHS_NO_PKG_CONFIG=1 set",
+        found.0, found.1, OLDEST_HIGHS.0, OLDEST_HIGHS.1
+    )))
+}
 
 /// `Σ coefficient · variable ≤ bound`.
 #[derive(Clone, Debug)]

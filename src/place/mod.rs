@@ -142,6 +142,7 @@ fn midpoint(low: f64, high: f64) -> f64 {
 /// If the set is past the limits of [`Problem::new`], or HiGHS fails.
 pub fn place(points: &PointSet, bounder: Bounder) -> Result<PointSet> {
     Problem::new(points.n(), points.dim())?;
+    linear::check_highs()?;
     let (ordering, lines) = Ordering::split(points);
     (bounder.optimum(&ordering, lines, f64::INFINITY, &mut Meter::new(&Stop::default(), u64::MAX)))
         .ok_or_else(|| Error::Failed("HiGHS could not solve the placement".into()))

@@ -136,3 +136,10 @@ fn coordinates_with_slack_sit_inside_their_range() {
         assert!(with_slack.iter().all(|&at| is_free(at, 1e-4) && is_free(at, -1e-4)));
     }
 }
+
+#[test]
+fn an_older_highs_is_refused_by_name() {
+    linear::check_highs().unwrap();
+    assert!(linear::check_version((1, 5)).unwrap_err().to_string().contains("HiGHS 1.5, and needs 1.16"));
+    linear::check_version((2, 0)).unwrap();
+}

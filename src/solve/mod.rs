@@ -16,8 +16,9 @@ use crate::baseline::Baseline;
 use crate::error::Result;
 use crate::exact::{Engine, Ladder, Plan, Recorder, bound_from_kept, known_lower_bound};
 use crate::incumbent::{Incumbent, Scored};
-use crate::measure::evaluate;
-use crate::meter::Stop;
+use crate::measure::{evaluate, score};
+use crate::meter::{Meter, NEVER, Stop};
+use crate::place::linear::check_highs;
 use crate::points::PointSet;
 use crate::problem::{Measure, Problem};
 use crate::search::Shared;
@@ -45,7 +46,9 @@ pub fn solve_with(
 ) -> Result<Outcome> {
     let began = Instant::now();
     settings.check(problem)?;
-    let open = |folder| Recorder::open(folder, problem, settings.parts, settings.shard);
+    check_highs()?;
+    let problem = &problem.clone().within(settings.tolerance);
+    let open = |folder| Recorder::open(folder, problem, settings.parts, settings.shard, settings.limit.duration());
     let recorder = settings.certificate.as_deref().map(open).transpose()?;
     let mut starts = Vec::from_iter(settings.start.clone());
     starts.extend(recorder.as_ref().map_or(Ok(None), |recorder| recorder.store.witness())?);
@@ -69,7 +72,7 @@ struct Run<'a> {
     incumbent: &'a Incumbent,
     shared: Shared<'a>,
     ladder: Ladder<'a>,
-    stop: Stop,
+    stop: &'a Stop,
     /// The work of all finished turns.
     work: AtomicU64,
 }
@@ -91,16 +94,18 @@ impl Run<'_> {
         };
         let incumbent = &Incumbent::new(problem.clone(), pool.install(|| first_set(problem, starts))?, bound);
         let plan = Plan::new(problem, engine, settings.model);
-        let ladder = Ladder::new(incumbent, plan, settings.tolerance, settings.threads, recorder)?;
+        let stop = &Stop::default();
+        let ladder = Ladder::new(incumbent, plan, settings.tolerance, settings.threads, recorder, stop);
         let shared = Shared::new(incumbent);
-        let run =
-            Run { problem, settings, began, incumbent, shared, ladder, stop: Stop::default(), work: AtomicU64::new(0) };
+        let run = Run { problem, settings, began, incumbent, shared, ladder, stop, work: AtomicU64::new(0) };
 
         let (mut interrupted, mut saved) = (false, incumbent.discrepancy());
         let mut poll = || {
-            if let Some(recorder) = recorder.filter(|_| incumbent.discrepancy() < saved) {
-                saved = incumbent.discrepancy();
-                recorder.save(incumbent);
+            let best = incumbent.best();
+            if let Some(store) = recorder.map(|recorder| &recorder.store).filter(|_| best.discrepancy < saved)
+                && store.keep_failure(store.try_save(&best)) != Some(false)
+            {
+                saved = best.discrepancy;
             }
             interrupted |= !run.stop.is_raised() && observer(&run.outcome(Status::Running)).is_break();
             if interrupted || run.is_out_of_time() || recorder.is_some_and(|recorder| recorder.store.has_failed()) {
@@ -108,8 +113,11 @@ impl Run<'_> {
             }
         };
         poll();
+        if recorder.is_some() {
+            watch(|| run.ladder.resume(), &mut poll)?;
+        }
         let job = || {
-            bound_from_kept(incumbent, &run.stop);
+            bound_from_kept(incumbent, stop);
             pool.broadcast(|thread| worker::work(&run, thread.index()))
         };
         watch(job, poll);
@@ -121,15 +129,28 @@ impl Run<'_> {
             Limit::Work(_) => Status::WorkLimit,
         });
         if let Some(recorder) = recorder {
-            recorder.save(incumbent);
+            recorder.save(incumbent, stop);
             // The observer sees the final set, which an error cannot carry.
             recorder.store.take_failure().inspect_err(|_| _ = observer(&outcome))?;
         }
-        Ok(outcome)
+        Ok(run.safe_in_single_precision(outcome))
+    }
+
+    /// A tolerance too small for the usual margin at the edge gets it here, unless that would cost the proof.
+    fn safe_in_single_precision(&self, outcome: Outcome) -> Outcome {
+        let points = self.problem.clone().within(1.0).off_the_edges(outcome.points());
+        let meter = &mut Meter::new(&NEVER, 0);
+        let safe = (points != *outcome.points()).then(|| score(points, self.problem.measure(), meter)).flatten();
+        let is_close = |safe: &Scored| safe.discrepancy - outcome.lower_bound <= self.settings.tolerance;
+        match safe.filter(|safe| outcome.status != Status::Optimal || is_close(safe)) {
+            Some(safe) => Outcome { best: safe.into(), ..outcome },
+            None => outcome,
+        }
     }
 
     fn is_optimal(&self) -> bool {
         self.incumbent.discrepancy() - self.incumbent.lower_bound() <= self.settings.tolerance
+            && !self.ladder.owes_parts()
     }
 
     fn is_out_of_time(&self) -> bool {

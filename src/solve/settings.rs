@@ -25,6 +25,16 @@ pub(super) enum Limit {
     Work(u64),
 }
 
+impl Limit {
+    /// About how long it lasts on one thread.
+    pub(super) fn duration(self) -> Duration {
+        match self {
+            Self::Time(time) => time,
+            Self::Work(work) => Duration::from_nanos(work),
+        }
+    }
+}
+
 /// The options of [`solve`](crate::solve). Each method gives its default.
 #[derive(Clone, Debug)]
 #[must_use]

@@ -1,7 +1,7 @@
 //! One thread of a run: it gives each turn to whichever job is furthest behind its share.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -16,6 +16,8 @@ use crate::search::{Member, Searcher};
 const TURN_SHARE: f64 = 0.03;
 /// The shortest and the longest turn.
 const TURNS: (f64, f64) = (1e6, 2e9);
+/// A thread with nothing to do looks again after this many nanoseconds at most.
+const LONGEST_NAP: f64 = 2e6;
 
 struct Job {
     /// `None` for the prover.
@@ -48,7 +50,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         members.map(|member| Job { member, searcher: None, used: 0.0, cost: 0.0, work: 0.0 }).collect();
     // The incumbent's discrepancy, and when it was first seen.
     let mut last_best = (f64::INFINITY, 0.0);
-    let _stop = StopOnExit(&run.stop);
+    let _stop = StopOnExit(run.stop);
 
     while !run.stop.is_raised() && !run.is_optimal() && !run.ladder.is_shard_done() {
         let (used, left) = run.used_and_left();
@@ -65,7 +67,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         let turn = (used * TURN_SHARE).clamp(TURNS.0, TURNS.1).min(left * TURN_SHARE + TURNS.0);
         let pace = (job.work + TURNS.0) / (job.cost + TURNS.0);
         let mut meter =
-            Meter::new(&run.stop, (turn * pace) as u64 + 1).with_horizon(left * pace * share(job) / all_shares);
+            Meter::new(run.stop, (turn * pace) as u64 + 1).with_horizon(left * pace * share(job) / all_shares);
         let began = Instant::now();
         match job.member {
             None => prover.advance(&mut meter),
@@ -76,6 +78,13 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
                 });
                 searcher.advance(&run.shared, &mut meter);
             }
+        }
+        // A prover with no free part is charged for its turn all the same, so that every budget runs out.
+        let is_idle = meter.spent() == 0;
+        if is_idle && settings.members.is_empty() {
+            std::thread::sleep(Duration::from_nanos(turn.min(LONGEST_NAP) as u64));
+            run.work.fetch_add(turn as u64, Relaxed);
+            continue;
         }
         let cost = match settings.limit {
             Limit::Time(_) => began.elapsed().as_nanos() as f64,

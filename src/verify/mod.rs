@@ -67,9 +67,9 @@ pub fn verify_with(certificate: &Path, mut observer: impl FnMut() -> ControlFlow
     if stop.is_raised() { Err(Error::Interrupted) } else { checked.map_err(Error::Rejected) }
 }
 
-fn check(certificate: &Path, stop: &Stop) -> std::result::Result<Verified, String> {
-    let claim: Claim = read_json(&certificate.join(CLAIM))?;
-    let Claim { n, dim, .. } = claim;
+/// The witness's discrepancy, if the claim states it rightly.
+pub(crate) fn check_witness(claim: &Claim, stop: &Stop) -> std::result::Result<f64, String> {
+    let &Claim { n, dim, .. } = claim;
     if claim.measure != "star" || !(2..=3).contains(&dim) || !(1..=MAX_POINTS[dim - 2]).contains(&n) {
         return Err("the claim is not about star discrepancy in two or three dimensions, within the limits on n".into());
     }
@@ -83,18 +83,31 @@ fn check(certificate: &Path, stop: &Stop) -> std::result::Result<Verified, Strin
     if (discrepancy - claim.discrepancy).abs() > ROUNDING {
         return Err(format!("the witness has discrepancy {discrepancy}, not the claimed {}", claim.discrepancy));
     }
-    let target = claim.proof.map_or(Ok(0), |proof| check_proof(certificate, &claim, &proof, stop))?;
+    Ok(discrepancy)
+}
+
+/// The bound that refuting `target` proves, rounded down, if the claim states no more.
+pub(crate) fn check_bound(claim: &Claim, target: i64) -> std::result::Result<f64, String> {
     // No set is below 1/(2n).
-    let proven = BigRational::new(target.max(UNITS / 2).into(), (UNITS * n as i64).into());
+    let proven = BigRational::new(target.max(UNITS / 2).into(), (UNITS * claim.n as i64).into());
+    let nearest = proven.to_f64().unwrap_or(0.0);
     if BigRational::from_float(claim.lower_bound).is_none_or(|claimed| claimed > proven) {
-        let proven = proven.to_f64().unwrap_or(0.0);
-        return Err(format!("the claimed lower bound {} is above the proven {proven}", claim.lower_bound));
+        return Err(format!("the claimed lower bound {} is above the proven {nearest}", claim.lower_bound));
     }
+    Ok(nearest.next_down().max(claim.lower_bound))
+}
+
+fn check(certificate: &Path, stop: &Stop) -> std::result::Result<Verified, String> {
+    let claim: Claim = read_json(&certificate.join(CLAIM))?;
+    let (Claim { n, dim, .. }, discrepancy) = (&claim, check_witness(&claim, stop)?);
+    let (n, dim) = (*n, *dim);
+    let target = claim.proof.map_or(Ok(0), |proof| check_proof(certificate, &claim, &proof, stop))?;
+    let lower_bound = check_bound(&claim, target)?;
     let pending = claim.pending.filter(|pending| pending.fits(n, dim));
     let pending_parts =
         pending.iter().flat_map(|pending| pending.missing_parts(certificate)).map(|part| part + 1).collect();
     let parts = claim.proof.map_or(0, |proof| proof.parts);
-    Ok(Verified { n, dim, discrepancy, lower_bound: claim.lower_bound, parts, pending_parts })
+    Ok(Verified { n, dim, discrepancy, lower_bound, parts, pending_parts })
 }
 
 /// The lowest target of any part, which all parts together refute.
@@ -113,7 +126,13 @@ fn check_proof(certificate: &Path, claim: &Claim, proof: &Proof, stop: &Stop) ->
     targets.into_iter().try_fold(target, |lowest, target| Ok(lowest.min(target?)))
 }
 
-fn check_part(certificate: &Path, proof: &Proof, index: usize, stop: &Stop) -> std::result::Result<i64, String> {
+/// The target that a part refutes.
+pub(crate) fn check_part(
+    certificate: &Path,
+    proof: &Proof,
+    index: usize,
+    stop: &Stop,
+) -> std::result::Result<i64, String> {
     if stop.is_raised() {
         return Err("interrupted".into());
     }

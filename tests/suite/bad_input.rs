@@ -69,7 +69,7 @@ fn a_start_of_the_wrong_size_leaves_the_output_alone() {
 #[test]
 fn an_unwritable_output_fails_before_the_run() {
     let folder = Folder::new();
-    folder.refuses("solve -n 500 --time 1h -o nowhere/out.txt", "cannot write nowhere/out.txt");
-    folder.refuses("solve -n 500 --time 1h -o .", "cannot write .");
-    folder.refuses("solve -n 500 --time 1h -o new/", "cannot write new/");
+    folder.refuses("solve -n 500 --work 200000 -o nowhere/out.txt", "cannot write nowhere/out.txt");
+    folder.refuses("solve -n 500 --work 200000 -o .", "cannot write .");
+    folder.refuses("solve -n 500 --work 200000 -o new/", "cannot write new/");
 }

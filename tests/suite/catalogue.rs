@@ -11,7 +11,7 @@ fn every_entry_has_its_stated_value() {
         let points = entry.points();
         assert_eq!((points.n(), points.dim()), (entry.n, entry.dim));
         assert_eq!(evaluate(&points, entry.measure).unwrap().discrepancy, entry.discrepancy);
-        assert!(points.coordinates().iter().all(|&value| 0.0 < value && value < 1.0));
+        assert!(points.coordinates().iter().all(|&value| 0.0 < value as f32 && (value as f32) < 1.0));
         assert!((0.499 / entry.n as f64..=entry.discrepancy).contains(&entry.lower_bound));
         assert!([entry.made_by, entry.bound_by].iter().all(|run| run.contains("solve -n")));
     }

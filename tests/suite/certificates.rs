@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use crate::common::{Folder, number};
 use proptest::prelude::*;
@@ -68,7 +67,7 @@ fn optima_and_gaps_are_certified_as_reported() {
         "-n 30 -d 3 --work 800",
     ] {
         let folder = Folder::new();
-        let limit = if size.contains("--work") { "--threads 1" } else { "--time 1h" };
+        let limit = if size.contains("--work") { "--threads 1" } else { "--work 200000" };
         let (solved, verified) =
             (folder.json(&format!("solve {size} {limit} --certificate proof")), folder.json("verify proof"));
         assert_eq!(solved["status"] == "optimal", !size.contains("--work"), "{size}");
@@ -84,7 +83,7 @@ fn no_split_loses_the_optimum() {
     for (n, dim, optimum) in [(2, 2, 0.3660254), (8, 2, 0.1328125), (13, 2, 0.0888965), (4, 3, 0.3038395)] {
         for parts in [3, 8, 21] {
             let folder = Folder::new();
-            let settings = stardisc::Settings::default().time_limit(Duration::MAX).members([]).parts(parts);
+            let settings = stardisc::Settings::default().work_budget(200_000).members([]).parts(parts);
             let problem = stardisc::Problem::new(n, dim).unwrap();
             stardisc::solve(&problem, &settings.certificate(folder.path("proof"))).unwrap();
             let verified = stardisc::verify(&folder.path("proof")).unwrap();
@@ -100,7 +99,7 @@ fn released_certificates_verify_and_resume() {
     let folder = Folder::new();
     copy(Path::new(RELEASED[1]), &folder.path("proof"));
     folder.refuses("verify proof", "1 of 2 parts are missing: 2");
-    assert_eq!(folder.json("solve -n 3 -d 3 --time 1h --certificate proof")["status"], "optimal");
+    assert_eq!(folder.json("solve -n 3 -d 3 --work 200000 --certificate proof")["status"], "optimal");
     assert!(number(&folder.json("verify proof"), "gap") < 1e-5);
 }
 

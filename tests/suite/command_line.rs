@@ -7,7 +7,7 @@ use crate::common::{Folder, number, wait_until};
 #[test]
 fn solve_reports_the_value_of_the_very_points_it_writes() {
     let folder = Folder::new();
-    let report = folder.json("solve -n 14 --time 10m --seed 3 -o out.csv");
+    let report = folder.json("solve -n 14 --work 200000 --seed 3 -o out.csv");
     assert_eq!((&report["n"], &report["dim"], &report["seed"]), (&14.into(), &2.into(), &3.into()));
     assert_eq!((&report["measure"], &report["status"]), (&"star".into(), &"optimal".into()));
     let (discrepancy, bound) = (number(&report, "discrepancy"), number(&report, "lower_bound"));
@@ -63,9 +63,9 @@ fn a_closed_pipe_is_no_error() {
     assert!(output.status.success() && output.stderr.is_empty());
 }
 
-/// Starts a run that would take an hour, and waits for its first saved set.
+/// Starts a run that would take minutes, and waits for its first saved set.
 fn long_run(folder: &Folder) -> Child {
-    let child = folder.command("solve -n 150 --time 1h -o out.txt --json").stdout(Stdio::piped()).spawn().unwrap();
+    let child = folder.command("solve -n 150 --work 200000 -o out.txt --json").stdout(Stdio::piped()).spawn().unwrap();
     wait_until(|| folder.path("out.txt").exists());
     child
 }
@@ -113,13 +113,7 @@ fn every_subcommand_has_an_example_that_runs_and_is_completed() {
         let help = folder.run(&format!("{name} --help")).0;
         let examples = help.split_once("Example").unwrap().1.split_once('\n').unwrap().1;
         assert!(examples.contains(&format!("stardisc {name}")) && completions.contains(name));
-        let script =
-            format!("set -e; stardisc() {{ \"$0\" \"$@\"; }}\n{}", examples.replace("--time 30s", "--work 30"));
-        let output = Command::new("sh")
-            .args(["-c", &script, env!("CARGO_BIN_EXE_stardisc")])
-            .current_dir(folder.path(""))
-            .output()
-            .unwrap();
-        assert!(output.status.success(), "{name}: {}", String::from_utf8_lossy(&output.stderr));
+        let (succeeded, errors) = folder.shell(&examples.replace("--time 30s", "--work 30"));
+        assert!(succeeded, "{name}: {errors}");
     }
 }

@@ -27,7 +27,7 @@ fn assert_proven(folder: &Folder, optimum: f64) {
 fn a_killed_proof_carries_on_from_its_parts() {
     let folder = Folder::new();
     folder.run("best -n 21 -o start.txt");
-    let line = "solve -n 21 --time 1h --start start.txt --certificate proof --parts 24";
+    let line = "solve -n 21 --work 200000 --start start.txt --certificate proof --parts 24";
     let mut child = folder.command(line).stdout(Stdio::null()).spawn().unwrap();
     wait_until(|| !finished_parts(&folder).is_empty());
     child.kill().unwrap();
@@ -47,7 +47,7 @@ fn a_killed_proof_carries_on_from_its_parts() {
 fn a_run_that_cannot_write_delivers_its_set_and_can_be_resumed() {
     let folder = Folder::new();
     // A limit on the size of files fails a write just as a full disk does.
-    let script = "trap '' XFSZ; ulimit -f 16; exec \"$0\" solve -n 15 --time 1h --certificate proof";
+    let script = "trap '' XFSZ; ulimit -f 16; exec \"$0\" solve -n 15 --work 200000 --certificate proof";
     let output = Command::new("sh")
         .args(["-c", script, env!("CARGO_BIN_EXE_stardisc")])
         .current_dir(folder.path(""))
@@ -56,7 +56,7 @@ fn a_run_that_cannot_write_delivers_its_set_and_can_be_resumed() {
     assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("cannot write proof"));
     assert_eq!(String::from_utf8_lossy(&output.stdout).lines().count(), 15);
     folder.run("verify proof");
-    folder.run("solve -n 15 --time 1h --certificate proof");
+    folder.run("solve -n 15 --work 200000 --certificate proof");
     assert_proven(&folder, 0.0781609);
 }
 
@@ -65,7 +65,7 @@ fn shards_from_a_poor_start_report_the_better_set_and_may_run_twice() {
     let folder = Folder::new();
     folder.run("generate sobol -n 11 -o poor.txt");
     let shard = |index: usize| {
-        folder.json(&format!("solve -n 11 --time 1h --start poor.txt --certificate proof --shard {index}/3"))
+        folder.json(&format!("solve -n 11 --work 200000 --start poor.txt --certificate proof --shard {index}/3"))
     };
     assert_eq!(shard(2)["status"], "shard_done");
     folder.refuses("verify proof", "2 of 3 parts are missing: 1, 3");
@@ -100,6 +100,7 @@ fn the_gnu_parallel_recipe_survives_a_killed_worker() {
     let output = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/experiments/cluster/parallel.sh"))
         .args(["proof", "4", "-n", "21", "--start", "start.txt"])
         .envs([("STARDISC", "./worker"), ("REAL", env!("CARGO_BIN_EXE_stardisc")), ("PARALLEL_HOME", ".")])
+        .envs([("STARDISC_TIME", "4min"), ("TIME", "%e seconds")])
         .current_dir(folder.path(""))
         .output()
         .unwrap();

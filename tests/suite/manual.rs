@@ -17,7 +17,7 @@ fn every_shell_block_runs() {
             let (script, folder) = (rest.split_once("```").unwrap().0, Folder::new());
             std::os::unix::fs::symlink(root.join("experiments"), folder.path("experiments")).unwrap();
             let output = (Command::new("sh").args(["-ec", script]).current_dir(folder.path("")))
-                .envs([("PATH", path.as_str()), ("PARALLEL_HOME", ".")])
+                .envs([("PATH", path.as_str()), ("PARALLEL_HOME", "."), ("STARDISC_TIME", "4min")])
                 .output()
                 .unwrap();
             assert!(output.status.success(), "{}: {script}{}", page.display(), String::from_utf8_lossy(&output.stderr));

@@ -21,14 +21,14 @@ fn solve(n: usize, dim: usize, settings: &Settings) -> Outcome {
     let outcome = stardisc::solve(&Problem::new(n, dim).unwrap(), settings).unwrap();
     assert_eq!((outcome.points().n(), outcome.points().dim()), (n, dim));
     assert_eq!(outcome.discrepancy(), star(outcome.points()));
-    assert!(outcome.points().coordinates().iter().all(|&value| 0.0 < value && value < 1.0));
+    assert!(outcome.points().coordinates().iter().all(|&value| 0.0 < value as f32 && (value as f32) < 1.0));
     assert!(outcome.lower_bound() <= outcome.discrepancy());
     assert_eq!(outcome.status() == Status::Optimal, outcome.discrepancy() - outcome.lower_bound() <= 1e-6);
     outcome
 }
 
 fn until_optimal() -> Settings {
-    Settings::default().time_limit(Duration::MAX)
+    Settings::default().work_budget(200_000)
 }
 
 fn budget(units: u64) -> Settings {

@@ -10,7 +10,9 @@ use stardisc::plot::{Curves, Scale};
 use stardisc::{Baseline, Entry, Status};
 
 use crate::input::{Space, Units};
-use crate::output::{Bound, Destination, JSON_VERSION, Report, as_written, note, print, print_json};
+use crate::output::{
+    Bound, Destination, JSON_VERSION, Report, as_written, note, print, print_json, status_as_written, warn_of_shape,
+};
 
 /// Give the best stored set at once, or without -n list what is stored
 #[derive(clap::Args)]
@@ -48,7 +50,7 @@ impl<'a> Details<'a> {
     fn new(entry: &'a Entry, discrepancy: f64) -> Self {
         Self {
             bound: Bound::new(entry.lower_bound, discrepancy),
-            status: entry.status(),
+            status: status_as_written(entry.status(), discrepancy, entry.lower_bound, Entry::TOLERANCE),
             made_by: &entry.made_by,
             bound_by: &entry.bound_by,
         }
@@ -66,8 +68,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let table = Table::new(&points, units.bounds.as_ref())?;
     let discrepancy = as_written(&table, &points, entry.measure, entry.discrepancy)?;
     let details = Details::new(&entry, discrepancy);
-    destination.check()?;
+    destination.check(entry.dim)?;
     destination.deliver(&table, entry.measure, Some(discrepancy), &details)?;
+    warn_of_shape(&points, 0);
     if !destination.json {
         note(format_args!("{n} points in dimension {}, {} discrepancy: {}", entry.dim, entry.measure, details.status));
         note(format_args!("  best {discrepancy:.7}  {}\n  made by {}", details.bound, entry.made_by));

@@ -18,7 +18,7 @@ pub(crate) struct Checkpoint<'a> {
 impl<'a> Checkpoint<'a> {
     /// `None` for a pipe or a device, which gets the final set only.
     pub(crate) fn new(path: &'a Path) -> Option<Self> {
-        (path.is_file() || !path.exists()).then(|| Self { path, saved: f64::INFINITY, not_before: Instant::now() })
+        (!stardisc::io::is_stream(path)).then(|| Self { path, saved: f64::INFINITY, not_before: Instant::now() })
     }
 
     /// Writes `table` if `discrepancy` is the lowest so far.

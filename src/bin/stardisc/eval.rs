@@ -1,8 +1,9 @@
 //! `stardisc eval`.
 
 use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -42,7 +43,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let table = arguments.source.read(&arguments.file)?;
     let (points, threads) = (table.points(), arguments.threads.map_or(0, NonZeroUsize::get));
     let began = Instant::now();
-    let Evaluation { discrepancy, worst_box, .. } = evaluate(points, arguments.measure, threads)?;
+    let Evaluation { discrepancy, worst_box, .. } = evaluate(points, arguments.measure, threads, Duration::MAX)?;
     if arguments.json {
         return Report::new(
             (points.n(), points.dim()),
@@ -66,14 +67,14 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 }
 
 /// Evaluates with a progress bar on a terminal, until done or interrupted.
-pub(crate) fn evaluate(points: &PointSet, measure: Measure, threads: usize) -> Result<Evaluation> {
+pub(crate) fn evaluate(points: &PointSet, measure: Measure, threads: usize, limit: Duration) -> Result<Evaluation> {
     const STEPS: u64 = 1000;
-    let signals = Signals::catch()?;
+    let (signals, began) = (Signals::catch()?, Instant::now());
     let bar =
         ProgressBar::new(STEPS).with_style(ProgressStyle::with_template("evaluating {bar:30} {percent}%  {elapsed}")?);
     let evaluation = stardisc::evaluate_with(points, measure, threads, |share| {
         bar.set_position((share * STEPS as f64) as u64);
-        signals.flow()
+        if began.elapsed() < limit { signals.flow() } else { ControlFlow::Break(()) }
     });
     bar.finish_and_clear();
     Ok(evaluation?)

@@ -1,11 +1,16 @@
 //! `stardisc generate`.
 
+use std::time::Duration;
+
 use anyhow::Result;
 use stardisc::io::Table;
 use stardisc::{Baseline, Error, Measure};
 
 use crate::input::Units;
 use crate::output::{Destination, note};
+
+/// How long the points wait for their discrepancy.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 /// Write a classical point set
 #[derive(clap::Args)]
@@ -19,9 +24,9 @@ pub(crate) struct Arguments {
     /// The number of dimensions [default: that of the bounds, or else 2]
     #[arg(short, long)]
     dim: Option<usize>,
-    /// The seed of a random set
-    #[arg(long, default_value_t = 0)]
-    seed: u64,
+    /// The seed of a random set [default: 0]
+    #[arg(long)]
+    seed: Option<u64>,
     #[command(flatten)]
     units: Units,
     #[command(flatten)]
@@ -29,20 +34,28 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    arguments.destination.check()?;
     let dim = arguments.dim.or(arguments.units.dim()).unwrap_or(2);
-    let table =
-        Table::new(&arguments.baseline.generate(arguments.n, dim, arguments.seed)?, arguments.units.bounds.as_ref())?;
+    arguments.destination.check(dim)?;
+    if arguments.seed.is_some() && arguments.baseline != Baseline::Random {
+        note("warning: this construction is fixed, so the seed has no effect");
+    }
+    let table = Table::new(
+        &arguments.baseline.generate(arguments.n, dim, arguments.seed.unwrap_or(0))?,
+        arguments.units.bounds.as_ref(),
+    )?;
     // Only JSON has a place for the discrepancy, and a large set is made far faster than it is evaluated.
-    let discrepancy =
-        match arguments.destination.has_json().then(|| crate::eval::evaluate(table.points(), Measure::Star, 0)) {
-            None => None,
-            Some(Ok(evaluation)) => Some(evaluation.discrepancy),
-            Some(Err(error)) if matches!(error.downcast_ref(), Some(Error::TooLarge(_))) => {
-                note(format_args!("the discrepancy is null: {error}"));
-                None
-            }
-            Some(Err(error)) => return Err(error),
-        };
+    let discrepancy = match arguments
+        .destination
+        .has_json()
+        .then(|| crate::eval::evaluate(table.points(), Measure::Star, 0, PATIENCE))
+    {
+        None => None,
+        Some(Ok(evaluation)) => Some(evaluation.discrepancy),
+        Some(Err(error)) if matches!(error.downcast_ref(), Some(Error::TooLarge(_) | Error::Interrupted)) => {
+            note("the discrepancy is null, since it would take long: `stardisc eval` takes the time");
+            None
+        }
+        Some(Err(error)) => return Err(error),
+    };
     arguments.destination.deliver(&table, Measure::Star, discrepancy, ())
 }

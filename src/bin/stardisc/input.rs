@@ -3,8 +3,11 @@
 use std::path::Path;
 use std::time::Duration;
 
+use anyhow::{Result, anyhow};
 use stardisc::io::{Bounds, Decimal, Reader, Table};
-use stardisc::{Measure, Problem, Result};
+use stardisc::{Error, Measure, Problem, WayOut};
+
+use crate::output::note;
 
 #[derive(clap::Args)]
 pub(crate) struct Size {
@@ -42,12 +45,15 @@ pub(crate) struct Source {
     /// The decimal mark
     #[arg(long, value_enum, help_heading = AMBIGUOUS)]
     decimal: Option<Decimal>,
-    /// Whether the first row is a header
+    /// Whether the first row is a header or a count
     #[arg(long, help_heading = AMBIGUOUS)]
     header: Option<bool>,
     /// The set to read from a file that holds several, from 1
     #[arg(long, help_heading = AMBIGUOUS)]
     set: Option<usize>,
+    /// The file's columns are the points
+    #[arg(long, help_heading = AMBIGUOUS)]
+    transpose: bool,
 }
 
 const AMBIGUOUS: &str = "Reading ambiguous files";
@@ -61,7 +67,7 @@ impl Size {
 
 impl Space {
     pub(crate) fn problem(&self, n: usize, implied: Option<usize>) -> Result<Problem> {
-        Problem::new(n, self.dim.or(implied).unwrap_or(2))?.with_measure(self.measure.unwrap_or_default())
+        Ok(Problem::new(n, self.dim.or(implied).unwrap_or(2))?.with_measure(self.measure.unwrap_or_default())?)
     }
 }
 
@@ -72,7 +78,7 @@ impl Units {
 
     /// Fails now if a set of dimension `dim` could not be mapped later.
     pub(crate) fn check(&self, dim: usize) -> Result<()> {
-        self.bounds.as_ref().map_or(Ok(()), |bounds| bounds.check(dim))
+        Ok(self.bounds.as_ref().map_or(Ok(()), |bounds| bounds.check(dim))?)
     }
 }
 
@@ -82,12 +88,32 @@ impl Source {
         let mut reader = Reader::default();
         (reader.bounds, reader.columns) = (self.units.bounds.clone(), self.columns.clone());
         (reader.decimal, reader.header, reader.set) = (self.decimal, self.header, self.set);
-        if path == Path::new("-") {
-            reader.read_from(std::io::stdin().lock(), "standard input")
-        } else {
-            reader.read(path)
+        reader.transpose = self.transpose;
+        let is_piped = path == Path::new("-");
+        let name = if is_piped { "standard input".into() } else { path.display().to_string() };
+        let read = if is_piped { reader.read_from(std::io::stdin().lock(), &name) } else { reader.read(path) };
+        let table = read.map_err(with_flags)?;
+        if let Some(omissions) = table.omissions() {
+            note(format_args!("{name}: {omissions}"));
         }
+        let (n, dim) = (table.points().n(), table.points().dim());
+        if dim > 3 && dim > 2 * n && !self.transpose {
+            note(format_args!(
+                "warning: {name} has {n} points in dimension {dim}: if its columns are the points, say --transpose"
+            ));
+        }
+        Ok(table)
     }
+}
+
+/// Spells a reader's options as flags.
+fn with_flags(error: Error) -> anyhow::Error {
+    let Error::Format { name, reason, ways_out, .. } = &error else { return error.into() };
+    let flag = |option: &str, value: &str| match option {
+        "transpose" => format!("--{option}"),
+        _ => format!("--{option} {value}"),
+    };
+    anyhow!("{name}: {reason}{}", WayOut::advice(ways_out, flag))
 }
 
 pub(crate) fn duration(text: &str) -> std::result::Result<Duration, String> {

@@ -8,8 +8,11 @@ use stardisc::io::Table;
 use stardisc::{Lattice, Measure, Status};
 
 use crate::input::{Units, duration};
-use crate::output::{Bound, Destination, as_written, note};
+use crate::output::{Bound, Destination, as_written, note, status_as_written};
 use crate::signals::Signals;
+
+/// Twice the precision of the search.
+const TOLERANCE: f64 = 2e-9;
 
 /// Find the plane lattice with the lowest star discrepancy, and prove that no other is lower
 #[derive(clap::Args)]
@@ -40,13 +43,14 @@ struct Details<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    arguments.destination.check()?;
+    arguments.destination.check(2)?;
     arguments.units.check(2)?;
     let (signals, began) = (Signals::catch()?, Instant::now());
     let lattice = stardisc::best_lattice(arguments.n, arguments.parameters, arguments.time, || signals.flow())?;
     let Lattice { parameters, points, discrepancy, lower_bound, status, .. } = lattice;
     let table = Table::new(&points, arguments.units.bounds.as_ref())?;
     let discrepancy = as_written(&table, &points, Measure::Star, discrepancy)?;
+    let status = status_as_written(status, discrepancy, lower_bound, TOLERANCE);
     let details = Details {
         parameters: &parameters,
         bound: Bound::new(lower_bound, discrepancy),

@@ -4,6 +4,7 @@ mod best;
 mod checkpoint;
 mod eval;
 mod generate;
+mod guard;
 mod history;
 mod input;
 mod lattice;
@@ -44,7 +45,16 @@ enum Command {
     },
 }
 
+/// CaDiCaL reads options and the names of trace files from these variables, and none may change a result.
+fn forget_solver_variables() {
+    for (name, _) in std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"CADICAL")) {
+        // SAFETY: no other thread has started yet.
+        unsafe { std::env::remove_var(name) };
+    }
+}
+
 fn main() -> ExitCode {
+    forget_solver_variables();
     let result = match Cli::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Best(arguments) => best::run(&arguments),

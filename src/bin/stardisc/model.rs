@@ -2,13 +2,17 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use stardisc::{Formulation, Model};
 
+use crate::guard::check_distinct;
 use crate::input::{Size, Source};
-use crate::output::{check_distinct, note};
+use crate::output::{note, output_path};
 
-/// Write a published mixed-integer model as an LP file, for Gurobi or SCIP
+/// The default feasibility tolerance of Gurobi and SCIP.
+const SOLVER_TOLERANCE: f64 = 1e-6;
+
+/// Write a published mixed-integer model as an LP file, for SCIP or Gurobi (before version 11, with NonConvex=2)
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  stardisc model assignment -n 8 --strengthen -o model.lp")]
 pub(crate) struct Arguments {
@@ -19,14 +23,14 @@ pub(crate) struct Arguments {
     /// Add the paper's optional constraints
     #[arg(long)]
     strengthen: bool,
-    /// Keep the coordinates on an axis this far apart; above 0 the model's bound is none for the true optimum
+    /// Keep the coordinates on an axis this far apart, which must be more than the solver's feasibility tolerance; above 0 the model's bound is none for the true optimum
     #[arg(long, default_value_t = 0.0, allow_hyphen_values = true)]
     epsilon: f64,
     /// Also write this set as a warm start, beside the model with the extension .sol
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
     /// The LP file
-    #[arg(short, long, value_name = "FILE.lp")]
+    #[arg(short, long, value_name = "FILE.lp", value_parser = output_path())]
     output: PathBuf,
     #[command(flatten)]
     source: Source,
@@ -40,6 +44,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     stardisc::io::check_writable(&arguments.output)?;
     let mut files = vec![(arguments.output.clone(), model.to_lp(&problem)?)];
     if let Some(start) = start {
+        ensure!(!stardisc::io::is_stream(&arguments.output), "a warm start goes beside the model, so name a file");
         let path = arguments.output.with_extension("sol");
         check_distinct(&path, arguments.start.iter().chain([&arguments.output]))?;
         files.push((path, model.to_solution(&problem, start.points())?));
@@ -47,6 +52,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     for (path, bytes) in files {
         stardisc::io::write_bytes(&path, &bytes)?;
         note(format_args!("wrote {}", path.display()));
+    }
+    note("Gurobi before version 11 needs NonConvex=2 for this model");
+    if arguments.epsilon > 0.0 && arguments.epsilon <= SOLVER_TOLERANCE {
+        note(format_args!(
+            "warning: an epsilon at or below a solver's feasibility tolerance, usually {SOLVER_TOLERANCE:e}, separates nothing"
+        ));
     }
     Ok(())
 }

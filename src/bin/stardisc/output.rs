@@ -5,17 +5,38 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use serde::Serialize;
 use stardisc::io::{Bounds, Table};
-use stardisc::{Measure, PointSet};
+use stardisc::{Measure, PointSet, Status};
+
+use crate::guard::check_no_wider;
 
 pub(crate) const JSON_VERSION: u32 = 1;
+pub(crate) const STANDARD_OUTPUT: &str = "/dev/stdout";
+/// Extensions that promise a format which is not written.
+const NOT_TEXT: [&str; 22] = [
+    "xlsx", "xls", "xlsm", "xlsb", "ods", "numbers", "parquet", "feather", "arrow", "mat", "h5", "hdf5", "npz", "pkl",
+    "rds", "gz", "zip", "pdf", "png", "svg", "docx", "xml",
+];
+
+/// Reads the name of an output, for which `-` is standard output.
+pub(crate) fn output_path() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().map(|path| if path == Path::new("-") { STANDARD_OUTPUT.into() } else { path })
+}
+
+/// Warns if the name of a file that gets text promises something else.
+pub(crate) fn check_extension(path: &Path) {
+    if NOT_TEXT.iter().any(|known| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known))) {
+        note(format_args!("warning: {} is plain text, whatever its name: use .csv for a spreadsheet", path.display()));
+    }
+}
 
 /// The options of every command that makes a set.
 #[derive(clap::Args)]
 pub(crate) struct Destination {
-    /// Write the points here instead of to standard output: .csv, .tsv, .json, .npy, or else text
-    #[arg(short, long, value_name = "FILE")]
+    /// Write the points here instead of to standard output: .csv, .tsv, .json, .npy, or else text; - is standard output
+    #[arg(short, long, value_name = "FILE", value_parser = output_path())]
     pub(crate) output: Option<PathBuf>,
     /// Print one JSON object, with the points, to standard output
     #[arg(long)]
@@ -70,8 +91,12 @@ impl<T: Serialize> Report<'_, T> {
 }
 
 impl Destination {
-    pub(crate) fn check(&self) -> Result<()> {
-        Ok(self.output.as_deref().map_or(Ok(()), stardisc::io::check_writable)?)
+    /// Fails now if `width` columns could not be delivered later, or would destroy more.
+    pub(crate) fn check(&self, width: usize) -> Result<()> {
+        let Some(path) = &self.output else { return Ok(()) };
+        stardisc::io::check_writable(path)?;
+        check_extension(path);
+        check_no_wider(path, width)
     }
 
     /// Whether a report is written anywhere.
@@ -93,6 +118,7 @@ impl Destination {
         let written = self
             .output
             .as_deref()
+            .filter(|&path| path != Path::new(STANDARD_OUTPUT))
             .map(|path| if is_json(path) { write_json(path, &report) } else { Ok(table.write(path)?) });
         if self.json {
             report.print()?;
@@ -106,6 +132,27 @@ impl Destination {
 /// The discrepancy of the rows of `table`, given that of the `points` it was made from. Mapping to bounds may round.
 pub(crate) fn as_written(table: &Table, points: &PointSet, measure: Measure, discrepancy: f64) -> Result<f64> {
     Ok(if table.points() == points { discrepancy } else { stardisc::evaluate(table.points(), measure)?.discrepancy })
+}
+
+/// `status`, unless it is optimal and the values as written are not within `tolerance` of the bound.
+pub(crate) fn status_as_written(status: Status, discrepancy: f64, lower_bound: f64, tolerance: f64) -> Status {
+    if status != Status::Optimal || discrepancy - lower_bound <= tolerance {
+        return status;
+    }
+    note("warning: the set was optimal, but the bounds rounded its values past the tolerance");
+    Status::Rounded
+}
+
+/// Warns of what would surprise someone who runs the first `kept` points and these new ones as a design.
+pub(crate) fn warn_of_shape(points: &PointSet, kept: usize) {
+    let mut rows: Vec<&[f64]> = points.iter().collect();
+    if rows[kept..].iter().copied().flatten().any(|&value| value as f32 == 1.0) {
+        note("warning: so small a tolerance needs a coordinate that rounds to 1 in single precision");
+    }
+    rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    if points.n() > 1 && points.dim() > 1 && rows.is_sorted_by(|a, b| a.iter().zip(*b).all(|(a, b)| a <= b)) {
+        note("warning: the points lie on the diagonal, so they cannot tell the axes' effects apart: use more points");
+    }
 }
 
 pub(crate) fn is_json(path: &Path) -> bool {
@@ -135,16 +182,4 @@ pub(crate) fn print(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> R
 /// Writes a line to standard error. If that is closed there is nobody left to tell.
 pub(crate) fn note(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
-}
-
-/// Refuses to write `path` if that would destroy one of `others`.
-pub(crate) fn check_distinct<'a>(path: &Path, others: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let is_taken = others.into_iter().any(|other| resolved(other) == resolved(path));
-    anyhow::ensure!(
-        !is_taken,
-        "{} is named twice, and would be overwritten: give each file its own name",
-        path.display()
-    );
-    Ok(())
 }

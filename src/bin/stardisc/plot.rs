@@ -6,9 +6,9 @@ use anyhow::Result;
 use stardisc::Measure;
 use stardisc::plot::HeatMaps;
 
+use crate::guard::check_distinct;
 use crate::history::History;
 use crate::input::Source;
-use crate::output::check_distinct;
 
 /// Draw the local discrepancy of point files, with their points and worst boxes
 #[derive(clap::Args)]
@@ -45,7 +45,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         // The folders are shown only where they tell two files apart.
         let is_unique = arguments.files.iter().all(|other| other == path || other.file_name() != path.file_name());
         let title = path.file_name().filter(|_| is_unique).unwrap_or(path.as_os_str());
-        maps = maps.with(title.to_string_lossy(), arguments.source.read(path)?.points().clone());
+        maps = maps.with_table(title.to_string_lossy(), &arguments.source.read(path)?);
     }
     Ok(maps.save(&arguments.output)?)
 }

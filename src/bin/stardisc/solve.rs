@@ -10,9 +10,12 @@ use stardisc::io::Table;
 use stardisc::{Baseline, Bounder, Engine, Formulation, Member, Model, Outcome, Problem, Settings, Status};
 
 use crate::checkpoint::Checkpoint;
+use crate::guard::{check_bare, check_distinct};
 use crate::history::History;
 use crate::input::{Size, Source, duration};
-use crate::output::{Bound, Destination, as_written, check_distinct, note};
+use crate::output::{
+    Bound, Destination, as_written, check_extension, note, output_path, status_as_written, warn_of_shape,
+};
 use crate::signals::Signals;
 
 const PROOF: &str = "Proofs";
@@ -32,9 +35,9 @@ pub(crate) struct Arguments {
     /// The number of threads [default: one for each core]
     #[arg(long)]
     threads: Option<usize>,
-    /// The source of all random choices
-    #[arg(long, default_value_t = 0)]
-    seed: u64,
+    /// The source of all random choices [default: 0]
+    #[arg(long)]
+    seed: Option<u64>,
     /// A set is optimal once it is within this of the lower bound
     #[arg(long, default_value = "1e-6", allow_hyphen_values = true)]
     tolerance: f64,
@@ -45,7 +48,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE")]
     keep: Option<PathBuf>,
     /// Save both bounds over time: as .csv or .json, or drawn as .png or .svg; may be repeated
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = output_path())]
     history: Vec<PathBuf>,
     /// Record a checkable proof in this folder, or carry on with the one it holds
     #[arg(long, value_name = "DIR", help_heading = PROOF)]
@@ -94,10 +97,11 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
 
 impl Arguments {
     fn settings(&self, start: Option<&Table>) -> Settings {
-        let mut settings = (Settings::default().time_limit(self.time).seed(self.seed).tolerance(self.tolerance))
-            .engine(self.engine)
-            .model(Model::new(self.formulation).strengthened(self.strengthen))
-            .bounder(self.bounder);
+        let mut settings =
+            (Settings::default().time_limit(self.time).seed(self.seed.unwrap_or(0)).tolerance(self.tolerance))
+                .engine(self.engine)
+                .model(Model::new(self.formulation).strengthened(self.strengthen))
+                .bounder(self.bounder);
         if let Some(units) = self.work {
             settings = settings.work_budget(units);
         }
@@ -122,14 +126,20 @@ impl Arguments {
         settings
     }
 
-    fn check_outputs(&self) -> Result<()> {
+    fn check_outputs(&self, dim: usize, start: Option<&Table>) -> Result<()> {
         for path in &self.history {
             check_distinct(path, [&self.start, &self.keep, &self.destination.output].into_iter().flatten())?;
             stardisc::io::check_writable(path)?;
+            if !stardisc::plot::is_picture(path) {
+                check_extension(path);
+            }
         }
         // The kept file may hold more than coordinates, such as the results that were paid for.
-        self.destination.output.as_deref().map_or(Ok(()), |path| check_distinct(path, &self.keep))?;
-        self.destination.check()
+        if let Some(path) = &self.destination.output {
+            check_distinct(path, &self.keep)?;
+            self.start.iter().zip(start).try_for_each(|(input, table)| check_bare(path, input, table))?;
+        }
+        self.destination.check(dim)
     }
 }
 
@@ -144,7 +154,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         problem = problem.keeping(kept.points().clone())?;
     }
     source.units.check(problem.dim())?;
-    arguments.check_outputs()?;
+    arguments.check_outputs(problem.dim(), start.as_ref())?;
+    let kept_count = problem.kept().map_or(0, |kept| kept.n());
+    let is_fixed =
+        problem.dim() == 1 || kept_count == problem.n() || arguments.members.as_ref().is_some_and(Vec::is_empty);
+    if arguments.seed.is_some() && is_fixed {
+        note("warning: this run makes no random choice, so the seed has no effect");
+    }
     let table = |outcome: &Outcome| {
         let table = Table::new(outcome.points(), given.map_or(source.units.bounds.as_ref(), Table::bounds))?;
         kept.iter().try_fold(table, Table::starting_with)
@@ -152,9 +168,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 
     let (signals, spinner, mut history) = (Signals::catch()?, ProgressBar::new_spinner(), History::new(&problem));
     let mut checkpoint = destination.output.as_deref().and_then(Checkpoint::new);
-    let mut latest = None;
+    let mut last = None;
     let result = stardisc::solve_with(&problem, &arguments.settings(start.as_ref()), |outcome| {
-        latest = Some(outcome.clone());
+        // Only a run that fails at its end shows its final state here.
+        if outcome.status() != Status::Running {
+            last = Some(outcome.clone());
+        }
         history.record(outcome);
         spinner.set_message(state(outcome));
         if let Some(Err(error)) =
@@ -168,7 +187,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     // A run that fails midway, on a full disk say, still delivers its set.
     let (outcome, failure) = match result {
         Ok(outcome) => (outcome, Ok(())),
-        Err(error) => match latest {
+        Err(error) => match last {
             Some(outcome) => (outcome, Err(error)),
             None => return Err(error.into()),
         },
@@ -179,15 +198,16 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let details = Details {
         bound: Bound::new(outcome.lower_bound(), discrepancy),
         rigorous: outcome.is_rigorous(),
-        status: outcome.status(),
+        status: status_as_written(outcome.status(), discrepancy, outcome.lower_bound(), arguments.tolerance),
         seconds: outcome.elapsed().as_secs_f64(),
-        seed: arguments.seed,
+        seed: arguments.seed.unwrap_or(0),
     };
-    destination.deliver(&table, problem.measure(), Some(discrepancy), details)?;
+    destination.deliver(&table, problem.measure(), Some(discrepancy), &details)?;
+    warn_of_shape(outcome.points(), kept_count);
     history.record(&outcome);
     arguments.history.iter().try_for_each(|path| history.save(path))?;
     failure?;
-    if destination.json { Ok(()) } else { summarise(&problem, &outcome) }
+    if destination.json { Ok(()) } else { summarise(&problem, discrepancy, &details) }
 }
 
 fn state(outcome: &Outcome) -> String {
@@ -195,16 +215,16 @@ fn state(outcome: &Outcome) -> String {
     format!("best {best:.7}  {}  {seconds:.1} s", Bound::new(outcome.lower_bound(), best))
 }
 
-fn summarise(problem: &Problem, outcome: &Outcome) -> Result<()> {
+fn summarise(problem: &Problem, discrepancy: f64, details: &Details) -> Result<()> {
     let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
-    note(format_args!("{n} points in dimension {dim}, {measure} discrepancy: {}", outcome.status()));
-    note(format_args!("  {}", state(outcome)));
-    if !outcome.is_rigorous() {
+    note(format_args!("{n} points in dimension {dim}, {measure} discrepancy: {}", details.status));
+    note(format_args!("  best {discrepancy:.7}  {}  {:.1} s", details.bound, details.seconds));
+    if !details.rigorous {
         note("  this bound relies on HiGHS and on floating-point tolerances: it is a reference, not a proof");
     }
     for (baseline, name) in [(Baseline::Fibonacci, "Fibonacci"), (Baseline::Sobol, "Sobol'")] {
         let value = stardisc::evaluate(&baseline.generate(n, dim, 0)?, measure)?.discrepancy;
-        note(format_args!("  {name:<9} {value:.7}  ({:.2} times ours)", value / outcome.discrepancy()));
+        note(format_args!("  {name:<9} {value:.7}  ({:.2} times ours)", value / discrepancy));
     }
     Ok(())
 }

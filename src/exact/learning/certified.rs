@@ -64,7 +64,8 @@ impl Learning<'_> {
     }
 
     /// Writes a refuted part into a draft folder, and then gives that its name in one step.
-    fn save(&mut self, certificate: &Path, proof: Proof, part: usize, stop: &Stop) -> io::Result<()> {
+    /// False if another worker got there first.
+    fn save(&mut self, certificate: &Path, proof: Proof, part: usize, stop: &Stop) -> io::Result<bool> {
         fs::create_dir_all(proof.folder(certificate))?;
         let draft = tempfile::Builder::new().prefix(".draft-").tempdir_in(proof.folder(certificate))?;
         let create = |name| File::create(draft.path().join(name)).map(|file| BufWriter::with_capacity(1 << 18, file));
@@ -87,9 +88,15 @@ impl Learning<'_> {
         };
         serde_json::to_writer(&mut description, &described)?;
         finish(description)?;
-        // Another worker may have finished the same part, and its result is as good.
         let name = proof.part_folder(certificate, part);
-        fs::rename(draft.path(), &name).or_else(|cause| if name.is_dir() { Ok(()) } else { Err(cause) })
+        match fs::rename(draft.path(), &name) {
+            Ok(()) => Ok(true),
+            // A stale listing may hide the folder that is in the way.
+            Err(cause) if matches!(cause.kind(), io::ErrorKind::DirectoryNotEmpty | io::ErrorKind::AlreadyExists) => {
+                Ok(false)
+            }
+            Err(cause) => Err(cause),
+        }
     }
 }
 
@@ -98,7 +105,11 @@ impl Refuter for Certified<'_> {
         let Some(learning) = &mut self.learning else { return Verdict::Failed };
         let verdict = learning.refute_under(&[], incumbent, meter).unwrap_or(Verdict::Failed);
         let written = match verdict {
-            Verdict::Refuted => learning.save(self.store.folder(), self.proof, part, meter.stop()),
+            Verdict::Refuted => learning.save(self.store.folder(), self.proof, part, meter.stop()).map(|is_ours| {
+                if is_ours {
+                    self.store.trust(self.proof, part, learning.target);
+                }
+            }),
             _ => learning.sat.trace().map_or(Ok(()), Trace::check),
         };
         match written {

@@ -19,6 +19,26 @@ const LONGEST_SHARED: usize = 12;
 /// Stable mode alone halves a proof. The other two are repeated at every call, and never pay for it here.
 const OPTIONS: [(&str, i32); 3] = [("stabilizeonly", 1), ("lucky", 0), ("inprobing", 0)];
 
+/// CaDiCaL takes its defaults from `CADICAL_*` variables, so all that soundness rests on is set here.
+const PINNED_OFF: [&str; 14] = [
+    // These add variables or clauses that do not follow by unit propagation, which could be neither shared nor checked.
+    "factor",
+    "block",
+    "cover",
+    "condition",
+    "instantiate",
+    "elimdef",
+    // These change what the tracer is told, or how assumptions are kept between calls.
+    "lrat",
+    "frat",
+    "idrup",
+    "lidrup",
+    "veripb",
+    "externallrat",
+    "ilb",
+    "check",
+];
+
 pub(super) struct Sat<'a> {
     solver: CaDiCaL<'a, 'static>,
     clause: Vec<Lit>,
@@ -30,7 +50,7 @@ impl<'a> Sat<'a> {
     /// `abandoned` is polled during a search, and ends it when true.
     pub(super) fn new(abandoned: impl Fn() -> bool + 'a) -> Self {
         let mut solver = CaDiCaL::default();
-        for (name, value) in OPTIONS {
+        for (name, value) in OPTIONS.into_iter().chain(PINNED_OFF.map(|name| (name, 0))) {
             solver.set_option(name, value).expect("CaDiCaL 2.2 has this option");
         }
         solver.attach_terminator(move || if abandoned() { ControlSignal::Terminate } else { ControlSignal::Continue });

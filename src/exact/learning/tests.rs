@@ -10,8 +10,8 @@ use crate::points::PointSet;
 use crate::testing::{MEASURES, awkward_set, problem, seeded, unlimited, worst_incumbent};
 use crate::{Engine, Problem, Settings, evaluate, solve};
 
-/// The set with its axes in the order that symmetry breaking assumes.
-fn with_sorted_axes(points: &PointSet) -> Ordering {
+/// The axes in the order that symmetry breaking assumes.
+fn sorted_axes(points: &PointSet) -> Vec<usize> {
     let (ordering, n) = (Ordering::split(points).0, points.n());
     let height = |axis: usize| {
         let top = ordering.ranks(axis).iter().position(|&rank| rank == n - 1).unwrap();
@@ -19,6 +19,11 @@ fn with_sorted_axes(points: &PointSet) -> Ordering {
     };
     let mut axes: Vec<usize> = (0..points.dim()).collect();
     axes.sort_by_key(|&axis| std::cmp::Reverse(height(axis)));
+    axes
+}
+
+fn with_sorted_axes(points: &PointSet) -> Ordering {
+    let (ordering, n, axes) = (Ordering::split(points).0, points.n(), sorted_axes(points));
     Ordering::split(&PointSet::from_fn(n, points.dim(), |point, axis| {
         ordering.ranks(axes[axis])[point] as f64 / n as f64
     }))
@@ -125,5 +130,77 @@ fn good_sets_survive_whole_and_corner_relaxations() {
             assert_eq!(admitting_parts(outcome.points(), Scope::new(n, dim, side, 24)), 1, "n = {n}, side {side}");
             assert_eq!(admitting_parts(&lattice, Scope::new(n, dim, side, 5)), 1, "n = {n}, side {side}");
         }
+    }
+}
+
+/// Whether each variable is true of `points`, whose axes are sorted and whose coordinates are at least the target.
+fn assignment(points: &PointSet, scope: Scope, meanings: &[crate::certificate::Variables]) -> Vec<bool> {
+    use num_rational::BigRational;
+    use num_traits::ToPrimitive;
+
+    use crate::certificate::Quantity;
+    let (ordering, lines) = Ordering::split(points);
+    let value = |quantity: &Quantity| match quantity {
+        Quantity::Count(cut) => ordering.count(cut) as i64,
+        Quantity::Step(axis, cut) => {
+            let up: Vec<usize> = cut.iter().enumerate().map(|(at, end)| end + usize::from(at == *axis)).collect();
+            (ordering.count(&up) - ordering.count(cut)) as i64
+        }
+        Quantity::Cell(factors) => {
+            let exact = |&(axis, rank): &(usize, usize)| BigRational::from_float(lines[axis][rank]).unwrap();
+            let grid = BigRational::from_integer((scope.n * scope.cells).into());
+            (factors.iter().map(exact).product::<BigRational>() * grid).floor().to_i64().unwrap()
+        }
+    };
+    let block = |block: &crate::certificate::Variables| {
+        let (value, from) = (value(&block.quantity), block.from);
+        (0..block.count as i64).map(move |at| value >= from + at)
+    };
+    meanings.iter().flat_map(block).collect()
+}
+
+#[test]
+fn every_shared_clause_holds_for_a_good_set() {
+    for (n, dim) in [(17, 2), (22, 2), (7, 3)] {
+        let good = crate::best(&problem(n, dim, Measure::Star)).unwrap().points();
+        let (exchange, mut received) = (Exchange::default(), 0);
+        // The rungs share one exchange, and the lower one's clauses are false of the set.
+        for rise in [-0.02, 0.0, 0.004] {
+            let scope = Scope::new(n, dim, n + 1, 10);
+            let target = Target::from_scaled(target_above(&good, Measure::Star).scaled() + rise);
+            let listener = exchange.join(scope, target);
+            let search = |thread: usize| {
+                let incumbent = worst_incumbent(n, dim, Measure::Star);
+                for part in (thread..Learning::parts(scope)).step_by(3) {
+                    // An incumbent of its own keeps a solver going after another has found a set.
+                    let fresh = worst_incumbent(n, dim, Measure::Star);
+                    let mut meter = Meter::new(&crate::meter::NEVER, 60_000_000);
+                    let mut learning =
+                        Learning::new(scope, target, Bounder::Auto, &incumbent, meter.stop()).sharing(&exchange);
+                    for part in [part, (part + 1) % Learning::parts(scope)] {
+                        learning.refute(part, &fresh, &mut meter);
+                    }
+                }
+            };
+            std::thread::scope(|threads| (0..3).for_each(|thread| _ = threads.spawn(move || search(thread))));
+            let literals = listener.receive();
+            if rise < 0.0 {
+                continue;
+            }
+            let axes = sorted_axes(&good);
+            let lowest = (target.scaled() / n as f64).next_up();
+            let image = PointSet::from_fn(n, dim, |point, axis| good.get(point, axes[axis]).max(lowest));
+            let incumbent = worst_incumbent(n, dim, Measure::Star);
+            let meanings =
+                Learning::new(scope, target, Bounder::Auto, &incumbent, &crate::meter::NEVER).formula.meanings;
+            let truth = assignment(&image, scope, &meanings);
+            for clause in literals.split_inclusive(|&literal| literal == 0) {
+                let holds =
+                    |&literal: &i32| literal != 0 && truth[literal.unsigned_abs() as usize - 1] == (literal > 0);
+                assert!(clause.iter().any(holds), "n = {n}: {clause:?} excludes a good set");
+                received += 1;
+            }
+        }
+        assert!(received > 100, "only {received} clauses were shared at n = {n}");
     }
 }

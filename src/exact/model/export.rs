@@ -13,7 +13,11 @@ fn signed(coefficient: f64) -> String {
 
 pub(super) fn write_model(model: &Algebra, title: &str, sink: &mut dyn Write) -> Result<()> {
     let name = |variable: usize| &model.variables[variable].name;
-    writeln!(sink, "\\ {title}\nMinimize\n discrepancy: {}\nSubject To", name(Algebra::DISCREPANCY))?;
+    writeln!(
+        sink,
+        "\\ {title}\n\\ The products are not convex: Gurobi before version 11 needs NonConvex=2.\nMinimize\n discrepancy: {}\nSubject To",
+        name(Algebra::DISCREPANCY)
+    )?;
     for (number, row) in model.rows.iter().enumerate() {
         write!(sink, " {}{}:", row.role, number + 1)?;
         for (at, &(variable, coefficient)) in row.sum.terms.iter().enumerate() {

@@ -52,6 +52,9 @@ impl CostFunction for Landscape<'_, '_> {
 
     fn cost(&self, parameters: &Vec<f64>) -> Result<f64, argmin::core::Error> {
         // argmin panics on an error while it sets up a simplex, so a stopped run reports the worst value instead.
+        if self.meter.borrow().stop().is_raised() {
+            return Ok(1.0);
+        }
         let scored = score(Self::points(self.n, parameters), self.measure, &mut self.meter.borrow_mut());
         Ok(scored.map_or(1.0, |scored| scored.discrepancy))
     }
