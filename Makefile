@@ -27,6 +27,7 @@ test: test-setup $(VENV)/ready
 lint: setup $(VENV)/ready
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --locked --lib --no-default-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --lib
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .

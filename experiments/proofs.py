@@ -1,14 +1,16 @@
 """Optima, gaps, and what makes a proof fast."""
 
+import math
 from collections.abc import Iterator
-from statistics import median
+from statistics import linear_regression, median
 
-from lab import Lab, Table, duration, proof_time, rounded_down, stardisc
+from lab import Lab, Table, duration, proof_time, read_lines, rounded_down, stardisc
 from reference import LATTICES, PAPER_GAPS, PAPER_OPTIMA, PAPER_SECONDS
 
 
-def optima(lab: Lab) -> Iterator[Table]:
-    families = [
+def _families(lab: Lab) -> list[tuple[str, int, int, int]]:
+    """Each measure and dimension, with the largest n that is proven and a time limit."""
+    return [
         ("star", 2, lab.pick(24, 40), 1800),
         ("star", 3, lab.pick(8, 11), 300),
         ("star", 4, lab.pick(3, 5), 60),
@@ -16,7 +18,22 @@ def optima(lab: Lab) -> Iterator[Table]:
         ("extreme", 2, lab.pick(5, 10), 300),
         ("periodic", 2, lab.pick(5, 9), 120),
     ]
-    for measure, dim, most, limit in families:
+
+
+def work(lab: Lab) -> Iterator[Table]:
+    """Fits the constants of `proof_work` in src/prove/work.rs to the upper half of the runs that `optima` stored."""
+    stored, rows = read_lines(lab.path.with_stem("optima")), []
+    for measure, dim, most, _ in _families(lab):
+        runs = [run for run in stored if (run["measure"], run["dim"], run["status"]) == (measure, dim, "optimal")]
+        times = {run["n"]: math.log(2 * run["seconds"]) for run in runs if 2 * run["n"] > most}
+        if len(times) > 1:
+            slope, intercept = linear_regression(list(times), list(times.values()))
+            rows.append([measure, dim, f"{-intercept / slope:.1f}", f"{math.exp(slope):.2f}"])
+    yield Table("work", ["Measure", "d", "n proven in a second of one core", "Factor for each further point"], rows)
+
+
+def optima(lab: Lab) -> Iterator[Table]:
+    for measure, dim, most, limit in _families(lab):
         values, seconds = PAPER_OPTIMA.get((measure, dim), {}), PAPER_SECONDS.get((measure, dim), {})
         rows = []
         for n in range(1, most + 1):

@@ -16,6 +16,7 @@ from lab import ROOT, Lab, Table
 
 EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
     "optima": proofs.optima,
+    "work": proofs.work,
     "engines": proofs.engines,
     "gaps": proofs.gaps,
     "lattices": proofs.lattices,

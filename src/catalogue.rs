@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use crate::error::{Error, Result};
-use crate::points::PointSet;
+use crate::problem::points::PointSet;
 use crate::problem::{Measure, Problem};
 use crate::status::Status;
 
@@ -64,8 +64,7 @@ pub fn best(problem: &Problem) -> Result<Entry> {
         catalogue().filter(|entry| (entry.dim, entry.measure) == (dim, measure) && problem.kept().is_none());
     family.find(|entry| entry.n == n).ok_or_else(|| {
         Error::NotCatalogued(format!(
-            "the catalogue has no such set of {n} points in dimension {dim} for {measure} discrepancy: \
-             make one with `stardisc solve -n {n} -d {dim} --measure {measure}`"
+            "the catalogue has no such set of {n} points in dimension {dim} for {measure} discrepancy: solve for one"
         ))
     })
 }

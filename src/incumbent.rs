@@ -3,15 +3,11 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use crate::points::PointSet;
+use crate::evaluate::{Scored, score};
+use crate::meter::Meter;
 use crate::problem::Problem;
-
-/// A set with the exact evaluator's value for it.
-#[derive(Debug)]
-pub(crate) struct Scored {
-    pub(crate) points: PointSet,
-    pub(crate) discrepancy: f64,
-}
+use crate::problem::points::PointSet;
+use crate::threads::lock;
 
 /// Both values are non-negative, so their bit patterns order as they do.
 pub(crate) struct Incumbent {
@@ -60,13 +56,14 @@ impl Incumbent {
         better
     }
 
+    /// Evaluates `points` exactly, keeps them if they are the best so far, and says whether they were.
+    pub(crate) fn offer(&self, points: PointSet, meter: &mut Meter<'_>) -> bool {
+        score(self.problem().off_the_edges(&points), self.problem().measure(), meter)
+            .is_some_and(|scored| self.improve(scored))
+    }
+
     /// Records a theorem: no set is below `bound`.
     pub(crate) fn raise_lower_bound(&self, bound: f64) {
         self.lower_bound.fetch_max(bound.to_bits(), Relaxed);
     }
-}
-
-/// Locks shared state. If another thread panicked with it the run is lost, so this one follows.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().expect("another thread panicked")
 }

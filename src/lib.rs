@@ -11,38 +11,38 @@
 //! # Ok::<(), stardisc::Error>(())
 //! ```
 
-mod baseline;
+mod atomic;
+mod boxes;
 mod catalogue;
 mod certificate;
 mod error;
-mod exact;
+mod evaluate;
 mod incumbent;
 pub mod io;
-mod measure;
 mod meter;
-mod ordering;
+mod names;
 mod place;
+#[cfg(feature = "plot")]
 pub mod plot;
-mod points;
 mod problem;
+mod prove;
 mod search;
 mod simd;
 mod solve;
 mod status;
-mod target;
 #[cfg(test)]
 mod testing;
 mod threads;
 mod verify;
 
-pub use baseline::Baseline;
 pub use catalogue::{Entry, best, catalogue};
 pub use error::{Error, Result, WayOut};
-pub use exact::{Engine, Formulation, Lattice, Model, best_lattice};
-pub use measure::{Evaluation, WorstBox, evaluate, evaluate_with};
+pub use evaluate::{Evaluation, WorstBox, evaluate, evaluate_with};
 pub use place::{Bounder, place};
-pub use points::PointSet;
+pub use problem::baseline::Baseline;
+pub use problem::points::PointSet;
 pub use problem::{Measure, Problem};
+pub use prove::{Engine, Formulation, Lattice, Model, best_lattice};
 pub use search::Member;
 pub use solve::{Outcome, Settings, solve, solve_with};
 pub use status::Status;

@@ -3,11 +3,11 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::evaluate::score;
 use crate::incumbent::Incumbent;
-use crate::measure::score;
 use crate::meter::{Meter, NEVER};
-use crate::ordering::Ordering;
-use crate::points::PointSet;
+use crate::problem::ordering::Ordering;
+use crate::problem::points::PointSet;
 use crate::problem::{Measure, Problem};
 
 pub(crate) const MEASURES: [Measure; 4] = [Measure::Star, Measure::Corner, Measure::Extreme, Measure::Periodic];

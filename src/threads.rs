@@ -1,5 +1,6 @@
 //! Runs a long job on threads of its own, while the caller's thread reports on it.
 
+use std::sync::Mutex;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
@@ -31,4 +32,9 @@ pub(crate) fn watch<T: Send>(job: impl FnOnce() -> T + Send, mut poll: impl FnMu
         }
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
+}
+
+/// Locks shared state. If another thread panicked with it the run is lost, so this one follows.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().expect("another thread panicked")
 }

@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::str::FromStr;
 use std::time::Duration;
 
-use clap::ValueEnum;
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyLookupError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -28,15 +28,8 @@ fn raised(error: Error) -> PyErr {
     }
 }
 
-fn choice<T: ValueEnum>(what: &str, name: &str) -> PyResult<T> {
-    T::from_str(name, true).map_err(|_| {
-        let names: Vec<_> = T::value_variants()
-            .iter()
-            .filter_map(T::to_possible_value)
-            .map(|value| value.get_name().to_owned())
-            .collect();
-        PyValueError::new_err(format!("the {what} must be one of {}, not {name:?}", names.join(", ")))
-    })
+fn choice<T: FromStr<Err = Error>>(name: &str) -> PyResult<T> {
+    name.parse().map_err(raised)
 }
 
 fn set(array: &PyReadonlyArray2<'_, f64>) -> PyResult<PointSet> {
@@ -49,7 +42,7 @@ fn array<'py>(py: Python<'py>, points: &PointSet) -> PyResult<Array<'py>> {
 }
 
 fn problem(n: usize, dim: usize, measure: &str) -> PyResult<Problem> {
-    let measure = choice("measure", measure)?;
+    let measure = choice(measure)?;
     Problem::new(n, dim).and_then(|problem| problem.with_measure(measure)).map_err(raised)
 }
 
@@ -89,7 +82,7 @@ impl Options<'_> {
         }
         let mut settings = (Settings::default().seed(self.seed).tolerance(self.tolerance))
             .time_limit(Duration::try_from_secs_f64(self.time).unwrap_or(Duration::MAX))
-            .engine(choice("engine", &self.engine)?);
+            .engine(choice(&self.engine)?);
         if let Some(units) = self.work {
             settings = settings.work_budget(units);
         }
@@ -148,7 +141,7 @@ fn result<'py>(
 
 #[pyfunction]
 fn discrepancy(py: Python<'_>, sample: PyReadonlyArray2<'_, f64>, measure: &str, workers: usize) -> PyResult<f64> {
-    let (points, measure) = (set(&sample)?, choice("measure", measure)?);
+    let (points, measure) = (set(&sample)?, choice(measure)?);
     let (evaluation, interruption) =
         interruptible(py, |signals| stardisc::evaluate_with(&points, measure, workers, |_| signals()));
     interruption.map_or_else(|| Ok(evaluation.map_err(raised)?.discrepancy), Err)
@@ -156,7 +149,7 @@ fn discrepancy(py: Python<'_>, sample: PyReadonlyArray2<'_, f64>, measure: &str,
 
 #[pyfunction]
 fn generate<'py>(py: Python<'py>, baseline: &str, n: usize, dim: usize, seed: u64) -> PyResult<Array<'py>> {
-    let baseline: Baseline = choice("baseline", baseline)?;
+    let baseline: Baseline = choice(baseline)?;
     array(py, &py.detach(|| baseline.generate(n, dim, seed)).map_err(raised)?)
 }
 

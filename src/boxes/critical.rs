@@ -5,7 +5,7 @@
 
 use super::Side;
 use crate::meter::Meter;
-use crate::ordering::{Ordering, inverse};
+use crate::problem::ordering::{Ordering, inverse};
 
 /// The rank whose coordinate bounds a box on one axis, or `None` where an open box reaches 1.
 pub(crate) fn face(side: Side, cut: usize, n: usize) -> Option<usize> {

@@ -5,8 +5,8 @@
 //! is a difference of two coordinates, and its count depends on the ordering alone.
 
 use super::Side;
-use crate::ordering::Ordering;
-use crate::problem::Measure;
+use crate::problem::Family;
+use crate::problem::ordering::Ordering;
 
 /// The ranks `start..end` of one axis, or if `inverted` all the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,7 +48,7 @@ pub(crate) fn positions(line: &[f64]) -> Vec<f64> {
     [&[0.0], line, &[1.0]].concat()
 }
 
-impl Measure {
+impl Family {
     /// The shortest closed or the longest open interval for each set of ranks that the measure can tell apart.
     pub(crate) fn intervals(self, n: usize, side: Side) -> Vec<(Interval, Length)> {
         let own = usize::from(side == Side::Closed);
@@ -95,12 +95,12 @@ impl FamilyBox {
 }
 
 /// The critical boxes of an ordering: those where every face at a coordinate has that coordinate's point on it.
-pub(crate) fn critical_boxes(ordering: &Ordering, measure: Measure) -> Vec<FamilyBox> {
+pub(crate) fn critical_boxes(ordering: &Ordering, family: Family) -> Vec<FamilyBox> {
     let (n, dim) = (ordering.n(), ordering.dim());
-    let points_by_rank: Vec<_> = (0..dim).map(|axis| crate::ordering::inverse(ordering.ranks(axis))).collect();
+    let points_by_rank: Vec<_> = (0..dim).map(|axis| crate::problem::ordering::inverse(ordering.ranks(axis))).collect();
     let mut boxes = Vec::new();
     for side in [Side::Closed, Side::Open] {
-        let intervals = measure.intervals(n, side);
+        let intervals = family.intervals(n, side);
         // Each partial box comes with the points it holds and the points on its faces.
         let mut partial = vec![(Vec::new(), (0..n).collect::<Vec<_>>(), Vec::new())];
         for (axis, points) in points_by_rank.iter().enumerate() {

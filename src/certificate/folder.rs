@@ -1,38 +1,35 @@
 //! A certificate's folder during a run: the claim, and which parts are finished.
 //!
 //! Several processes may share it. A part appears in one step, and the claim is replaced in one step under a
-//! file lock, so a killed run leaves nothing half done. Nothing found there is believed until the verifier has checked it.
+//! file lock, so a killed run leaves nothing half done.
 
-use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
-
-use crate::certificate::{CLAIM, Claim, Proof, VERSION, read_json};
+use super::format::{CLAIM, Claim, VERSION, read_json};
 use crate::error::{Error, Result};
-use crate::incumbent::{Scored, lock};
 use crate::meter::Stop;
-use crate::points::PointSet;
 use crate::problem::Problem;
-use crate::target::Target;
-use crate::verify::{check_bound, check_part, check_witness};
+use crate::problem::points::PointSet;
+use crate::problem::target::Target;
+use crate::threads::lock;
 
 const LOCK: &str = ".lock";
 /// How long a run that has ended still waits for the lock, and how often it tries.
 const GRACE: Duration = Duration::from_millis(200);
 const RETRY: Duration = Duration::from_millis(2);
 
+/// A set and its exact discrepancy.
+pub(crate) type Witness<'a> = (&'a PointSet, f64);
+
 pub(crate) struct Store {
     folder: PathBuf,
     problem: Problem,
     /// The first failure on any thread, which ends the run.
     failure: Mutex<Option<Error>>,
-    /// The target of each part that has been checked, or was written here.
-    sound: Mutex<HashMap<(Proof, usize), i64>>,
     /// The longest wait for the lock.
     patience: Duration,
 }
@@ -40,8 +37,7 @@ pub(crate) struct Store {
 impl Store {
     /// Opens or creates the folder, which must be empty or hold a certificate for `problem`.
     pub(crate) fn open(folder: &Path, problem: &Problem, patience: Duration) -> Result<Self> {
-        let (failure, sound) = Default::default();
-        let store = Self { folder: folder.into(), problem: problem.clone(), failure, sound, patience };
+        let store = Self { folder: folder.into(), problem: problem.clone(), failure: Mutex::default(), patience };
         let entries =
             fs::create_dir_all(folder).and_then(|()| fs::read_dir(folder)).map_err(|cause| store.io(cause))?;
         // On a network the listing may be ahead of the claim, so our own names prove nothing.
@@ -54,7 +50,7 @@ impl Store {
         Ok(store)
     }
 
-    pub(super) fn folder(&self) -> &Path {
+    pub(crate) fn folder(&self) -> &Path {
         &self.folder
     }
 
@@ -62,7 +58,7 @@ impl Store {
         Error::Io { action: "write", path: self.folder.clone(), cause }
     }
 
-    fn refusal(&self, reason: String) -> Error {
+    pub(crate) fn refusal(&self, reason: String) -> Error {
         Error::Format {
             name: format!("cannot use {} as a certificate", self.folder.display()),
             reason,
@@ -71,7 +67,7 @@ impl Store {
     }
 
     /// Keeps a failure for [`Self::take_failure`].
-    pub(super) fn attempt<T>(&self, result: io::Result<T>) -> Option<T> {
+    pub(crate) fn attempt<T>(&self, result: io::Result<T>) -> Option<T> {
         self.keep_failure(result.map_err(|cause| self.io(cause)))
     }
 
@@ -145,66 +141,17 @@ impl Store {
         points.map(Some).map_err(|error| self.refusal(error.to_string()))
     }
 
-    /// Checks what the claim says about its witness, and that its bound is no more than its proof aims at.
-    pub(super) fn check_claim(&self, stop: &Stop) -> Result<()> {
-        let Some(claim) = self.claim()? else { return Ok(()) };
-        let checked = check_witness(&claim, stop).and_then(|discrepancy| {
-            check_bound(&claim, claim.proof.map_or(0, |proof| proof.target))?;
-            let is_possible = claim.lower_bound <= discrepancy;
-            is_possible.then_some(()).ok_or_else(|| "its lower bound is above its own witness".into())
-        });
-        match checked {
-            Err(reason) if !stop.is_raised() => {
-                Err(self.refusal(format!("{CLAIM} is damaged: {reason}: start again in a new folder")))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Notes a part that this process has written.
-    pub(super) fn trust(&self, proof: Proof, part: usize, target: Target) {
-        lock(&self.sound).insert((proof, part), target.units());
-    }
-
-    /// The parts that are not finished, and the lowest target of those that are, each of which has been checked.
-    /// A part that a stopped run has not checked counts as unfinished.
-    pub(super) fn survey(&self, proof: &Proof, stop: &Stop) -> Result<(Vec<usize>, Target)> {
-        let mut absent = proof.missing_parts(&self.folder);
-        let is_new =
-            |part: &usize| absent.binary_search(part).is_err() && !lock(&self.sound).contains_key(&(*proof, *part));
-        let unchecked: Vec<usize> = (0..proof.parts).filter(is_new).collect();
-        let check = |&part: &usize| (part, check_part(&self.folder, proof, part, stop));
-        // The threads of a run may all be waiting for this one, so these are rayon's own.
-        let checked: Vec<_> =
-            std::thread::scope(|scope| scope.spawn(|| unchecked.par_iter().map(check).collect()).join())
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        for (part, result) in checked {
-            match result {
-                Ok(target) => self.trust(*proof, part, Target::from_units(target)),
-                Err(_) if stop.is_raised() => absent.push(part),
-                Err(reason) => {
-                    let folder = proof.part_folder(&self.folder, part);
-                    let advice = format!("remove {} to prove it again", folder.display());
-                    return Err(self.refusal(format!("part {} is damaged: {reason}: {advice}", part + 1)));
-                }
-            }
-        }
-        let sound = lock(&self.sound);
-        let targets = (0..proof.parts).filter_map(|part| sound.get(&(*proof, part)).copied());
-        Ok((absent, Target::from_units(targets.fold(proof.target, i64::min))))
-    }
-
     /// Brings the witness up to `best` if nobody has the lock, and says whether it did.
-    pub(crate) fn try_save(&self, best: &Scored) -> Result<bool> {
+    pub(crate) fn try_save(&self, best: Witness<'_>) -> Result<bool> {
         self.try_locked()?.map_or(Ok(false), |lock| self.rewrite(lock, best, |_| {}).map(|()| true))
     }
 
     /// Changes the claim, after bringing its witness up to `best`. Proofs that it no longer names are removed.
-    pub(crate) fn update(&self, best: &Scored, stop: &Stop, change: impl FnOnce(&mut Claim)) -> Result<()> {
+    pub(crate) fn update(&self, best: Witness<'_>, stop: &Stop, change: impl FnOnce(&mut Claim)) -> Result<()> {
         self.rewrite(self.locked(stop)?, best, change)
     }
 
-    fn rewrite(&self, _lock: File, best: &Scored, change: impl FnOnce(&mut Claim)) -> Result<()> {
+    fn rewrite(&self, _lock: File, (points, discrepancy): Witness<'_>, change: impl FnOnce(&mut Claim)) -> Result<()> {
         let before = self.claim()?;
         let n = self.problem.n();
         let mut claim = before.clone().unwrap_or_else(|| Claim {
@@ -218,12 +165,12 @@ impl Store {
             pending: None,
             points: Vec::new(),
         });
-        if best.discrepancy < claim.discrepancy {
-            (claim.discrepancy, claim.points) = (best.discrepancy, best.points.iter().map(<[f64]>::to_vec).collect());
+        if discrepancy < claim.discrepancy {
+            (claim.discrepancy, claim.points) = (discrepancy, points.iter().map(<[f64]>::to_vec).collect());
         }
         change(&mut claim);
         if before.as_ref() != Some(&claim) {
-            crate::io::replace(&self.folder.join(CLAIM), |sink| Ok(serde_json::to_writer_pretty(sink, &claim)?))?;
+            crate::atomic::replace(&self.folder.join(CLAIM), |sink| Ok(serde_json::to_writer_pretty(sink, &claim)?))?;
         }
         let folders = |claim: &Claim| {
             [claim.proof, claim.pending]

@@ -6,14 +6,16 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::problem::target::Target;
+
 pub(crate) const VERSION: u32 = 1;
 pub(crate) const CLAIM: &str = "claim.json";
 pub(crate) const PART: &str = "part.json";
 pub(crate) const FORMULA: &str = "formula.cnf";
 pub(crate) const REFUTATION: &str = "proof.lrat";
 pub(crate) const MAX_PARTS: usize = 10_000;
-/// A target is this many units to the point.
-pub(crate) const UNITS: i64 = 1 << 32;
+/// A target is this many ticks to the point.
+pub(crate) const TICKS: i64 = Target::ONE;
 const MAX_CUTS: usize = 50_000;
 const MAX_CELLS: usize = 256;
 const MAX_JSON_BYTES: u64 = 64 << 20;
@@ -44,7 +46,7 @@ pub(crate) struct Proof {
     /// Grid cells in 1/n.
     pub(crate) cells: usize,
     pub(crate) parts: usize,
-    /// n·f in units when the proof was begun. A part has a lower target if a better set had been found by then.
+    /// n·f in ticks when the proof was begun. A part has a lower target if a better set had been found by then.
     pub(crate) target: i64,
 }
 
@@ -55,7 +57,7 @@ impl Proof {
             && (n + 1 - self.first).pow(self.dim as u32) <= MAX_CUTS
             && (1..=MAX_CELLS).contains(&self.cells)
             && (1..=MAX_PARTS).contains(&self.parts)
-            && (1..=UNITS * n as i64).contains(&self.target)
+            && (1..=TICKS * n as i64).contains(&self.target)
     }
 
     pub(crate) fn folder(&self, certificate: &Path) -> PathBuf {
@@ -89,7 +91,7 @@ impl Part {
     /// Reads a part's description, and makes sure that it is the one that belongs in its place.
     pub(crate) fn read(certificate: &Path, proof: &Proof, part: usize) -> Result<Self, String> {
         let found: Self = read_json(&proof.part_folder(certificate, part).join(PART))?;
-        let (own, n) = (found.proof, proof.n as f64 * UNITS as f64);
+        let (own, n) = (found.proof, proof.n as f64 * TICKS as f64);
         if (own.n, own.dim) != (proof.n, proof.dim) {
             Err(format!("it belongs to another problem, with n = {} in dimension {}", own.n, own.dim))
         } else if own.target != proof.target || !(1..=proof.target).contains(&found.target) {

@@ -4,7 +4,8 @@
 //! the axes add while their lengths multiply. A dynamic programme over the total
 //! count then finds the smallest closed and the largest open box for each total.
 
-use super::{Side, Witness};
+use super::value::Witness;
+use crate::boxes::Side;
 use crate::simd::{larger, smaller};
 
 const LANES: usize = 8;

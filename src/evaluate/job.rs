@@ -7,12 +7,12 @@ use rayon::prelude::*;
 
 use super::partition::{Partition, Walker};
 use super::sweep::Sweep;
-use super::{Evaluation, Side, Witness, WorstBox};
+use super::value::{Evaluation, Scored, Witness, WorstBox};
+use crate::boxes::Side;
 use crate::error::{Error, Result};
-use crate::incumbent::{Incumbent, Scored};
 use crate::meter::{Meter, Stop};
-use crate::points::PointSet;
-use crate::problem::Measure;
+use crate::problem::points::PointSet;
+use crate::problem::{Family, Measure, Objective};
 use crate::threads::{thread_pool, watch};
 
 /// Evaluations estimated to take longer on one thread are refused.
@@ -67,17 +67,9 @@ pub(crate) fn score(points: PointSet, measure: Measure, meter: &mut Meter<'_>) -
     Some(Scored { points, discrepancy })
 }
 
-impl Incumbent {
-    /// Evaluates `points` exactly, keeps them if they are the best so far, and says whether they were.
-    pub(crate) fn offer(&self, points: PointSet, meter: &mut Meter<'_>) -> bool {
-        score(self.problem().off_the_edges(&points), self.problem().measure(), meter)
-            .is_some_and(|scored| self.improve(scored))
-    }
-}
-
 struct Job<'a> {
     points: &'a PointSet,
-    measure: Measure,
+    family: Family,
     stop: &'a Stop,
     threaded: bool,
     /// Out of [`Self::WHOLE`].
@@ -89,7 +81,8 @@ impl<'a> Job<'a> {
     const WHOLE: usize = 1 << 30;
 
     fn new(points: &'a PointSet, measure: Measure, stop: &'a Stop) -> Self {
-        Self { points, measure, stop, threaded: false, progress: 0.into(), work: 0.into() }
+        let Objective::WorstBox(family) = measure.description().objective;
+        Self { points, family, stop, threaded: false, progress: 0.into(), work: 0.into() }
     }
 
     /// A job within the limits, threaded if that pays.
@@ -106,13 +99,13 @@ impl<'a> Job<'a> {
 
     /// The corners of the cube that boxes are anchored at.
     fn corners(&self) -> f64 {
-        if self.measure == Measure::Corner { 2_f64.powi(self.points.dim() as i32) } else { 1.0 }
+        if self.family.is_mirrored() { 2_f64.powi(self.points.dim() as i32) } else { 1.0 }
     }
 
     /// An estimate of the work, or an error if that is past the limit.
     fn checked_work(&self) -> Result<f64> {
-        let (n, dim, measure) = (self.points.n(), self.points.dim(), self.measure);
-        let work = if matches!(measure, Measure::Star | Measure::Corner) {
+        let (n, dim, measure) = (self.points.n(), self.points.dim(), self.family.measure());
+        let work = if self.family.is_anchored() {
             // The partition has far fewer cells than the grid has boxes, so probing is seldom needed.
             let grid = (n as f64 + 1.0).powi(dim as i32) * self.corners();
             let estimate = || (Partition::new(self.points, self.stop).estimated_work() + 1e3) * self.corners();
@@ -122,7 +115,7 @@ impl<'a> Job<'a> {
                 "{n} points are past the limit of {MAX_SWEPT_POINTS} for {measure} discrepancy"
             )));
         } else {
-            Sweep::work(n, dim, measure)
+            Sweep::work(n, dim, self.family)
         };
         if work <= MAX_HOURS * HOUR {
             return Ok(work);
@@ -136,12 +129,12 @@ impl<'a> Job<'a> {
 
     /// `None` if stopped.
     fn worst(&self) -> Option<Witness> {
-        let worst = if matches!(self.measure, Measure::Star | Measure::Corner) {
+        let worst = if self.family.is_anchored() {
             let corners = (0..self.corners() as usize).take_while(|_| !self.stop.is_raised());
             corners.filter_map(|corner| self.worst_from(corner)).reduce(worse)
         } else {
-            let sweep = Sweep::new(self.points, self.measure, self.stop);
-            self.work.fetch_add(Sweep::work(self.points.n(), self.points.dim(), self.measure) as usize, Relaxed);
+            let sweep = Sweep::new(self.points, self.family, self.stop);
+            self.work.fetch_add(Sweep::work(self.points.n(), self.points.dim(), self.family) as usize, Relaxed);
             self.over_pieces(sweep.pieces(), || (), |(), piece| sweep.search(piece))
         };
         worst.filter(|_| !self.stop.is_raised())

@@ -11,9 +11,10 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::cell::Cell;
-use super::{Side, Witness};
+use super::value::Witness;
+use crate::boxes::Side;
 use crate::meter::Stop;
-use crate::points::PointSet;
+use crate::problem::points::PointSet;
 use crate::simd::vectorised;
 
 /// Marks a point that is inside on every axis so far. Any other mark is the axis it is undecided on.

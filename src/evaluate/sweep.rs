@@ -4,12 +4,13 @@
 //! over the points inside, a box's local discrepancy is a difference of two values of g,
 //! so one pass finds the worst. That is O(n^(2d − 1)) in all.
 
-use super::family::{Interval, Length, positions};
-use super::{Side, Witness};
+use super::value::Witness;
+use crate::boxes::Side;
+use crate::boxes::family::{Interval, Length, positions};
 use crate::meter::Stop;
-use crate::ordering::{Ordering, inverse};
-use crate::points::PointSet;
-use crate::problem::Measure;
+use crate::problem::Family;
+use crate::problem::ordering::{Ordering, inverse};
+use crate::problem::points::PointSet;
 
 /// What all threads of one evaluation share.
 pub(super) struct Sweep<'a> {
@@ -25,18 +26,18 @@ pub(super) struct Sweep<'a> {
 
 impl<'a> Sweep<'a> {
     /// The work of a whole evaluation.
-    pub(super) fn work(n: usize, dim: usize, measure: Measure) -> f64 {
-        let intervals = (n as f64 + 1.0).powi(2) * if measure == Measure::Periodic { 1.0 } else { 0.5 };
+    pub(super) fn work(n: usize, dim: usize, family: Family) -> f64 {
+        let intervals = (n as f64 + 1.0).powi(2) * if family.wraps() { 1.0 } else { 0.5 };
         intervals.powi(dim as i32 - 1) * (40.0 + 4.0 * n as f64)
     }
 
-    pub(super) fn new(points: &PointSet, measure: Measure, stop: &'a Stop) -> Self {
+    pub(super) fn new(points: &PointSet, family: Family, stop: &'a Stop) -> Self {
         let (ordering, lines) = Ordering::split(points);
         let intervals =
-            |side| if points.dim() > 1 && !stop.is_raised() { measure.intervals(points.n(), side) } else { Vec::new() };
+            |side| if points.dim() > 1 && !stop.is_raised() { family.intervals(points.n(), side) } else { Vec::new() };
         Self {
             stop,
-            periodic: measure == Measure::Periodic,
+            periodic: family.wraps(),
             positions: lines.iter().map(|line| positions(line)).collect(),
             all: inverse(ordering.ranks(points.dim() - 1)),
             intervals: [Side::Closed, Side::Open].map(intervals),

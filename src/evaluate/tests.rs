@@ -3,8 +3,9 @@ use std::ops::ControlFlow;
 use proptest::prelude::*;
 
 use super::*;
-use crate::baseline::Baseline;
-use crate::ordering::Ordering;
+use crate::boxes::{critical, family};
+use crate::problem::baseline::Baseline;
+use crate::problem::ordering::Ordering;
 use crate::testing::{MEASURES, awkward_set, brute_force, by_definition, seeded, unlimited};
 use crate::{Error, Measure, PointSet};
 
@@ -26,6 +27,7 @@ fn over_critical_boxes(points: &PointSet) -> f64 {
 proptest! {
     #![proptest_config(seeded(400))]
 
+    /// The plain twin of `search_last_axis`.
     #[test]
     fn the_evaluator_agrees_with_the_definition(points in small_sets()) {
         prop_assert!((evaluate(&points, Measure::Star)?.discrepancy - brute_force(&points)).abs() < 1e-14);
@@ -43,7 +45,7 @@ proptest! {
         let (ordering, lines) = Ordering::split(&points);
         let at: Vec<_> = lines.iter().map(|line| family::positions(line)).collect();
         let local = |counted: family::FamilyBox| counted.side.sign() * (counted.count as f64 / n - counted.volume(&at));
-        let worst = family::critical_boxes(&ordering, measure).into_iter().map(local).fold(0.0, f64::max);
+        let worst = family::critical_boxes(&ordering, measure.family().unwrap()).into_iter().map(local).fold(0.0, f64::max);
         prop_assert!((worst - discrepancy).abs() < 1e-14, "the critical boxes give {worst}");
     }
 

@@ -44,7 +44,8 @@ impl Bounds {
         })
     }
 
-    pub(crate) fn range(&self, axis: usize) -> (f64, f64) {
+    /// The low and high limit of `axis`, which counts from 0.
+    pub fn range(&self, axis: usize) -> (f64, f64) {
         self.0[axis % self.0.len()]
     }
 

@@ -1,6 +1,5 @@
 //! Point files, as people save them. `docs/files.md` lists what is read and how doubt is settled.
 
-mod atomic;
 mod bounds;
 mod doubt;
 mod format;
@@ -16,15 +15,15 @@ mod writer;
 
 use std::path::Path;
 
-pub(crate) use self::atomic::replace;
-pub use self::atomic::{check_writable, is_stream};
 pub use self::bounds::Bounds;
 pub(crate) use self::format::extension;
 pub use self::options::{Decimal, Reader};
 pub use self::reader::named_columns;
 pub use self::table::Table;
+use crate::atomic::replace;
+pub use crate::atomic::{check_writable, is_stream};
 use crate::error::Result;
-use crate::points::PointSet;
+use crate::problem::points::PointSet;
 
 /// Reads a set in the unit cube from text, CSV, JSON or `.npy`. [`Reader`] has the options.
 ///

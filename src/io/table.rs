@@ -3,7 +3,7 @@
 use super::bounds::Bounds;
 use super::reading::Reading;
 use crate::error::{Error, Result};
-use crate::points::PointSet;
+use crate::problem::points::PointSet;
 
 /// A set as it stands in a file: one row of values for each point, within the bounds if there are any.
 #[derive(Clone, Debug)]

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::atomic::replace;
 use super::format::extension;
 use super::table::Table;
 use super::{json, npy};
+use crate::atomic::replace;
 use crate::error::Result;
 
 impl Table {

@@ -6,10 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::certificate::Term;
-use crate::measure::Side;
-use crate::measure::critical::face;
-use crate::target::Target;
+use crate::boxes::Side;
+use crate::boxes::critical::face;
+use crate::problem::target::Target;
 
 /// A box of an ordering, with the number of points it holds.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -66,15 +65,9 @@ impl Conflict {
         ((needed.exponent, needed.mantissa) > (allowed.exponent, allowed.mantissa)).then_some(Self { terms })
     }
 
-    /// The conflict as a certificate records it.
-    pub(crate) fn terms(&self) -> Vec<Term> {
-        let term = |&(CountedBox { side, ref cut, count }, weight): &_| Term {
-            closed: side == Side::Closed,
-            cut: cut.clone(),
-            count,
-            weight,
-        };
-        self.terms.iter().map(term).collect()
+    /// The boxes with their weights.
+    pub(crate) fn terms(&self) -> &[(CountedBox, u32)] {
+        &self.terms
     }
 
     pub(crate) fn boxes(&self) -> impl Iterator<Item = &CountedBox> {

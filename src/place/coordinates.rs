@@ -2,10 +2,10 @@
 
 use super::conflict::CountedBox;
 use super::{CENTRING_PASSES, midpoint};
-use crate::measure::Side;
-use crate::measure::critical::{self, face};
+use crate::boxes::Side;
+use crate::boxes::critical::{self, face};
 use crate::meter::Meter;
-use crate::ordering::{Lines, Ordering};
+use crate::problem::ordering::{Lines, Ordering};
 
 /// Evenly spaced coordinates.
 pub(crate) fn even_lines(n: usize, dim: usize) -> Lines {

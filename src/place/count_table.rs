@@ -1,13 +1,13 @@
 //! The count of every cut of a two-dimensional ordering, kept up to date under swaps.
 
-use crate::ordering::inverse;
+use crate::problem::ordering::inverse;
 use crate::simd::vectorised;
 
 /// Lines are read this many counts at a time, and padded so that a block may start at any cut.
 pub(super) const BLOCK: usize = 16;
 
 /// Both axes are stored alike, so that a line of counts along either is contiguous.
-pub(crate) struct Counts {
+pub(crate) struct CountTable {
     n: usize,
     width: usize,
     /// `partner[axis][rank]`: that point's rank on the other axis.
@@ -16,7 +16,7 @@ pub(crate) struct Counts {
     table: [Vec<u16>; 2],
 }
 
-impl Counts {
+impl CountTable {
     pub(crate) fn new(n: usize) -> Self {
         let width = (n + 1 + BLOCK).next_multiple_of(BLOCK);
         Self { n, width, partner: [Vec::new(), Vec::new()], table: [(); 2].map(|()| vec![0; (n + 1) * width]) }

@@ -6,12 +6,12 @@
 use super::conflict::{Conflict, CountedBox};
 use super::network::Network;
 use super::{CENTRING_PASSES, midpoint};
-use crate::measure::Side;
+use crate::boxes::Side;
 use crate::meter::Meter;
-use crate::ordering::Ordering;
-use crate::points::PointSet;
+use crate::problem::ordering::Ordering;
+use crate::problem::points::PointSet;
+use crate::problem::target::Target;
 use crate::simd::vectorised;
-use crate::target::Target;
 
 /// How far past a root the next target lies, as a plain discrepancy: a few dozen roundings.
 const PAST_ROOT: f64 = 1e-14;
@@ -82,7 +82,7 @@ fn root(cycle: &[CountedBox], n: usize, failing: f64) -> f64 {
 
 vectorised! {
     /// The interval that one coordinate may take, given 1/(n·y) for the coordinates of the other axis.
-    fn range(open: &[u16], closed: &[u16], inverses: &[f64], scaled_target: f64) -> (f64, f64) {
+    pub(super) fn range(open: &[u16], closed: &[u16], inverses: &[f64], scaled_target: f64) -> (f64, f64) {
         let bits = |limit: f64, inverse: f64| (limit * inverse).to_bits() as i64;
         let lows = closed.iter().zip(inverses).map(|(&count, &inverse)| bits(f64::from(count) - scaled_target, inverse));
         let highs = open.iter().zip(inverses).map(|(&count, &inverse)| bits(f64::from(count) + scaled_target, inverse));

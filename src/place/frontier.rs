@@ -4,13 +4,13 @@
 //! What remains is a matrix of upper bounds on log y_a − log y_b. Logarithms are whole
 //! numbers rounded outward, so a column that does not fit here fits in no set.
 
+use crate::problem::target::Target;
 use crate::simd::vectorised;
-use crate::target::Target;
 
 /// The most points: the unused rows are the bits of one word, and the step is O(n²).
 pub(crate) const MAX_POINTS: usize = 127;
-/// Units in one natural logarithm. No sum below has more than 26 of those, so none overflows.
-pub(crate) const UNIT: f64 = (1 << 26) as f64;
+/// Whole steps in one natural logarithm. No sum below has more than 26 of those, so none overflows.
+pub(crate) const LOG_SCALE: f64 = (1 << 26) as f64;
 const LANES: usize = 16;
 /// Fills the lanes past row n with bounds that never bind.
 const FAR: i32 = 12 << 26;
@@ -58,9 +58,9 @@ pub(crate) struct Choices {
 
 impl Limits {
     pub(crate) fn new(n: usize, target: Target) -> Self {
-        // The extra unit is millions of times the error of `ln`.
-        let down = |value: f64| (value.ln() * UNIT).floor() as i32 - 1;
-        let up = |value: f64| (value.ln() * UNIT).ceil() as i32 + 1;
+        // The extra step is millions of times the error of `ln`.
+        let down = |value: f64| (value.ln() * LOG_SCALE).floor() as i32 - 1;
+        let up = |value: f64| (value.ln() * LOG_SCALE).ceil() as i32 + 1;
         let f = (target.scaled() / n as f64).min(1.0);
         let closed = (0..=n).map(|count| down(((count as f64 - target.scaled()) / n as f64).max(f * f))).collect();
         let open = (0..=n).map(|count| up(((count as f64 + target.scaled()) / n as f64).min(1.0))).collect();
@@ -106,7 +106,7 @@ impl Frontier {
 
     /// The room left after inserting `row`: the sum of all bounds, each times the weight of its lower row.
     pub(crate) fn room(&self, choices: &Choices, row: usize, weights: &[f32]) -> f32 {
-        weighted_room(self, choices, row, weights) / UNIT as f32
+        weighted_room(self, choices, row, weights) / LOG_SCALE as f32
     }
 }
 
@@ -246,5 +246,31 @@ vectorised! {
             }
         }
         sums.iter().sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The plain twin of `weighted_room`.
+    #[test]
+    fn the_room_is_the_weighted_sum_of_the_next_frontiers_bounds() {
+        for n in [5_usize, 16, 40] {
+            let limits = Limits::new(n, Target::from_scaled(1.6));
+            let weights: Vec<f32> =
+                (0..(n + 1).next_multiple_of(LANES)).map(|row| if row <= n { 1.0 + row as f32 } else { 0.0 }).collect();
+            let (frontier, mut choices, mut next) = (limits.start(), Choices::default(), Frontier::default());
+            frontier.choices(&limits, &mut choices);
+            assert_ne!(choices.rows, 0);
+            for row in bits(choices.rows) {
+                frontier.insert(&choices, row, &mut next);
+                let bound =
+                    |a: usize, b: usize| f64::from(next.by_first[b / LANES * (n + 1) + a].0[b % LANES]) / LOG_SCALE;
+                let terms = (0..=n).flat_map(|a| (0..=n).map(move |b| (a, b)));
+                let plain: f64 = terms.map(|(a, b)| bound(a, b) * f64::from(weights[a.min(b)])).sum();
+                assert!((f64::from(frontier.room(&choices, row, &weights)) - plain).abs() < 1e-4 * (1.0 + plain.abs()));
+            }
+        }
     }
 }

@@ -8,13 +8,13 @@
 use std::collections::HashSet;
 
 use super::conflict::{Conflict, CountedBox};
+use super::coordinates::{centre, tidied, worst_boxes};
 use super::linear::{Inequality, Program, TOLERANCE};
-use super::lines::{centre, tidied, worst_boxes};
-use crate::measure::Side;
+use crate::boxes::Side;
 use crate::meter::Meter;
-use crate::ordering::{Lines, Ordering};
-use crate::points::PointSet;
-use crate::target::Target;
+use crate::problem::ordering::{Lines, Ordering};
+use crate::problem::points::PointSet;
+use crate::problem::target::Target;
 
 /// Newton's method converges in three or four steps; this only guards against numerical trouble.
 const MAX_NEWTON_STEPS: usize = 30;

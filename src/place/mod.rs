@@ -1,11 +1,11 @@
 //! Placement: the best coordinates for a fixed ordering, or the reason why it misses a target.
 
 pub(crate) mod conflict;
-mod counts;
+pub(crate) mod coordinates;
+mod count_table;
 mod cycles;
 pub(crate) mod frontier;
 pub(crate) mod linear;
-pub(crate) mod lines;
 mod log_lp;
 pub(crate) mod network;
 mod sequential;
@@ -14,22 +14,23 @@ pub(crate) mod spatial;
 mod tests;
 
 use self::conflict::Conflict;
-use self::lines::even_lines;
+use self::coordinates::even_lines;
 use self::log_lp::LogLp;
 use self::network::Network;
+use crate::boxes::family::critical_boxes;
 use crate::error::{Error, Result};
-use crate::measure::family::critical_boxes;
 use crate::meter::{Meter, Stop};
-use crate::ordering::{Lines, Ordering};
-use crate::points::PointSet;
-use crate::problem::{Measure, Problem};
-use crate::target::Target;
+use crate::problem::Problem;
+use crate::problem::ordering::{Lines, Ordering};
+use crate::problem::points::PointSet;
+use crate::problem::target::Target;
 
 /// Each pass frees one more link of a chain of tight boxes; after four, chains that remain are nearly all real.
 const CENTRING_PASSES: usize = 4;
 
 /// The method that places an ordering.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Bounder {
     /// Negative cycles in two dimensions, and HiGHS in any other.
@@ -95,12 +96,13 @@ pub(crate) fn polished(
     meter: &mut Meter<'_>,
 ) -> Option<PointSet> {
     let (ordering, lines) = Ordering::split(points);
-    let is_convex = problem.measure() == Measure::Star && problem.kept().is_none();
+    let family = problem.family()?;
+    let is_convex = family.is_from_origin() && problem.kept().is_none();
     // Past these sizes one placement takes seconds, and gains less than annealing would in that time.
-    let most = match (problem.measure(), points.dim()) {
+    let most = match (family.is_anchored(), points.dim()) {
         (_, 2) if is_convex => usize::MAX,
         _ if is_convex => 150,
-        (Measure::Star | Measure::Corner, 2) => 100,
+        (true, 2) => 100,
         (_, 2) => 22,
         (_, 3) => 32,
         (_, 4) => 16,
@@ -112,7 +114,7 @@ pub(crate) fn polished(
     if is_convex {
         return Bounder::Auto.optimum(&ordering, lines, scaled_ceiling, meter);
     }
-    let boxes = critical_boxes(&ordering, problem.measure());
+    let boxes = critical_boxes(&ordering, family);
     meter.spend(2000 * boxes.len());
     let orders: Vec<_> = (0..points.dim()).map(|axis| points.sorted_along(axis)).collect();
     let is_kept = |axis: usize, rank: usize| orders[axis][rank] < problem.kept_count();
@@ -130,7 +132,7 @@ fn loaded(ordering: &Ordering) -> Network {
 
 /// The middle of a coordinate's range, strictly inside the unit interval.
 fn midpoint(low: f64, high: f64) -> f64 {
-    use crate::points::EDGE_MARGIN;
+    use crate::problem::points::EDGE_MARGIN;
     f64::midpoint(low, high.min(1.0)).clamp(EDGE_MARGIN, 1.0 - EDGE_MARGIN)
 }
 

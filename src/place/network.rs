@@ -8,8 +8,8 @@
 use std::collections::VecDeque;
 
 use super::conflict::CountedBox;
-use super::counts::{BLOCK, Counts, block};
-use crate::measure::Side;
+use super::count_table::{BLOCK, CountTable, block};
+use crate::boxes::Side;
 use crate::simd::{smaller, vectorised};
 
 /// A box is violated only beyond this factor, so rounding cannot fake a cycle.
@@ -21,7 +21,7 @@ pub(crate) struct Network {
     n: usize,
     /// Ranks below this are left out, which relaxes the problem to the upper right corner.
     first: usize,
-    pub(super) counts: Counts,
+    pub(super) counts: CountTable,
     /// The scaled target for the boxes of each column.
     scaled_targets: Vec<f64>,
     /// n·x for a column and y for a row, so that their product is a number of points.
@@ -47,7 +47,7 @@ impl Network {
         Self {
             n,
             first: 0,
-            counts: Counts::new(n),
+            counts: CountTable::new(n),
             scaled_targets: vec![0.0; n + 1 + BLOCK],
             value: vec![0.0; nodes + BLOCK],
             parent: vec![NO_PARENT; nodes],
@@ -74,7 +74,7 @@ impl Network {
         self.work += 20 * n + (n - first).pow(2) / 8;
     }
 
-    pub(crate) fn counts(&self) -> &Counts {
+    pub(crate) fn counts(&self) -> &CountTable {
         &self.counts
     }
 

@@ -4,10 +4,10 @@
 //! optimum: linearise the nearly worst boxes, step within a trust region, and keep what helps.
 
 use super::linear::{Inequality, Program};
-use crate::measure::family::{FamilyBox, positions};
+use crate::boxes::family::{FamilyBox, positions};
 use crate::meter::Meter;
-use crate::ordering::{Lines, Ordering};
-use crate::points::PointSet;
+use crate::problem::ordering::{Lines, Ordering};
+use crate::problem::points::PointSet;
 
 /// Enough for ten digits where the optimum is a vertex, and about eight where it is not.
 const MAX_STEPS: usize = 60;
@@ -50,7 +50,7 @@ pub(super) fn descend(
     let (mut reached, mut radius) = (worst(&at), 0.02 / n as f64);
     for _ in 0..MAX_STEPS {
         // Steps are measured in radii and the discrepancy in n radii, so the program stays well scaled.
-        let unit = radius * n as f64;
+        let reach = radius * n as f64;
         let range = |axis: usize, position: usize| {
             let value = at[axis][position];
             if (1..=n).contains(&position) && !is_kept(axis, position - 1) {
@@ -69,7 +69,7 @@ pub(super) fn descend(
                 rows.push(Inequality { terms, bound: (line[low + 1] - line[low]) / radius });
             }
         }
-        for counted in boxes.iter().filter(|counted| local(counted, &at) > reached - 4.0 * dim as f64 * unit) {
+        for counted in boxes.iter().filter(|counted| local(counted, &at) > reached - 4.0 * dim as f64 * reach) {
             let others = |axis| {
                 (0..dim)
                     .filter(|&other| other != axis)
@@ -79,11 +79,11 @@ pub(super) fn descend(
             let slopes: Vec<f64> = (0..dim).map(|axis| -counted.side.sign() * others(axis)).collect();
             let mut terms = over_lengths(n, counted, &slopes, 0.0).terms;
             terms.push((change, -1.0));
-            rows.push(Inequality { terms, bound: (reached - local(counted, &at)) / unit });
+            rows.push(Inequality { terms, bound: (reached - local(counted, &at)) / reach });
         }
         meter.spend(20 * boxes.len());
         let Some(solution) = Program::new(&ranges, &rows, meter).solve(meter) else { break };
-        let promised = -solution.values[change] * unit;
+        let promised = -solution.values[change] * reach;
         if promised < CONVERGED {
             break;
         }

@@ -4,8 +4,8 @@ use proptest::prelude::*;
 use super::conflict::CountedBox;
 use super::frontier::{Choices, Frontier, Limits};
 use super::*;
-use crate::baseline::Baseline;
-use crate::measure::Side;
+use crate::boxes::Side;
+use crate::problem::baseline::Baseline;
 use crate::testing::{any_ordering, brute_force, seeded, unlimited};
 
 fn optimum(ordering: &Ordering, bounder: Bounder) -> PointSet {
@@ -43,6 +43,7 @@ fn frontiers_admit_good_orderings_with_no_room_to_spare() {
 proptest! {
     #![proptest_config(seeded(120))]
 
+    /// The linear program is the plain twin of `settle` and `tightest_box`.
     #[test]
     fn cycles_and_the_linear_program_agree(ordering in any_ordering(24, 2)) {
         let [cycles, highs] = [Bounder::Auto, Bounder::Highs].map(|bounder| brute_force(&optimum(&ordering, bounder)));
@@ -61,6 +62,27 @@ proptest! {
         prop_assert!(conflict.boxes().all(|counted| counted.count == ordering.count(&counted.cut)));
     }
 
+    /// The plain twin of `fill` and `range`.
+    #[test]
+    fn counts_and_ranges_agree_with_plain_loops(ordering in any_ordering(40, 2), first in 0..40_usize, scaled in 0.5..3.0_f64) {
+        let (n, first) = (ordering.n(), first % ordering.n());
+        let mut table = count_table::CountTable::new(n);
+        table.load(ordering.ranks(1), first);
+        for (a, b) in (first..=n).flat_map(|a| (first..=n).map(move |b| (a, b))) {
+            let count = ordering.count(&[a, b]) as u16;
+            prop_assert_eq!((table.line(0, a)[b], table.line(1, b)[a]), (count, count));
+        }
+        let (open, closed) = (table.line(0, first), &table.line(0, first + 1)[1..]);
+        let inverses: Vec<f64> = (1..=n + 1).map(|rank| 1.0 / rank as f64).collect();
+        let limits = |counts: &[u16], slack: f64| -> Vec<f64> {
+            counts.iter().zip(&inverses).map(|(&count, inverse)| (f64::from(count) + slack) * inverse).collect()
+        };
+        let low = limits(closed, -scaled).into_iter().fold(0.0, f64::max);
+        let high = limits(open, scaled).into_iter().fold(f64::INFINITY, f64::min);
+        prop_assert_eq!(cycles::range(open, closed, &inverses, scaled), (low, high));
+    }
+
+    /// Placing the whole ordering is the plain twin of `find_choices` and `eliminate`.
     #[test]
     fn frontiers_fit_exactly_the_orderings_that_place(ordering in any_ordering(40, 2)) {
         let scaled = scaled_optimum(&ordering);

@@ -5,8 +5,8 @@
 
 use rayon::prelude::*;
 
-use crate::points::PointSet;
-use crate::problem::Measure;
+use crate::problem::Family;
+use crate::problem::points::PointSet;
 use crate::simd::larger;
 
 /// Pixels along a side.
@@ -15,9 +15,9 @@ pub(super) const SIDE: usize = 400;
 const MAX_LINES: usize = 66;
 
 /// By row from the bottom, then by column.
-pub(super) fn heat(points: &PointSet, measure: Measure) -> Vec<Vec<f32>> {
+pub(super) fn heat(points: &PointSet, family: Family) -> Vec<Vec<f32>> {
     let surplus = anchored_surplus(points);
-    let [across, up] = [0, 1].map(|axis| opposite_lines(points, axis, measure));
+    let [across, up] = [0, 1].map(|axis| opposite_lines(points, axis, family));
     let row = |y: usize| {
         let (mut worst, top) = (vec![0.0_f32; SIDE], &surplus[SIDE]);
         for &b in &up {
@@ -33,8 +33,7 @@ pub(super) fn heat(points: &PointSet, measure: Measure) -> Vec<Vec<f32>> {
                     let (inside, column) = (sign * (strip - strip_to_a), sign * (top - top_to_a));
                     let wrapped =
                         larger(larger((row - inside).abs(), (column - inside).abs()), (row + column - inside).abs());
-                    *worst =
-                        larger(larger(*worst, inside.abs()), if measure == Measure::Periodic { wrapped } else { 0.0 });
+                    *worst = larger(larger(*worst, inside.abs()), if family.wraps() { wrapped } else { 0.0 });
                 }
             }
         }
@@ -59,11 +58,11 @@ fn anchored_surplus(points: &PointSet) -> Vec<Vec<f32>> {
     (0..=SIDE).map(|y| (0..=SIDE).map(|x| surplus(x, y) as f32).collect()).collect()
 }
 
-fn opposite_lines(points: &PointSet, axis: usize, measure: Measure) -> Vec<usize> {
-    match measure {
-        Measure::Star => vec![0],
-        Measure::Corner => vec![0, SIDE],
-        Measure::Extreme | Measure::Periodic => {
+fn opposite_lines(points: &PointSet, axis: usize, family: Family) -> Vec<usize> {
+    match family {
+        Family::Star => vec![0],
+        Family::Corner => vec![0, SIDE],
+        Family::Extreme | Family::Periodic => {
             let mut lines: Vec<_> =
                 points.iter().flat_map(|point| [node(point[axis]) - 1, node(point[axis])]).chain([0, SIDE]).collect();
             lines.sort_unstable();
@@ -77,14 +76,14 @@ fn opposite_lines(points: &PointSet, axis: usize, measure: Measure) -> Vec<usize
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::baseline::Baseline;
+    use crate::problem::baseline::Baseline;
     use crate::testing::MEASURES;
 
     #[test]
     fn the_hottest_pixel_is_within_a_pixel_of_the_discrepancy() {
         for (measure, seed) in MEASURES.into_iter().flat_map(|measure| [1, 2].map(|seed| (measure, seed))) {
             let points = Baseline::Random.generate(7, 2, seed).unwrap();
-            let hottest = f64::from(heat(&points, measure).concat().into_iter().fold(0.0, f32::max));
+            let hottest = f64::from(heat(&points, measure.family().unwrap()).concat().into_iter().fold(0.0, f32::max));
             let shortfall = crate::evaluate(&points, measure).unwrap().discrepancy - hottest;
             assert!((-1e-6..4.0 / SIDE as f64).contains(&shortfall), "{measure}: {shortfall}");
         }

@@ -10,10 +10,10 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::heat::{SIDE, heat};
 use super::{Drawn, FONT, Picture, caption, check, save, tick};
 use crate::error::{Error, Result};
+use crate::evaluate::{Evaluation, evaluate};
 use crate::io::Table;
-use crate::measure::{Evaluation, evaluate};
-use crate::points::PointSet;
-use crate::problem::Measure;
+use crate::problem::points::PointSet;
+use crate::problem::{Family, Measure};
 
 /// All pairs of ten axes.
 const MAX_PANELS: usize = 45;
@@ -62,6 +62,7 @@ struct Panel {
 struct Sheet<'a> {
     maps: &'a HeatMaps,
     panels: Vec<Panel>,
+    family: Family,
     columns: usize,
     /// The top of the colour scale.
     hottest: f64,
@@ -98,6 +99,8 @@ impl HeatMaps {
     /// If a set has one dimension or cannot be evaluated, there are no maps or over 45, or the file cannot be written.
     pub fn save(&self, path: &Path) -> Result<()> {
         check(path)?;
+        let family = (self.measure.family())
+            .ok_or_else(|| Error::Unsupported(format!("{} discrepancy has no local value to map", self.measure)))?;
         if let Some((title, ..)) = self.sets.iter().find(|(_, points, _)| points.dim() < 2) {
             return Err(Error::Unsupported(format!("a heat map needs two dimensions, and {title} has one")));
         }
@@ -122,7 +125,7 @@ impl HeatMaps {
         }
         let hottest = panels.iter().fold(0.0, |hottest, panel| panel.evaluation.discrepancy.max(hottest));
         let columns = if count.is_multiple_of(3) && count <= 12 { 3 } else { count.min(count.isqrt().max(4)) };
-        save(&Sheet { maps: self, panels, columns, hottest }, path)
+        save(&Sheet { maps: self, panels, family, columns, hottest }, path)
     }
 }
 
@@ -170,7 +173,7 @@ impl Sheet<'_> {
             (left + (x * f64::from(MAP)).round() as i32, top + ((1.0 - y) * f64::from(MAP)).round() as i32)
         };
         let (heat, floor) =
-            (heat(&panel.points, measure), if self.maps.is_truncated { discrepancy - 1.0 / n as f64 } else { 0.0 });
+            (heat(&panel.points, self.family), if self.maps.is_truncated { discrepancy - 1.0 / n as f64 } else { 0.0 });
         let paint = |x: usize, y: usize| {
             Some(f64::from(heat[y][x]))
                 .filter(|&value| value >= floor)

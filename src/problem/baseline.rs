@@ -5,8 +5,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use sobol::{Sobol, params::JoeKuoD6};
 
 use crate::error::{Error, Result};
-use crate::points::PointSet;
+use crate::names::named;
 use crate::problem::check_nonzero;
+use crate::problem::points::PointSet;
 
 /// Keeps a generated set under a gigabyte in memory and as text.
 const MAX_COORDINATES: usize = 20_000_000;
@@ -14,7 +15,8 @@ const MAX_COORDINATES: usize = 20_000_000;
 const MAX_DIM: usize = 1000;
 
 /// A classical point set. All but `Random` start at the origin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Baseline {
     /// (i/n, {i·φ}) with φ the golden ratio; in more dimensions, the powers of its generalisation.
@@ -28,6 +30,8 @@ pub enum Baseline {
     /// Independent uniform points.
     Random,
 }
+
+named!(Baseline, "baseline", Fibonacci, Sobol, Halton, Hammersley, Random);
 
 impl Baseline {
     /// The first `n` points in `dim` dimensions. Only `Random` uses `seed`.

@@ -1,46 +1,17 @@
 //! What to solve: how many points, in how many dimensions, under which measure.
 
-use serde::{Deserialize, Serialize};
+pub(crate) mod baseline;
+mod edges;
+mod measure;
+pub(crate) mod ordering;
+pub(crate) mod points;
+pub(crate) mod target;
 
+use self::edges::HIGHEST_SINGLE;
+pub use self::measure::Measure;
+pub(crate) use self::measure::{Family, Objective, Symmetry};
 use crate::error::{Error, Result};
-use crate::points::{EDGE_MARGIN, PointSet};
-
-/// From 1 − 2⁻²⁵ up a coordinate rounds to 1 in single precision, where an inverse normal is infinite.
-const HIGHEST_SINGLE: f64 = 1.0 - 3e-8;
-
-/// A family of boxes. The discrepancy is the largest local discrepancy over the family.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Measure {
-    /// Boxes with one corner at the origin.
-    #[default]
-    Star,
-    /// Boxes with one corner at any corner of the cube.
-    Corner,
-    /// All boxes with sides parallel to the axes.
-    Extreme,
-    /// Those, and boxes that wrap around the edges.
-    Periodic,
-}
-
-impl Measure {
-    /// The largest n that can be solved, for each dimension from 1. Up to these sizes the baselines
-    /// are evaluated within the half second by which a run may pass its time limit.
-    fn max_points(self) -> &'static [usize] {
-        match self {
-            Self::Star => &[100_000, 8192, 1024, 256, 128, 64, 40, 32, 24, 20],
-            Self::Corner => &[100_000, 2048, 256],
-            Self::Extreme | Self::Periodic => &[100_000, 200],
-        }
-    }
-}
-
-impl std::fmt::Display for Measure {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(formatter)
-    }
-}
+use crate::problem::points::PointSet;
 
 /// The size and measure of a set to construct.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,7 +39,7 @@ impl Problem {
     /// # Errors
     /// If the size is past the limits of that measure, which are lower than those of star discrepancy.
     pub fn with_measure(self, measure: Measure) -> Result<Self> {
-        let (n, dim, limits) = (self.n, self.dim, measure.max_points());
+        let (n, dim, limits) = (self.n, self.dim, measure.description().max_points);
         match limits.get(dim - 1) {
             None => Err(Error::TooLarge(format!(
                 "dimension {dim} is past the limit of {} for constructing sets of low {measure} discrepancy",
@@ -114,36 +85,14 @@ impl Problem {
         self.kept().map_or(0, PointSet::n)
     }
 
-    /// The same problem with a margin at the edge that leaves room for a proof within `tolerance`.
-    pub(crate) fn within(self, tolerance: f64) -> Self {
-        // A box has two faces on an axis at most, and past eight dimensions nothing that close is proven.
-        let has_room = 2.0 * self.dim.min(8) as f64 * (1.0 - HIGHEST_SINGLE) < tolerance / 2.0;
-        Self { highest: if has_room { HIGHEST_SINGLE } else { 1.0 - EDGE_MARGIN }, ..self }
+    /// The boxes whose worst is to be minimised, if the measure has boxes.
+    pub(crate) fn family(&self) -> Option<Family> {
+        self.measure.family()
     }
 
-    /// `points`, which start with the kept ones, with the others off the edges.
-    pub(crate) fn off_the_edges(&self, points: &PointSet) -> PointSet {
-        PointSet::from_fn(points.n(), self.dim, |point, axis| {
-            let value = points.get(point, axis);
-            if point < self.kept_count() { value } else { value.clamp(EDGE_MARGIN, self.highest) }
-        })
-    }
-
-    /// A valid answer made from any set with enough points: the kept points come first, each in
-    /// place of the nearest point, and the others follow, off the edges.
-    pub(crate) fn conformed(&self, points: &PointSet) -> PointSet {
-        let Some(kept) = &self.kept else { return self.off_the_edges(points) };
-        let mut others: Vec<&[f64]> = points.iter().rev().collect();
-        for point in kept.iter() {
-            let distance = |other: &[f64]| point.iter().zip(other).map(|(a, b)| (a - b) * (a - b)).sum::<f64>();
-            // Usually the set already starts with the kept points, and no search is needed.
-            let in_place = others.last().filter(|other| distance(other) < 1e-13).map(|_| others.len() - 1);
-            let nearest =
-                || others.iter().map(|other| distance(other).to_bits()).zip(0..).min().map_or(0, |nearest| nearest.1);
-            others.remove(in_place.unwrap_or_else(nearest));
-        }
-        let all: Vec<&[f64]> = kept.iter().chain(others.into_iter().rev()).collect();
-        self.off_the_edges(&PointSet::from_fn(all.len(), self.dim, |point, axis| all[point][axis]))
+    /// Whether it is star discrepancy in two dimensions with every point free, which cycles place exactly.
+    pub(crate) fn is_planar(&self) -> bool {
+        self.dim == 2 && self.family().is_some_and(Family::is_from_origin) && self.kept.is_none()
     }
 
     /// The number of points.

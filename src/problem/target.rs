@@ -6,30 +6,30 @@
 /// n·f as a whole multiple of 2⁻³², so that adding it to a count is exact in `f64` and in integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Target {
-    units: i64,
+    ticks: i64,
 }
 
 impl Target {
-    /// The units in one point.
-    pub(crate) const ONE: i64 = crate::certificate::UNITS;
+    /// A *tick* is the step between targets, and this many make one point.
+    pub(crate) const ONE: i64 = 1 << 32;
     /// No set is below 1/(2n).
-    pub(crate) const TRIVIAL: Self = Self { units: Self::ONE / 2 };
+    pub(crate) const TRIVIAL: Self = Self { ticks: Self::ONE / 2 };
 
     /// The nearest target at or below `scaled`.
     pub(crate) fn from_scaled(scaled: f64) -> Self {
-        Self { units: (scaled * Self::ONE as f64).floor() as i64 }
+        Self { ticks: (scaled * Self::ONE as f64).floor() as i64 }
     }
 
-    pub(crate) fn from_units(units: i64) -> Self {
-        Self { units }
+    pub(crate) fn from_ticks(ticks: i64) -> Self {
+        Self { ticks }
     }
 
-    pub(crate) fn units(self) -> i64 {
-        self.units
+    pub(crate) fn ticks(self) -> i64 {
+        self.ticks
     }
 
     pub(crate) fn scaled(self) -> f64 {
-        self.units as f64 / Self::ONE as f64
+        self.ticks as f64 / Self::ONE as f64
     }
 
     /// The plain discrepancy for `n` points, rounded down so that it can stand as a lower bound.

@@ -7,12 +7,12 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+use crate::boxes::critical::{self, face};
 use crate::error::{Error, Result};
-use crate::measure::critical::{self, face};
-use crate::measure::score;
+use crate::evaluate::score;
 use crate::meter::{Meter, Stop};
-use crate::ordering::{Ordering, inverse};
-use crate::points::PointSet;
+use crate::problem::ordering::{Ordering, inverse};
+use crate::problem::points::PointSet;
 use crate::problem::{Measure, check_nonzero};
 use crate::status::Status;
 

@@ -6,10 +6,10 @@
 use super::{Refuter, Verdict};
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
-use crate::ordering::Ordering;
 use crate::place::frontier::{Choices, Frontier, Limits};
 use crate::place::{Bounder, Placement};
-use crate::target::Target;
+use crate::problem::ordering::Ordering;
+use crate::problem::target::Target;
 
 /// One column of the current branch.
 #[derive(Clone, Default)]

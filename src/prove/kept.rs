@@ -3,13 +3,13 @@
 //! New points can only add to a box, and at most all of them do. So the kept points alone
 //! overfill some closed boxes, and leave some open boxes short whatever is added.
 
+use crate::boxes::Side;
+use crate::boxes::critical::{self, face};
 use crate::incumbent::Incumbent;
-use crate::measure::Side;
-use crate::measure::critical::{self, face};
 use crate::meter::{Meter, Stop};
-use crate::ordering::Ordering;
-use crate::points::PointSet;
-use crate::problem::Measure;
+use crate::problem::ordering::Ordering;
+use crate::problem::points::PointSet;
+use crate::problem::{Family, Measure};
 
 /// Far more than the rounding error of a local discrepancy.
 const ROUNDING: f64 = 1e-13;
@@ -31,7 +31,10 @@ pub(crate) fn bound_from_kept(incumbent: &Incumbent, stop: &Stop) {
     if added == 0 {
         return incumbent.raise_lower_bound(incumbent.discrepancy());
     }
-    let solves = added == 1 && problem.measure() == Measure::Star;
+    if !problem.measure().description().proofs.has_star_bounds() {
+        return;
+    }
+    let solves = added == 1 && problem.family().is_some_and(Family::is_from_origin);
     let (meter, (ordering, lines)) = (&mut Meter::new(stop, 0), Ordering::split(kept));
     let (mut scaled_bound, mut gaps) = (incumbent.lower_bound() * n, Vec::new());
     critical::for_each(&ordering, meter, |side, cut, count| {
@@ -56,7 +59,7 @@ pub(crate) fn bound_from_kept(incumbent: &Incumbent, stop: &Stop) {
         let coordinate =
             |point: usize, axis: usize| if point < kept.n() { kept.get(point, axis) } else { highest[axis].max(0.0) };
         let points = PointSet::from_fn(problem.n(), kept.dim(), coordinate);
-        let Some(exact) = crate::measure::score(points.clone(), Measure::Star, meter) else { return };
+        let Some(exact) = crate::evaluate::score(points.clone(), Measure::Star, meter) else { return };
         let before = incumbent.discrepancy();
         incumbent.offer(problem.conformed(&points), meter);
         if exact.discrepancy > target + 100.0 * ROUNDING {

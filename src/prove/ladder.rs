@@ -14,9 +14,10 @@ use super::plan::{Method, Plan};
 use super::recorder::{Recorder, Unfinished};
 use crate::certificate::Proof;
 use crate::error::Result;
-use crate::incumbent::{Incumbent, lock};
+use crate::incumbent::Incumbent;
 use crate::meter::Stop;
-use crate::target::Target;
+use crate::problem::target::Target;
+use crate::threads::lock;
 
 /// One part of one rung.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +54,8 @@ struct State {
     rung: Option<Rung>,
     /// Whether the certificate fails to verify until this rung is done.
     is_owed: bool,
-    plan: Plan,
+    /// `None` if no engine bounds the measure.
+    plan: Option<Plan>,
 }
 
 pub(crate) struct Ladder<'a> {
@@ -70,7 +72,7 @@ pub(crate) struct Ladder<'a> {
 impl<'a> Ladder<'a> {
     pub(crate) fn new(
         incumbent: &'a Incumbent,
-        plan: Plan,
+        plan: Option<Plan>,
         tolerance: f64,
         threads: usize,
         recorder: Option<&'a Recorder>,
@@ -84,8 +86,9 @@ impl<'a> Ladder<'a> {
     pub(crate) fn resume(&self) -> Result<()> {
         let Some(recorder) = self.recorder else { return Ok(()) };
         let state = &mut *lock(&self.state);
+        let Some(plan) = &state.plan else { return Ok(()) };
         if let Some(Unfinished { proof, target, parts, is_owed }) =
-            recorder.resume(self.incumbent, &state.plan, self.top(), self.stop)?
+            recorder.resume(self.incumbent, plan, self.top(), self.stop)?
         {
             state.rung = Some(Rung::new(Method::Learning(Scope::of(&proof)), target, Some(proof), parts));
             state.is_owed = is_owed;
@@ -123,7 +126,7 @@ impl<'a> Ladder<'a> {
     pub(super) fn claim(&self, held: Option<Task>, horizon: f64) -> Option<Task> {
         let state = &mut *lock(&self.state);
         if state.rung.is_none() && !self.recorder.is_some_and(Recorder::is_shard) {
-            state.rung = self.next_rung(&state.plan, horizon * self.threads as f64);
+            state.rung = self.next_rung(state.plan.as_ref()?, horizon * self.threads as f64);
             state.number += 1;
         }
         let rung = state.rung.as_mut()?;
@@ -134,16 +137,19 @@ impl<'a> Ladder<'a> {
 
     pub(super) fn report(&self, task: Task, verdict: Verdict, work: u64) {
         let state = &mut *lock(&self.state);
-        let Some(rung) = state.rung.as_mut().filter(|_| task.rung == state.number) else { return };
+        let Some((rung, plan)) = state.rung.as_mut().filter(|_| task.rung == state.number).zip(state.plan.as_mut())
+        else {
+            return;
+        };
         rung.work += work;
         let (scaled, is_top) = (rung.target.scaled(), rung.target >= self.top());
         match verdict {
-            Verdict::Paused if is_top || state.is_owed || !state.plan.is_overdue(scaled, rung.work as f64) => return,
-            Verdict::Paused => state.plan.overdue(),
+            Verdict::Paused if is_top || state.is_owed || !plan.is_overdue(scaled, rung.work as f64) => return,
+            Verdict::Paused => plan.overdue(),
             // These two say nothing about a target that has been lowered since, so the part is tried again.
             Verdict::TooLoose | Verdict::Failed if task.target != rung.target => return rung.free.push(task.part),
-            Verdict::TooLoose => state.plan.too_loose(scaled, rung.method, is_top),
-            Verdict::Failed => state.plan.failed(scaled),
+            Verdict::TooLoose => plan.too_loose(scaled, rung.method, is_top),
+            Verdict::Failed => plan.failed(scaled),
             Verdict::Refuted => {
                 rung.open -= 1;
                 if rung.open > 0 {
@@ -153,7 +159,7 @@ impl<'a> Ladder<'a> {
                     Some((recorder, proof)) => recorder.finish(self.incumbent, proof, self.stop),
                     None => self.incumbent.raise_lower_bound(rung.target.discrepancy(self.incumbent.problem().n())),
                 }
-                state.plan.refuted(scaled, rung.work as f64);
+                plan.refuted(scaled, rung.work as f64);
             }
         }
         (state.rung, state.is_owed) = (None, false);
@@ -177,7 +183,7 @@ impl<'a> Ladder<'a> {
             }
             (Method::Learning(scope), None) => (None, Learning::parts(scope)),
             (Method::Column, _) => (None, ColumnSearch::parts(n)),
-            (Method::Model(_), _) => (None, ModelSearch::PARTS),
+            (Method::Model(..), _) => (None, ModelSearch::PARTS),
         };
         Some(Rung::new(method, target, proof, (0..parts).collect()))
     }

@@ -3,34 +3,38 @@
 //! An engine refutes a target one numbered part at a time. The ladder chooses the
 //! targets, hands out the parts, and raises the lower bound when all are refuted.
 
+mod audit;
+mod best_lattice;
+mod closed_form;
 mod column;
 mod kept;
 mod ladder;
-mod lattice;
 mod learning;
 mod model;
 mod plan;
 mod prover;
 mod recorder;
-mod store;
 #[cfg(test)]
 mod tests;
+mod work;
 
+pub use self::best_lattice::{Lattice, best_lattice};
+pub(crate) use self::closed_form::known_lower_bound;
 pub(crate) use self::kept::bound_from_kept;
 pub(crate) use self::ladder::Ladder;
-pub use self::lattice::{Lattice, best_lattice};
 pub use self::model::{Formulation, Model};
 pub(crate) use self::plan::Plan;
 pub(crate) use self::prover::Prover;
 pub(crate) use self::recorder::Recorder;
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
-use crate::points::PointSet;
-use crate::problem::Measure;
-use crate::target::Target;
+use crate::names::named;
+use crate::problem::points::PointSet;
+use crate::problem::target::Target;
 
 /// The method that proves lower bounds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Engine {
     /// Whichever is faster for the size.
@@ -45,6 +49,8 @@ pub enum Engine {
     /// No proof: all the time goes to finding sets.
     None,
 }
+
+named!(Engine, "engine", Auto, Learning, Column, Model, None);
 
 /// How a turn on one part ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,16 +78,4 @@ impl Verdict {
 trait Refuter {
     /// Carries on with `part`, or starts it. Any set found on the way is offered to `incumbent`.
     fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict;
-}
-
-/// The bounds that hold without any search, rounded down.
-pub(crate) fn known_lower_bound(n: usize, dim: usize, measure: Measure) -> f64 {
-    let scaled = match measure {
-        Measure::Periodic if dim >= 2 && n >= 2 => 2.0,
-        // A box of no width can hold a point.
-        Measure::Extreme | Measure::Periodic => 1.0,
-        _ if (dim == 2 && n >= 4) || (dim >= 3 && n >= 3) => 1.0,
-        _ => 0.5,
-    };
-    (scaled / n as f64).next_down()
 }

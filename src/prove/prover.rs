@@ -52,13 +52,13 @@ impl<'a> Prover<'a> {
         let (Task { target, part, .. }, Self { incumbent, bounder, .. }) = (task, self);
         match (task.method, self.ladder.recorder().zip(task.proof)) {
             (_, Some((recorder, proof))) => {
-                Box::new(Certified::new(&recorder.store, (proof, part), target, *bounder, incumbent, stop))
+                Box::new(Certified::new(&recorder.audit, (proof, part), target, *bounder, incumbent, stop))
             }
             (Method::Learning(scope), None) => {
                 Box::new(Learning::new(scope, target, *bounder, incumbent, stop).sharing(&self.ladder.exchange))
             }
             (Method::Column, None) => Box::new(ColumnSearch::new(incumbent.problem().n(), target, *bounder)),
-            (Method::Model(model), None) => Box::new(model.search(incumbent.problem(), target)),
+            (Method::Model(model, family), None) => Box::new(model.search(incumbent.problem(), family, target)),
         }
     }
 }

@@ -7,15 +7,16 @@
 use std::path::Path;
 use std::time::Duration;
 
+use super::audit::Audit;
 use super::learning::Scope;
 use super::plan::{Method, Plan};
-use super::store::Store;
+use crate::certificate::folder::Store;
 use crate::certificate::{Claim, Proof};
 use crate::error::{Error, Result};
 use crate::incumbent::Incumbent;
 use crate::meter::{Meter, Stop};
 use crate::problem::Problem;
-use crate::target::Target;
+use crate::problem::target::Target;
 
 /// What is left to do of a stored proof.
 pub(super) struct Unfinished {
@@ -27,7 +28,7 @@ pub(super) struct Unfinished {
 }
 
 pub(crate) struct Recorder {
-    pub(crate) store: Store,
+    pub(super) audit: Audit,
     /// The parts of each new proof, if the caller chose.
     parts: Option<usize>,
     /// This shard's index from 0, and the number of shards.
@@ -42,7 +43,11 @@ impl Recorder {
         shard: Option<(usize, usize)>,
         patience: Duration,
     ) -> Result<Self> {
-        Ok(Self { store: Store::open(folder, problem, patience)?, parts, shard })
+        Ok(Self { audit: Audit::new(Store::open(folder, problem, patience)?), parts, shard })
+    }
+
+    pub(crate) fn store(&self) -> &Store {
+        &self.audit.store
     }
 
     pub(super) fn is_shard(&self) -> bool {
@@ -51,7 +56,7 @@ impl Recorder {
 
     /// Writes the incumbent into the claim, if it is better than the witness there.
     pub(crate) fn save(&self, incumbent: &Incumbent, stop: &Stop) {
-        self.store.keep_failure(self.store.update(&incumbent.best(), stop, |_| {}));
+        self.store().keep_failure(self.store().update(incumbent.best().witness(), stop, |_| {}));
     }
 
     /// Takes over the bound that the certificate has finished. Gives its unfinished proof, with
@@ -63,7 +68,7 @@ impl Recorder {
         top: Target,
         stop: &Stop,
     ) -> Result<Option<Unfinished>> {
-        self.store.check_claim(stop)?;
+        self.audit.check_claim(stop)?;
         let n = incumbent.problem().n();
         let mut goal = None;
         if let (Some((_, shards)), Method::Learning(scope)) = (self.shard, plan.method(top.scaled(), true)) {
@@ -75,9 +80,9 @@ impl Recorder {
             goal = Some(scope.proof(top, self.parts.unwrap_or(shards)));
         }
         let mut proofs = [None; 2];
-        self.store.update(&incumbent.best(), stop, |claim| {
+        self.store().update(incumbent.best().witness(), stop, |claim| {
             let has_goal = |claim: &Claim| {
-                [claim.proof, claim.pending].into_iter().flatten().any(|proof| proof.target >= top.units())
+                [claim.proof, claim.pending].into_iter().flatten().any(|proof| proof.target >= top.ticks())
             };
             if goal.is_some() && !has_goal(claim) {
                 (claim.proof, claim.pending, claim.lower_bound) = (goal, None, Target::TRIVIAL.discrepancy(n));
@@ -85,7 +90,7 @@ impl Recorder {
             proofs = [claim.proof, claim.pending];
         })?;
         for proof in proofs.into_iter().flatten() {
-            let (mut missing, lowest) = self.store.survey(&proof, stop)?;
+            let (mut missing, lowest) = self.audit.survey(&proof, stop)?;
             if missing.is_empty() {
                 self.finish(incumbent, proof, stop);
                 continue;
@@ -107,8 +112,8 @@ impl Recorder {
         stop: &Stop,
     ) -> Option<Proof> {
         let proof = scope.proof(target, self.parts.unwrap_or(usual_parts));
-        self.store
-            .keep_failure(self.store.update(&incumbent.best(), stop, |claim| claim.pending = Some(proof)))
+        self.store()
+            .keep_failure(self.store().update(incumbent.best().witness(), stop, |claim| claim.pending = Some(proof)))
             .map(|()| proof)
     }
 
@@ -116,10 +121,10 @@ impl Recorder {
     pub(super) fn finish(&self, incumbent: &Incumbent, proof: Proof, stop: &Stop) {
         let finish = || {
             // Taking the lock first shows the parts of every shard that has finished before this one.
-            self.store.update(&incumbent.best(), stop, |_| {})?;
-            let (missing, lowest) = self.store.survey(&proof, stop)?;
+            self.store().update(incumbent.best().witness(), stop, |_| {})?;
+            let (missing, lowest) = self.audit.survey(&proof, stop)?;
             let bound = lowest.discrepancy(proof.n);
-            self.store.update(&incumbent.best(), stop, |claim| {
+            self.store().update(incumbent.best().witness(), stop, |claim| {
                 if missing.is_empty() && (claim.proof == Some(proof) || claim.pending == Some(proof)) {
                     (claim.proof, claim.lower_bound) = (Some(proof), bound);
                     claim.pending.take_if(|pending| *pending == proof);
@@ -127,13 +132,13 @@ impl Recorder {
             })?;
             if missing.is_empty() {
                 // Another shard may have lowered the target by finding a better set.
-                if let Some(points) = self.store.witness()? {
+                if let Some(points) = self.store().witness()? {
                     incumbent.offer(points, &mut Meter::new(&Stop::default(), 0));
                 }
                 incumbent.raise_lower_bound(bound);
             }
             Ok(())
         };
-        self.store.keep_failure(finish());
+        self.store().keep_failure(finish());
     }
 }

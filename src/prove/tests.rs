@@ -2,7 +2,8 @@ use super::column::ColumnSearch;
 use super::learning::{Learning, Scope};
 use super::*;
 use crate::place::Bounder;
-use crate::place::lines::even_lines;
+use crate::place::coordinates::even_lines;
+use crate::problem::Measure;
 use crate::testing::{all_orderings, brute_force, unlimited, worst_incumbent};
 
 /// Optima from Clément, Doerr, Klamroth and Paquete, to seven digits.

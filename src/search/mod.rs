@@ -9,13 +9,13 @@ mod soft;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use self::pool::Pool;
+use crate::evaluate::score;
 use crate::incumbent::Incumbent;
-use crate::measure::score;
 use crate::meter::Meter;
 use crate::place::network::Network;
 use crate::place::{frontier, polished};
-use crate::points::PointSet;
-use crate::problem::{Measure, Problem};
+use crate::problem::Problem;
+use crate::problem::points::PointSet;
 
 type Random = Xoshiro256PlusPlus;
 
@@ -23,7 +23,8 @@ type Random = Xoshiro256PlusPlus;
 const PLACED_WITHIN: f64 = 1.02;
 
 /// A way of finding sets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Member {
     /// Simulated annealing on orderings and coordinates.
@@ -87,17 +88,17 @@ pub(crate) trait Searcher {
 }
 
 impl Member {
-    pub(crate) fn searcher(self, shared: &Shared<'_>, rng: Random) -> Box<dyn Searcher> {
-        // These three rest on exact placement by cycles.
+    /// `None` if it has no method for the problem.
+    pub(crate) fn searcher(self, shared: &Shared<'_>, rng: Random) -> Option<Box<dyn Searcher>> {
         let (n, problem) = (shared.n, shared.problem);
-        let planar = (problem.dim(), problem.measure(), problem.kept()) == (2, Measure::Star, None);
-        match self {
+        let planar = problem.is_planar();
+        Some(match self {
             Self::Anneal if planar => Box::new(anneal::Walk::new(n, rng)),
-            Self::Anneal => Box::new(anneal::Cooling::new(rng)),
+            Self::Anneal => Box::new(anneal::Cooling::new(problem.family()?, rng)),
             Self::Insertion if planar && n <= frontier::MAX_POINTS => Box::new(insertion::Beam::new(n, rng)),
-            Self::Insertion => Box::new(insertion::Growth::new(rng)),
+            Self::Insertion => Box::new(insertion::Growth::new(problem.family()?, rng)),
             Self::Lattice if planar => Box::new(lattice::Planar::new(n, rng)),
             Self::Lattice => Box::new(lattice::Kronecker::new(rng)),
-        }
+        })
     }
 }

@@ -7,8 +7,8 @@ use std::sync::Mutex;
 use rand::seq::IndexedRandom;
 
 use super::Random;
-use crate::incumbent::lock;
-use crate::ordering::Ordering;
+use crate::problem::ordering::Ordering;
+use crate::threads::lock;
 
 /// Seeds below the best few dozen are never reached before better ones arrive.
 const CAPACITY: usize = 64;

@@ -12,18 +12,19 @@ use std::time::Instant;
 pub use self::outcome::Outcome;
 use self::settings::Limit;
 pub use self::settings::Settings;
-use crate::baseline::Baseline;
 use crate::error::Result;
-use crate::exact::{Engine, Ladder, Plan, Recorder, bound_from_kept, known_lower_bound};
-use crate::incumbent::{Incumbent, Scored};
-use crate::measure::{evaluate, score};
+use crate::evaluate::Scored;
+use crate::evaluate::{evaluate, score};
+use crate::incumbent::Incumbent;
 use crate::meter::{Meter, NEVER, Stop};
 use crate::place::linear::check_highs;
-use crate::points::PointSet;
-use crate::problem::{Measure, Problem};
+use crate::problem::baseline::Baseline;
+use crate::problem::points::PointSet;
+use crate::problem::target::Target;
+use crate::problem::{Family, Problem};
+use crate::prove::{Engine, Ladder, Plan, Recorder, bound_from_kept, known_lower_bound};
 use crate::search::Shared;
 use crate::status::Status;
-use crate::target::Target;
 use crate::threads::{thread_pool, watch};
 
 /// Finds the best set it can within the limit, and proves how close to optimal it is.
@@ -51,14 +52,14 @@ pub fn solve_with(
     let open = |folder| Recorder::open(folder, problem, settings.parts, settings.shard, settings.limit.duration());
     let recorder = settings.certificate.as_deref().map(open).transpose()?;
     let mut starts = Vec::from_iter(settings.start.clone());
-    starts.extend(recorder.as_ref().map_or(Ok(None), |recorder| recorder.store.witness())?);
+    starts.extend(recorder.as_ref().map_or(Ok(None), |recorder| recorder.store().witness())?);
     if settings.shard.is_some() && starts.is_empty() {
         let found = Run::execute(problem, &settings.for_first_shard(), Vec::new(), None, began, &mut observer)?;
         if found.status == Status::Interrupted {
             return Ok(Outcome { lower_bound: Target::TRIVIAL.discrepancy(problem.n()), ..found });
         }
         // Another shard may have started the proof meanwhile, and then its set stands.
-        let rival = recorder.as_ref().map_or(Ok(None), |recorder| recorder.store.witness())?;
+        let rival = recorder.as_ref().map_or(Ok(None), |recorder| recorder.store().witness())?;
         starts.extend([found.points().clone()].into_iter().chain(rival));
     }
     Run::execute(problem, settings, starts, recorder.as_ref(), began, &mut observer)
@@ -102,13 +103,13 @@ impl Run<'_> {
         let (mut interrupted, mut saved) = (false, incumbent.discrepancy());
         let mut poll = || {
             let best = incumbent.best();
-            if let Some(store) = recorder.map(|recorder| &recorder.store).filter(|_| best.discrepancy < saved)
-                && store.keep_failure(store.try_save(&best)) != Some(false)
+            if let Some(store) = recorder.map(Recorder::store).filter(|_| best.discrepancy < saved)
+                && store.keep_failure(store.try_save(best.witness())) != Some(false)
             {
                 saved = best.discrepancy;
             }
             interrupted |= !run.stop.is_raised() && observer(&run.outcome(Status::Running)).is_break();
-            if interrupted || run.is_out_of_time() || recorder.is_some_and(|recorder| recorder.store.has_failed()) {
+            if interrupted || run.is_out_of_time() || recorder.is_some_and(|recorder| recorder.store().has_failed()) {
                 run.stop.raise();
             }
         };
@@ -131,7 +132,7 @@ impl Run<'_> {
         if let Some(recorder) = recorder {
             recorder.save(incumbent, stop);
             // The observer sees the final set, which an error cannot carry.
-            recorder.store.take_failure().inspect_err(|_| _ = observer(&outcome))?;
+            recorder.store().take_failure().inspect_err(|_| _ = observer(&outcome))?;
         }
         Ok(run.safe_in_single_precision(outcome))
     }
@@ -182,7 +183,7 @@ fn first_set(problem: &Problem, mut sets: Vec<PointSet>) -> Result<Scored> {
     }
     for baseline in [Baseline::Fibonacci, Baseline::Hammersley, Baseline::Sobol, Baseline::Halton] {
         let points = baseline.generate(n, dim, 0)?;
-        sets.push(if problem.measure() == Measure::Star { points.raised() } else { points });
+        sets.push(if problem.family().is_some_and(Family::is_from_origin) { points.raised() } else { points });
     }
     let mut best: Option<Scored> = None;
     for points in sets.iter().map(|points| problem.conformed(points)) {

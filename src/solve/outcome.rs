@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::incumbent::Scored;
-use crate::points::PointSet;
+use crate::evaluate::Scored;
+use crate::problem::points::PointSet;
 use crate::status::Status;
 
 /// The best set and the best lower bound, during a run or at its end.

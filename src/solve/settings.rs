@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use crate::certificate::MAX_PARTS;
 use crate::error::{Error, Result};
-use crate::exact::{Engine, Model};
 use crate::place::{Bounder, frontier};
-use crate::points::PointSet;
-use crate::problem::{Measure, Problem};
+use crate::problem::Problem;
+use crate::problem::points::PointSet;
+use crate::prove::{Engine, Model};
 use crate::search::Member;
 use crate::threads::MAX_THREADS;
 
@@ -158,7 +158,10 @@ impl Settings {
                 Ok(())
             };
         }
-        if problem.measure() != Measure::Star || !(2..=3).contains(&problem.dim()) || problem.kept().is_some() {
+        if !problem.measure().description().proofs.is_certified()
+            || !(2..=3).contains(&problem.dim())
+            || problem.kept().is_some()
+        {
             return unsupported(
                 "certificates are for star discrepancy in two or three dimensions, with no kept points",
             );
@@ -198,7 +201,9 @@ impl Settings {
             self.model.check_solvable(problem)?;
         }
         if self.engine == Engine::Column
-            && (problem.measure() != Measure::Star || dim > 2 || (dim == 2 && n > frontier::MAX_POINTS))
+            && (!problem.measure().description().proofs.is_certified()
+                || dim > 2
+                || (dim == 2 && n > frontier::MAX_POINTS))
         {
             return Err(Error::Unsupported(format!(
                 "the column engine is for star discrepancy of at most {} points in two dimensions: use the learning engine",

@@ -8,8 +8,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::settings::Limit;
 use super::{Run, shares};
-use crate::exact::{Engine, Prover};
 use crate::meter::{Meter, Stop};
+use crate::prove::{Engine, Prover};
 use crate::search::{Member, Searcher};
 
 /// A turn is this share of the thread's time so far, so that switching stays cheap as a run grows long.
@@ -74,7 +74,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
             Some(member) => {
                 let searcher = job.searcher.get_or_insert_with(|| {
                     rng.jump();
-                    member.searcher(&run.shared, rng.clone())
+                    member.searcher(&run.shared, rng.clone()).expect("every member takes every measure")
                 });
                 searcher.advance(&run.shared, &mut meter);
             }

@@ -5,8 +5,8 @@
 
 use std::collections::HashMap;
 
-use super::conflict;
-use crate::certificate::{Part, Proof, Quantity, UNITS};
+use super::weights;
+use crate::certificate::{Part, Proof, Quantity, TICKS};
 
 const MAX_VARIABLES: usize = 1 << 24;
 
@@ -113,10 +113,10 @@ impl Facts {
                 high(product) < least || low(product) > most
             }
             Fact::Within(closed, [count, a, b]) => {
-                // Both sides are n · volume, times grid² and the units in a point.
-                let volume = |area: i64| i128::from(area) * self.proof.n as i128 * i128::from(UNITS);
+                // Both sides are n · volume, times grid² and the ticks in a point.
+                let volume = |area: i64| i128::from(area) * self.proof.n as i128 * i128::from(TICKS);
                 let limit =
-                    |count: i64, target: i64| i128::from(count * UNITS + target) * i128::from(self.grid * self.grid);
+                    |count: i64, target: i64| i128::from(count * TICKS + target) * i128::from(self.grid * self.grid);
                 if closed {
                     volume(self.end(a) * self.end(b)) < limit(low(count), -self.target)
                 } else {
@@ -176,10 +176,10 @@ impl Facts {
                 [] => (self.grid, self.grid),
                 [(_, rank)] => {
                     // The window of a rank, and the raising of every coordinate to f.
-                    let cell = |units: i64| (units * self.proof.cells as i64 / UNITS).min(self.grid);
+                    let cell = |ticks: i64| (ticks * self.proof.cells as i64 / TICKS).min(self.grid);
                     (
-                        cell(((rank as i64 + 1) * UNITS - self.target).max(self.target)),
-                        cell(rank as i64 * UNITS + self.target),
+                        cell(((rank as i64 + 1) * TICKS - self.target).max(self.target)),
+                        cell(rank as i64 * TICKS + self.target),
                     )
                 }
                 [ref leading @ .., last] => {
@@ -287,7 +287,7 @@ impl Facts {
                 .iter()
                 .map(count)
                 .collect::<Option<_>>()
-                .filter(|_| conflict::holds(terms, self.proof.n, self.target));
+                .filter(|_| weights::holds(terms, self.proof.n, self.target));
             self.add(Fact::Conflict(
                 counts.ok_or_else(|| format!("the weights of conflict {number} do not rule out the target"))?,
             ));

@@ -3,9 +3,9 @@
 //! The witness gives the upper bound. For the lower bound, every set that reached a part's
 //! target would satisfy that part's formula, and the refutation shows that nothing does.
 
-mod conflict;
 mod facts;
 mod lrat;
+mod weights;
 mod witness;
 
 use std::ops::ControlFlow;
@@ -16,7 +16,7 @@ use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
 use self::facts::Facts;
-use crate::certificate::{CLAIM, Claim, FORMULA, Part, Proof, REFUTATION, UNITS, open, read_json};
+use crate::certificate::{CLAIM, Claim, FORMULA, Part, Proof, REFUTATION, TICKS, open, read_json};
 use crate::error::{Error, Result};
 use crate::meter::Stop;
 use crate::threads::{thread_pool, watch};
@@ -89,7 +89,7 @@ pub(crate) fn check_witness(claim: &Claim, stop: &Stop) -> std::result::Result<f
 /// The bound that refuting `target` proves, rounded down, if the claim states no more.
 pub(crate) fn check_bound(claim: &Claim, target: i64) -> std::result::Result<f64, String> {
     // No set is below 1/(2n).
-    let proven = BigRational::new(target.max(UNITS / 2).into(), (UNITS * claim.n as i64).into());
+    let proven = BigRational::new(target.max(TICKS / 2).into(), (TICKS * claim.n as i64).into());
     let nearest = proven.to_f64().unwrap_or(0.0);
     if BigRational::from_float(claim.lower_bound).is_none_or(|claimed| claimed > proven) {
         return Err(format!("the claimed lower bound {} is above the proven {nearest}", claim.lower_bound));

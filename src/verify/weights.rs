@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::certificate::{Term, UNITS};
+use crate::certificate::{TICKS, Term};
 
 /// `mantissa · 2^exponent`, with the top bit of the mantissa set, so that the derived order is that of the values.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -41,12 +41,12 @@ impl Wide {
 
 /// Every cut must lie in `0..=n`, every count in `0..=n`, and `target` must be positive.
 pub(super) fn holds(terms: &[Term], n: usize, target: i64) -> bool {
-    let whole = n as i64 * UNITS;
+    let whole = n as i64 * TICKS;
     // The claim is `needed > allowed`, with all denominators moved across.
     let (mut needed, mut allowed) = (Wide::new(1, 0, false), Wide::new(1, 0, true));
     let mut exponents = BTreeMap::<usize, BTreeMap<usize, i64>>::new();
     for &Term { closed, ref cut, count, weight } in terms {
-        let limit = count as i64 * UNITS + if closed { -target } else { target };
+        let limit = count as i64 * TICKS + if closed { -target } else { target };
         if limit <= 0 || (closed && cut.contains(&0)) {
             return false;
         }

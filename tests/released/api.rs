@@ -159,7 +159,9 @@ fn errors_keep_their_kinds() {
     let kind = |error: Error| match error {
         Error::Invalid(text) | Error::TooLarge(text) | Error::Unsupported(text) | Error::Failed(text) => text,
         Error::Format { name, reason, .. } => name + &reason[..0],
-        Error::Io { action, path, cause, .. } => format!("{action} {:?} {}", cause.kind(), PathBuf::display(&path)),
+        Error::Io { action, path, cause, .. } => {
+            format!("{action} {:?} {}", cause.kind(), PathBuf::as_path(&path).display())
+        }
         Error::NotCatalogued(_) => "not catalogued".into(),
         Error::Rejected(_) => "rejected".into(),
         Error::Interrupted => "interrupted".into(),

@@ -8,6 +8,7 @@ mod common;
 mod files;
 mod guards;
 mod keep;
+mod layers;
 mod long_proofs;
 mod manual;
 mod measures;

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use serde::Serialize;
 use serde_json::json;
 use stardisc::io::Table;
 use stardisc::plot::{Curves, Scale};
 use stardisc::{Baseline, Entry, Status};
 
-use crate::input::{Space, Units};
+use crate::input::{Ranges, Space};
 use crate::output::{
     Bound, Destination, JSON_VERSION, Report, as_written, note, print, print_json, status_as_written, warn_of_shape,
 };
@@ -32,7 +32,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE.png|FILE.svg", conflicts_with_all = ["n", "output", "list", "json"])]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    units: Units,
+    ranges: Ranges,
     #[command(flatten)]
     destination: Destination,
 }
@@ -58,14 +58,17 @@ impl<'a> Details<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { space, units, destination, .. } = arguments;
+    let Arguments { space, ranges, destination, .. } = arguments;
     let Some(n) = arguments.n else {
         ensure!(destination.output.is_none(), "say with -n which set to write");
         return arguments.plot.as_deref().map_or_else(|| list(space, destination.json), |path| plot(space, path));
     };
-    let entry = stardisc::best(&space.problem(n, units.dim())?)?;
+    let problem = space.problem(n, ranges.dim())?;
+    let entry = stardisc::best(&problem).map_err(|error| {
+        anyhow!("{error} with `stardisc solve -n {n} -d {} --measure {}`", problem.dim(), problem.measure())
+    })?;
     let points = entry.points();
-    let table = Table::new(&points, units.bounds.as_ref())?;
+    let table = Table::new(&points, ranges.bounds.as_ref())?;
     let discrepancy = as_written(&table, &points, entry.measure, entry.discrepancy)?;
     let details = Details::new(&entry, discrepancy);
     destination.check(entry.dim)?;

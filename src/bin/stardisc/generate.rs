@@ -6,7 +6,7 @@ use anyhow::Result;
 use stardisc::io::Table;
 use stardisc::{Baseline, Error, Measure};
 
-use crate::input::Units;
+use crate::input::Ranges;
 use crate::output::{Destination, note};
 
 /// How long the points wait for their discrepancy.
@@ -28,20 +28,20 @@ pub(crate) struct Arguments {
     #[arg(long)]
     seed: Option<u64>,
     #[command(flatten)]
-    units: Units,
+    ranges: Ranges,
     #[command(flatten)]
     destination: Destination,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let dim = arguments.dim.or(arguments.units.dim()).unwrap_or(2);
+    let dim = arguments.dim.or(arguments.ranges.dim()).unwrap_or(2);
     arguments.destination.check(dim)?;
     if arguments.seed.is_some() && arguments.baseline != Baseline::Random {
         note("warning: this construction is fixed, so the seed has no effect");
     }
     let table = Table::new(
         &arguments.baseline.generate(arguments.n, dim, arguments.seed.unwrap_or(0))?,
-        arguments.units.bounds.as_ref(),
+        arguments.ranges.bounds.as_ref(),
     )?;
     // Only JSON has a place for the discrepancy, and a large set is made far faster than it is evaluated.
     let discrepancy = match arguments

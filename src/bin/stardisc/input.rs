@@ -29,7 +29,7 @@ pub(crate) struct Space {
 }
 
 #[derive(clap::Args)]
-pub(crate) struct Units {
+pub(crate) struct Ranges {
     /// The range of each axis in files and output, such as 0:10,-5:5, or one range for all [default: 0:1]
     #[arg(long, value_name = "LOW:HIGH,…", allow_hyphen_values = true)]
     pub(crate) bounds: Option<Bounds>,
@@ -38,7 +38,7 @@ pub(crate) struct Units {
 #[derive(clap::Args)]
 pub(crate) struct Source {
     #[command(flatten)]
-    pub(crate) units: Units,
+    pub(crate) ranges: Ranges,
     /// The columns that hold the coordinates, by name or by number from 1
     #[arg(long, value_delimiter = ',', help_heading = AMBIGUOUS)]
     columns: Vec<String>,
@@ -71,7 +71,7 @@ impl Space {
     }
 }
 
-impl Units {
+impl Ranges {
     pub(crate) fn dim(&self) -> Option<usize> {
         self.bounds.as_ref().and_then(Bounds::dim)
     }
@@ -86,7 +86,7 @@ impl Source {
     /// Reads a point file, or standard input for `-`.
     pub(crate) fn read(&self, path: &Path) -> Result<Table> {
         let mut reader = Reader::default();
-        (reader.bounds, reader.columns) = (self.units.bounds.clone(), self.columns.clone());
+        (reader.bounds, reader.columns) = (self.ranges.bounds.clone(), self.columns.clone());
         (reader.decimal, reader.header, reader.set) = (self.decimal, self.header, self.set);
         reader.transpose = self.transpose;
         let is_piped = path == Path::new("-");

@@ -7,7 +7,7 @@ use serde::Serialize;
 use stardisc::io::Table;
 use stardisc::{Lattice, Measure, Status};
 
-use crate::input::{Units, duration};
+use crate::input::{Ranges, duration};
 use crate::output::{Bound, Destination, as_written, note, status_as_written};
 use crate::signals::Signals;
 
@@ -28,7 +28,7 @@ pub(crate) struct Arguments {
     #[arg(long, default_value = "10s", value_parser = duration, allow_hyphen_values = true)]
     time: Duration,
     #[command(flatten)]
-    units: Units,
+    ranges: Ranges,
     #[command(flatten)]
     destination: Destination,
 }
@@ -44,11 +44,11 @@ struct Details<'a> {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     arguments.destination.check(2)?;
-    arguments.units.check(2)?;
+    arguments.ranges.check(2)?;
     let (signals, began) = (Signals::catch()?, Instant::now());
     let lattice = stardisc::best_lattice(arguments.n, arguments.parameters, arguments.time, || signals.flow())?;
     let Lattice { parameters, points, discrepancy, lower_bound, status, .. } = lattice;
-    let table = Table::new(&points, arguments.units.bounds.as_ref())?;
+    let table = Table::new(&points, arguments.ranges.bounds.as_ref())?;
     let discrepancy = as_written(&table, &points, Measure::Star, discrepancy)?;
     let status = status_as_written(status, discrepancy, lower_bound, TOLERANCE);
     let details = Details {

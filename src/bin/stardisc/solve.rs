@@ -149,11 +149,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         [&arguments.keep, &arguments.start].map(|path| path.as_deref().map(|path| source.read(path)).transpose());
     let (kept, start) = (kept?, start?);
     let given = kept.as_ref().or(start.as_ref());
-    let mut problem = arguments.size.problem(given.map(|table| table.points().dim()).or(source.units.dim()))?;
+    let mut problem = arguments.size.problem(given.map(|table| table.points().dim()).or(source.ranges.dim()))?;
     if let Some(kept) = &kept {
         problem = problem.keeping(kept.points().clone())?;
     }
-    source.units.check(problem.dim())?;
+    source.ranges.check(problem.dim())?;
     arguments.check_outputs(problem.dim(), start.as_ref())?;
     let kept_count = problem.kept().map_or(0, |kept| kept.n());
     let is_fixed =
@@ -162,7 +162,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         note("warning: this run makes no random choice, so the seed has no effect");
     }
     let table = |outcome: &Outcome| {
-        let table = Table::new(outcome.points(), given.map_or(source.units.bounds.as_ref(), Table::bounds))?;
+        let table = Table::new(outcome.points(), given.map_or(source.ranges.bounds.as_ref(), Table::bounds))?;
         kept.iter().try_fold(table, Table::starting_with)
     };
 

@@ -3,16 +3,16 @@
 //! The first lines settle the dialect and where the points start. From there on, every line
 //! must fit, so a damaged row is an error and is never skipped.
 
+mod columns;
 mod count;
 mod dialect;
-mod layout;
 mod lines;
 mod rows;
 mod start;
 
+use self::columns::Layout;
 use self::count::Count;
 use self::dialect::Dialect;
-use self::layout::Layout;
 use self::lines::Line;
 pub(super) use self::lines::decode;
 use self::rows::Row;

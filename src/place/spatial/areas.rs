@@ -6,10 +6,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::measure::family::{FamilyBox, Length};
+use crate::boxes::family::{FamilyBox, Length};
 use crate::meter::Meter;
 use crate::place::linear::{Inequality, Program, TOLERANCE, is_refutation};
-use crate::target::Target;
+use crate::problem::target::Target;
 
 /// Whether no distribution of area over the ordering's grid lets `boxes` reach the target.
 pub(super) fn is_refuted(n: usize, boxes: &[FamilyBox], target: Target, meter: &mut Meter<'_>) -> bool {
@@ -67,14 +67,19 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::measure::family::critical_boxes;
-    use crate::ordering::Ordering;
+    use crate::boxes::family::critical_boxes;
     use crate::problem::Measure;
+    use crate::problem::ordering::Ordering;
     use crate::testing::{MEASURES, awkward_set, by_definition, problem, seeded, unlimited};
     use crate::{Engine, PointSet, Settings, solve};
 
     fn refutes(ordering: &Ordering, measure: Measure, scaled: f64) -> bool {
-        is_refuted(ordering.n(), &critical_boxes(ordering, measure), Target::from_scaled(scaled), &mut unlimited())
+        is_refuted(
+            ordering.n(),
+            &critical_boxes(ordering, measure.family().unwrap()),
+            Target::from_scaled(scaled),
+            &mut unlimited(),
+        )
     }
 
     fn survives(points: &PointSet, measure: Measure) -> bool {

@@ -8,16 +8,16 @@ mod areas;
 mod region;
 
 use self::region::Region;
+use super::coordinates::tidied;
 use super::linear::{Inequality, Program, is_refutation};
-use super::lines::tidied;
 use super::sequential::{descend, over_lengths, variable};
-use crate::measure::Side;
-use crate::measure::family::{FamilyBox, Length, critical_boxes};
+use crate::boxes::Side;
+use crate::boxes::family::{FamilyBox, Length, critical_boxes};
 use crate::meter::Meter;
-use crate::ordering::Ordering;
-use crate::points::PointSet;
-use crate::problem::Measure;
-use crate::target::Target;
+use crate::problem::Family;
+use crate::problem::ordering::Ordering;
+use crate::problem::points::PointSet;
+use crate::problem::target::Target;
 
 /// Rounds of adding violated rows before a region is split instead.
 const ROUNDS: usize = 12;
@@ -62,11 +62,11 @@ struct Relaxed {
 
 impl Spatial {
     /// For the periodic measure, the first point must have the lowest rank on both axes: it is put at the origin.
-    pub(crate) fn new(ordering: Ordering, measure: Measure, target: Target) -> Self {
-        let all_boxes = critical_boxes(&ordering, measure);
+    pub(crate) fn new(ordering: Ordering, family: Family, target: Target) -> Self {
+        let all_boxes = critical_boxes(&ordering, family);
         let binds = |counted: &&FamilyBox| counted.side == Side::Open || counted.count as f64 > target.scaled();
         let mut region = Region::new(ordering.n());
-        if measure == Measure::Periodic {
+        if family.wraps() {
             assert_eq!(ordering.ranks(1)[0], 0, "a periodic set is shifted to have a point at the origin");
             region.pin_to_origin();
         }
@@ -120,7 +120,7 @@ impl Spatial {
     }
 
     fn reaches_target(&self, points: &PointSet) -> bool {
-        let at: Vec<_> = Ordering::split(points).1.iter().map(|line| crate::measure::family::positions(line)).collect();
+        let at: Vec<_> = Ordering::split(points).1.iter().map(|line| crate::boxes::family::positions(line)).collect();
         self.boxes.iter().all(|counted| self.violation(counted, &at) <= 0.0)
     }
 

@@ -2,9 +2,9 @@
 //!
 //! Bounds are whole multiples of 2⁻⁴⁰ and every step rounds outward, so no set is ever lost.
 
-use crate::measure::Side;
-use crate::measure::family::{FamilyBox, Length};
-use crate::target::Target;
+use crate::boxes::Side;
+use crate::boxes::family::{FamilyBox, Length};
+use crate::problem::target::Target;
 
 const ONE: i64 = 1 << 40;
 /// Tightening goes on while some bound moves by this share of its interval.
@@ -77,7 +77,7 @@ impl Region {
             let mut moved = false;
             *work += 40 * boxes.len();
             for counted in boxes {
-                let units = counted.count as i64 * Target::ONE - counted.side.sign() as i64 * target.units();
+                let units = counted.count as i64 * Target::ONE - counted.side.sign() as i64 * target.ticks();
                 // n times the limit on the product of two lengths.
                 let limit = i128::from(units) * i128::from(ONE / Target::ONE) * i128::from(ONE);
                 for (axis, &length) in counted.lengths.iter().enumerate() {

@@ -5,10 +5,10 @@
 
 use super::formula::{Formula, Literal, Number};
 use super::scope::Scope;
+use crate::boxes::Side;
 use crate::certificate::Quantity;
-use crate::measure::Side;
-use crate::ordering::Ordering;
 use crate::place::conflict::CountedBox;
+use crate::problem::ordering::Ordering;
 
 /// The literals for counts and steps, in tables indexed by the scope.
 pub(super) struct Counts {

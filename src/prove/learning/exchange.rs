@@ -6,15 +6,15 @@
 use std::sync::{Arc, Mutex};
 
 use super::scope::Scope;
-use crate::incumbent::lock;
-use crate::target::Target;
+use crate::problem::target::Target;
+use crate::threads::lock;
 
 /// For each solver, the DIMACS clauses that it has not taken yet.
 type Inboxes = Mutex<Vec<Vec<i32>>>;
 
 /// Where solvers meet. It remembers only the latest relaxation.
 #[derive(Default)]
-pub(in crate::exact) struct Exchange(Mutex<Option<(Scope, Target, Arc<Inboxes>)>>);
+pub(in crate::prove) struct Exchange(Mutex<Option<(Scope, Target, Arc<Inboxes>)>>);
 
 /// One solver's end of the exchange.
 #[derive(Clone)]

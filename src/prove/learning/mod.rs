@@ -7,8 +7,9 @@
 mod certified;
 mod counts;
 mod exchange;
-mod family;
 mod formula;
+mod other_boxes;
+mod part_files;
 mod sat;
 mod scope;
 #[cfg(test)]
@@ -22,19 +23,17 @@ pub(super) use self::certified::Certified;
 use self::counts::Counts;
 pub(super) use self::exchange::Exchange;
 use self::exchange::Peer;
-use self::family::Described;
 use self::formula::{Formula, Literal};
 use self::sat::Sat;
 pub(super) use self::scope::Scope;
-use self::volumes::Volumes;
+use self::volumes::{Described, Volumes};
 use super::{Refuter, Verdict};
 use crate::incumbent::Incumbent;
 use crate::meter::{Meter, Stop};
 use crate::place::conflict::Conflict;
 use crate::place::spatial::{Progress, Spatial};
 use crate::place::{Bounder, Placement};
-use crate::problem::Measure;
-use crate::target::Target;
+use crate::problem::target::Target;
 
 /// Literals go to the solver this many at a time, so that a stop is noticed in between.
 const BATCH: usize = 50_000;
@@ -76,8 +75,8 @@ impl<'a> Learning<'a> {
         let counts = Counts::new(scope, &mut formula, |cut| volumes.count_range(cut));
         let sat = Sat::new(move || stop.is_raised() || incumbent.discrepancy() <= target.discrepancy(scope.n));
         let mut boxes: Vec<_> = scope.cuts().flat_map(|cut| volumes.describe(&counts, &cut)).collect();
-        if scope.measure != Measure::Star {
-            boxes.extend(family::describe(scope, &mut formula, &counts, &volumes));
+        if !scope.family.is_from_origin() {
+            boxes.extend(other_boxes::describe(scope, &mut formula, &counts, &volumes));
         }
         Self {
             scope,
@@ -164,8 +163,8 @@ impl<'a> Learning<'a> {
                 SolverResult::Sat => {}
             }
             let ordering = self.counts.ordering(|literal| self.sat.is_true(literal));
-            if self.scope.measure != Measure::Star {
-                self.spatial = Some(Spatial::new(ordering, self.scope.measure, self.target));
+            if !self.scope.family.is_from_origin() {
+                self.spatial = Some(Spatial::new(ordering, self.scope.family, self.target));
                 continue;
             }
             match self.bounder.bound(&ordering, self.target, meter) {

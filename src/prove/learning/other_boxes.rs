@@ -8,17 +8,10 @@ use std::collections::HashMap;
 use super::counts::Counts;
 use super::formula::{Formula, Literal, Number};
 use super::scope::Scope;
-use super::volumes::Volumes;
-use crate::measure::Side;
-use crate::measure::family::{Interval, Length};
-use crate::problem::Measure;
-
-/// A box with the numbers that describe it.
-pub(super) struct Described {
-    pub(super) side: Side,
-    pub(super) count: Number,
-    pub(super) lengths: [Number; 2],
-}
+use super::volumes::{Described, Volumes};
+use crate::boxes::Side;
+use crate::boxes::family::{Interval, Length};
+use crate::problem::Symmetry;
 
 struct Builder<'a> {
     n: usize,
@@ -32,25 +25,29 @@ struct Builder<'a> {
 /// Adds the symmetries of the scope's measure, and describes its boxes.
 pub(super) fn describe(scope: Scope, formula: &mut Formula, counts: &Counts, volumes: &Volumes) -> Vec<Described> {
     let n = scope.n;
-    if scope.measure == Measure::Periodic {
-        // Any point may be shifted to the origin.
-        formula.add(&[counts.pair(0, 0, 1, 1)]);
-        (0..2).for_each(|axis| formula.add(&[volumes.position(axis, 1).at_most(0)]));
-    } else {
-        // Of the square's eight symmetries, take one that puts the last column's point highest.
-        for (end, axis, rank) in
-            (1..n).flat_map(|end| [0, 1].into_iter().flat_map(move |axis| [0, n - 1].map(|rank| (end, axis, rank))))
-        {
-            let is_low: Literal = counts.top_below(0, end);
-            formula.add(&[!is_low, counts.pair(axis, rank, 1 - axis, end)]);
-            formula.add(&[!is_low, !counts.pair(axis, rank, 1 - axis, n - end)]);
+    match scope.family.measure().description().symmetry {
+        Symmetry::None => {}
+        Symmetry::Shifts => {
+            // Any point may be shifted to the origin.
+            formula.add(&[counts.pair(0, 0, 1, 1)]);
+            (0..2).for_each(|axis| formula.add(&[volumes.position(axis, 1).at_most(0)]));
+        }
+        Symmetry::Mirrors => {
+            // Of the square's eight symmetries, take one that puts the last column's point highest.
+            for (end, axis, rank) in
+                (1..n).flat_map(|end| [0, 1].into_iter().flat_map(move |axis| [0, n - 1].map(|rank| (end, axis, rank))))
+            {
+                let is_low: Literal = counts.top_below(0, end);
+                formula.add(&[!is_low, counts.pair(axis, rank, 1 - axis, end)]);
+                formula.add(&[!is_low, !counts.pair(axis, rank, 1 - axis, n - end)]);
+            }
         }
     }
     let mut builder =
         Builder { n, formula, counts, volumes, known_counts: HashMap::new(), known_lengths: HashMap::new() };
     let mut boxes = Vec::new();
     for side in [Side::Closed, Side::Open] {
-        let intervals = scope.measure.intervals(n, side);
+        let intervals = scope.family.intervals(n, side);
         for &(across, width) in &intervals {
             for &(up, height) in intervals.iter().filter(|(_, height)| width.low + height.low > 0) {
                 let lengths = [builder.length(0, width), builder.length(1, height)];

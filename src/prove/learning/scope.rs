@@ -3,7 +3,7 @@
 //! Any choice gives a valid relaxation. The boxes that conflict reach far towards the
 //! corner (1, …, 1), so a low target is refuted much faster from those alone.
 
-use crate::problem::{Measure, Problem};
+use crate::problem::{Family, Problem};
 
 /// The cuts from `first` to n on each of `dim` axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,24 +13,24 @@ pub(crate) struct Scope {
     pub(super) first: usize,
     /// Grid cells in 1/n.
     pub(super) cells: usize,
-    pub(super) measure: Measure,
+    pub(super) family: Family,
 }
 
 impl Scope {
     /// The top `side` cut positions on each axis, or all n + 1 if that is fewer.
     pub(crate) fn new(n: usize, dim: usize, side: usize, cells: usize) -> Self {
-        Self { n, dim, first: (n + 1).saturating_sub(side.max(2)), cells, measure: Measure::Star }
+        Self { n, dim, first: (n + 1).saturating_sub(side.max(2)), cells, family: Family::Star }
     }
 
     /// With the boxes of another measure too, which takes the whole square.
-    pub(crate) fn with_measure(self, measure: Measure) -> Self {
-        assert!(measure == Measure::Star || (self.dim, self.first) == (2, 0));
-        Self { measure, ..self }
+    pub(crate) fn with_family(self, family: Family) -> Self {
+        assert!(family.is_from_origin() || (self.dim, self.first) == (2, 0));
+        Self { family, ..self }
     }
 
     /// Whether a solution is an ordering that can be placed to give a set for `problem`.
     pub(super) fn is_whole(&self, problem: &Problem) -> bool {
-        (self.first, self.dim, self.measure) == (0, problem.dim(), problem.measure()) && problem.kept().is_none()
+        (self.first, self.dim, Some(self.family)) == (0, problem.dim(), problem.family()) && problem.kept().is_none()
     }
 
     pub(crate) fn dim(&self) -> usize {

@@ -3,12 +3,12 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::baseline::Baseline;
-use crate::ordering::Ordering;
 use crate::place::place;
-use crate::points::PointSet;
+use crate::problem::baseline::Baseline;
+use crate::problem::ordering::Ordering;
+use crate::problem::points::PointSet;
 use crate::testing::{MEASURES, awkward_set, problem, seeded, unlimited, worst_incumbent};
-use crate::{Engine, Problem, Settings, evaluate, solve};
+use crate::{Engine, Measure, Problem, Settings, evaluate, solve};
 
 /// The axes in the order that symmetry breaking assumes.
 fn sorted_axes(points: &PointSet) -> Vec<usize> {
@@ -45,7 +45,7 @@ fn images(points: &PointSet, measure: Measure) -> Vec<Ordering> {
         Measure::Periodic => {
             let ordering = Ordering::split(points).0;
             let rows = ordering.ranks(1).iter().map(|row| (row + n - ordering.ranks(1)[0]) % n).collect();
-            vec![with_sorted_axes(&Ordering::planar(rows).join(&crate::place::lines::even_lines(n, 2)))]
+            vec![with_sorted_axes(&Ordering::planar(rows).join(&crate::place::coordinates::even_lines(n, 2)))]
         }
         _ => (0..8).map(image).collect(),
     }
@@ -60,12 +60,12 @@ fn target_above(points: &PointSet, measure: Measure) -> Target {
 
 /// In how many parts the relaxation admits the counts of the best-suited image of `points`.
 fn admitting_parts(points: &PointSet, scope: Scope) -> usize {
-    let target = target_above(points, scope.measure);
-    images(points, scope.measure).iter().map(|ordering| parts_with(ordering, scope, target)).max().unwrap()
+    let target = target_above(points, scope.family.measure());
+    images(points, scope.family.measure()).iter().map(|ordering| parts_with(ordering, scope, target)).max().unwrap()
 }
 
 fn parts_with(ordering: &Ordering, scope: Scope, target: Target) -> usize {
-    let (mut meter, incumbent) = (unlimited(), worst_incumbent(scope.n, scope.dim, scope.measure));
+    let (mut meter, incumbent) = (unlimited(), worst_incumbent(scope.n, scope.dim, scope.family.measure()));
     let mut learning = Learning::new(scope, target, Bounder::Auto, &incumbent, meter.stop());
     for cut in scope.cuts() {
         let (number, count) = (learning.counts.count(&cut), ordering.count(&cut) as i64);
@@ -97,7 +97,7 @@ proptest! {
         measure in prop::sample::select(&MEASURES[1..]),
         cells in 1..7_usize,
     ) {
-        prop_assert_eq!(admitting_parts(&points, Scope::new(points.n(), 2, points.n() + 1, cells).with_measure(measure)), 1);
+        prop_assert_eq!(admitting_parts(&points, Scope::new(points.n(), 2, points.n() + 1, cells).with_family(measure.family().unwrap())), 1);
     }
 }
 
@@ -108,11 +108,15 @@ fn good_sets_survive_the_relaxation_and_the_spatial_search_of_their_measure() {
             let settings = Settings::default().threads(1).work_budget(60).engine(Engine::None);
             let points = solve(&problem(n, 2, measure), &settings).unwrap().points().clone();
             assert_eq!(
-                admitting_parts(&points, Scope::new(n, 2, n + 1, 8).with_measure(measure)),
+                admitting_parts(&points, Scope::new(n, 2, n + 1, 8).with_family(measure.family().unwrap())),
                 1,
                 "{measure} n = {n}"
             );
-            let mut spatial = Spatial::new(images(&points, measure).remove(0), measure, target_above(&points, measure));
+            let mut spatial = Spatial::new(
+                images(&points, measure).remove(0),
+                measure.family().unwrap(),
+                target_above(&points, measure),
+            );
             let progress = spatial.advance(&mut Meter::new(&Stop::default(), 300_000_000));
             assert!(!matches!(progress, Progress::Refuted), "{measure} n = {n}");
         }

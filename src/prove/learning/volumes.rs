@@ -5,13 +5,18 @@
 //! rounds outward, so every set that reaches the target satisfies every clause.
 
 use super::counts::Counts;
-use super::family::Described;
 use super::formula::{Formula, Literal, Number};
 use super::scope::Scope;
+use crate::boxes::Side;
 use crate::certificate::Quantity;
-use crate::measure::Side;
-use crate::problem::Measure;
-use crate::target::Target;
+use crate::problem::target::Target;
+
+/// A box with the numbers that describe it.
+pub(super) struct Described {
+    pub(super) side: Side,
+    pub(super) count: Number,
+    pub(super) lengths: [Number; 2],
+}
 
 /// The cells of coordinates and products. Position n on an axis stands for the coordinate 1.
 pub(super) struct Volumes {
@@ -52,15 +57,15 @@ impl Volumes {
     /// Rank r lies in [(r + 1 − F)/n, (r + F)/n], and for star discrepancy may be raised to f.
     fn axis(&self, formula: &mut Formula, axis: usize) -> Vec<Number> {
         let Scope { n, first, cells, .. } = self.scope;
-        let cell = |units: i64| (units * cells as i64 / Target::ONE).min(self.grid);
-        let lowest = if self.scope.measure == Measure::Star { self.target.units() } else { 0 };
+        let cell = |ticks: i64| (ticks * cells as i64 / Target::ONE).min(self.grid);
+        let lowest = if self.scope.family.is_from_origin() { self.target.ticks() } else { 0 };
         let mut line: Vec<Number> = (first as i64..n as i64)
             .map(|rank| {
-                let low = ((rank + 1) * Target::ONE - self.target.units()).max(lowest);
+                let low = ((rank + 1) * Target::ONE - self.target.ticks()).max(lowest);
                 formula.quantity(
                     Quantity::Cell(vec![(axis, rank as usize)]),
                     cell(low),
-                    cell(rank * Target::ONE + self.target.units()),
+                    cell(rank * Target::ONE + self.target.ticks()),
                 )
             })
             .collect();
@@ -120,15 +125,15 @@ impl Volumes {
 
     /// The limit (count ∓ F)/n on a volume, times grid². Dropping its fraction changes no quotient's whole part.
     fn limit(&self, side: Side, count: i64) -> i64 {
-        let units = count * Target::ONE - side.sign() as i64 * self.target.units();
-        (i128::from(units) * i128::from(self.grid * self.scope.cells as i64) / i128::from(Target::ONE)) as i64
+        let ticks = count * Target::ONE - side.sign() as i64 * self.target.ticks();
+        (i128::from(ticks) * i128::from(self.grid * self.scope.cells as i64) / i128::from(Target::ONE)) as i64
     }
 
     /// The counts of `cut` that the windows of its coordinates allow.
     pub(super) fn count_range(&self, cut: &[usize]) -> (i64, i64) {
         let divisor = i128::from(self.grid * self.scope.cells as i64);
         let points = |area: i64| i128::from(area) * i128::from(Target::ONE);
-        let (slack, one) = (i128::from(self.target.units()) * divisor, i128::from(Target::ONE) * divisor);
+        let (slack, one) = (i128::from(self.target.ticks()) * divisor, i128::from(Target::ONE) * divisor);
         let fewest =
             self.factors(Side::Open, cut).map(|(base, last)| -(slack - points(base.low * last.low)).div_euclid(one));
         let most = (self.factors(Side::Closed, cut))

@@ -7,12 +7,12 @@
 use std::collections::HashMap;
 
 use super::algebra::{Algebra, Sum};
-use crate::exact::{Refuter, Verdict};
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
 use crate::place::linear::{Inequality, Program, Solution, is_refutation};
 use crate::place::polished;
-use crate::target::Target;
+use crate::problem::target::Target;
+use crate::prove::{Refuter, Verdict};
 
 /// A row may be missed by this much without pruning.
 const TOLERANCE: f64 = 1e-9;
@@ -31,7 +31,7 @@ struct Relaxed {
     factor: Option<usize>,
 }
 
-pub(in crate::exact) struct ModelSearch {
+pub(in crate::prove) struct ModelSearch {
     model: Algebra,
     target: Target,
     /// Every row as `sum ≤ 0`.
@@ -46,7 +46,7 @@ pub(in crate::exact) struct ModelSearch {
 }
 
 impl ModelSearch {
-    pub(in crate::exact) const PARTS: usize = 1 << PART_BINARIES;
+    pub(in crate::prove) const PARTS: usize = 1 << PART_BINARIES;
 
     pub(super) fn new(model: Algebra, target: Target) -> Self {
         let reversed = model.rows.iter().filter(|row| row.is_equality).map(|row| Sum::default().plus(-1.0, &row.sum));

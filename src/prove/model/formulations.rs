@@ -5,10 +5,10 @@
 use std::collections::HashMap;
 
 use super::algebra::{Algebra, Meaning, Sum};
-use crate::exact::known_lower_bound;
-use crate::measure::Side;
-use crate::measure::family::{Interval, Length};
-use crate::problem::{Measure, Problem};
+use crate::boxes::Side;
+use crate::boxes::family::{Interval, Length};
+use crate::problem::Family;
+use crate::prove::known_lower_bound;
 
 const AXIS_NAMES: [char; 3] = ['x', 'y', 'z'];
 
@@ -36,18 +36,18 @@ impl Algebra {
     }
 
     /// The windows of a sorted axis, and for star discrepancy its lowest line at f.
-    fn strengthen_line(&mut self, line: &[usize], measure: Measure) {
+    fn strengthen_line(&mut self, line: &[usize], family: Family) {
         for (rank, &variable) in line.iter().enumerate() {
             self.add_box(Side::Closed, &Sum::constant(rank as f64 + 1.0), &Sum::of([variable]), &Sum::default());
             self.add_box(Side::Open, &Sum::constant(rank as f64), &Sum::of([variable]), &Sum::default());
         }
-        if measure == Measure::Star {
+        if family.is_from_origin() {
             self.equal("lowest", &Sum::of([line[0]]), &discrepancy());
         }
     }
 
-    fn add_known_bound(&mut self, measure: Measure) {
-        self.at_most("known", &Sum::constant(known_lower_bound(self.n, self.dim, measure)), &discrepancy());
+    fn add_known_bound(&mut self, family: Family) {
+        self.at_most("known", &Sum::constant(known_lower_bound(self.n, self.dim, family.measure())), &discrepancy());
     }
 
     /// `high` is 1/n beyond `low` if `condition` is 1, and no more than `slack` short of that if it is 0.
@@ -100,8 +100,8 @@ pub(super) fn classical(n: usize, strengthened: bool, separation: f64) -> Algebr
         }
     }
     if strengthened {
-        model.add_known_bound(Measure::Star);
-        model.strengthen_line(&x, Measure::Star);
+        model.add_known_bound(Family::Star);
+        model.strengthen_line(&x, Family::Star);
         for j in 0..n {
             model.at_most("lowest", &discrepancy(), &Sum::of([y[j]]));
             for i in 0..j {
@@ -119,8 +119,7 @@ pub(super) fn classical(n: usize, strengthened: bool, separation: f64) -> Algebr
 }
 
 /// M6 and M7, for any measure: sorted lines on each axis, and binaries that put one point on every line.
-pub(super) fn assignment(problem: &Problem, strengthened: bool, separation: f64) -> Algebra {
-    let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
+pub(super) fn assignment((n, dim): (usize, usize), family: Family, strengthened: bool, separation: f64) -> Algebra {
     let mut model = Algebra::new(n, dim);
     let lines: Vec<Vec<usize>> = (0..dim).map(|axis| model.line(axis, separation)).collect();
     // The last columns come first, as the engine branches in this order.
@@ -139,7 +138,7 @@ pub(super) fn assignment(problem: &Problem, strengthened: bool, separation: f64)
     }
     let mut factors = Factors { lines: &lines, known: HashMap::new() };
     for side in [Side::Closed, Side::Open] {
-        let intervals = measure.intervals(n, side);
+        let intervals = family.intervals(n, side);
         for index in 0..intervals.len().pow(dim as u32) {
             let pick = |axis: usize| intervals[index / intervals.len().pow(axis as u32) % intervals.len()];
             let (ranges, lengths): (Vec<Interval>, Vec<Length>) = (0..dim).map(pick).unzip();
@@ -149,10 +148,10 @@ pub(super) fn assignment(problem: &Problem, strengthened: bool, separation: f64)
         }
     }
     if strengthened {
-        model.add_known_bound(measure);
-        lines.iter().for_each(|line| model.strengthen_line(line, measure));
+        model.add_known_bound(family);
+        lines.iter().for_each(|line| model.strengthen_line(line, family));
     }
-    if strengthened && dim == 2 && measure == Measure::Star {
+    if strengthened && dim == 2 && family.is_from_origin() {
         for (axis, low, high) in (0..2).flat_map(|axis| {
             (0..n).flat_map(move |high| (0..high.min(n.saturating_sub(2))).map(move |low| (axis, low, high)))
         }) {

@@ -9,12 +9,13 @@ use std::io::Write;
 
 use self::algebra::Algebra;
 pub(super) use self::branch::ModelSearch;
+use crate::boxes::Side;
 use crate::error::{Error, Result};
-use crate::measure::{Side, evaluate};
-use crate::ordering::Ordering;
-use crate::points::PointSet;
-use crate::problem::{Measure, Problem};
-use crate::target::Target;
+use crate::evaluate::evaluate;
+use crate::problem::ordering::Ordering;
+use crate::problem::points::PointSet;
+use crate::problem::target::Target;
+use crate::problem::{Family, Problem};
 
 /// Coefficients at most: an exported file stays near 200 MB, and one step of the engine well under half a second.
 const MAX_EXPORTED: f64 = 2e7;
@@ -23,7 +24,8 @@ const MAX_SOLVED: f64 = 4e5;
 const START_TOLERANCE: f64 = 1e-7;
 
 /// A way to write the problem as a mixed-integer model with products.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Formulation {
     /// Binaries order the points' heights. For star discrepancy in two dimensions.
@@ -64,11 +66,11 @@ impl Model {
     /// # Errors
     /// If the formulation does not cover the problem, or the file would be past the limit on its size.
     pub fn to_lp(self, problem: &Problem) -> Result<Vec<u8>> {
-        self.check(problem, MAX_EXPORTED)?;
+        let family = self.check(problem, MAX_EXPORTED)?;
         let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
         let title =
             format!("stardisc model, version 1: {:?}, {measure} discrepancy, n = {n}, d = {dim}", self.formulation);
-        in_memory(|sink| export::write_model(&self.algebra(problem), &title, sink))
+        in_memory(|sink| export::write_model(&self.algebra(problem, family), &title, sink))
     }
 
     /// A warm start for [`Self::to_lp`]'s model from `points`: one name and value a line.
@@ -78,13 +80,13 @@ impl Model {
     /// # Errors
     /// As [`Self::to_lp`], and if the set has another size or cannot be made to satisfy the model.
     pub fn to_solution(self, problem: &Problem, points: &PointSet) -> Result<Vec<u8>> {
-        self.check(problem, MAX_EXPORTED)?;
+        let family = self.check(problem, MAX_EXPORTED)?;
         problem.check_start(points)?;
         let discrepancy = evaluate(points, problem.measure())?.discrepancy;
-        let is_shifted = self.strengthened && problem.measure() == Measure::Star;
+        let is_shifted = self.strengthened && family.is_from_origin();
         let (ordering, lines) =
             Ordering::split(&if is_shifted { spaced(points, discrepancy)? } else { points.clone() });
-        let algebra = self.algebra(problem);
+        let algebra = self.algebra(problem, family);
         let values = algebra.values(&ordering, &lines, discrepancy);
         if algebra.violation(&values) > START_TOLERANCE {
             return Err(Error::Unsupported(
@@ -98,20 +100,24 @@ impl Model {
         if self.separation != 0.0 {
             return Err(Error::Unsupported("a model with a separation gives no lower bound".into()));
         }
-        self.check(problem, MAX_SOLVED)
+        self.check(problem, MAX_SOLVED).map(drop)
     }
 
-    pub(super) fn search(self, problem: &Problem, target: Target) -> ModelSearch {
-        ModelSearch::new(self.algebra(problem), target)
+    pub(super) fn search(self, problem: &Problem, family: Family, target: Target) -> ModelSearch {
+        ModelSearch::new(self.algebra(problem, family), target)
     }
 
-    fn check(self, problem: &Problem, most: f64) -> Result<()> {
+    /// The boxes of `problem`, if this model covers it with at most `most` coefficients.
+    fn check(self, problem: &Problem, most: f64) -> Result<Family> {
         let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
+        let family = problem
+            .family()
+            .ok_or_else(|| Error::Unsupported(format!("there is no model of {measure} discrepancy")))?;
         if !(0.0..1.0 / n as f64).contains(&self.separation) {
             return Err(Error::Invalid(format!("the separation must be from 0 to below 1/n, not {}", self.separation)));
         }
         let coefficients = match self.formulation {
-            Formulation::Classical if (dim, measure) == (2, Measure::Star) => 4.0 * (n as f64).powi(3),
+            Formulation::Classical if dim == 2 && family.is_from_origin() => 4.0 * (n as f64).powi(3),
             Formulation::Classical => {
                 return Err(Error::Unsupported(
                     "the classical model is for star discrepancy in two dimensions: use the assignment model".into(),
@@ -122,7 +128,7 @@ impl Model {
             }
             Formulation::Assignment if n > 1000 => f64::INFINITY,
             Formulation::Assignment => {
-                2.0 * ((measure.intervals(n, Side::Open).len() * n) as f64 / 2.0).powi(dim as i32)
+                2.0 * ((family.intervals(n, Side::Open).len() * n) as f64 / 2.0).powi(dim as i32)
             }
         };
         if coefficients > most {
@@ -130,13 +136,15 @@ impl Model {
                 "this model would have more coefficients than the limit of {most:e}: use a smaller n"
             )));
         }
-        Ok(())
+        Ok(family)
     }
 
-    fn algebra(self, problem: &Problem) -> Algebra {
+    fn algebra(self, problem: &Problem, family: Family) -> Algebra {
         match self.formulation {
             Formulation::Classical => formulations::classical(problem.n(), self.strengthened, self.separation),
-            Formulation::Assignment => formulations::assignment(problem, self.strengthened, self.separation),
+            Formulation::Assignment => {
+                formulations::assignment((problem.n(), problem.dim()), family, self.strengthened, self.separation)
+            }
         }
     }
 }

@@ -6,9 +6,9 @@
 use rand::Rng;
 
 use crate::meter::Meter;
-use crate::place::lines::even_lines;
-use crate::points::PointSet;
-use crate::problem::Measure;
+use crate::place::coordinates::even_lines;
+use crate::problem::Family;
+use crate::problem::points::PointSet;
 use crate::search::soft::{Climate, SoftSet};
 use crate::search::{Random, Searcher, Shared};
 
@@ -49,6 +49,7 @@ struct Episode {
 }
 
 pub(in crate::search) struct Cooling {
+    family: Family,
     rng: Random,
     episode: Option<Episode>,
     /// The length of the last episode, in sweeps of one axis.
@@ -58,13 +59,13 @@ pub(in crate::search) struct Cooling {
 }
 
 impl Cooling {
-    pub(in crate::search) fn new(rng: Random) -> Self {
-        Self { rng, episode: None, sweeps: 10.0, sweep_work: 0.0 }
+    pub(in crate::search) fn new(family: Family, rng: Random) -> Self {
+        Self { family, rng, episode: None, sweeps: 10.0, sweep_work: 0.0 }
     }
 
     /// More boxes meet at each coordinate under the other measures and in more dimensions, so they take more heat.
     fn heat(&mut self, shared: &Shared<'_>) -> f64 {
-        let usual = if (shared.dim, shared.problem.measure()) == (3, Measure::Star) { 1.0 } else { 1.6 };
+        let usual = if shared.dim == 3 && self.family.is_from_origin() { 1.0 } else { 1.6 };
         usual * 2_f64.powf(self.rng.random_range(-0.6..0.6))
     }
 
@@ -83,7 +84,7 @@ impl Cooling {
         let depth = if dim > 3 && n <= 30 { self.rng.random_range(1.0..DEEPEST) } else { 1.0 };
         let (base, heat) = (level * (1.0 - depth * (1.0 - TARGET_SHARE)), depth * self.heat(shared));
         let climate = Climate { scaled_target: base as f32, temperature: (heat * HOT) as f32 };
-        let set = SoftSet::new(&points, shared.problem);
+        let set = SoftSet::new(&points, shared.problem, self.family);
         Episode { set, length: length.max(1.0), done: 0.0, base, heat, climate, level, best: None }
     }
 }

@@ -7,10 +7,10 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use crate::measure::critical::face;
+use crate::boxes::critical::face;
 use crate::meter::Meter;
-use crate::ordering::Ordering;
 use crate::place::network::Network;
+use crate::problem::ordering::Ordering;
 use crate::search::{Random, Searcher, Shared};
 
 // Halving or doubling any one of these moves the mean result for n = 90 to 420 by under 0.2%.

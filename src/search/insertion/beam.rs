@@ -9,11 +9,11 @@ use std::collections::HashMap;
 use rand::Rng;
 
 use crate::meter::Meter;
-use crate::ordering::{Ordering, inverse};
 use crate::place::frontier::{Choices, Frontier, Limits, bits};
 use crate::place::network::Network;
+use crate::problem::ordering::{Ordering, inverse};
+use crate::problem::target::Target;
 use crate::search::{Random, Searcher, Shared};
-use crate::target::Target;
 
 /// The frontiers of one thread's beam stay within this many bytes.
 const MEMORY: usize = 128 << 20;

@@ -7,9 +7,10 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 
 use crate::meter::Meter;
-use crate::ordering::Ordering;
-use crate::place::lines::even_lines;
-use crate::points::PointSet;
+use crate::place::coordinates::even_lines;
+use crate::problem::Family;
+use crate::problem::ordering::Ordering;
+use crate::problem::points::PointSet;
 use crate::search::soft::{Climate, SoftSet};
 use crate::search::{Random, Searcher, Shared};
 
@@ -24,14 +25,15 @@ const SWEEPS: usize = 3;
 const LAST_SWEEPS: usize = 20;
 
 pub(in crate::search) struct Growth {
+    family: Family,
     rng: Random,
     /// The set that is settling, and the sweeps it has left.
     set: Option<(SoftSet, usize)>,
 }
 
 impl Growth {
-    pub(in crate::search) fn new(rng: Random) -> Self {
-        Self { rng, set: None }
+    pub(in crate::search) fn new(family: Family, rng: Random) -> Self {
+        Self { family, rng, set: None }
     }
 
     /// Without some of the points after the first `kept`.
@@ -56,7 +58,7 @@ impl Growth {
         meter.spend(CANDIDATES * dim * (n + 5));
         let ordering = Ordering::split(&PointSet::from_fn(n, dim, |point, axis| coordinates[point * dim + axis])).0;
         let sweeps = if n == shared.n { LAST_SWEEPS } else { SWEEPS };
-        self.set = Some((SoftSet::new(&ordering.join(&even_lines(n, dim)), shared.problem), sweeps * dim));
+        self.set = Some((SoftSet::new(&ordering.join(&even_lines(n, dim)), shared.problem, self.family), sweeps * dim));
     }
 }
 

@@ -8,8 +8,8 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use crate::meter::Meter;
-use crate::ordering::Ordering;
 use crate::place::network::Network;
+use crate::problem::ordering::Ordering;
 use crate::search::{Random, Searcher, Shared};
 
 /// The share of draws that are near an elite lattice, and the size of the elite. Both help from n = 150 up.

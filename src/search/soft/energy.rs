@@ -4,7 +4,7 @@
 //! the points below that face. So a move along an axis changes the energy of the
 //! coordinates it passes, and of no other on that axis.
 
-use super::layout::Layout;
+use super::ranked::Ranked;
 use crate::simd::{larger, vectorised};
 
 const LANES: usize = 16;
@@ -97,53 +97,53 @@ impl Slabs {
     }
 
     /// The energy of `point`'s coordinate on `axis`.
-    pub(super) fn energy(&mut self, layout: &Layout, axis: usize, point: usize, scaled_target: f32) -> Energy {
+    pub(super) fn energy(&mut self, ranked: &Ranked, axis: usize, point: usize, scaled_target: f32) -> Energy {
         self.axes.clear();
-        self.axes.extend((0..layout.dim()).filter(|&other| other != axis));
-        let ranks = &layout.ranks[axis];
+        self.axes.extend((0..ranked.dim()).filter(|&other| other != axis));
+        let ranks = &ranked.ranks[axis];
         for (list, &along) in self.inside[0].iter_mut().zip(self.axes.iter().rev()) {
-            keep_up_to(list, &layout.order[along], ranks, ranks[point]);
+            keep_up_to(list, &ranked.order[along], ranks, ranks[point]);
         }
         self.chosen.clear();
         self.chosen.push(point);
         self.sum = Energy::default();
-        self.work += 30 + layout.n();
-        let faces = Faces { volume: layout.n() as f32, closed_target: scaled_target, open_target: scaled_target - 1.0 };
-        self.choose_face(layout, 0, faces, layout.coordinates[axis][point]);
+        self.work += 30 + ranked.n();
+        let faces = Faces { volume: ranked.n() as f32, closed_target: scaled_target, open_target: scaled_target - 1.0 };
+        self.choose_face(ranked, 0, faces, ranked.coordinates[axis][point]);
         self.sum
     }
 
     /// The lowest rank on `axis` at which a face keeps the chosen points inside.
-    fn floor(&self, layout: &Layout, axis: usize) -> u16 {
-        self.chosen.iter().map(|&point| layout.ranks[axis][point]).max().unwrap_or(0)
+    fn floor(&self, ranked: &Ranked, axis: usize) -> u16 {
+        self.chosen.iter().map(|&point| ranked.ranks[axis][point]).max().unwrap_or(0)
     }
 
-    fn choose_face(&mut self, layout: &Layout, depth: usize, faces: Faces, value: f32) {
+    fn choose_face(&mut self, ranked: &Ranked, depth: usize, faces: Faces, value: f32) {
         if faces.closed_target.min(faces.open_target) > NEVER / 2.0 {
             return;
         }
         if depth + 2 >= self.axes.len() {
-            self.fill_plane(layout, depth, faces);
+            self.fill_plane(ranked, depth, faces);
             return add_plane(&self.plane, value, &mut self.sum);
         }
         let axis = self.axes[depth];
-        let (ranks, floor) = (&layout.ranks[axis], self.floor(layout, axis));
+        let (ranks, floor) = (&ranked.ranks[axis], self.floor(ranked, axis));
         for at in 0..self.inside[depth][0].len() {
             let point = usize::from(self.inside[depth][0][at]);
             if ranks[point] >= floor {
                 self.narrow(depth, ranks, ranks[point]);
                 self.chosen.push(point);
                 self.choose_face(
-                    layout,
+                    ranked,
                     depth + 1,
-                    faces.at_point(layout.coordinates[axis][point], ranks[point] > floor),
+                    faces.at_point(ranked.coordinates[axis][point], ranks[point] > floor),
                     value,
                 );
                 self.chosen.pop();
             }
         }
         self.narrow(depth, ranks, u16::MAX);
-        self.choose_face(layout, depth + 1, faces.at_wall(), value);
+        self.choose_face(ranked, depth + 1, faces.at_wall(), value);
     }
 
     fn narrow(&mut self, depth: usize, ranks: &[u16], last: u16) {
@@ -155,11 +155,11 @@ impl Slabs {
         }
     }
 
-    fn fill_plane(&mut self, layout: &Layout, depth: usize, faces: Faces) {
+    fn fill_plane(&mut self, ranked: &Ranked, depth: usize, faces: Faces) {
         let last = self.axes[self.axes.len() - 1];
-        let (last_ranks, last_floor) = (&layout.ranks[last], self.floor(layout, last));
+        let (last_ranks, last_floor) = (&ranked.ranks[last], self.floor(ranked, last));
         let last_rank = |point: &u16| f32::from(last_ranks[usize::from(*point)]);
-        let second = self.axes.len().checked_sub(2).map(|at| (self.axes[at], self.floor(layout, self.axes[at])));
+        let second = self.axes.len().checked_sub(2).map(|at| (self.axes[at], self.floor(ranked, self.axes[at])));
         let ([by_last, by_second], plane) = (&self.inside[depth], &mut self.plane);
         let columns = &by_last[by_last.partition_point(|&point| last_ranks[usize::from(point)] < last_floor)..];
 
@@ -167,12 +167,12 @@ impl Slabs {
         plane.below.clear();
         plane.row_ranks.clear();
         if let Some((axis, floor)) = second {
-            let ranks = &layout.ranks[axis];
+            let ranks = &ranked.ranks[axis];
             let (below, rows) =
                 by_second.split_at(by_second.partition_point(|&point| ranks[usize::from(point)] < floor));
             plane.below.extend(below.iter().map(last_rank));
             plane.rows.extend(rows.iter().map(|point| {
-                let (rank, length) = (ranks[usize::from(*point)], layout.coordinates[axis][usize::from(*point)]);
+                let (rank, length) = (ranks[usize::from(*point)], ranked.coordinates[axis][usize::from(*point)]);
                 Row { faces: faces.at_point(length, rank > floor), rank: rank.into(), from: last_rank(point) }
             }));
             plane.rows.push(Row { faces: faces.at_wall(), rank: NEVER / 2.0, from: -1.0 });
@@ -184,7 +184,7 @@ impl Slabs {
         plane.ranks.clear();
         plane.ranks.extend(columns.iter().map(last_rank));
         plane.lengths.clear();
-        plane.lengths.extend(columns.iter().map(|&point| layout.coordinates[last][usize::from(point)]));
+        plane.lengths.extend(columns.iter().map(|&point| ranked.coordinates[last][usize::from(point)]));
         if second.is_none() {
             plane.below.extend(by_last.iter().map(last_rank));
         }

@@ -4,7 +4,7 @@
 
 mod energy;
 mod field;
-mod layout;
+mod ranked;
 mod strips;
 #[cfg(test)]
 mod tests;
@@ -15,8 +15,8 @@ use self::energy::Energy;
 use self::field::Field;
 use super::Random;
 use crate::meter::Meter;
-use crate::points::PointSet;
-use crate::problem::Problem;
+use crate::problem::points::PointSet;
+use crate::problem::{Family, Problem};
 
 /// The farthest two ranks that are exchanged.
 const MAX_DISTANCE: usize = 8;
@@ -49,10 +49,10 @@ pub(super) struct SoftSet {
 
 impl SoftSet {
     /// The points that `problem` keeps take the place of their nearest in `points`.
-    pub(super) fn new(points: &PointSet, problem: &Problem) -> Self {
+    pub(super) fn new(points: &PointSet, problem: &Problem, family: Family) -> Self {
         let energies = vec![Energy::default(); points.n()];
         Self {
-            field: Field::new(&problem.conformed(points), problem.measure()),
+            field: Field::new(&problem.conformed(points), family),
             kept: problem.kept_count(),
             axis: 0,
             step: 0,
@@ -62,7 +62,7 @@ impl SoftSet {
     }
 
     pub(super) fn points(&self) -> PointSet {
-        self.field.layout().points()
+        self.field.ranked().points()
     }
 
     /// The number of sweeps finished.
@@ -72,7 +72,7 @@ impl SoftSet {
 
     /// Carries on with the sweep of one axis. Once that is done, gives the largest scaled violation along it.
     pub(super) fn sweep(&mut self, climate: Climate, rng: &mut Random, meter: &mut Meter<'_>) -> Option<f32> {
-        let n = self.field.layout().n();
+        let n = self.field.ranked().n();
         let steps = if n > 1 { n + EXCHANGES * n } else { n };
         while self.step < steps {
             if !meter.running() {
@@ -88,7 +88,7 @@ impl SoftSet {
             meter.spend(self.field.take_work() + 20);
         }
         self.sweeps += 1;
-        (self.axis, self.step) = ((self.axis + 1) % self.field.layout().dim(), 0);
+        (self.axis, self.step) = ((self.axis + 1) % self.field.ranked().dim(), 0);
         Some(self.energies.iter().fold(0.0, |worst, energy| energy.worst.max(worst)))
     }
 
@@ -97,7 +97,7 @@ impl SoftSet {
     }
 
     fn is_kept(&self, rank: usize) -> bool {
-        self.field.layout().point(self.axis, rank) < self.kept
+        self.field.ranked().point(self.axis, rank) < self.kept
     }
 
     /// The Newton step of a coordinate, kept between its neighbours.
@@ -105,10 +105,10 @@ impl SoftSet {
         if energy.stiffness == 0.0 || self.is_kept(rank) {
             return 0.0;
         }
-        let line = |rank| self.field.layout().line(self.axis, rank);
+        let line = |rank| self.field.ranked().line(self.axis, rank);
         let (low, high) = (
             rank.checked_sub(1).map_or(0.0, line),
-            if rank + 1 < self.field.layout().n() { line(rank + 1) } else { 1.0 },
+            if rank + 1 < self.field.ranked().n() { line(rank + 1) } else { 1.0 },
         );
         (line(rank) + energy.pull / energy.stiffness).max(low).min(high) - line(rank)
     }
@@ -121,7 +121,7 @@ impl SoftSet {
 
     /// Takes the Newton step, or part of it, if that lowers the energy.
     fn relax(&mut self, rank: usize, energy: Energy, climate: Climate) -> Energy {
-        let (before, mut step) = (self.field.layout().line(self.axis, rank), self.newton_step(rank, energy));
+        let (before, mut step) = (self.field.ranked().line(self.axis, rank), self.newton_step(rank, energy));
         if energy.value - self.promise(rank, energy) <= NEGLIGIBLE * climate.temperature {
             return energy;
         }
@@ -138,7 +138,7 @@ impl SoftSet {
     }
 
     fn try_exchange(&mut self, climate: Climate, rng: &mut Random) {
-        let (n, axis) = (self.field.layout().n(), self.axis);
+        let (n, axis) = (self.field.ranked().n(), self.axis);
         let mut distance = 1;
         while distance < MAX_DISTANCE.min(n - 1) && rng.random_bool(FARTHER) {
             distance += 1;
@@ -158,12 +158,12 @@ impl SoftSet {
         let before: f32 = self.energies[ranks.clone()].iter().map(|energy| energy.value).sum();
         let allowed = before - climate.temperature * (1.0 - rng.random::<f32>()).ln();
         let lines: [f32; MAX_DISTANCE + 1] =
-            std::array::from_fn(|at| self.field.layout().line(axis, (low + at).min(n - 1)));
+            std::array::from_fn(|at| self.field.ranked().line(axis, (low + at).min(n - 1)));
         self.field.exchange(axis, low, low + distance);
         if let Some(still) = kept.iter().position(|&kept| kept) {
-            let layout = self.field.layout();
+            let ranked = self.field.ranked();
             let beyond = if still == 0 { low.checked_sub(1) } else { Some(low + 2).filter(|&rank| rank < n) };
-            let beyond = beyond.map_or(still as f32, |rank| layout.line(axis, rank));
+            let beyond = beyond.map_or(still as f32, |rank| ranked.line(axis, rank));
             self.field.set_line(axis, low + 1 - still, lines[still]);
             self.field.set_line(axis, low + still, lines[still] + (beyond - lines[still]) * rng.random::<f32>());
         }

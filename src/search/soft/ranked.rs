@@ -1,11 +1,11 @@
 //! A set whose ranks and coordinates both change cheaply.
 
-use crate::ordering::inverse;
-use crate::points::PointSet;
+use crate::problem::ordering::inverse;
+use crate::problem::points::PointSet;
 
 /// Single precision is enough to search with: a result is placed and evaluated exactly afterwards.
 #[derive(Clone)]
-pub(super) struct Layout {
+pub(super) struct Ranked {
     /// `ranks[axis][point]`.
     pub(super) ranks: Vec<Vec<u16>>,
     /// `order[axis][rank]`: the point.
@@ -14,7 +14,7 @@ pub(super) struct Layout {
     pub(super) coordinates: Vec<Vec<f32>>,
 }
 
-impl Layout {
+impl Ranked {
     pub(super) fn new(points: &PointSet) -> Self {
         let narrow = |list: &[usize]| list.iter().map(|&value| value as u16).collect();
         let orders: Vec<_> = (0..points.dim()).map(|axis| points.sorted_along(axis)).collect();

@@ -1,14 +1,14 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::measure::critical;
-use crate::measure::family::{critical_boxes, positions};
-use crate::ordering::Ordering;
-use crate::place::lines::even_lines;
+use crate::boxes::critical;
+use crate::boxes::family::{critical_boxes, positions};
+use crate::place::coordinates::even_lines;
 use crate::problem::Measure;
+use crate::problem::ordering::Ordering;
 use crate::testing::{MEASURES, any_ordering, awkward_set, problem, seeded, unlimited};
 
-/// The energy of each rank on `axis`, box by box.
+/// The energy of each rank on `axis`, box by box: the plain twin of `add_plane`.
 fn plain_energies(points: &PointSet, axis: usize, scaled_target: f64) -> Vec<f64> {
     let ((ordering, lines), n) = (Ordering::split(points), points.n());
     let mut energies = vec![0.0; n];
@@ -31,7 +31,7 @@ proptest! {
         scaled_target in 0.5..3.0_f32,
     ) {
         let points = points.off_the_edges();
-        let mut set = SoftSet::new(&points, &problem(points.n(), points.dim(), Measure::Star));
+        let mut set = SoftSet::new(&points, &problem(points.n(), points.dim(), Measure::Star), Family::Star);
         for axis in 0..points.dim() {
             set.axis = axis;
             for (rank, plain) in plain_energies(&points, axis, scaled_target.into()).into_iter().enumerate() {
@@ -50,13 +50,13 @@ proptest! {
         let n = ordering.n();
         prop_assume!(n > 2);
         let lines = even_lines(n, 2).iter().map(|line| line.iter().map(|value| value.powf(bend)).collect()).collect();
-        let (mut set, mut worst) = (SoftSet::new(&ordering.join(&lines), &problem(n, 2, measure)), 0.0_f32);
+        let (mut set, mut worst) = (SoftSet::new(&ordering.join(&lines), &problem(n, 2, measure), measure.family().unwrap()), 0.0_f32);
         for (axis, rank) in (0..2).flat_map(|axis| (0..n).map(move |rank| (axis, rank))) {
             set.axis = axis;
             worst = worst.max(set.measure(rank, Climate { scaled_target: 1.0, temperature: 0.0 }).worst);
         }
         let at: Vec<_> = lines.iter().map(|line| positions(line)).collect();
-        let boxes = critical_boxes(&ordering, measure);
+        let boxes = critical_boxes(&ordering, measure.family().unwrap());
         let locals = boxes.iter().map(|counted| counted.side.sign() * (counted.count as f64 - n as f64 * counted.volume(&at)));
         prop_assert!((f64::from(worst) + 1.0 - locals.fold(1.0, f64::max)).abs() < 1e-4);
     }

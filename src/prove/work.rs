@@ -1,0 +1,82 @@
+//! What proofs and rungs cost, and which relaxation is cheapest. Nothing here affects soundness.
+//!
+//! Every fitted constant of the plan is here. `make experiments ARGS=work` fits the growth of a proof's work again
+//! from the stored proof times; the others are read off runs of single rungs, as `docs/method.md` describes.
+
+use crate::problem::Family;
+
+/// Each rung should cost about this many times the last: then the bound rises steadily, for a third of the time.
+pub(super) const COST_RATIO: f64 = 3.0;
+/// No run has refuted a higher scaled target from the star boxes of two axes.
+pub(super) const PLANAR_REACH: f64 = 1.34;
+/// The work of the proof at which the learning engine overtakes the column engine.
+pub(super) const COLUMN_WORK: f64 = 1.3e9;
+/// Past this much work for the whole proof, fewer axes or only the star boxes give more, sooner.
+pub(super) const WORTH_TRYING: f64 = 3.1e11;
+/// Cuts times cells at most, which keeps a solver under about 300 MB.
+const MAX_SIZE: f64 = 200_000.0;
+
+/// The work of finding and proving the optimum of `n` points.
+pub(super) fn proof_work(family: Family, dim: usize, n: usize) -> f64 {
+    // The n whose proof takes one second of one core, and the factor for each further point.
+    let (one_second, growth): (f64, f64) = match (family, dim) {
+        (Family::Star, ..=2) => (23.7, 1.35),
+        (Family::Star, 3) => (7.2, 2.81),
+        (Family::Star, 4) => (4.0, 10.58),
+        // These two are not fitted: they reach four and three points.
+        (Family::Star, 5..=6) => (7.0 - dim as f64, 10.58),
+        (Family::Corner, 2) => (12.8, 1.30),
+        (Family::Extreme, 2) => (6.0, 2.59),
+        (Family::Periodic, 2) => (6.4, 3.64),
+        (Family::Star | Family::Corner | Family::Extreme | Family::Periodic, _) => return f64::INFINITY,
+    };
+    1e9 * growth.powf(n as f64 - one_second)
+}
+
+/// The proof itself is tried once it should cost no more than this many times the last rung.
+/// Off the plane the whole relaxation is much dearer than a lower rung's.
+pub(super) fn leap_ratio(is_planar: bool) -> f64 {
+    if is_planar { 40.0 } else { 5.0 }
+}
+
+/// The rise in the scaled target that multiplies a rung's work by [`COST_RATIO`], at most.
+pub(super) fn usual_step(family: Family, dim: usize, scaled_target: f64) -> f64 {
+    match (family, dim) {
+        (Family::Star, 2) => (0.3 * (1.32 - scaled_target)).max(0.016),
+        (Family::Star, 3) => (0.45 * (1.68 - scaled_target)).clamp(0.04, 0.16),
+        (Family::Corner, _) => 0.08,
+        (Family::Star | Family::Extreme | Family::Periodic, _) => 0.16,
+    }
+}
+
+/// How many times a certified rung is halved, so that little is lost when a run is killed.
+pub(super) fn halvings(dim: usize, scaled_target: f64) -> u32 {
+    (if dim == 2 { (scaled_target - 1.26) / 0.016 } else { (scaled_target - 1.55) / 0.03 }).clamp(0.0, 4.0) as u32
+}
+
+/// The cut positions on each axis and the grid cells with which a target is refuted fastest.
+/// Both grow with the target, and the side also with each `widening` of a corner that was too small.
+pub(super) fn relaxation(
+    family: Family,
+    (n, dim): (usize, usize),
+    scaled_target: f64,
+    widening: i32,
+    is_top: bool,
+) -> (usize, usize) {
+    let (side, cells) = match (family, dim) {
+        (Family::Corner, _) => return (n + 1, 24),
+        (Family::Extreme | Family::Periodic, _) => return (n + 1, 8),
+        (Family::Star, 2) => {
+            let points = (3.0 + 4.0 * (30.0 * (scaled_target - 1.275)).exp()) * 1.3_f64.powi(widening);
+            ((points * n as f64).sqrt(), (32.0 + 150.0 * (scaled_target - 1.275)).clamp(8.0, 40.0))
+        }
+        (Family::Star, _) => {
+            let (rise, finest) = (scaled_target - 1.32, if dim == 3 { 20.0 } else { 8.0 });
+            let side = (1.7 * (2.5 * rise).exp() * (n as f64).powf(0.27)).max(4.0) + f64::from(widening);
+            (side, if is_top { finest } else { (6.0 * (2.8 * rise).exp()).clamp(5.0, finest) })
+        }
+    };
+    let side = side.min(n as f64) as usize + 1;
+    let side = if is_top || 5 * side > 4 * n { n + 1 } else { side };
+    (side.min(((MAX_SIZE / cells).powf(1.0 / dim as f64) as usize).max(2)), cells as usize)
+}

@@ -1,0 +1,157 @@
+//! The rules of `docs/architecture.md` that the compiler does not keep.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+/// From the bottom up. A module may import only from earlier ones.
+const LAYERS: &str = "error names simd status meter threads atomic problem boxes evaluate incumbent place certificate \
+                      verify prove search solve catalogue io plot";
+/// Beside these the verifier may import only what lies below `problem`, which knows nothing of point sets.
+const VERIFIER_MAY_USE: [&str; 3] = ["problem", "certificate", "verify"];
+
+/// The text of each module, by its path such as `io::text`.
+type Sources = BTreeMap<String, String>;
+
+fn sources(folder: &Path, module: &str, found: &mut Sources) {
+    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let inner = if name == "mod" { module.into() } else { format!("{module}::{name}") };
+        if path.is_file() {
+            found.insert(inner.trim_start_matches(':').into(), std::fs::read_to_string(&path).unwrap());
+        } else if name != "bin" {
+            sources(&path, &inner, found);
+        }
+    }
+}
+
+fn library() -> Sources {
+    let mut found = Sources::new();
+    sources(Path::new("src"), "", &mut found);
+    found
+}
+
+/// Without comments and tests.
+fn code(module: &str, text: &str) -> String {
+    let is_test = ["lib", "testing"].contains(&module) || module.ends_with("tests");
+    let text = if is_test { "" } else { text.split("#[cfg(test)]\nmod tests {").next().unwrap() };
+    text.lines().map(|line| line.split("//").next().unwrap()).collect::<Vec<_>>().join("\n")
+}
+
+/// The paths of the use tree at the start of `text`.
+fn expand(text: &mut &str) -> Vec<String> {
+    let end = text.find(|mark: char| !mark.is_alphanumeric() && !"_:".contains(mark)).unwrap_or(text.len());
+    let (prefix, rest) = text.split_at(end);
+    *text = rest;
+    let mut paths = Vec::new();
+    while prefix.ends_with(':') && text.starts_with(if paths.is_empty() { '{' } else { ',' }) {
+        *text = text[1..].trim_start();
+        paths.extend(expand(text).into_iter().map(|path| format!("{prefix}{path}")));
+        *text = &text[text.find([',', '}']).unwrap()..];
+    }
+    if paths.is_empty() {
+        return vec![prefix.into()];
+    }
+    *text = &text[1..];
+    paths
+}
+
+/// Every path in `module` that starts with `crate`, `super` or `self`, from the root.
+fn paths(module: &str, sources: &Sources) -> Vec<Vec<String>> {
+    let code = code(module, &sources[module]);
+    let starts = ["crate::", "super::", "self::"].into_iter().flat_map(|root| code.match_indices(root));
+    let absolute = |path: String| {
+        let mut whole: Vec<String> = module.split("::").map(Into::into).collect();
+        for segment in path.split("::") {
+            match segment {
+                "crate" => whole.clear(),
+                "super" => _ = whole.pop(),
+                "self" | "" => {}
+                _ => whole.push(segment.into()),
+            }
+        }
+        whole
+    };
+    starts
+        .filter(|(at, _)| !code[..*at].ends_with(':'))
+        .flat_map(|(at, _)| expand(&mut &code[at..]))
+        .map(absolute)
+        .collect()
+}
+
+/// The module that defines what `path` names, through any re-exports. What is in no module is the library's root.
+fn home(path: &[String], sources: &Sources) -> String {
+    let Some(depth) = (1..=path.len()).rfind(|&depth| sources.contains_key(&path[..depth].join("::"))) else {
+        return "lib".into();
+    };
+    let module = path[..depth].join("::");
+    let is_export = |other: &Vec<String>| {
+        other.len() > depth + 1 && other.starts_with(&path[..depth]) && other.last() == path.get(depth)
+    };
+    paths(&module, sources).into_iter().find(is_export).map_or(module, |export| home(&export, sources))
+}
+
+fn faults(sources: &Sources) -> Vec<String> {
+    let top = |module: &str| module.split("::").next().unwrap().to_owned();
+    let level = |module: &str| LAYERS.split_whitespace().position(|layer| layer == top(module)).unwrap_or(usize::MAX);
+    let (mut faults, mut imports) = (Vec::new(), BTreeMap::<&str, BTreeSet<String>>::new());
+    for module in sources.keys() {
+        for used in paths(module, sources).iter().map(|path| home(path, sources)) {
+            if level(&used) > level(module) || level(module) == usize::MAX {
+                faults.push(format!("{module} imports {used}, which is not below it"));
+            } else if top(module) == "verify"
+                && level(&used) >= level("problem")
+                && !VERIFIER_MAY_USE.contains(&&*top(&used))
+            {
+                faults.push(format!("the verifier's {module} imports the solver's {used}"));
+            } else if *module != used && !module.starts_with(&format!("{used}::")) {
+                // A folder's `mod.rs` may define what its files share.
+                imports.entry(module).or_default().insert(used);
+            }
+        }
+    }
+    // What imports nothing that is left cannot be on a circle.
+    while let Some(&free) = imports
+        .iter()
+        .find(|(_, used)| used.iter().all(|used| !imports.contains_key(&**used)))
+        .map(|(module, _)| module)
+    {
+        imports.remove(free);
+    }
+    faults.extend((!imports.is_empty()).then(|| format!("there is a circle among {:?}", imports.keys())));
+    faults
+}
+
+#[test]
+fn imports_point_down_the_layers() {
+    assert_eq!(faults(&library()), [""; 0]);
+}
+
+#[test]
+fn a_wrong_import_is_caught() {
+    for (module, import, fault) in [
+        (
+            "place::linear",
+            "use crate::{error::Error, solve::{Outcome, Settings}};",
+            "imports solve::outcome, which is not",
+        ),
+        ("boxes::shift", "fn f() { crate::evaluate_with(); }", "imports lib"),
+        ("verify::lrat", "use crate::place::Bounder;", "the verifier's verify::lrat imports the solver's place"),
+        ("io::bounds", "use super::Table;", "a circle"),
+    ] {
+        let mut sources = library();
+        sources.get_mut(module).unwrap().insert_str(0, import);
+        assert!(faults(&sources).iter().any(|found| found.contains(fault)), "{import}: {:?}", faults(&sources));
+    }
+}
+
+#[test]
+fn every_vectorised_function_has_a_plain_twin() {
+    let sources = library();
+    let twins: Vec<&str> =
+        sources.values().flat_map(|text| text.lines()).filter(|line| line.contains("plain twin of")).collect();
+    let blocks: Vec<&str> = sources.values().flat_map(|text| text.split("\nvectorised! {").skip(1)).collect();
+    assert!(blocks.len() >= 9);
+    for name in blocks.iter().map(|block| block.split_once("fn ").unwrap().1.split(['(', '<']).next().unwrap()) {
+        assert!(twins.iter().any(|line| line.contains(&format!("`{name}`"))), "no test is the plain twin of `{name}`");
+    }
+}
