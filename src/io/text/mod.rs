@@ -35,7 +35,12 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
         if !count.fits(table.points().n(), [table.points().dim(), width]) {
             continue;
         }
-        if reader.header.is_none() && count.blends_in(&lines) && file.read(&lines, reader).is_ok() {
+        let may_be_point = count.blends_in(&lines) && file.read(&lines, &below).is_ok();
+        if may_be_point && count.lines.start > 0 {
+            // Below a header, what looks like the points is one of them.
+            break;
+        }
+        if may_be_point && reader.header.is_none() {
             let reason =
                 format!("line {} may be a count, which is a header, or a point", lines[count.lines.start].number);
             return Err(Doubt::new(reason, [true, false].map(Choice::Header)));
