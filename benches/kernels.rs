@@ -2,7 +2,7 @@
 #![allow(missing_docs, reason = "criterion's macros make public functions")]
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use stardisc::{Baseline, Bounder, Measure, evaluate, place};
+use stardisc::{Baseline, Bounder, Measure, Problem, Settings, evaluate, place, solve};
 
 fn evaluator(criterion: &mut Criterion) {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
@@ -12,6 +12,26 @@ fn evaluator(criterion: &mut Criterion) {
         let points = Baseline::Random.generate(n, dim, 0).unwrap();
         criterion.bench_function(&format!("evaluator/{measure}/n={n},d={dim}"), |bencher| {
             bencher.iter(|| pool.install(|| evaluate(&points, measure).unwrap()));
+        });
+    }
+}
+
+/// Good sets are the hardest, so these come from a short search.
+fn regions(criterion: &mut Criterion) {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    for (measure, n, dim) in [
+        (Measure::Star, 100, 6),
+        (Measure::Star, 100, 10),
+        (Measure::Star, 100, 15),
+        (Measure::Corner, 64, 6),
+        (Measure::Centered, 1000, 20),
+    ] {
+        let problem = Problem::new(n, dim).unwrap().with_measure(measure).unwrap();
+        let mut outcome = None;
+        criterion.bench_function(&format!("good set/{measure}/n={n},d={dim}"), |bencher| {
+            let outcome = outcome
+                .get_or_insert_with(|| solve(&problem, &Settings::default().threads(1).work_budget(1000)).unwrap());
+            bencher.iter(|| pool.install(|| evaluate(outcome.points(), measure).unwrap()));
         });
     }
 }
@@ -35,6 +55,6 @@ fn placement(criterion: &mut Criterion) {
 criterion_group! {
     name = kernels;
     config = Criterion::default().sample_size(10);
-    targets = evaluator, placement
+    targets = evaluator, regions, placement
 }
 criterion_main!(kernels);

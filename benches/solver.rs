@@ -34,6 +34,9 @@ fn members(criterion: &mut Criterion) {
             bench_set(criterion, &format!("member/{member:?}/n={n},d={dim}"), || search(n, dim, &[member]));
         }
     }
+    for member in [Member::Kernel, Member::Descent] {
+        bench_set(criterion, &format!("member/{member:?}/n=50,d=8"), || search(50, 8, &[member]));
+    }
 }
 
 fn proofs(criterion: &mut Criterion) {

@@ -6,16 +6,23 @@ import fcntl
 import os
 import random
 from functools import cache
+from itertools import pairwise
 
 from lab import ROOT, SCRATCH, Report, measured, read_lines, stardisc, write_lines
 
 PATH = ROOT / "data" / "catalogue.jsonl"
-MEASURES = ["star", "corner", "extreme", "periodic"]
+MEASURES = ["star", "corner", "extreme", "periodic", "smooth"]
 SIZES = {
-    ("star", 2): [*range(1, 129), 150, 200, 250, 256, 280, 300, 400, 420, 500, 512, *range(600, 1001, 100), 1020, 1024],
-    ("star", 3): [*range(1, 33), 50, 64, 100],
-    **{(measure, 2): list(range(1, 21)) for measure in MEASURES[1:]},
+    ("star", 2): {*range(1, 129), 150, 200, 250, 256, 280, 300, 400, 420, 500, 512, *range(600, 1001, 100), 1020, 1024},
+    ("star", 3): {*range(1, 33), 50, 64, 100},
+    **{(measure, 2): set(range(1, 21)) for measure in ("corner", "extreme", "periodic")},
 }
+for _dim in range(2, 11):
+    for _measure in ("star", "corner", "smooth"):
+        _sizes = {10 * _dim, *(2**power for power in range(1, 9))}
+        # An entry has an exact value, and a corner set takes 2^d times as long to evaluate as a star set.
+        _most = {6: 128, 7: 70, 8: 32, 9: 16, 10: 16}.get(_dim, 256) if _measure == "corner" else 256
+        SIZES.setdefault((_measure, _dim), set()).update(n for n in _sizes if n <= _most)
 TOLERANCE = 1e-6
 
 
@@ -42,7 +49,8 @@ def improved(entry: Report | None, line: str, report: Report) -> Report:
 
 def offer(line: str, report: Report) -> None:
     """Takes what is better from one run. Several processes may do this at once."""
-    if report["n"] not in SIZES.get((report["measure"], report["dim"]), []):
+    is_wanted = report["n"] in SIZES.get((report["measure"], report["dim"]), [])
+    if not is_wanted or report["discrepancy"] is None or report.get("restricted"):
         return
     with open(SCRATCH / "catalogue.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
@@ -60,7 +68,49 @@ def improve(measure: str, dim: int, n: int, options: str) -> None:
         write_lines(start, [entry])
     report = measured(f"{line} --start {start.name}" if entry else line)
     offer(f"{line}, from an earlier entry" if entry else line, report)
-    print(f"{line}: {report['discrepancy']:.7f}, bound {report['lower_bound']:.7f}, {report['status']}", flush=True)
+    print(f"{line}: {report['at_most']:.7f}, bound {report['lower_bound']:.7f}, {report['status']}", flush=True)
+
+
+def shrunk(points: list[list[float]]) -> list[list[float]]:
+    """One point fewer, by the shrinking lemma of docs/bounds.md."""
+    n, edge = len(points) - 1, 1 - 1 / len(points)
+    axis = max(range(len(points[0])), key=lambda axis: max(point[axis] for point in points))
+    rest = [[*point[:axis], point[axis] / edge, *point[axis + 1 :]] for point in points if point[axis] <= edge]
+    return (rest + [[1.0] * len(points[0])] * n)[:n]
+
+
+def carry_down(options: str) -> None:
+    """Starts from the next larger star set wherever that has the lower n·D."""
+    for dim in (2, 3):
+        sizes = sorted(SIZES["star", dim], reverse=True)
+        for larger, n in pairwise(sizes):
+            entries = {entry["n"]: entry for entry in read_lines(PATH) if _key(entry)[:2] == (0, dim)}
+            if larger * entries[larger]["discrepancy"] < n * (entries[n]["discrepancy"] - 1e-9):
+                points, start = entries[larger]["points"], SCRATCH / f"start-{os.getpid()}.json"
+                while len(points) > n:
+                    points = shrunk(points)
+                write_lines(start, [{"points": points}])
+                line = f"solve -n {n} -d {dim} --engine none {options}"
+                offer(f"{line}, from the entry for n = {larger}", measured(f"{line} --start {start.name}"))
+
+
+def carry_up() -> None:
+    """Gives each entry the best bound on star discrepancy for no more points or axes, or that needs no search."""
+    entries = read_lines(PATH)
+    for entry in (entry for entry in entries if entry["measure"] != "smooth"):
+        line = f"solve -n {entry['n']} -d {entry['dim']} --work 0"
+        bounds = [(measured(line)["lower_bound"], f"{_version()} {line}")]
+        for source in entries:
+            n, dim, scaled = source["n"], source["dim"], source["n"] * source["lower_bound"]
+            is_carried = n < entry["n"] and scaled < (n + 1) * (1 - (n / (n + 1)) ** dim) - 1e-9
+            if source["measure"] == "star" and dim <= entry["dim"] and (is_carried or n == entry["n"]):
+                bounds.append((scaled / entry["n"] * (1 - 1e-15), source["bound_by"]))
+        bound, origin = max(bounds)
+        if bound > entry["discrepancy"]:
+            raise SystemExit(f"{origin} contradicts the catalogue: one of the two holds a false bound")
+        if bound > entry["lower_bound"]:
+            entry |= {"lower_bound": bound, "bound_by": origin}
+    write_lines(PATH, entries)
 
 
 def main() -> None:
@@ -75,9 +125,11 @@ def main() -> None:
     options = f"--work {arguments.work} --threads {arguments.threads} --seed {arguments.seed}"
     for (measure, dim), sizes in SIZES.items():
         if arguments.measure in (None, measure) and arguments.dim in (None, dim):
-            for n in sizes:
+            for n in sorted(sizes):
                 if not arguments.sizes or n in arguments.sizes:
                     improve(measure, dim, n, options)
+    carry_down(options)
+    carry_up()
 
 
 if __name__ == "__main__":

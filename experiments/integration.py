@@ -1,90 +1,44 @@
-"""Integration errors on Genz's six families of test functions in two dimensions, which have closed forms."""
+"""Integration errors: of the worst-box measures in the plane, of designs in more dimensions, and of replicates."""
 
-import cmath
-import math
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 
+import integrands as genz
+import numpy as np
+from integrands import Array
 from lab import Lab, Report, Table, measured
+from rivals import optimised_latin, scrambled_sobol
 
-Pair = Sequence[float]
-# A function on the unit square, and its integral.
-Integrand = tuple[Callable[[Pair], float], float]
 DRAWS = 400
-
-
-def _separable(a: Pair, u: Pair, factor: Callable[..., float], integral: Callable[..., float]) -> Integrand:
-    return lambda x: math.prod(map(factor, a, u, x)), math.prod(map(integral, a, u))
-
-
-def oscillatory(a: Pair, u: Pair) -> Integrand:
-    phase = 2 * math.pi * u[0]
-    integral = cmath.exp(1j * phase) * math.prod((cmath.exp(1j * rate) - 1) / (1j * rate) for rate in a)
-    return lambda x: math.cos(phase + a[0] * x[0] + a[1] * x[1]), integral.real
-
-
-def product_peak(a: Pair, u: Pair) -> Integrand:
-    return _separable(
-        a,
-        u,
-        lambda a, u, x: 1 / (1 + (a * (x - u)) ** 2),
-        lambda a, u: (math.atan(a * (1 - u)) + math.atan(a * u)) / a,
-    )
-
-
-def corner_peak(a: Pair, _: Pair) -> Integrand:
-    integral = (1 - 1 / (1 + a[0]) - 1 / (1 + a[1]) + 1 / (1 + a[0] + a[1])) / (2 * a[0] * a[1])
-    return lambda x: (1 + a[0] * x[0] + a[1] * x[1]) ** -3, integral
-
-
-def gaussian(a: Pair, u: Pair) -> Integrand:
-    return _separable(
-        a,
-        u,
-        lambda a, u, x: math.exp(-((a * (x - u)) ** 2)),
-        lambda a, u: math.sqrt(math.pi) * (math.erf(a * (1 - u)) + math.erf(a * u)) / (2 * a),
-    )
-
-
-def kinked(a: Pair, u: Pair) -> Integrand:
-    return _separable(
-        a,
-        u,
-        lambda a, u, x: math.exp(-a * abs(x - u)),
-        lambda a, u: (2 - math.exp(-a * u) - math.exp(-a * (1 - u))) / a,
-    )
-
-
-def discontinuous(a: Pair, u: Pair) -> Integrand:
-    return _separable(a, u, lambda a, u, x: math.exp(a * x) * (x <= u), lambda a, u: math.expm1(a * u) / a)
-
-
 # Each with the sum of its rates, which sets how hard it is.
-FAMILIES = {oscillatory: 9.0, product_peak: 7.25, corner_peak: 1.85, gaussian: 7.03, kinked: 8.0, discontinuous: 2.0}
+FAMILIES = {
+    genz.oscillatory: 9.0,
+    genz.product_peak: 7.25,
+    genz.corner_peak: 1.85,
+    genz.gaussian: 7.03,
+    genz.kinked: 8.0,
+    genz.discontinuous: 2.0,
+}
+CONTINUOUS = {genz.oscillatory: 9.0, genz.product_peak: 7.25, genz.gaussian: 7.03, genz.kinked: 7.0}
+NAMES = [family.__name__ for family in CONTINUOUS]
 
 
-def _centred(points: list[Pair]) -> list[Pair]:
-    """The same set, moved so that it has equal margins at both ends of each axis."""
-    shifts = [(1 - min(axis) - max(axis)) / 2 for axis in zip(*points, strict=True)]
-    return [[x + shift for x, shift in zip(point, shifts, strict=True)] for point in points]
+def _made(line: str) -> list[Array]:
+    return [np.array(measured(line)["points"])]
 
 
-def _errors(lines: list[str], centre: bool) -> Report:
-    """The root mean square error over random members of each family, taking the sets in turn."""
-    sets, report = [measured(line)["points"] for line in lines], {}
+def _planar_errors(lines: list[str], centre: bool) -> Report:
+    """`centre` moves each set so that it has equal margins at both ends of each axis."""
+    sets = [points for line in lines for points in _made(line)]
     if centre:
-        sets = [_centred(points) for points in sets]
-    for family, difficulty in FAMILIES.items():
-        draws, squares = random.Random(0), 0.0
-        for draw in range(DRAWS):
-            share, points = draws.uniform(0.2, 0.8), sets[draw % len(sets)]
-            function, integral = family(
-                [difficulty * share, difficulty * (1 - share)], [draws.random(), draws.random()]
-            )
-            squares += (sum(map(function, points)) / len(points) - integral) ** 2
-        report[family.__name__] = math.sqrt(squares / DRAWS)
-    return report
+        sets = [points + (1 - points.min(axis=0) - points.max(axis=0)) / 2 for points in sets]
+    source = random.Random(0)
+    draws = np.array([[source.uniform(0.2, 0.8), source.random(), source.random()] for _ in range(DRAWS)])
+    shares = np.column_stack([draws[:, 0], 1 - draws[:, 0]])
+    return {
+        family.__name__: genz.error(family, total * shares, draws[:, 1:], sets) for family, total in FAMILIES.items()
+    }
 
 
 def errors(lab: Lab) -> Iterator[Table]:
@@ -104,9 +58,57 @@ def errors(lab: Lab) -> Iterator[Table]:
         for name, lines in makers.items():
             centre = name.endswith("centred")
             run = f"{'centre and ' if centre else ''}integrate with: {lines[0]}"
-            reports.append(lab.once(run, partial(_errors, lines, centre)))
+            reports.append(lab.once(run, partial(_planar_errors, lines, centre)))
         for family in FAMILIES:
             found = [report[family.__name__] for report in reports]
             cells = [f"**{1000 * error:.2f}**" if error == min(found) else f"{1000 * error:.2f}" for error in found]
             rows.append([n, family.__name__.replace("_", " "), *cells])
     yield Table("integration", ["n", "Family", *makers], rows)
+
+
+def _errors(make: Callable[[], list[Array]]) -> Report:
+    sets = make()
+    rng, dim = np.random.default_rng(0), sets[0].shape[1]
+    weights, places = rng.uniform(1e-3, 1, (2, 5 * DRAWS, dim))
+    shares = weights / weights.sum(axis=1, keepdims=True)
+    return {family.__name__: genz.error(family, total * shares, places, sets) for family, total in CONTINUOUS.items()}
+
+
+def _ratios(lab: Lab, n: int, dim: int, run: str, make: Callable[[], list[Array]]) -> str:
+    sobol = lab.once(f"scrambled Sobol' ({n}, {dim})", partial(_errors, partial(scrambled_sobol, n, dim, 50)))
+    found = lab.once(run, partial(_errors, make))
+    return " ".join(f"{found[name] / sobol[name]:.2f}" for name in NAMES)
+
+
+def many_dimensions(lab: Lab) -> Iterator[Table]:
+    measures, rows = ["smooth", "mixture", "centered", "star"], []
+    for n, dim in lab.pick([(50, 5)], [(50, 5), (64, 6), (100, 10), (200, 20)]):
+        lines = [f"solve -n {n} -d {dim} --measure {name} --time {lab.seconds(1, 5)}" for name in measures]
+        cells = [_ratios(lab, n, dim, f"integrate with: {line}", partial(_made, line)) for line in lines]
+        rival = _ratios(lab, n, dim, f"random-cd ({n}, {dim})", partial(optimised_latin, n, dim, 3))
+        rows.append([f"({n}, {dim})", *cells, rival])
+    yield Table("averages", ["(n, d)", *(f"`{name}`" for name in measures), "SciPy `random-cd`"], rows)
+
+
+def _randomised(how: str, line: str) -> list[Array]:
+    """100 copies of the design that `line` makes."""
+    if how == "shifted and folded":
+        return list(np.array(measured(f"{line} --replicates 100")["replicates"]))
+    [points], rng = _made(line), np.random.default_rng(0)
+    if how == "shifted":
+        return [(points + rng.random(points.shape[1])) % 1 for _ in range(100)]
+    digits = (points * 2**52).astype(np.int64)
+    return [(digits ^ rng.integers(2**52, size=points.shape[1])) / 2**52 for _ in range(100)]
+
+
+def replicates(lab: Lab) -> Iterator[Table]:
+    cases = [("smooth", "shifted and folded"), ("wraparound", "shifted and folded"), ("wraparound", "shifted")]
+    cases += [("smooth", "shifted"), ("smooth", "digitally shifted")]
+    sizes, rows = lab.pick([(32, 4)], [(64, 6), (100, 10)]), []
+    for measure, how in cases:
+        row = [f"`{measure}`, {how}"]
+        for n, dim in sizes:
+            line = f"solve -n {n} -d {dim} --measure {measure} --latin --time {lab.seconds(0.3, 1)}"
+            row.append(_ratios(lab, n, dim, f"{how}: {line}", partial(_randomised, how, line)))
+        rows.append(row)
+    yield Table("replicates", ["Copies of", *(f"({n}, {dim})" for n, dim in sizes)], rows)

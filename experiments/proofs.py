@@ -80,6 +80,15 @@ def gaps(lab: Lab) -> Iterator[Table]:
     yield Table("gaps", ["n", "Best set", "Lower bound", "Gap", "Time", "Paper's set", "Its bound", "Its gap"], rows)
 
 
+def bounds(lab: Lab) -> Iterator[Table]:
+    rows = []
+    for n, dim in lab.pick([(1000, 2)], [(1000, 2), (8192, 2), (20, 3), (500, 3)]):
+        report = lab.run(f"solve -n {n} -d {dim} --time {lab.seconds(3, 60)}")
+        scaled = [f"{n * report['discrepancy']:.4f}", f"{math.floor(1e4 * n * report['lower_bound']) / 1e4:.4f}"]
+        rows.append([f"({n}, {dim})", duration(report["seconds"]), *scaled])
+    yield Table("bounds", ["(n, d)", "Time", "n·D", "n·bound"], rows)
+
+
 def lattices(lab: Lab) -> Iterator[Table]:
     rows = []
     for n in [*LATTICES, 100]:

@@ -72,14 +72,34 @@ BEST_PUBLISHED: dict[int, dict[int, float]] = {
         14: 0.1316,
         15: 0.1223,
         16: 0.1207,
-        20: 0.1390,
-        30: 0.1072,
+        20: 0.133891,
+        30: 0.090532,
         50: 0.0757,
-        100: 0.0471,
+        100: 0.039125,
         500: 0.014602,
     },
     4: {10: 0.261704, 20: 0.176601, 50: 0.097189},
-    5: {10: 0.305621, 20: 0.211900, 50: 0.118428},
+    5: {10: 0.305621, 20: 0.210643, 50: 0.118428},
+}
+# The same by n and dimension, for sets whose files we evaluated again. "≥" marks the worst box that a search found.
+PUBLISHED_FILES = {
+    n: dict(zip((4, 5, 6, 8, 10, 15, 25), values.split(", "), strict=True))
+    for n, values in {
+        20: ".1766, .2106, .2321, .2988, .3435, ≥ .4042, ≥ .5264",
+        50: ".0972, .1184, .1399, .1923, ≥ .2111, ≥ .2996, ≥ .3844",
+        100: ".0615, .0761, .0930, ≥ .1284, ≥ .1503, ≥ .2153, ≥ .2908",
+        200: ".0366, ≥ .0525, ≥ .0643, ≥ .0870, ≥ .1146, ≥ .1472, ≥ .2084",
+    }.items()
+}
+# The squared value of the best Latin design stored in github.com/ZebinYang/pyunidoe, by measure, n and dimension.
+UNIDOE: dict[tuple[str, int, int], str | None] = {
+    ("centered", 30, 5): "0.005101",
+    ("centered", 30, 10): "0.065771",
+    ("centered", 100, 5): "0.000785",
+    ("centered", 100, 10): "0.013839",
+    ("centered", 200, 15): "0.040531",
+    ("mixture", 30, 10): "1.461935",
+    ("wraparound", 100, 10): None,
 }
 # Seconds for Wahlström's C implementation of Dobkin, Eppstein and Mitchell, on one core, by (n, d).
 EVALUATION = {(1000, 2): 0.0027, (10000, 2): 0.095, (1000, 3): 0.048, (200, 4): 0.021, (100, 5): 0.030, (50, 8): 0.56}

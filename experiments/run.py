@@ -7,11 +7,14 @@ from collections.abc import Callable, Iterator
 
 import catalogue
 import certificates
+import designs
+import dimensions
 import figures
 import integration
 import proofs
 import scip
 import sets
+import surrogates
 from lab import ROOT, Lab, Table
 
 EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
@@ -19,15 +22,24 @@ EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
     "work": proofs.work,
     "engines": proofs.engines,
     "gaps": proofs.gaps,
+    "bounds": proofs.bounds,
     "lattices": proofs.lattices,
     "quality": sets.quality,
     "ablation": sets.ablation,
     "scaling": sets.scaling,
     "evaluation": sets.evaluation,
+    "quality-many": dimensions.quality,
+    "published": dimensions.published,
+    "growth": dimensions.growth,
+    "evaluation-many": dimensions.evaluation,
+    "mean-squares": designs.mean_squares,
     "certificates": certificates.sizes,
     "shards": certificates.shards,
     "scip": scip.side_by_side,
     "integration": integration.errors,
+    "averages": integration.many_dimensions,
+    "replicates": integration.replicates,
+    "surrogates": surrogates.predictions,
     "figures": figures.draw,
 }
 

@@ -23,7 +23,7 @@ def quality(lab: Lab) -> Iterator[Table]:
         values = [median(report["discrepancy"] for report in runs), brief, published]
         values += [baseline(lab, name, n, 2) for name in ("fibonacci", "sobol")]
         rows.append([n, *(f"{value:.6f}" for value in values)])
-    yield Table("quality-2", ["n", f"In {limit} s", "In 1 s", "Best published", "Fibonacci", "Sobol'"], rows)
+    yield Table("quality-2", ["n", f"In {limit} s", "In 1 s", "Best we could find", "Fibonacci", "Sobol'"], rows)
 
     rows = []
     for dim in (3, 4, 5):
@@ -31,7 +31,7 @@ def quality(lab: Lab) -> Iterator[Table]:
             report = lab.run(f"solve -n {n} -d {dim} --time {lab.seconds(1, 120 if n > 100 else 15)}")
             values = [report["discrepancy"], published, baseline(lab, "sobol", n, dim)]
             rows.append([dim, n, duration(report["seconds"]), f"{report['gap']:.0%}", *(f"{x:.6f}" for x in values)])
-    yield Table("quality-more", ["d", "n", "Time", "Gap", "Ours", "Best published", "Sobol'"], rows)
+    yield Table("quality-more", ["d", "n", "Time", "Gap", "Ours", "Best we could find", "Sobol'"], rows)
 
 
 def ablation(lab: Lab) -> Iterator[Table]:
@@ -45,12 +45,24 @@ def ablation(lab: Lab) -> Iterator[Table]:
         rows.append([name, *(f"{report['n'] * report['discrepancy']:.4f}" for report in map(lab.run, lines))])
     yield Table("ablation", [f"n·D after {limit} s", *(f"n = {n}, d = {dim}" for n, dim in sizes)], rows)
 
+    sizes = lab.pick([(64, 6)], [(1000, 2), (500, 3), (64, 6), (100, 10)])
+    teams = {"all five": [*MEMBERS, "kernel", "descent"], "the first three": MEMBERS}
+    teams |= {"kernel and descent": ["kernel", "descent"], "kernel alone": ["kernel"], "descent alone": ["descent"]}
+    rows = []
+    for name, team in teams.items():
+        lines = [f"solve -n {n} -d {dim} --engine none --members {','.join(team)} --time {limit}" for n, dim in sizes]
+        rows.append([name, *(f"{report['n'] * report['at_most']:.2f}" for report in map(lab.run, lines))])
+    yield Table("ablation-many", [f"n·D after {limit} s", *(f"n = {n}, d = {dim}" for n, dim in sizes)], rows)
 
-def _with_milestone(line: str, goal: float) -> Report:
+
+def with_milestone(line: str, goal: float) -> Report:
     """A run, and when it first reached `goal`."""
     report = measured(f"{line} --history history.json")
     steps = json.loads((SCRATCH / "history.json").read_text())["history"]
-    return {**report, "milestone": next((step["seconds"] for step in steps if step["discrepancy"] <= goal), None)}
+    return {
+        **report,
+        "milestone": next((step["seconds"] for step in steps if (step["discrepancy"] or 1) <= goal), None),
+    }
 
 
 def scaling(lab: Lab) -> Iterator[Table]:
@@ -60,7 +72,7 @@ def scaling(lab: Lab) -> Iterator[Table]:
             f"solve -n {n} --time {lab.seconds(1, 60 if n > 1000 else 5)}",
             baseline(lab, "fibonacci", n, 2),
         )
-        report = lab.once(line, partial(_with_milestone, line, 0.75 * fibonacci))
+        report = lab.once(line, partial(with_milestone, line, 0.75 * fibonacci))
         milestone = "not reached" if report["milestone"] is None else duration(report["milestone"])
         scaled = [f"{n * value:.3f}" for value in (report["discrepancy"], report["lower_bound"], fibonacci)]
         rows.append([n, duration(report["seconds"]), *scaled, milestone, f"{report['megabytes']:.0f} MB"])

@@ -28,11 +28,12 @@ pub(crate) struct Meter<'a> {
     allowance: u64,
     spent: u64,
     horizon: f64,
+    has_improved: bool,
 }
 
 impl<'a> Meter<'a> {
     pub(crate) fn new(stop: &'a Stop, allowance: u64) -> Self {
-        Self { stop, allowance, spent: 0, horizon: f64::INFINITY }
+        Self { stop, allowance, spent: 0, horizon: f64::INFINITY, has_improved: false }
     }
 
     pub(crate) fn with_horizon(self, horizon: f64) -> Self {
@@ -46,6 +47,15 @@ impl<'a> Meter<'a> {
 
     pub(crate) fn spend(&mut self, work: usize) {
         self.spent += work as u64;
+    }
+
+    /// Notes that this turn has found the best set so far.
+    pub(crate) fn credit(&mut self) {
+        self.has_improved = true;
+    }
+
+    pub(crate) fn has_improved(&self) -> bool {
+        self.has_improved
     }
 
     pub(crate) fn spent(&self) -> u64 {

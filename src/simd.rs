@@ -1,6 +1,6 @@
 //! Run-time choice of vector instructions.
 //!
-//! Kernels are plain loops over fixed lanes with no fused or reassociated
+//! These kernels are plain loops over fixed lanes with no fused or reassociated
 //! arithmetic, so every instruction set gives the same bits.
 
 /// Compiles a hot function once for each level of vector instructions, and picks one at run time.

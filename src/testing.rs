@@ -4,8 +4,9 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::evaluate::score;
-use crate::incumbent::Incumbent;
+use crate::incumbent::{Incumbent, Scrutiny};
 use crate::meter::{Meter, NEVER};
+use crate::problem::kernel::Kernel;
 use crate::problem::ordering::Ordering;
 use crate::problem::points::PointSet;
 use crate::problem::{Measure, Problem};
@@ -28,8 +29,12 @@ pub(crate) fn problem(n: usize, dim: usize, measure: Measure) -> Problem {
 
 /// An incumbent that any set improves on.
 pub(crate) fn worst_incumbent(n: usize, dim: usize, measure: Measure) -> Incumbent {
-    let worst = score(PointSet::from_fn(n, dim, |_, _| 1.0), measure, &mut unlimited()).unwrap();
-    Incumbent::new(problem(n, dim, measure).within(1e-9), worst, 0.0)
+    incumbent_at(PointSet::from_fn(n, dim, |_, _| 1.0), measure)
+}
+
+pub(crate) fn incumbent_at(points: PointSet, measure: Measure) -> Incumbent {
+    let problem = problem(points.n(), points.dim(), measure).within(1e-9);
+    Incumbent::new(problem, Scrutiny::Exact, score(points, measure, &mut unlimited()).unwrap().into(), 0.0)
 }
 
 /// Sets that are rich in ties, duplicates, zeros and ones.
@@ -101,5 +106,36 @@ fn intervals(points: &PointSet, axis: usize, measure: Measure) -> Vec<(f64, u64,
         Measure::Corner => below.flat_map(with_complement).collect(),
         Measure::Extreme => between.collect(),
         Measure::Periodic => between.flat_map(with_complement).collect(),
+        _ => unreachable!("{measure} has no worst box"),
     }
+}
+
+/// A mean square from the textbook form of its kernel, whose means are taken by Gauss's rule.
+pub(crate) fn plain_mean_square(points: &PointSet, kernel: Kernel) -> f64 {
+    let pair = |x: f64, y: f64| {
+        let (apart, off) = ((x - y).abs(), (x - 0.5).abs() + (y - 0.5).abs());
+        match kernel {
+            Kernel::Centered => 1.0 + (off - apart) / 2.0,
+            Kernel::Wraparound => 1.5 - apart * (1.0 - apart),
+            Kernel::Mixture => 15.0 / 8.0 - off / 4.0 - 0.75 * apart + apart * apart / 2.0,
+            Kernel::L2Star => 1.0 - x.max(y),
+            Kernel::Smooth => (4.0 - apart) * 3.0 / 11.0,
+            Kernel::LargeBoxes { power } => 1.0 - 0.8 * x.max(y).powf(power),
+            Kernel::LargeCornerBoxes { power } => 1.0 - 0.4 * (x.max(y).powf(power) + (1.0 - x.min(y)).powf(power)),
+        }
+    };
+    // Exact for polynomials of degree five between the kinks.
+    let integral = |function: &dyn Fn(f64) -> f64, kink: f64| {
+        let nodes = [(-(0.6_f64.sqrt()), 5.0), (0.0, 8.0), (0.6_f64.sqrt(), 5.0)];
+        let piece = |ends: &[f64]| {
+            let (middle, half) = (ends[0].midpoint(ends[1]), (ends[1] - ends[0]) / 2.0);
+            nodes.iter().map(|(node, weight)| weight / 9.0 * half * function(middle + node * half)).sum::<f64>()
+        };
+        [0.0, kink.min(0.5), kink.max(0.5), 1.0].windows(2).map(piece).sum::<f64>()
+    };
+    let (mean, n) = (|x: f64| integral(&|y| pair(x, y), x), points.n() as f64);
+    let means: f64 = points.iter().map(|point| point.iter().map(|&x| mean(x)).product::<f64>()).sum();
+    let both = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(&x, &y)| pair(x, y)).product::<f64>();
+    let pairs: f64 = points.iter().flat_map(|a| points.iter().map(move |b| both(a, b))).sum();
+    integral(&mean, 0.5).powi(points.dim() as i32) - 2.0 * means / n + pairs / (n * n)
 }

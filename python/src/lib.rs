@@ -1,65 +1,16 @@
-//! The native half of the Python package. `stardisc/__init__.py` is its only caller, and holds the documentation.
+//! The native half of the Python package. The package is its only caller, and holds the documentation.
 
-use std::ops::ControlFlow;
+mod convert;
+mod factors;
+
 use std::path::PathBuf;
-use std::str::FromStr;
-use std::time::Duration;
 
-use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
-use pyo3::exceptions::{PyKeyboardInterrupt, PyLookupError, PyOSError, PyRuntimeError, PyValueError};
+use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use stardisc::{Baseline, Error, PointSet, Problem, Settings};
+use stardisc::{Baseline, PointSet, Problem, Settings};
 
-pyo3::create_exception!(stardisc, CertificateError, PyValueError, "A certificate does not prove what it claims.");
-
-type Array<'py> = Bound<'py, PyArray2<f64>>;
-
-fn raised(error: Error) -> PyErr {
-    let message = error.to_string();
-    match error {
-        // With a number, Python picks the subclass, such as FileNotFoundError.
-        Error::Io { cause, .. } => PyOSError::new_err((cause.raw_os_error(), message)),
-        Error::NotCatalogued(_) => PyLookupError::new_err(message),
-        Error::Rejected(_) => CertificateError::new_err(message),
-        Error::Interrupted => PyKeyboardInterrupt::new_err(()),
-        Error::Failed(_) => PyRuntimeError::new_err(message),
-        _ => PyValueError::new_err(message),
-    }
-}
-
-fn choice<T: FromStr<Err = Error>>(name: &str) -> PyResult<T> {
-    name.parse().map_err(raised)
-}
-
-fn set(array: &PyReadonlyArray2<'_, f64>) -> PyResult<PointSet> {
-    let rows = array.as_array();
-    PointSet::new(rows.ncols(), rows.iter().copied().collect()).map_err(raised)
-}
-
-fn array<'py>(py: Python<'py>, points: &PointSet) -> PyResult<Array<'py>> {
-    PyArray1::from_slice(py, points.coordinates()).reshape([points.n(), points.dim()])
-}
-
-fn problem(n: usize, dim: usize, measure: &str) -> PyResult<Problem> {
-    let measure = choice(measure)?;
-    Problem::new(n, dim).and_then(|problem| problem.with_measure(measure)).map_err(raised)
-}
-
-/// Runs `job` without the GIL. Its argument runs Python's signal handlers, and breaks once one has raised.
-fn interruptible<T: Send>(
-    py: Python<'_>,
-    job: impl FnOnce(&mut dyn FnMut() -> ControlFlow<()>) -> T + Send,
-) -> (T, Option<PyErr>) {
-    let mut interruption = None;
-    let result = py.detach(|| {
-        job(&mut || {
-            interruption = interruption.take().or_else(|| Python::attach(|py| py.check_signals().err()));
-            if interruption.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })
-    });
-    (result, interruption)
-}
+use crate::convert::{Array, array, choice, duration, interruptible, problem, raised, set};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -71,17 +22,28 @@ struct Options<'py> {
     tolerance: f64,
     start: Option<PyReadonlyArray2<'py, f64>>,
     keep: Option<PyReadonlyArray2<'py, f64>>,
+    latin: bool,
+    levels: Option<Vec<Option<usize>>>,
+    members: Option<Vec<String>>,
     engine: String,
     certificate: Option<PathBuf>,
+    progress: Option<Py<PyAny>>,
 }
 
 impl Options<'_> {
-    fn settings(&self) -> PyResult<Settings> {
-        if self.time.is_nan() || self.time < 0.0 {
-            return Err(PyValueError::new_err(format!("the time must be zero or more seconds, not {}", self.time)));
+    fn problem(&self, mut problem: Problem) -> PyResult<Problem> {
+        if let Some(levels) = &self.levels {
+            problem = problem.with_levels(levels.iter().copied()).map_err(raised)?;
         }
+        if let Some(keep) = &self.keep {
+            problem = problem.keeping(set(keep)?).map_err(raised)?;
+        }
+        Ok(if self.latin { problem.latin() } else { problem })
+    }
+
+    fn settings(&self) -> PyResult<Settings> {
         let mut settings = (Settings::default().seed(self.seed).tolerance(self.tolerance))
-            .time_limit(Duration::try_from_secs_f64(self.time).unwrap_or(Duration::MAX))
+            .time_limit(duration(self.time)?)
             .engine(choice(&self.engine)?);
         if let Some(units) = self.work {
             settings = settings.work_budget(units);
@@ -92,11 +54,14 @@ impl Options<'_> {
         if let Some(start) = &self.start {
             settings = settings.start(set(start)?);
         }
+        if let Some(members) = &self.members {
+            settings = settings.members(members.iter().map(|name| choice(name)).collect::<PyResult<Vec<_>>>()?);
+        }
         Ok(self.certificate.iter().fold(settings, Settings::certificate))
     }
 }
 
-/// The fields of a `Result`, and the exception of the signal handler that ended the run, if one did.
+/// The fields of a `Result`, and the exception that ended the run, if one did.
 #[pyfunction]
 fn solve<'py>(
     py: Python<'py>,
@@ -105,46 +70,60 @@ fn solve<'py>(
     measure: &str,
     options: Options<'py>,
 ) -> PyResult<(Bound<'py, PyDict>, Option<PyErr>)> {
-    let (mut problem, settings) = (problem(n, dim, measure)?, options.settings()?);
-    if let Some(keep) = &options.keep {
-        problem = problem.keeping(set(keep)?).map_err(raised)?;
-    }
-    let (outcome, interruption) = interruptible(py, |signals| stardisc::solve_with(&problem, &settings, |_| signals()));
+    let (problem, settings) = (options.problem(problem(n, dim, measure)?)?, options.settings()?);
+    let (outcome, interruption) = interruptible(py, options.progress.as_ref(), |report| {
+        stardisc::solve_with(&problem, &settings, |state| {
+            report([state.at_least(), state.at_most(), state.lower_bound()])
+        })
+    });
     let outcome = outcome.map_err(raised)?;
-    let fields =
-        result(py, outcome.points(), outcome.discrepancy(), outcome.lower_bound(), &outcome.status().to_string())?;
+    let interval = [outcome.at_least(), outcome.at_most(), outcome.lower_bound()];
+    let fields = result(py, outcome.points(), interval, &outcome.status().to_string())?;
     fields.set_item("seconds", outcome.elapsed().as_secs_f64())?;
     fields.set_item("rigorous", outcome.is_rigorous())?;
+    fields.set_item("forced", outcome.is_forced())?;
+    fields.set_item("crowded_axes", pyo3::types::PyTuple::new(py, problem.crowded_axes())?)?;
     Ok((fields, interruption))
 }
 
 #[pyfunction]
 fn best<'py>(py: Python<'py>, n: usize, dim: usize, measure: &str) -> PyResult<Bound<'py, PyDict>> {
     let entry = stardisc::best(&problem(n, dim, measure)?).map_err(raised)?;
-    result(py, &entry.points(), entry.discrepancy, entry.lower_bound, &entry.status().to_string())
+    result(py, &entry.points(), [entry.discrepancy, entry.discrepancy, entry.lower_bound], &entry.status().to_string())
 }
 
 fn result<'py>(
     py: Python<'py>,
     points: &PointSet,
-    discrepancy: f64,
-    lower_bound: f64,
+    [at_least, at_most, lower_bound]: [f64; 3],
     status: &str,
 ) -> PyResult<Bound<'py, PyDict>> {
     let fields = PyDict::new(py);
     fields.set_item("points", array(py, points)?)?;
-    fields.set_item("discrepancy", discrepancy)?;
+    fields.set_item("discrepancy", if at_least == at_most { at_least } else { f64::NAN })?;
+    fields.set_item("at_least", at_least)?;
+    fields.set_item("at_most", at_most)?;
     fields.set_item("lower_bound", lower_bound)?;
     fields.set_item("status", status)?;
     Ok(fields)
 }
 
+/// The two ends, which are equal unless the time ran out.
 #[pyfunction]
-fn discrepancy(py: Python<'_>, sample: PyReadonlyArray2<'_, f64>, measure: &str, workers: usize) -> PyResult<f64> {
-    let (points, measure) = (set(&sample)?, choice(measure)?);
-    let (evaluation, interruption) =
-        interruptible(py, |signals| stardisc::evaluate_with(&points, measure, workers, |_| signals()));
-    interruption.map_or_else(|| Ok(evaluation.map_err(raised)?.discrepancy), Err)
+fn bracket(
+    py: Python<'_>,
+    sample: PyReadonlyArray2<'_, f64>,
+    measure: &str,
+    workers: usize,
+    time: f64,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<(f64, f64)> {
+    let (points, measure, limit) = (set(&sample)?, choice(measure)?, duration(time)?);
+    let (found, interruption) = interruptible(py, progress.as_ref(), |report| {
+        stardisc::bracket(&points, measure, workers, limit, |found| report([found.at_least, found.at_most, 0.0]))
+    });
+    let found = interruption.map_or_else(|| found.map_err(raised), Err)?;
+    Ok((found.at_least, found.at_most))
 }
 
 #[pyfunction]
@@ -153,10 +132,26 @@ fn generate<'py>(py: Python<'py>, baseline: &str, n: usize, dim: usize, seed: u6
     array(py, &py.detach(|| baseline.generate(n, dim, seed)).map_err(raised)?)
 }
 
+#[pyfunction]
+fn replicates<'py>(
+    py: Python<'py>,
+    sample: PyReadonlyArray2<'_, f64>,
+    levels: Vec<Option<usize>>,
+    count: usize,
+    seed: u64,
+) -> PyResult<Vec<Array<'py>>> {
+    stardisc::replicates(&set(&sample)?, &levels, count, seed)
+        .map_err(raised)?
+        .iter()
+        .map(|copy| array(py, copy))
+        .collect()
+}
+
 /// The fields of a `Verified`, in order.
 #[pyfunction]
 fn verify(py: Python<'_>, certificate: PathBuf) -> PyResult<(usize, usize, f64, f64, usize, Vec<usize>)> {
-    let (verified, interruption) = interruptible(py, |signals| stardisc::verify_with(&certificate, signals));
+    let (verified, interruption) =
+        interruptible(py, None, |report| stardisc::verify_with(&certificate, || report([0.0; 3])));
     let found = interruption.map_or_else(|| verified.map_err(raised), Err)?;
     Ok((found.n, found.dim, found.discrepancy, found.lower_bound, found.parts, found.pending_parts))
 }
@@ -164,5 +159,9 @@ fn verify(py: Python<'_>, certificate: PathBuf) -> PyResult<(usize, usize, f64, 
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{CertificateError, best, discrepancy, generate, solve, verify};
+    use super::convert::CertificateError;
+    #[pymodule_export]
+    use super::factors::{from_table, levels, to_table};
+    #[pymodule_export]
+    use super::{best, bracket, generate, replicates, solve, verify};
 }

@@ -4,70 +4,41 @@ Sets are arrays of shape (n, d) in the unit cube; `scipy.stats.qmc.scale` maps t
 Long calls release the GIL and answer Ctrl-C.
 """
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
 from os import PathLike
 
-from numpy.typing import ArrayLike
+import numpy as np
 
-from . import _arguments, _native
-from ._arguments import Array, Engine, Measure, Seed
+from . import _arguments, _factors, _native
+from ._arguments import Array, Engine, Measure, Member, Seed
+from ._factors import Factors, Sample, to_frame, to_table
 from ._native import CertificateError
+from ._results import Bracket, Interrupted, Observer, Progress, Result, Verified, observing
 
 __all__ = [
+    "Bracket",
     "CertificateError",
     "Interrupted",
+    "Progress",
     "Result",
     "Verified",
     "best",
+    "bracket",
     "discrepancy",
     "fibonacci",
     "halton",
     "hammersley",
+    "latin_hypercube",
     "random",
+    "replicates",
+    "scrambled_sobol",
     "sobol",
     "solve",
+    "to_frame",
+    "to_table",
     "verify",
 ]
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
-    """A set, its exact discrepancy, and a bound that no set of its size is below."""
-
-    points: Array
-    discrepancy: float
-    lower_bound: float
-    status: str
-    """One of "optimal", "time_limit", "work_limit", "interrupted", or from the catalogue "best_known"."""
-    seconds: float = 0.0
-    seed: int | None = None
-    rigorous: bool = True
-    """False if the bound comes from the model engine, which relies on floating-point tolerances."""
-
-    @property
-    def gap(self) -> float:
-        return (self.discrepancy - self.lower_bound) / self.discrepancy
-
-
-@dataclass(frozen=True)
-class Verified:
-    """What a certificate has been checked to prove about star discrepancy."""
-
-    n: int
-    d: int
-    discrepancy: float
-    lower_bound: float
-    parts: int
-    pending_parts: list[int]
-    """The parts that an unfinished proof of a higher bound still lacks."""
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `solve`. `result` holds the best set and bound so far."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__("the best set so far is in this exception's `result`")
-        self.result = result
 
 
 def solve(
@@ -81,31 +52,43 @@ def solve(
     rng: Seed = None,
     seed: Seed = None,
     tolerance: float = 1e-6,
-    start: ArrayLike | None = None,
-    keep: ArrayLike | None = None,
+    start: Sample | None = None,
+    keep: Sample | None = None,
+    factors: Factors | None = None,
+    latin: bool = False,
+    members: Sequence[Member] | None = None,
     engine: Engine = "auto",
     certificate: str | PathLike[str] | None = None,
+    progress: Observer = False,
 ) -> Result:
     """Finds the best set it can in `time` seconds, and proves how close to optimal it is.
 
     Args:
         n: The number of points, kept ones included.
-        d: The dimension. Default: that of `keep` or `start`, or else 2.
+        d: The dimension. Default: that of `factors`, `keep` or `start`, or else 2.
         work: A budget of about a millisecond a unit, in place of `time`. With one worker and a seed, runs repeat.
         workers: The number of threads, or -1 for one on each core.
         rng: A seed or a NumPy generator. `seed` is another name for it. Default: fresh entropy.
         tolerance: A set is optimal once it is within this of the lower bound.
         start: A set to improve on.
         keep: Points that come first in the result, exactly as they are.
+        factors: Named factors, whose values the result's `table` holds. `start` and `keep` may then be DataFrames.
+        latin: Whether each of the n slices of every axis gets one point.
+        members: The members that search. Default: all.
+        progress: A function that is given a `Progress` many times a second, or True for a line on standard error.
         certificate: A folder to record the proof in, for `verify`, or to carry on from.
 
     Raises:
         Interrupted: On Ctrl-C, with the result so far.
     """
     sets = {
-        name: _arguments.points(name, rows) for name, rows in [("keep", keep), ("start", start)] if rows is not None
+        name: _factors.points(name, rows, factors)
+        for name, rows in [("keep", keep), ("start", start)]
+        if rows is not None
     }
-    dim = next((rows.shape[1] for rows in sets.values()), 2) if d is None else _arguments.whole("d", d)
+    levels = None if factors is None else _factors.levels(factors)
+    implied = next((rows.shape[1] for rows in sets.values()), 2) if levels is None else len(levels)
+    dim = implied if d is None else _arguments.whole("d", d)
     number = _arguments.seed_from(rng, seed)
     options = {
         "time": float(time),
@@ -115,11 +98,16 @@ def solve(
         "tolerance": float(tolerance),
         "start": sets.get("start"),
         "keep": sets.get("keep"),
+        "latin": bool(latin),
+        "levels": levels,
+        "members": None if members is None else list(members),
         "engine": engine,
         "certificate": certificate,
     }
-    fields, interruption = _native.solve(_arguments.whole("n", n), dim, measure, options)
-    result = Result(**fields, seed=number)
+    with observing(progress) as report:
+        fields, interruption = _native.solve(_arguments.whole("n", n), dim, measure, options | {"progress": report})
+    table = None if factors is None else _factors.starting_with(to_table(fields["points"], factors), keep)
+    result = Result(**fields, seed=number, table=table)
     if interruption is not None:
         raise Interrupted(result) if isinstance(interruption, KeyboardInterrupt) else interruption
     return result
@@ -131,13 +119,44 @@ def best(n: int, d: int = 2, *, measure: Measure = "star") -> Result:
 
 
 def discrepancy(
-    sample: ArrayLike, *, method: Measure | None = None, measure: Measure | None = None, workers: int = -1
+    sample: Sample,
+    *,
+    method: Measure | None = None,
+    measure: Measure | None = None,
+    workers: int = -1,
+    factors: Factors | None = None,
+    progress: Observer = False,
 ) -> float:
-    """The exact L-infinity discrepancy. `method`, SciPy's name, or `measure` chooses it. Default: "star"."""
+    """The exact value, or a mean square's root. `method`, SciPy's name, or `measure` chooses it. Default: "star"."""
     if method is not None and measure is not None:
         raise TypeError("give method or measure, not both")
     chosen = method or measure or "star"
-    return _native.discrepancy(_arguments.points("sample", sample), chosen, _arguments.threads(workers))
+    return bracket(sample, measure=chosen, time=math.inf, workers=workers, factors=factors, progress=progress).at_most
+
+
+def bracket(
+    sample: Sample,
+    *,
+    measure: Measure = "star",
+    time: float = 10.0,
+    workers: int = -1,
+    factors: Factors | None = None,
+    progress: Observer = False,
+) -> Bracket:
+    """A proven interval for the discrepancy, which narrows until it closes or `time` seconds are up."""
+    points = _factors.points("sample", sample, factors)
+    with observing(progress) as report:
+        return Bracket(*_native.bracket(points, measure, _arguments.threads(workers), float(time), report))
+
+
+def replicates(
+    sample: Sample, count: int, *, factors: Factors | None = None, rng: Seed = None, seed: Seed = None
+) -> Array:
+    """Randomised copies of a design, of shape (count, n, d), whose averages are independent and unbiased."""
+    points, levels = _factors.points("sample", sample, factors), [] if factors is None else _factors.levels(factors)
+    return np.stack(
+        _native.replicates(points, levels, _arguments.whole("count", count), _arguments.seed_from(rng, seed))
+    )
 
 
 def verify(certificate: str | PathLike[str]) -> Verified:
@@ -168,6 +187,16 @@ def hammersley(n: int, d: int = 2) -> Array:
 def random(n: int, d: int = 2, *, rng: Seed = None, seed: Seed = None) -> Array:
     """Independent uniform points."""
     return _generate("random", n, d, _arguments.seed_from(rng, seed))
+
+
+def scrambled_sobol(n: int, d: int = 2, *, rng: Seed = None, seed: Seed = None) -> Array:
+    """The first points of the Sobol' sequence under Owen's nested scrambling."""
+    return _generate("scrambledsobol", n, d, _arguments.seed_from(rng, seed))
+
+
+def latin_hypercube(n: int, d: int = 2, *, rng: Seed = None, seed: Seed = None) -> Array:
+    """One point in each slice of every axis, paired at random."""
+    return _generate("latin", n, d, _arguments.seed_from(rng, seed))
 
 
 def _generate(baseline: str, n: int, d: int, seed: int = 0) -> Array:

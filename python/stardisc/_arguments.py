@@ -7,7 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
-Measure: TypeAlias = Literal["star", "corner", "extreme", "periodic"]
+Measure: TypeAlias = Literal[
+    "star", "corner", "extreme", "periodic", "centered", "wraparound", "mixture", "l2star", "smooth"
+]
+Member: TypeAlias = Literal["lattice", "insertion", "anneal", "kernel", "descent"]
 Engine: TypeAlias = Literal["auto", "learning", "column", "model", "none"]
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
 

@@ -1,5 +1,6 @@
 //! The boxes of a family, and which of them matter for an ordering.
 
+pub(crate) mod chains;
 pub(crate) mod critical;
 pub(crate) mod family;
 mod shift;

@@ -22,8 +22,8 @@ const LOCK: &str = ".lock";
 const GRACE: Duration = Duration::from_millis(200);
 const RETRY: Duration = Duration::from_millis(2);
 
-/// A set and its exact discrepancy.
-pub(crate) type Witness<'a> = (&'a PointSet, f64);
+/// A set and its exact discrepancy, if that is known.
+pub(crate) type Witness<'a> = (&'a PointSet, Option<f64>);
 
 pub(crate) struct Store {
     folder: PathBuf,
@@ -159,13 +159,13 @@ impl Store {
             n,
             dim: self.problem.dim(),
             measure: self.problem.measure().to_string(),
-            discrepancy: f64::INFINITY,
+            discrepancy: None,
             lower_bound: Target::TRIVIAL.discrepancy(n),
             proof: None,
             pending: None,
             points: Vec::new(),
         });
-        if discrepancy < claim.discrepancy {
+        if claim.discrepancy.is_none_or(|stated| discrepancy.is_some_and(|value| value < stated)) {
             (claim.discrepancy, claim.points) = (discrepancy, points.iter().map(<[f64]>::to_vec).collect());
         }
         change(&mut claim);

@@ -17,6 +17,7 @@ pub(crate) const MAX_PARTS: usize = 10_000;
 /// A target is this many ticks to the point.
 pub(crate) const TICKS: i64 = Target::ONE;
 const MAX_CUTS: usize = 50_000;
+const MAX_AXES: usize = 6;
 const MAX_CELLS: usize = 256;
 const MAX_JSON_BYTES: u64 = 64 << 20;
 
@@ -26,9 +27,10 @@ pub(crate) struct Claim {
     pub(crate) n: usize,
     pub(crate) dim: usize,
     pub(crate) measure: String,
-    pub(crate) discrepancy: f64,
+    /// `None` if the witness has not been evaluated exactly.
+    pub(crate) discrepancy: Option<f64>,
     pub(crate) lower_bound: f64,
-    /// What backs the lower bound. Without one it is at most 1/(2n).
+    /// What backs the lower bound. Without one it rests on peeling alone.
     pub(crate) proof: Option<Proof>,
     /// An unfinished proof of a higher bound, which claims nothing.
     pub(crate) pending: Option<Proof>,
@@ -38,6 +40,7 @@ pub(crate) struct Claim {
 /// One relaxation, split into parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Proof {
+    /// If this is less than the claim's, shrinking carries the proof up.
     pub(crate) n: usize,
     /// The leading axes that it uses.
     pub(crate) dim: usize,
@@ -53,11 +56,11 @@ pub(crate) struct Proof {
 impl Proof {
     /// Whether it is about this problem, and within limits that are well past what `solve` writes.
     pub(crate) fn fits(&self, n: usize, dim: usize) -> bool {
-        (self.n == n && self.first < n && (2..=dim.min(3)).contains(&self.dim))
-            && (n + 1 - self.first).pow(self.dim as u32) <= MAX_CUTS
+        (self.n <= n && self.first < self.n && (2..=dim.min(MAX_AXES)).contains(&self.dim))
+            && (self.n + 1 - self.first).checked_pow(self.dim as u32).is_some_and(|cuts| cuts <= MAX_CUTS)
             && (1..=MAX_CELLS).contains(&self.cells)
             && (1..=MAX_PARTS).contains(&self.parts)
-            && (1..=TICKS * n as i64).contains(&self.target)
+            && (1..=TICKS * self.n as i64).contains(&self.target)
     }
 
     pub(crate) fn folder(&self, certificate: &Path) -> PathBuf {

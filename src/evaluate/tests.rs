@@ -2,11 +2,14 @@ use std::ops::ControlFlow;
 
 use proptest::prelude::*;
 
+use super::job::Job;
+use super::method::Method;
 use super::*;
 use crate::boxes::{critical, family};
 use crate::problem::baseline::Baseline;
 use crate::problem::ordering::Ordering;
-use crate::testing::{MEASURES, awkward_set, brute_force, by_definition, seeded, unlimited};
+use crate::problem::{Family, Objective};
+use crate::testing::{MEASURES, awkward_set, brute_force, by_definition, plain_mean_square, seeded, unlimited};
 use crate::{Error, Measure, PointSet};
 
 fn small_sets() -> impl Strategy<Value = PointSet> {
@@ -24,8 +27,64 @@ fn over_critical_boxes(points: &PointSet) -> f64 {
     worst
 }
 
+/// The value by one method, on rayon's threads or on this one.
+fn by_method(points: &PointSet, method: Method, is_threaded: bool) -> Bracket {
+    let mut job = Job::new(points, Measure::Star, &crate::meter::NEVER);
+    (job.method, job.is_threaded) = (method, is_threaded);
+    job.run();
+    job.bracket()
+}
+
+/// The star discrepancy in exact rationals, over the grid of all coordinates.
+fn in_rationals(points: &PointSet) -> f64 {
+    use num_rational::BigRational;
+    let ends: Vec<Vec<f64>> =
+        (0..points.dim()).map(|axis| points.iter().map(|point| point[axis]).chain([1.0]).collect()).collect();
+    let local = |corner: Vec<f64>| {
+        let volume: BigRational = corner.iter().map(|&end| BigRational::from_float(end).unwrap()).product();
+        let share = |is_inside: fn(&f64, &f64) -> bool| {
+            let count = points.iter().filter(|point| point.iter().zip(&corner).all(|(a, b)| is_inside(a, b))).count();
+            BigRational::new(count.into(), points.n().into())
+        };
+        (share(f64::le) - &volume).max(volume - share(f64::lt))
+    };
+    num_traits::ToPrimitive::to_f64(&crate::testing::product(&ends).into_iter().map(local).max().unwrap()).unwrap()
+}
+
 proptest! {
     #![proptest_config(seeded(400))]
+
+    /// Brute force is the plain twin of the regions' vector loops.
+    #[test]
+    fn regions_agree_with_the_definition(points in small_sets(), few in awkward_set(3, 3)) {
+        let found = by_method(&points, Method::Regions(Family::Star), false);
+        prop_assert!((found.exact().unwrap() - brute_force(&points)).abs() < 1e-14);
+        let worst = found.worst_box.unwrap();
+        let inside = |point: &&[f64]| point.iter().zip(&worst.upper).all(|(a, b)| a < b || (worst.closed && a == b));
+        prop_assert_eq!(points.iter().filter(inside).count(), worst.count);
+        prop_assert!((by_method(&few, Method::Regions(Family::Star), false).at_most - in_rationals(&few)).abs() < 1e-15);
+        prop_assert!((by_method(&few, Method::Regions(Family::Corner), false).at_most - by_definition(&few, Measure::Corner)).abs() < 1e-14);
+    }
+
+    #[test]
+    fn regions_and_the_partition_give_the_same_bits(
+        points in prop_oneof![awkward_set(150, 3), awkward_set(70, 4), awkward_set(40, 6), awkward_set(16, 9), awkward_set(7, 16)],
+        is_threaded: bool,
+    ) {
+        let family = if points.dim() <= 4 && points.n() % 2 == 0 { Family::Corner } else { Family::Star };
+        let [regions, partition] = [Method::Regions(family), Method::Partition(family)].map(|method| by_method(&points, method, is_threaded));
+        prop_assert_eq!(regions.exact().unwrap(), partition.exact().unwrap());
+    }
+
+    /// The plain twin of `pair_sum`.
+    #[test]
+    fn mean_squares_agree_with_their_definitions(
+        points in prop_oneof![awkward_set(30, 1), awkward_set(30, 2), awkward_set(20, 7)],
+        measure in prop::sample::select(&[Measure::Centered, Measure::Wraparound, Measure::Mixture, Measure::L2Star, Measure::Smooth]),
+    ) {
+        let Objective::MeanSquare(kernel) = measure.description().objective else { panic!("{measure} has no kernel") };
+        prop_assert!((evaluate(&points, measure)?.discrepancy.powi(2) / plain_mean_square(&points, kernel) - 1.0).abs() < 1e-9);
+    }
 
     /// The plain twin of `search_last_axis`.
     #[test]
@@ -92,7 +151,7 @@ fn threaded_evaluation_of_large_sets_agrees_with_the_critical_boxes() {
 
 #[test]
 fn an_observer_can_stop_a_long_evaluation() {
-    let points = Baseline::Sobol.generate(500, 7, 0).unwrap();
+    let points = Baseline::Sobol.generate(500, 12, 0).unwrap();
     assert!(matches!(evaluate_with(&points, Measure::Star, 2, |_| ControlFlow::Break(())), Err(Error::Interrupted)));
 }
 
@@ -122,4 +181,45 @@ fn a_periodic_box_may_wrap_around_to_hold_every_column() {
     // The worst box leaves out only the gap between the middle columns.
     let points = PointSet::new(2, vec![0.0, 0.0, 0.2, 0.1, 0.7, 0.1, 0.9, 0.0]).unwrap();
     assert!((evaluate(&points, Measure::Periodic).unwrap().discrepancy - 0.95).abs() < 1e-15);
+}
+
+#[test]
+fn regions_agree_with_the_partition_on_good_sets() {
+    for (n, dim) in [(120, 4), (60, 6), (30, 9)] {
+        let settings = crate::Settings::default().threads(1).work_budget(150);
+        let points = crate::solve(&crate::Problem::new(n, dim).unwrap(), &settings).unwrap().points().clone();
+        let partition = by_method(&points, Method::Partition(Family::Star), true).exact();
+        for is_threaded in [false, true] {
+            assert_eq!(by_method(&points, Method::Regions(Family::Star), is_threaded).exact(), partition);
+        }
+    }
+}
+
+#[test]
+fn an_interval_holds_the_value_and_narrows_with_work() {
+    let points = Baseline::Latin.generate(110, 12, 1).unwrap();
+    let exact = evaluate(&points, Measure::Star).unwrap().discrepancy;
+    let within = |work: f64| {
+        let mut job = Job::new(&points, Measure::Star, &crate::meter::NEVER);
+        job.progress.allowance = work;
+        job.run();
+        job.bracket()
+    };
+    let found: Vec<_> = (0..16).map(|doublings| within(1e5 * 2_f64.powi(doublings))).collect();
+    assert!(found.iter().all(|found| (found.at_least..=found.at_most).contains(&exact)));
+    assert!(found.is_sorted_by(|a, b| a.at_least <= b.at_least && a.at_most >= b.at_most));
+    assert!(found.iter().any(|found| found.exact().is_none() && found.at_most < 2.0 * exact));
+    assert_eq!((found[0].exact(), found[15].exact()), (None, Some(exact)));
+}
+
+#[test]
+fn a_mean_square_keeps_its_digits_at_large_n() {
+    // For the midpoints of one axis these are known in closed form, and eight leading digits of the terms cancel.
+    for n in [2047, 2048] {
+        let points = PointSet::from_fn(n, 1, |point, _| (point as f64 + 0.5) / n as f64);
+        for (measure, parts) in [(Measure::Centered, 12.0), (Measure::L2Star, 12.0), (Measure::Wraparound, 6.0)] {
+            let squared = evaluate(&points, measure).unwrap().discrepancy.powi(2);
+            assert!((squared * parts * (n * n) as f64 - 1.0).abs() < 1e-9, "{measure}: {squared}");
+        }
+    }
 }

@@ -4,7 +4,7 @@ use crate::boxes::Side;
 use crate::problem::points::PointSet;
 
 /// A box at which a set's discrepancy is reached.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct WorstBox {
     /// The low end on each axis.
@@ -23,10 +23,61 @@ pub struct WorstBox {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Evaluation {
-    /// The largest local discrepancy over all boxes of the measure.
+    /// The largest local discrepancy over all boxes of the measure, or the root of its mean square.
     pub discrepancy: f64,
-    /// One box with that local discrepancy.
+    /// One box with that local discrepancy. A mean square has no such box, and gets one with no axes.
     pub worst_box: WorstBox,
+}
+
+/// A proven interval for a set's discrepancy.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bracket {
+    /// The local discrepancy of the worst box found.
+    pub at_least: f64,
+    /// No box is above this.
+    pub at_most: f64,
+    /// That box, if one has been found and the measure has boxes.
+    pub worst_box: Option<WorstBox>,
+}
+
+impl Bracket {
+    /// The discrepancy, if the interval is closed.
+    pub fn exact(&self) -> Option<f64> {
+        (self.at_least == self.at_most).then_some(self.at_least)
+    }
+}
+
+/// The local discrepancy of the worst box that a search has come upon. The set may be worse.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Estimate(pub(super) f64);
+
+/// What is known of a set's discrepancy. Only a finished evaluation makes an exact value.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Value {
+    Exact(f64),
+    Open { estimate: Estimate, at_most: f64 },
+}
+
+impl Value {
+    pub(crate) fn exact(self) -> Option<f64> {
+        match self {
+            Self::Exact(value) => Some(value),
+            Self::Open { .. } => None,
+        }
+    }
+
+    pub(crate) fn at_least(self) -> f64 {
+        match self {
+            Self::Exact(value) | Self::Open { estimate: Estimate(value), .. } => value,
+        }
+    }
+
+    pub(crate) fn at_most(self) -> f64 {
+        match self {
+            Self::Exact(at_most) | Self::Open { at_most, .. } => at_most,
+        }
+    }
 }
 
 /// A box and its local discrepancy times n.
@@ -47,9 +98,14 @@ pub(crate) struct Scored {
     pub(crate) discrepancy: f64,
 }
 
-impl Scored {
-    /// As a certificate records it.
-    pub(crate) fn witness(&self) -> (&PointSet, f64) {
-        (&self.points, self.discrepancy)
+impl Witness {
+    pub(super) fn into_box(self) -> WorstBox {
+        let Self { side, count, lower, upper, volume, .. } = self;
+        WorstBox { lower, upper, closed: side == Side::Closed, count, volume }
+    }
+
+    /// The worse of two. Equal ones go by their ends, so that the box named does not depend on the threads' timing.
+    pub(super) fn worse(self, other: Self) -> Self {
+        if (other.scaled, &other.upper, &other.lower) > (self.scaled, &self.upper, &self.lower) { other } else { self }
     }
 }

@@ -44,8 +44,7 @@ impl Bounds {
         })
     }
 
-    /// The low and high limit of `axis`, which counts from 0.
-    pub fn range(&self, axis: usize) -> (f64, f64) {
+    pub(super) fn range(&self, axis: usize) -> (f64, f64) {
         self.0[axis % self.0.len()]
     }
 

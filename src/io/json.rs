@@ -5,10 +5,12 @@ use std::io::{self, Write};
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
-use serde_json::json;
+use serde_json::{Map, Value, json};
 
 use super::bounds::Bounds;
 use super::doubt::Parsed;
+use super::factor::{Factor, number};
+use super::factors::Factors;
 use super::options::Reader;
 use super::reading::other_sets;
 use super::table::Table;
@@ -31,8 +33,8 @@ const REPORTED: [&str; 17] = [
     "bound_by",
     "parameters",
     "restricted",
-    "factors",
-    "replicates",
+    "forced",
+    "crowded_axes",
 ];
 
 #[derive(Default, Deserialize)]
@@ -41,7 +43,9 @@ struct Document {
     n: Option<usize>,
     dim: Option<usize>,
     bounds: Option<Vec<(f64, f64)>>,
-    points: Option<Vec<Vec<f64>>>,
+    columns: Option<Vec<String>>,
+    factors: Option<Vec<String>>,
+    points: Option<Vec<Vec<Value>>>,
     #[serde(flatten)]
     others: BTreeMap<String, IgnoredAny>,
 }
@@ -71,7 +75,7 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
         return Err(format!("it has format version {version}, and this release reads version {VERSION}").into());
     }
     let rows = document.points.ok_or("the JSON object has no \"points\"")?;
-    let width = document.dim.or(rows.first().map(Vec::len)).unwrap_or(0);
+    let width = document.columns.as_ref().map(Vec::len).or(document.dim).or(rows.first().map(Vec::len)).unwrap_or(0);
     if let Some(at) = rows.iter().position(|row| row.len() != width) {
         return Err(format!("point {} has {} coordinates, but the dimension is {width}", at + 1, rows[at].len()).into());
     }
@@ -79,6 +83,21 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
         return Err(format!("it has {} points, but says that n is {n}", rows.len()).into());
     }
     let mut reader = reader.clone();
+    if let (None, None, Some(factors)) = (&reader.factors, &reader.bounds, document.factors) {
+        let factors =
+            factors.iter().map(|factor| factor.parse()).collect::<crate::error::Result<_>>().and_then(Factors::new);
+        reader.factors = Some(factors.map_err(|error| error.to_string())?);
+    }
+    if let Some(factors) = &reader.factors {
+        let cell = |row: usize, column: usize| match &rows[row][column] {
+            Value::String(text) => (text.clone(), None),
+            other => (other.to_string(), other.as_f64()),
+        };
+        return factors.matrix(document.columns, (rows.len(), width), cell, skipped);
+    }
+    if let Some(at) = rows.iter().position(|row| !row.iter().all(Value::is_number)) {
+        return Err(format!("point {} holds something that is not a number", at + 1).into());
+    }
     if let (None, Some(ranges)) = (&reader.bounds, document.bounds) {
         let own =
             Bounds::new(ranges).and_then(|own| own.check(width).map(|()| own)).map_err(|error| error.to_string())?;
@@ -87,14 +106,40 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
             chosen.and_then(|columns| Bounds::new(columns.into_iter().map(|column| own.range(column)).collect()).ok());
         reader.bounds = narrowed.or(Some(own));
     }
-    reader.matrix((rows.len(), width), |row, column| rows[row][column], skipped)
+    reader.matrix((rows.len(), width), |row, column| rows[row][column].as_f64().unwrap_or(f64::NAN), skipped)
 }
 
-pub(super) fn write(sink: &mut dyn Write, table: &Table) -> io::Result<()> {
-    let (n, dim, points) = (table.points().n(), table.points().dim(), table.rows().collect::<Vec<_>>());
-    writeln!(
-        sink,
-        "{}",
-        json!({"format_version": VERSION, "n": n, "dim": dim, "bounds": table.bounds(), "points": points})
-    )
+impl Table {
+    /// The fields that hold this table and any `replicates` in our JSON: `points`, and those that say what they mean.
+    pub fn to_json(&self, replicates: &[Self]) -> Map<String, Value> {
+        let rows = |table: &Self| match table.factors() {
+            None => json!(table.rows().collect::<Vec<_>>()),
+            Some(factors) => {
+                let cell = |(field, factor): (String, &Factor)| match (field.parse::<i64>(), number(&field)) {
+                    (Ok(whole), _) if factor.is_numeric() => json!(whole),
+                    (_, Some(value)) if factor.is_numeric() => json!(value),
+                    _ => json!(field),
+                };
+                table
+                    .fields()
+                    .map(|fields| fields.into_iter().zip(factors.columns()).map(cell).collect::<Value>())
+                    .collect()
+            }
+        };
+        let fields = [
+            ("bounds", self.bounds().map(|bounds| json!(bounds))),
+            ("columns", self.factors().map(|_| json!(self.header()))),
+            ("factors", self.factors().map(|factors| factors.columns().iter().map(Factor::to_string).collect())),
+            ("points", Some(rows(self))),
+            ("replicates", replicates.first().map(|_| replicates.iter().map(rows).collect())),
+        ];
+        fields.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect()
+    }
+}
+
+pub(super) fn write(sink: &mut dyn Write, table: &Table, replicates: &[Table]) -> io::Result<()> {
+    let mut object =
+        json!({"format_version": VERSION, "n": table.points().n(), "dim": table.points().dim(), "bounds": null});
+    table.to_json(replicates).into_iter().for_each(|(name, value)| object[name] = value);
+    writeln!(sink, "{object}")
 }

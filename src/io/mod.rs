@@ -2,8 +2,11 @@
 
 mod bounds;
 mod doubt;
+mod factor;
+mod factors;
 mod format;
 mod json;
+mod matching;
 mod npy;
 mod options;
 mod reader;
@@ -16,6 +19,8 @@ mod writer;
 use std::path::Path;
 
 pub use self::bounds::Bounds;
+pub use self::factor::Factor;
+pub use self::factors::Factors;
 pub(crate) use self::format::extension;
 pub use self::options::{Decimal, Reader};
 pub use self::reader::named_columns;

@@ -6,6 +6,7 @@ use npyz::{Deserialize, NpyFile, Order, WriterBuilder};
 use num_traits::AsPrimitive;
 
 use super::doubt::{Doubt, Parsed};
+use super::factor::number;
 use super::options::Reader;
 use super::reading::other_sets;
 use super::table::Table;
@@ -80,9 +81,21 @@ fn damaged(cause: io::Error) -> Doubt {
     format!("the .npy file is damaged or cut short: {cause}").into()
 }
 
-pub(super) fn write(sink: &mut dyn Write, table: &Table) -> io::Result<()> {
-    let shape = [table.points().n() as u64, table.points().dim() as u64];
-    let mut writer = npyz::WriteOptions::<f64>::new().default_dtype().shape(&shape).writer(sink).begin_nd()?;
-    writer.extend(table.rows().flatten().copied())?;
+pub(super) fn write(sink: &mut dyn Write, table: &Table, replicates: &[Table]) -> io::Result<()> {
+    let shape = [replicates.len(), table.points().n(), table.header().len()].map(|length| length as u64);
+    let (shape, tables) =
+        if replicates.is_empty() { (&shape[1..], std::slice::from_ref(table)) } else { (&shape[..], replicates) };
+    let mut writer = npyz::WriteOptions::<f64>::new().default_dtype().shape(shape).writer(sink).begin_nd()?;
+    for table in tables {
+        if table.factors().is_none() {
+            writer.extend(table.rows().flatten().copied())?;
+            continue;
+        }
+        for field in table.fields().flatten() {
+            writer.push(
+                &number(&field).ok_or_else(|| io::Error::other(format!("an array cannot hold the level {field:?}")))?,
+            )?;
+        }
+    }
     writer.finish()
 }

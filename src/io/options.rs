@@ -1,6 +1,7 @@
 //! The options of reading a point file.
 
 use super::bounds::Bounds;
+use super::factors::Factors;
 
 /// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +22,8 @@ pub struct Reader {
     pub bounds: Option<Bounds>,
     /// The columns that hold the coordinates, by name or by number from 1. Default: all but an index and labels.
     pub columns: Vec<String>,
+    /// The factors, in place of `bounds` and `columns`: a table is matched to them by name. Default: those that a JSON file states.
+    pub factors: Option<Factors>,
     /// The decimal mark of a text file.
     pub decimal: Option<Decimal>,
     /// Whether a first row that could be either is a header or a count rather than a point.

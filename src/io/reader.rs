@@ -5,6 +5,8 @@ use std::io::Read;
 use std::path::Path;
 
 use super::doubt::Parsed;
+use super::factor::Factor;
+use super::factors::Factors;
 use super::options::Reader;
 use super::table::Table;
 use super::{json, npy, text};
@@ -29,9 +31,10 @@ impl Reader {
     /// # Errors
     /// As [`Self::read`].
     pub fn read_from(&self, source: impl Read, name: &str) -> Result<Table> {
-        let mut bytes = Vec::new();
-        let read = source.take(MAX_BYTES + 1).read_to_end(&mut bytes);
-        check_size(read.map_err(|cause| Error::Io { action: "read", path: name.into(), cause })? as u64, name)?;
+        if self.factors.is_some() && (self.bounds.is_some() || !self.columns.is_empty()) {
+            return Err(Error::Unsupported("factors name their own columns and ranges, so give no others".into()));
+        }
+        let bytes = read_all(source, name)?;
         self.parse(&bytes).map_err(|doubt| {
             let ways_out = doubt.ways_out(self, &|reader| reader.parse(&bytes).map(drop));
             Error::Format { name: name.into(), reason: doubt.reason, ways_out }
@@ -60,4 +63,29 @@ fn check_size(bytes: u64, name: &str) -> Result<()> {
     } else {
         Ok(())
     }
+}
+
+impl Factors {
+    /// The factors in a text file, one a line as `NAME=SPEC`. Blank lines and those that start with `#` are skipped.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or a line is no factor.
+    pub fn read(path: &Path) -> Result<Vec<Factor>> {
+        let name = path.display().to_string();
+        let bytes =
+            read_all(File::open(path).map_err(|cause| Error::Io { action: "read", path: path.into(), cause })?, &name)?;
+        let refusal = |reason| Error::Format { name: name.clone(), reason, ways_out: Vec::new() };
+        let text = text::decode(&bytes).map_err(|doubt| refusal(doubt.reason))?;
+        let lines = text::numbered(&text).map(|(line, number)| (line.trim(), number));
+        let factor =
+            |(line, number): (&str, usize)| line.parse().map_err(|error| refusal(format!("line {number}: {error}")));
+        lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('#')).map(factor).collect()
+    }
+}
+
+fn read_all(source: impl Read, name: &str) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = source.take(MAX_BYTES + 1).read_to_end(&mut bytes);
+    check_size(read.map_err(|cause| Error::Io { action: "read", path: name.into(), cause })? as u64, name)?;
+    Ok(bytes)
 }

@@ -50,6 +50,14 @@ impl Reader {
         if rows == 0 || width == 0 {
             return Err("no points found".into());
         }
+        if let Some(factors) = &self.factors {
+            return factors.matrix(
+                None,
+                (rows, width),
+                |row, column| (value(row, column).to_string(), Some(value(row, column))),
+                skipped,
+            );
+        }
         let columns = self.chosen_columns(width, &[])?.unwrap_or_else(|| (0..width).collect());
         let cell = |row: usize, column| Ok(value(row, column));
         let values = self.values(rows, &columns, cell, |row| format!("point {}", row + 1))?;
@@ -110,7 +118,7 @@ impl Reader {
     }
 
     pub(super) fn table(&self, dim: usize, values: Vec<f64>, reading: Reading) -> Parsed<Table> {
-        let table = Table::from_values(dim, values, self.bounds.as_ref()).map_err(|error| error.to_string())?;
+        let table = Table::from_values(dim, values, self.bounds.as_ref().into()).map_err(|error| error.to_string())?;
         Ok(table.with_reading(reading))
     }
 }

@@ -1,8 +1,10 @@
-//! Writing a table in the format that its file's name asks for.
+//! Writing tables in the format that a file's name asks for.
 
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::factor::number;
+use super::factors::REPLICATE;
 use super::format::extension;
 use super::table::Table;
 use super::{json, npy};
@@ -14,15 +16,23 @@ impl Table {
     /// The extensions `csv`, `tsv`, `json` and `npy` choose those formats, and any other gets text.
     ///
     /// # Errors
-    /// If the file cannot be written. It is then left as it was.
+    /// If the file cannot be written, or is `npy` and a level is no number. It is then left as it was.
     pub fn write(&self, path: &Path) -> Result<()> {
+        self.write_with(path, &[])
+    }
+
+    /// Like [`Self::write`], but if there are `replicates` it writes those, as one table whose first column numbers them.
+    /// JSON holds this table as well, and `npy` has one more axis instead of the column.
+    ///
+    /// # Errors
+    /// As [`Self::write`].
+    pub fn write_with(&self, path: &Path, replicates: &[Self]) -> Result<()> {
         replace(path, |sink| match extension(path).as_str() {
-            // With a decimal point in every value, no row can be taken for a header or for decimal commas.
-            "csv" => self.write_rows(sink, ',', |sink, value| write!(sink, "{value:?}")),
-            "tsv" => self.write_rows(sink, '\t', |sink, value| write!(sink, "{value:?}")),
-            "json" => json::write(sink, self),
-            "npy" => npy::write(sink, self),
-            _ => self.write_text(sink),
+            "csv" => self.write_rows(sink, ',', replicates),
+            "tsv" => self.write_rows(sink, '\t', replicates),
+            "json" => json::write(sink, self, replicates),
+            "npy" => npy::write(sink, self, replicates),
+            _ => self.write_rows(sink, ' ', replicates),
         })
     }
 
@@ -30,22 +40,51 @@ impl Table {
     ///
     /// # Errors
     /// If `sink` fails.
-    pub fn write_text(&self, mut sink: impl Write) -> io::Result<()> {
-        self.write_rows(&mut sink, ' ', |sink, value| write!(sink, "{value}"))
+    pub fn write_text(&self, sink: impl Write) -> io::Result<()> {
+        self.write_text_with(sink, &[])
     }
 
-    fn write_rows(
-        &self,
-        sink: &mut dyn Write,
-        separator: char,
-        write: fn(&mut dyn Write, f64) -> io::Result<()>,
-    ) -> io::Result<()> {
-        for row in self.rows() {
-            for (axis, &value) in row.iter().enumerate() {
-                write(sink, value)?;
-                write!(sink, "{}", if axis + 1 == row.len() { '\n' } else { separator })?;
-            }
-        }
-        Ok(())
+    /// Like [`Self::write_text`], with `replicates` as in [`Self::write_with`].
+    ///
+    /// # Errors
+    /// If `sink` fails.
+    pub fn write_text_with(&self, mut sink: impl Write, replicates: &[Self]) -> io::Result<()> {
+        self.write_rows(&mut sink, ' ', replicates)
     }
+
+    /// The name of each column.
+    pub(super) fn header(&self) -> Vec<String> {
+        match self.factors() {
+            Some(factors) => factors.columns().iter().map(|factor| factor.name().into()).collect(),
+            None => (1..=self.points().dim()).map(|axis| format!("x{axis}")).collect(),
+        }
+    }
+
+    fn write_rows(&self, sink: &mut dyn Write, separator: char, replicates: &[Self]) -> io::Result<()> {
+        let mut line = |fields: &mut dyn Iterator<Item = String>| {
+            writeln!(sink, "{}", fields.map(as_text).collect::<Vec<_>>().join(separator.encode_utf8(&mut [0; 4])))
+        };
+        if self.factors().is_some() || !replicates.is_empty() {
+            line(&mut replicates.first().map(|_| REPLICATE.into()).into_iter().chain(self.header()))?;
+        }
+        for (table, copy) in replicates.iter().zip(1_usize..) {
+            table.fields().try_for_each(|fields| line(&mut std::iter::once(copy.to_string()).chain(fields)))?;
+        }
+        match (replicates, self.factors(), separator) {
+            ([], None, ' ') => self.rows().try_for_each(|row| line(&mut row.iter().map(f64::to_string))),
+            // With a decimal point in every value, no row can be taken for a header or for decimal commas.
+            ([], ..) => self.fields().try_for_each(|fields| line(&mut fields.into_iter())),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A field that no reader takes for several, for a comment or for a formula. Numbers stay as they are.
+fn as_text(field: String) -> String {
+    if number(&field).is_some() {
+        return field;
+    }
+    let guard = if field.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    let is_plain = guard.is_empty() && field.chars().all(|mark| mark.is_alphanumeric() || "_.-".contains(mark));
+    if is_plain { field } else { format!("\"{guard}{}\"", field.replace('"', "\"\"")) }
 }

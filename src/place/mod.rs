@@ -96,7 +96,7 @@ pub(crate) fn polished(
     meter: &mut Meter<'_>,
 ) -> Option<PointSet> {
     let (ordering, lines) = Ordering::split(points);
-    let family = problem.family()?;
+    let family = problem.family().filter(|_| problem.is_small() && !problem.is_restricted())?;
     let is_convex = family.is_from_origin() && problem.kept().is_none();
     // Past these sizes one placement takes seconds, and gains less than annealing would in that time.
     let most = match (family.is_anchored(), points.dim()) {
@@ -141,9 +141,12 @@ fn midpoint(low: f64, high: f64) -> f64 {
 /// The result lists the points by rising first coordinate.
 ///
 /// # Errors
-/// If the set is past the limits of [`Problem::new`], or HiGHS fails.
+/// If the set has too many boxes, as with over 1,024 points in 3D or 20 in 10D, or HiGHS fails.
 pub fn place(points: &PointSet, bounder: Bounder) -> Result<PointSet> {
-    Problem::new(points.n(), points.dim())?;
+    if !Problem::new(points.n(), points.dim())?.is_small() {
+        let (n, dim) = (points.n(), points.dim());
+        return Err(Error::TooLarge(format!("{n} points in dimension {dim} have too many boxes to be placed")));
+    }
     linear::check_highs()?;
     let (ordering, lines) = Ordering::split(points);
     (bounder.optimum(&ordering, lines, f64::INFINITY, &mut Meter::new(&Stop::default(), u64::MAX)))

@@ -5,10 +5,10 @@ use std::path::Path;
 use plotters::coord::Shift;
 use plotters::element::BitMapElement;
 use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::text_anchor::HPos;
 
 use super::heat::{SIDE, heat};
-use super::{Drawn, FONT, Picture, caption, check, save, tick};
+use super::{Drawn, Picture, caption, check, save, tick, write, write_upright};
 use crate::error::{Error, Result};
 use crate::evaluate::{Evaluation, evaluate};
 use crate::io::Table;
@@ -30,31 +30,15 @@ const WORST_BOX: RGBColor = RGBColor(255, 40, 40);
 pub struct HeatMaps {
     measure: Measure,
     is_truncated: bool,
-    sets: Vec<(String, PointSet, Vec<Axis>)>,
+    sets: Vec<(String, PointSet, Vec<Label>)>,
 }
 
 /// What an axis is called, and the values at its ends.
-#[derive(Clone, Debug)]
-struct Axis {
-    name: String,
-    ends: [String; 2],
-}
-
-impl Axis {
-    fn new(axis: usize, table: Option<&Table>) -> Self {
-        let name = table.and_then(Table::names).map_or_else(|| format!("x{}", axis + 1), |names| names[axis].clone());
-        let (low, high) = table.and_then(Table::bounds).map_or((0.0, 1.0), |bounds| bounds.range(axis));
-        Self {
-            name,
-            ends: [low, high]
-                .map(|end| Some(end.to_string()).filter(|text| text.len() < 10).unwrap_or_else(|| format!("{end:e}"))),
-        }
-    }
-}
+type Label = (String, [String; 2]);
 
 struct Panel {
     title: String,
-    axes: [Axis; 2],
+    axes: [Label; 2],
     points: PointSet,
     evaluation: Evaluation,
 }
@@ -80,15 +64,13 @@ impl HeatMaps {
     }
 
     /// Adds a set.
-    pub fn with(mut self, title: impl Into<String>, points: PointSet) -> Self {
-        let axes = (0..points.dim()).map(|axis| Axis::new(axis, None)).collect();
-        self.sets.push((title.into(), points, axes));
-        self
+    pub fn with(self, title: impl Into<String>, points: PointSet) -> Self {
+        self.with_table(title, &Table::new(&points, None).expect("every set fits the unit cube"))
     }
 
     /// Adds a set, whose axes show the table's ranges and names.
     pub fn with_table(mut self, title: impl Into<String>, table: &Table) -> Self {
-        let axes = (0..table.points().dim()).map(|axis| Axis::new(axis, Some(table))).collect();
+        let axes = (0..table.points().dim()).map(|axis| table.label(axis)).collect();
         self.sets.push((title.into(), table.points().clone(), axes));
         self
     }
@@ -198,15 +180,13 @@ impl Sheet<'_> {
         let (middle, bottom) = (left + MAP / 2, top + MAP);
         write(area, &caption(&panel.title, 44), 19, HPos::Center, (middle, top - 40))?;
         write(area, &format!("n = {n}, {measure} discrepancy {discrepancy:.6}"), 15, HPos::Center, (middle, top - 18))?;
-        let [across, up] = &panel.axes;
+        let [(across, across_ends), (up, up_ends)] = &panel.axes;
         for (at, end) in [0.0, 1.0].into_iter().enumerate() {
-            write(area, &across.ends[at], 14, HPos::Center, (place(end, 0.0).0, bottom + 16))?;
-            write(area, &up.ends[at], 14, HPos::Right, (left - 10, place(0.0, end).1))?;
+            write(area, &caption(&across_ends[at], 12), 14, HPos::Center, (place(end, 0.0).0, bottom + 16))?;
+            write(area, &caption(&up_ends[at], 8), 14, HPos::Right, (left - 10, place(0.0, end).1))?;
         }
-        write(area, &caption(&across.name, 32), 15, HPos::Center, (middle, bottom + 16))?;
-        let upright = TextStyle::from((FONT, 15).into_font().transform(FontTransform::Rotate270));
-        let upright = upright.pos(Pos::new(HPos::Center, VPos::Center));
-        area.draw_text(&caption(&up.name, 32), &upright, (left - 18, top + MAP / 2))
+        write(area, &caption(across, 32), 15, HPos::Center, (middle, bottom + 16))?;
+        write_upright(area, &caption(up, 32), (left - 18, top + MAP / 2))
     }
 }
 
@@ -225,14 +205,4 @@ fn draw_pixels<B: DrawingBackend>(
     let raster: Option<BitMapElement<'_, _>> =
         BitMapElement::with_owned_buffer(corner, (width as u32, SIDE as u32), pixels);
     area.draw(&raster.expect("there are three bytes for each pixel"))
-}
-
-fn write<B: DrawingBackend>(
-    area: &DrawingArea<B, Shift>,
-    text: &str,
-    size: i32,
-    anchor: HPos,
-    at: (i32, i32),
-) -> Drawn<B> {
-    area.draw_text(text, &TextStyle::from((FONT, size).into_font()).pos(Pos::new(anchor, VPos::Center)), at)
 }

@@ -3,15 +3,18 @@
 mod curves;
 mod heat;
 mod maps;
+mod pairs;
 
 use std::io::Cursor;
 use std::path::Path;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 pub use self::curves::{Curves, Scale};
 pub use self::maps::HeatMaps;
+pub use self::pairs::Pairs;
 use crate::error::{Error, Result};
 use crate::io;
 
@@ -79,4 +82,19 @@ fn caption(text: &str, most: usize) -> String {
 /// A tick's label, without the noise in its last digits.
 fn tick(value: &f64) -> String {
     format!("{value:.3e}").parse::<f64>().unwrap_or(*value).to_string()
+}
+
+fn write<B: DrawingBackend>(
+    area: &DrawingArea<B, Shift>,
+    text: &str,
+    size: i32,
+    anchor: HPos,
+    at: (i32, i32),
+) -> Drawn<B> {
+    area.draw_text(text, &TextStyle::from((FONT, size).into_font()).pos(Pos::new(anchor, VPos::Center)), at)
+}
+
+fn write_upright<B: DrawingBackend>(area: &DrawingArea<B, Shift>, text: &str, at: (i32, i32)) -> Drawn<B> {
+    let style = TextStyle::from((FONT, 15).into_font().transform(FontTransform::Rotate270));
+    area.draw_text(text, &style.pos(Pos::new(HPos::Center, VPos::Center)), at)
 }

@@ -1,5 +1,6 @@
 //! The classical constructions that our sets are compared with.
 
+use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use sobol::{Sobol, params::JoeKuoD6};
@@ -14,7 +15,7 @@ const MAX_COORDINATES: usize = 20_000_000;
 /// The dimensions that the standard table of Sobol' direction numbers covers.
 const MAX_DIM: usize = 1000;
 
-/// A classical point set. All but `Random` start at the origin.
+/// A classical point set. Those that take no seed start at the origin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
@@ -29,12 +30,24 @@ pub enum Baseline {
     Hammersley,
     /// Independent uniform points.
     Random,
+    /// The Sobol' sequence under Owen's nested scrambling.
+    ScrambledSobol,
+    /// A plain Latin hypercube: one point in each slice of every axis, paired at random.
+    Latin,
 }
 
-named!(Baseline, "baseline", Fibonacci, Sobol, Halton, Hammersley, Random);
+named!(Baseline, "baseline", Fibonacci, Sobol, Halton, Hammersley, Random, ScrambledSobol, Latin);
 
 impl Baseline {
-    /// The first `n` points in `dim` dimensions. Only `Random` uses `seed`.
+    /// Whether the seed changes it. Averages over such sets are unbiased.
+    pub fn is_random(self) -> bool {
+        match self {
+            Self::Fibonacci | Self::Sobol | Self::Halton | Self::Hammersley => false,
+            Self::Random | Self::ScrambledSobol | Self::Latin => true,
+        }
+    }
+
+    /// The first `n` points in `dim` dimensions.
     ///
     /// # Errors
     /// If `n` or `dim` is zero, `dim` is above 1,000, or there would be over 20 million coordinates.
@@ -49,6 +62,7 @@ impl Baseline {
         let after_even_axis = |later: &dyn Fn(usize, usize) -> f64| {
             PointSet::from_fn(n, dim, |i, axis| if axis == 0 { i as f64 / n as f64 } else { later(i, axis - 1) })
         };
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         Ok(match self {
             Self::Fibonacci => {
                 let steps = golden_steps(dim - 1);
@@ -60,9 +74,23 @@ impl Baseline {
             }
             Self::Halton => PointSet::from_fn(n, dim, |i, axis| radical_inverse(i, bases[axis])),
             Self::Hammersley => after_even_axis(&|i, axis| radical_inverse(i, bases[axis])),
-            Self::Random => {
-                let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-                PointSet::from_fn(n, dim, |_, _| rng.random())
+            Self::Random => PointSet::from_fn(n, dim, |_, _| rng.random()),
+            Self::ScrambledSobol => {
+                let (plain, digits) = (Self::Sobol.generate(n, dim, 0)?, n.next_power_of_two().ilog2());
+                // One flip for each node of the binary tree of leading digits. Past those no two points share a node.
+                let flips: Vec<Vec<bool>> =
+                    (0..dim).map(|_| (0..1 << digits).map(|_| rng.random()).collect()).collect();
+                PointSet::from_fn(n, dim, |point, axis| {
+                    let leaf = (1 << digits) + (plain.get(point, axis) * f64::from(1 << digits)) as usize;
+                    let flipped = (0..digits)
+                        .fold(leaf, |bits, digit| bits ^ usize::from(flips[axis][leaf >> (digit + 1)]) << digit);
+                    ((flipped - (1 << digits)) as f64 + rng.random::<f64>()) / f64::from(1 << digits)
+                })
+            }
+            Self::Latin => {
+                let mut slices: Vec<Vec<usize>> = vec![(0..n).collect(); dim];
+                slices.iter_mut().for_each(|slices| slices.shuffle(&mut rng));
+                PointSet::from_fn(n, dim, |point, axis| (slices[axis][point] as f64 + rng.random::<f64>()) / n as f64)
             }
         })
     }

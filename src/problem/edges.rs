@@ -1,4 +1,4 @@
-//! Turns any set into a valid answer: the kept points first, and the others off the edges.
+//! Turns any set into a valid answer: the kept points first, and the others where the problem allows them.
 
 use super::Problem;
 use super::points::{EDGE_MARGIN, PointSet};
@@ -14,8 +14,9 @@ impl Problem {
         Self { highest: if has_room { HIGHEST_SINGLE } else { 1.0 - EDGE_MARGIN }, ..self }
     }
 
-    /// `points`, which start with the kept ones, with the others off the edges.
-    pub(crate) fn off_the_edges(&self, points: &PointSet) -> PointSet {
+    /// `points`, which start with the kept ones, with the others off the edges and within any restriction.
+    pub(crate) fn admitted(&self, points: &PointSet) -> PointSet {
+        let points = self.restriction.apply(points, self.kept_count());
         PointSet::from_fn(points.n(), self.dim, |point, axis| {
             let value = points.get(point, axis);
             if point < self.kept_count() { value } else { value.clamp(EDGE_MARGIN, self.highest) }
@@ -25,17 +26,17 @@ impl Problem {
     /// A valid answer made from any set with enough points: the kept points come first, each in
     /// place of the nearest point, and the others follow, off the edges.
     pub(crate) fn conformed(&self, points: &PointSet) -> PointSet {
-        let Some(kept) = &self.kept else { return self.off_the_edges(points) };
+        let Some(kept) = &self.kept else { return self.admitted(points) };
         let mut others: Vec<&[f64]> = points.iter().rev().collect();
         for point in kept.iter() {
             let distance = |other: &[f64]| point.iter().zip(other).map(|(a, b)| (a - b) * (a - b)).sum::<f64>();
             // Usually the set already starts with the kept points, and no search is needed.
-            let in_place = others.last().filter(|other| distance(other) < 1e-13).map(|_| others.len() - 1);
+            let in_place = others.last().filter(|other| distance(other) < 1e-12).map(|_| others.len() - 1);
             let nearest =
                 || others.iter().map(|other| distance(other).to_bits()).zip(0..).min().map_or(0, |nearest| nearest.1);
             others.remove(in_place.unwrap_or_else(nearest));
         }
         let all: Vec<&[f64]> = kept.iter().chain(others.into_iter().rev()).collect();
-        self.off_the_edges(&PointSet::from_fn(all.len(), self.dim, |point, axis| all[point][axis]))
+        self.admitted(&PointSet::from_fn(all.len(), self.dim, |point, axis| all[point][axis]))
     }
 }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::kernel::Kernel;
+use super::sides::Family;
 use crate::names::named;
 
 /// What is minimised.
@@ -19,16 +21,34 @@ pub enum Measure {
     Extreme,
     /// The worst of those, and of boxes that wrap around the edges.
     Periodic,
+    /// The root mean square over boxes from the nearest corner: SciPy's CD.
+    Centered,
+    /// The root mean square over boxes that wrap around: SciPy's WD.
+    Wraparound,
+    /// A mixture of those two: SciPy's MD.
+    Mixture,
+    /// The root mean square over boxes from the origin.
+    #[cfg_attr(feature = "cli", value(name = "l2star"))]
+    L2Star,
+    /// The root mean square over boxes from every corner, with few axes weighted up: for averaging smooth functions.
+    Smooth,
 }
 
-named!(Measure, "measure", Star, Corner, Extreme, Periodic);
+named!(Measure, "measure", Star, Corner, Extreme, Periodic, Centered, Wraparound, Mixture, L2Star, Smooth);
+
+/// The most points and dimensions for which the members need no grid of boxes.
+pub(crate) const MAX_POINTS: usize = 2048;
+pub(crate) const MAX_DIM: usize = 50;
 
 /// All that the rest of the crate knows about a measure.
 pub(crate) struct Description {
     pub(crate) objective: Objective,
     pub(crate) symmetry: Symmetry,
-    /// The largest n that can be solved, for each dimension from 1.
-    pub(crate) max_points: &'static [usize],
+    /// The largest *small* n for each dimension from 1. All its boxes can be listed, and the classical sets
+    /// evaluated, within the half second by which a run may pass its time limit.
+    pub(crate) small_points: &'static [usize],
+    /// Whether any size up to [`MAX_POINTS`] and [`MAX_DIM`] can be solved too.
+    pub(crate) takes_large: bool,
     /// A scaled lower bound of its own for (n, dim), which holds without any search.
     pub(crate) scaled_floor: Option<fn(usize, usize) -> f64>,
     pub(crate) proofs: Proofs,
@@ -39,19 +59,8 @@ pub(crate) struct Description {
 pub(crate) enum Objective {
     /// The largest local discrepancy over these boxes.
     WorstBox(Family),
-}
-
-/// A family of boxes, by the intervals that their sides can be. Each contains the star boxes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Family {
-    /// [0, b].
-    Star,
-    /// [0, b] or [a, 1].
-    Corner,
-    /// [a, b].
-    Extreme,
-    /// [a, b] or its complement.
-    Periodic,
+    /// The root of this kernel's mean square.
+    MeanSquare(Kernel),
 }
 
 /// The maps of the cube that keep every set's value, beyond exchanging axes.
@@ -67,6 +76,7 @@ pub(crate) enum Symmetry {
 /// Which bounds and engines apply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Proofs {
+    None,
     /// Every bound on star discrepancy, and the learning and model engines.
     StarBoxes,
     /// Those, the column engine, and certificates.
@@ -75,25 +85,41 @@ pub(crate) enum Proofs {
 
 impl Measure {
     pub(crate) fn description(self) -> Description {
+        let mean_square = |kernel, symmetry| Description {
+            objective: Objective::MeanSquare(kernel),
+            symmetry,
+            small_points: &[],
+            takes_large: true,
+            scaled_floor: None,
+            proofs: Proofs::None,
+        };
         match self {
+            Self::Centered => mean_square(Kernel::Centered, Symmetry::Mirrors),
+            Self::Wraparound => mean_square(Kernel::Wraparound, Symmetry::Shifts),
+            Self::Mixture => mean_square(Kernel::Mixture, Symmetry::Mirrors),
+            Self::L2Star => mean_square(Kernel::L2Star, Symmetry::None),
+            Self::Smooth => mean_square(Kernel::Smooth, Symmetry::Mirrors),
             Self::Star => Description {
                 objective: Objective::WorstBox(Family::Star),
                 symmetry: Symmetry::None,
-                max_points: &[100_000, 8192, 1024, 256, 128, 64, 40, 32, 24, 20],
+                small_points: &[100_000, 8192, 1024, 256, 128, 64, 40, 32, 24, 20],
+                takes_large: true,
                 scaled_floor: None,
                 proofs: Proofs::Certified,
             },
             Self::Corner => Description {
                 objective: Objective::WorstBox(Family::Corner),
                 symmetry: Symmetry::Mirrors,
-                max_points: &[100_000, 2048, 256],
+                small_points: &[100_000, 2048, 256],
+                takes_large: true,
                 scaled_floor: None,
                 proofs: Proofs::StarBoxes,
             },
             Self::Extreme => Description {
                 objective: Objective::WorstBox(Family::Extreme),
                 symmetry: Symmetry::Mirrors,
-                max_points: &[100_000, 200],
+                small_points: &[100_000, 200],
+                takes_large: false,
                 // A box of no width can hold a point.
                 scaled_floor: Some(|_, _| 1.0),
                 proofs: Proofs::StarBoxes,
@@ -101,7 +127,8 @@ impl Measure {
             Self::Periodic => Description {
                 objective: Objective::WorstBox(Family::Periodic),
                 symmetry: Symmetry::Shifts,
-                max_points: &[100_000, 200],
+                small_points: &[100_000, 200],
+                takes_large: false,
                 // The open box that wraps all the way from one point's x and another's y misses both.
                 scaled_floor: Some(|n, dim| if n >= 2 && dim >= 2 { 2.0 } else { 1.0 }),
                 proofs: Proofs::StarBoxes,
@@ -113,7 +140,13 @@ impl Measure {
     pub(crate) fn family(self) -> Option<Family> {
         match self.description().objective {
             Objective::WorstBox(family) => Some(family),
+            Objective::MeanSquare(_) => None,
         }
+    }
+
+    /// Whether it is the root of a mean square, and not the local discrepancy of a worst box.
+    pub fn is_mean_square(self) -> bool {
+        self.family().is_none()
     }
 }
 
@@ -123,16 +156,28 @@ impl std::fmt::Display for Measure {
     }
 }
 
+impl Description {
+    /// The largest n that can be solved in a dimension, which is 0 if none can.
+    pub(crate) fn max_points(&self, dim: usize) -> usize {
+        self.small_points(dim).max(if self.takes_large && dim <= MAX_DIM { MAX_POINTS } else { 0 })
+    }
+
+    pub(crate) fn small_points(&self, dim: usize) -> usize {
+        self.small_points.get(dim - 1).copied().unwrap_or(0)
+    }
+}
+
 impl Proofs {
     pub(crate) fn has_star_bounds(self) -> bool {
         match self {
+            Self::None => false,
             Self::StarBoxes | Self::Certified => true,
         }
     }
 
     pub(crate) fn is_certified(self) -> bool {
         match self {
-            Self::StarBoxes => false,
+            Self::None | Self::StarBoxes => false,
             Self::Certified => true,
         }
     }
@@ -146,35 +191,6 @@ impl Family {
             Self::Corner => Measure::Corner,
             Self::Extreme => Measure::Extreme,
             Self::Periodic => Measure::Periodic,
-        }
-    }
-
-    /// Whether every side starts at 0. Placement is then convex, and low coordinates may be raised.
-    pub(crate) fn is_from_origin(self) -> bool {
-        match self {
-            Self::Star => true,
-            Self::Corner | Self::Extreme | Self::Periodic => false,
-        }
-    }
-
-    /// Whether every side reaches 0 or 1, so that a box has one free face on each axis.
-    pub(crate) fn is_anchored(self) -> bool {
-        match self {
-            Self::Star | Self::Corner => true,
-            Self::Extreme | Self::Periodic => false,
-        }
-    }
-
-    /// Whether its boxes are the star boxes of the set's mirror images.
-    pub(crate) fn is_mirrored(self) -> bool {
-        self.is_anchored() && !self.is_from_origin()
-    }
-
-    /// Whether a side may pass 1 and go on from 0.
-    pub(crate) fn wraps(self) -> bool {
-        match self {
-            Self::Periodic => true,
-            Self::Star | Self::Corner | Self::Extreme => false,
         }
     }
 }

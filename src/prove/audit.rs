@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::meter::Stop;
 use crate::problem::target::Target;
 use crate::threads::lock;
-use crate::verify::{check_bound, check_part, check_witness};
+use crate::verify::{check_bound, check_carry, check_part, check_witness};
 
 pub(crate) struct Audit {
     pub(crate) store: Store,
@@ -29,7 +29,8 @@ impl Audit {
         let Some(claim) = self.store.claim()? else { return Ok(()) };
         let checked = check_witness(&claim, stop).and_then(|discrepancy| {
             check_bound(&claim, claim.proof.map_or(0, |proof| proof.target))?;
-            let is_possible = claim.lower_bound <= discrepancy;
+            claim.proof.iter().chain(&claim.pending).try_for_each(|proof| check_carry(proof, claim.n))?;
+            let is_possible = discrepancy.is_none_or(|value| claim.lower_bound <= value);
             is_possible.then_some(()).ok_or_else(|| "its lower bound is above its own witness".into())
         });
         match checked {

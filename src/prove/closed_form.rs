@@ -1,6 +1,8 @@
 //! The bounds that hold without any search.
 
-use crate::problem::Measure;
+use super::peeling::peeled;
+use crate::problem::restriction::middle;
+use crate::problem::{Measure, Problem};
 
 /// The best of those that the measure's description names, rounded down, or else zero.
 pub(crate) fn known_lower_bound(n: usize, dim: usize, measure: Measure) -> f64 {
@@ -11,5 +13,28 @@ pub(crate) fn known_lower_bound(n: usize, dim: usize, measure: Measure) -> f64 {
 }
 
 fn scaled_star_bound(n: usize, dim: usize) -> f64 {
-    if (dim == 2 && n >= 4) || (dim >= 3 && n >= 3) { 1.0 } else { 0.5 }
+    let known = if (dim == 2 && n >= 4) || (dim >= 3 && n >= 3) { 1.0 } else { 0.5 };
+    peeled(n, dim).scaled().max(known)
+}
+
+/// The best bound for `problem`, whose levels may leave a margin that no point can fill.
+pub(crate) fn bound_without_search(problem: &Problem) -> f64 {
+    let known = known_lower_bound(problem.n(), problem.dim(), problem.measure());
+    if !problem.measure().description().proofs.has_star_bounds() {
+        return known;
+    }
+    // The closed box up to the top level of every axis holds all the points.
+    let tops = problem.restriction().levels.iter().flatten().map(|&count| middle(count - 1, count));
+    known.max(1.0 - tops.product::<f64>() - 1e-13)
+}
+
+/// The bound that a certificate may claim with no proof in it, since the verifier knows the lemma.
+pub(crate) fn certified_bound(problem: &Problem) -> f64 {
+    peeled(problem.n(), problem.dim()).discrepancy(problem.n())
+}
+
+/// Whether refuting `target` for `fewer` points in dimension `dim` refutes it for every larger number: the shrinking lemma.
+pub(super) fn carries_up(fewer: usize, dim: usize, scaled_target: f64) -> bool {
+    let next = fewer as f64 + 1.0;
+    scaled_target < next * (1.0 - (1.0 - 1.0 / next).powi(dim as i32)) - 1e-9
 }

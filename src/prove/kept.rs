@@ -24,29 +24,33 @@ struct Gap {
 }
 
 /// Raises the lower bound to what the kept points force. With one point to add under star discrepancy, solves the problem.
-pub(crate) fn bound_from_kept(incumbent: &Incumbent, stop: &Stop) {
+/// Gives the value that they force wherever the new points go, or zero.
+pub(crate) fn bound_from_kept(incumbent: &Incumbent, stop: &Stop) -> f64 {
     let problem = incumbent.problem();
-    let Some(kept) = problem.kept() else { return };
+    let Some(kept) = problem.kept() else { return 0.0 };
     let (n, added) = (problem.n() as f64, problem.n() - kept.n());
     if added == 0 {
-        return incumbent.raise_lower_bound(incumbent.discrepancy());
+        incumbent.raise_lower_bound(incumbent.to_beat());
+        return 0.0;
     }
-    if !problem.measure().description().proofs.has_star_bounds() {
-        return;
+    if !problem.measure().description().proofs.has_star_bounds() || !problem.is_small() {
+        return 0.0;
     }
-    let solves = added == 1 && problem.family().is_some_and(Family::is_from_origin);
+    let solves = added == 1 && !problem.is_restricted() && problem.family().is_some_and(Family::is_from_origin);
     let (meter, (ordering, lines)) = (&mut Meter::new(stop, 0), Ordering::split(kept));
-    let (mut scaled_bound, mut gaps) = (incumbent.lower_bound() * n, Vec::new());
+    let (mut scaled_bound, mut gaps) = (0.0_f64, Vec::new());
+    let scaled_known = incumbent.lower_bound() * n;
     critical::for_each(&ordering, meter, |side, cut, count| {
         let lengths =
             || lines.iter().zip(cut).map(|(line, &end)| face(side, end, kept.n()).map_or(1.0, |rank| line[rank]));
         let local = side.sign() * (count as f64 - n * lengths().product::<f64>());
         scaled_bound = scaled_bound.max(local - ROUNDING * n - if side == Side::Open { added as f64 } else { 0.0 });
-        if solves && side == Side::Open && local > scaled_bound {
+        if solves && side == Side::Open && local > scaled_bound.max(scaled_known) {
             gaps.push(Gap { lengths: lengths().collect(), scaled_shortfall: local });
         }
     });
-    incumbent.raise_lower_bound((scaled_bound / n).next_down());
+    let forced = (scaled_bound / n).next_down().max(0.0);
+    incumbent.raise_lower_bound(forced);
     while solves && incumbent.discrepancy() - incumbent.lower_bound() > PRECISION && !stop.is_raised() {
         let target = f64::midpoint(incumbent.lower_bound(), incumbent.discrepancy());
         // The point must lie in every open box that is short by more than the target. Closed boxes want it
@@ -59,14 +63,15 @@ pub(crate) fn bound_from_kept(incumbent: &Incumbent, stop: &Stop) {
         let coordinate =
             |point: usize, axis: usize| if point < kept.n() { kept.get(point, axis) } else { highest[axis].max(0.0) };
         let points = PointSet::from_fn(problem.n(), kept.dim(), coordinate);
-        let Some(exact) = crate::evaluate::score(points.clone(), Measure::Star, meter) else { return };
+        let Some(exact) = crate::evaluate::score(points.clone(), Measure::Star, meter) else { break };
         let before = incumbent.discrepancy();
         incumbent.offer(problem.conformed(&points), meter);
         if exact.discrepancy > target + 100.0 * ROUNDING {
             incumbent.raise_lower_bound(target - ROUNDING);
         } else if incumbent.discrepancy() > before - PRECISION / 4.0 {
             // Only the margin at the edge stands between this point and the target.
-            return;
+            break;
         }
     }
+    forced
 }

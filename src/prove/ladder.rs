@@ -12,50 +12,39 @@ use super::learning::{Exchange, Learning, Scope};
 use super::model::ModelSearch;
 use super::plan::{Method, Plan};
 use super::recorder::{Recorder, Unfinished};
-use crate::certificate::Proof;
+use super::track::{Progress, Rung, Task, Track};
 use crate::error::Result;
 use crate::incumbent::Incumbent;
 use crate::meter::Stop;
 use crate::problem::target::Target;
 use crate::threads::lock;
 
-/// One part of one rung.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Task {
-    rung: usize,
-    pub(super) method: Method,
-    pub(super) target: Target,
-    pub(super) part: usize,
-    /// The proof that the part is recorded in, if there is a certificate.
-    pub(super) proof: Option<Proof>,
-}
-
-struct Rung {
-    method: Method,
-    target: Target,
-    proof: Option<Proof>,
-    /// The parts that no thread has taken, last first.
-    free: Vec<usize>,
-    /// The parts that are not refuted yet, taken or not.
-    open: usize,
-    work: u64,
-}
-
-impl Rung {
-    fn new(method: Method, target: Target, proof: Option<Proof>, mut parts: Vec<usize>) -> Self {
-        parts.reverse();
-        Self { method, target, proof, open: parts.len(), free: parts, work: 0 }
-    }
-}
+/// While a proof of optimality is under way, the lower rungs get this share of its work.
+const CLIMB_SHARE: f64 = 0.15;
+/// Less this much, so that a short proof has the threads to itself.
+const HEAD_START: f64 = 1e9;
 
 struct State {
-    /// Counts rungs, so that a late report on an abandoned one is ignored.
-    number: usize,
-    rung: Option<Rung>,
-    /// Whether the certificate fails to verify until this rung is done.
+    /// Indexed by [`Track`].
+    tracks: [Progress; 2],
+    /// The work that the proof should take, once it has been begun.
+    expected: f64,
+    /// Whether the certificate fails to verify until the proof is done.
     is_owed: bool,
     /// `None` if no engine bounds the measure.
     plan: Option<Plan>,
+}
+
+impl State {
+    fn is_proving(&self) -> bool {
+        self.tracks[Track::Proof as usize].rung.is_some()
+    }
+
+    /// The climb has its share of the proof's work up front, so a run that is cut short has still gained.
+    fn is_climb_due(&self) -> bool {
+        let [climb, proof] = &self.tracks;
+        !self.is_proving() || (!self.is_owed && climb.work + HEAD_START < CLIMB_SHARE * self.expected.max(proof.work))
+    }
 }
 
 pub(crate) struct Ladder<'a> {
@@ -66,7 +55,8 @@ pub(crate) struct Ladder<'a> {
     recorder: Option<&'a Recorder>,
     stop: &'a Stop,
     state: Mutex<State>,
-    pub(super) exchange: Exchange,
+    /// For each track.
+    pub(super) exchanges: [Exchange; 2],
 }
 
 impl<'a> Ladder<'a> {
@@ -78,19 +68,24 @@ impl<'a> Ladder<'a> {
         recorder: Option<&'a Recorder>,
         stop: &'a Stop,
     ) -> Self {
-        let state = Mutex::new(State { number: 0, rung: None, is_owed: false, plan });
-        Self { incumbent, tolerance, threads, recorder, stop, state, exchange: Exchange::default() }
+        let state = Mutex::new(State { tracks: Default::default(), expected: 0.0, is_owed: false, plan });
+        Self { incumbent, tolerance, threads, recorder, stop, state, exchanges: Default::default() }
     }
 
     /// Checks what the certificate holds, if there is one, and carries on from it.
     pub(crate) fn resume(&self) -> Result<()> {
         let Some(recorder) = self.recorder else { return Ok(()) };
         let state = &mut *lock(&self.state);
-        let Some(plan) = &state.plan else { return Ok(()) };
         if let Some(Unfinished { proof, target, parts, is_owed }) =
-            recorder.resume(self.incumbent, plan, self.top(), self.stop)?
+            recorder.resume(self.incumbent, state.plan.as_ref(), self.top(), self.stop)?
         {
-            state.rung = Some(Rung::new(Method::Learning(Scope::of(&proof)), target, Some(proof), parts));
+            let track = if is_owed || target >= self.top() { Track::Proof } else { Track::Climb };
+            state.tracks[track as usize].begin(Some(Rung::new(
+                Method::Learning(Scope::of(&proof)),
+                target,
+                Some(proof),
+                parts,
+            )));
             state.is_owed = is_owed;
         }
         Ok(())
@@ -105,14 +100,14 @@ impl<'a> Ladder<'a> {
         self.recorder
     }
 
-    /// Whether the current rung would prove the incumbent optimal.
+    /// Whether a proof of optimality is under way.
     pub(crate) fn is_at_top(&self) -> bool {
-        lock(&self.state).rung.as_ref().is_some_and(|rung| rung.target >= self.top())
+        lock(&self.state).is_proving()
     }
 
     /// Whether this is a shard with none of its parts left to do.
     pub(crate) fn is_shard_done(&self) -> bool {
-        self.recorder.is_some_and(Recorder::is_shard) && lock(&self.state).rung.is_none()
+        self.recorder.is_some_and(Recorder::is_shard) && !self.is_at_top()
     }
 
     /// The target whose refutation proves the incumbent optimal.
@@ -121,34 +116,61 @@ impl<'a> Ladder<'a> {
         Target::from_scaled((self.incumbent.discrepancy() - self.tolerance / 2.0) * n).max(Target::TRIVIAL)
     }
 
-    /// The task to work on next: `held` if its rung still stands, with the target brought up to date.
-    /// `None` while other threads finish the rung. `horizon` is the work that the caller can still expect to do.
-    pub(super) fn claim(&self, held: Option<Task>, horizon: f64) -> Option<Task> {
-        let state = &mut *lock(&self.state);
-        if state.rung.is_none() && !self.recorder.is_some_and(Recorder::is_shard) {
-            state.rung = self.next_rung(state.plan.as_ref()?, horizon * self.threads as f64);
-            state.number += 1;
+    /// The task to work on next: the one `held` on the track that is due if its rung still stands, or else a new one.
+    /// `None` while other threads finish the rungs. `horizon` is the work that the caller can still expect to do.
+    pub(super) fn claim(&self, held: [Option<Task>; 2], horizon: f64) -> Option<Task> {
+        let (state, top) = (&mut *lock(&self.state), self.top());
+        if state.tracks[Track::Climb as usize].rung.is_none() && !self.recorder.is_some_and(Recorder::is_shard) {
+            self.begin_rungs(state, horizon * self.threads as f64);
         }
-        let rung = state.rung.as_mut()?;
-        rung.target = rung.target.min(self.top());
-        let part = held.filter(|task| task.rung == state.number).map(|task| task.part).or_else(|| rung.free.pop())?;
-        Some(Task { rung: state.number, method: rung.method, target: rung.target, part, proof: rung.proof })
+        let order = if state.is_climb_due() { [Track::Climb, Track::Proof] } else { [Track::Proof, Track::Climb] };
+        order.into_iter().find_map(|track| state.tracks[track as usize].task(track, held[track as usize], top))
+    }
+
+    fn begin_rungs(&self, state: &mut State, work_left: f64) {
+        let Some(plan) = &state.plan else { return };
+        let (scaled_proven, top) = (self.incumbent.lower_bound() * self.incumbent.problem().n() as f64, self.top());
+        if !state.is_proving()
+            && let Some(expected) = plan.proof_work(scaled_proven, top.scaled(), work_left)
+        {
+            state.tracks[Track::Proof as usize].begin(self.rung(plan, top, Track::Proof, false));
+            state.expected = expected;
+        }
+        if state.is_climb_due() {
+            let target = plan.target(scaled_proven, top.scaled(), work_left, state.is_proving());
+            let rung = target
+                .and_then(|scaled| self.rung(plan, Target::from_scaled(scaled), Track::Climb, state.is_proving()));
+            state.tracks[Track::Climb as usize].begin(rung);
+        }
+    }
+
+    fn rung(&self, plan: &Plan, target: Target, track: Track, beside: bool) -> Option<Rung> {
+        let method = plan.method(target.scaled(), track == Track::Proof);
+        let (proof, parts) = match (method, self.recorder) {
+            (Method::Learning(scope), Some(recorder)) => {
+                let parts = plan.parts(target.scaled(), self.threads);
+                let proof = recorder.begin(self.incumbent, scope, target, (parts, beside), self.stop)?;
+                (Some(proof), proof.parts)
+            }
+            (Method::Learning(scope), None) => (None, Learning::parts(scope)),
+            (Method::Column, _) => (None, ColumnSearch::parts(self.incumbent.problem().n())),
+            (Method::Model(..), _) => (None, ModelSearch::PARTS),
+        };
+        Some(Rung::new(method, target, proof, (0..parts).collect()))
     }
 
     pub(super) fn report(&self, task: Task, verdict: Verdict, work: u64) {
-        let state = &mut *lock(&self.state);
-        let Some((rung, plan)) = state.rung.as_mut().filter(|_| task.rung == state.number).zip(state.plan.as_mut())
-        else {
+        let State { tracks, plan, is_owed, .. } = &mut *lock(&self.state);
+        let Some((rung, plan)) = tracks[task.track as usize].charge(task, work as f64).zip(plan.as_mut()) else {
             return;
         };
-        rung.work += work;
-        let (scaled, is_top) = (rung.target.scaled(), rung.target >= self.top());
+        let (scaled, is_proof) = (rung.target.scaled(), task.track == Track::Proof);
         match verdict {
-            Verdict::Paused if is_top || state.is_owed || !plan.is_overdue(scaled, rung.work as f64) => return,
+            Verdict::Paused if is_proof || !plan.is_overdue(scaled, rung.work) => return,
             Verdict::Paused => plan.overdue(),
             // These two say nothing about a target that has been lowered since, so the part is tried again.
             Verdict::TooLoose | Verdict::Failed if task.target != rung.target => return rung.free.push(task.part),
-            Verdict::TooLoose => plan.too_loose(scaled, rung.method, is_top),
+            Verdict::TooLoose => plan.too_loose(scaled, rung.method, is_proof),
             Verdict::Failed => plan.failed(scaled),
             Verdict::Refuted => {
                 rung.open -= 1;
@@ -159,32 +181,40 @@ impl<'a> Ladder<'a> {
                     Some((recorder, proof)) => recorder.finish(self.incumbent, proof, self.stop),
                     None => self.incumbent.raise_lower_bound(rung.target.discrepancy(self.incumbent.problem().n())),
                 }
-                plan.refuted(scaled, rung.work as f64);
+                plan.refuted(scaled, rung.work);
             }
         }
-        (state.rung, state.is_owed) = (None, false);
+        tracks[task.track as usize].rung = None;
+        *is_owed &= !is_proof;
     }
+}
 
-    fn next_rung(&self, plan: &Plan, work_left: f64) -> Option<Rung> {
-        let (n, top) = (self.incumbent.problem().n(), self.top());
-        let target =
-            Target::from_scaled(plan.target(self.incumbent.lower_bound() * n as f64, top.scaled(), work_left)?);
-        let method = plan.method(target.scaled(), target >= top);
-        let (proof, parts) = match (method, self.recorder) {
-            (Method::Learning(scope), Some(recorder)) => {
-                let proof = recorder.begin(
-                    self.incumbent,
-                    scope,
-                    target,
-                    plan.parts(target.scaled(), self.threads),
-                    self.stop,
-                )?;
-                (Some(proof), proof.parts)
-            }
-            (Method::Learning(scope), None) => (None, Learning::parts(scope)),
-            (Method::Column, _) => (None, ColumnSearch::parts(n)),
-            (Method::Model(..), _) => (None, ModelSearch::PARTS),
-        };
-        Some(Rung::new(method, target, proof, (0..parts).collect()))
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::Measure;
+    use crate::prove::{Engine, Model};
+    use crate::testing::problem;
+
+    /// The verdicts are made up: only the order of the tasks is tested.
+    #[test]
+    fn the_bound_keeps_rising_beside_a_proof_that_never_ends() {
+        let (problem, stop) = (problem(40, 2, Measure::Star), Stop::default());
+        let incumbent = crate::testing::incumbent_at(crate::best(&problem).unwrap().points(), Measure::Star);
+        let plan = Plan::new(&problem, Engine::Auto, Model::default());
+        let ladder = Ladder::new(&incumbent, plan, 1e-6, 1, None, &stop);
+        let (mut held, mut turns, mut bounds) = ([None; 2], [0; 2], Vec::new());
+        for turn in 0..20_000 {
+            let task = ladder.claim(held, 1e13).unwrap();
+            turns[task.track as usize] += 1;
+            // A rung takes three times the work of one that is 0.016 lower.
+            let part_turns = 3_f64.powf((task.target.scaled() - 1.24) / 0.016).ceil() as usize;
+            let is_done = task.track == Track::Climb && turns[0] % part_turns == 0;
+            held[task.track as usize] = (!is_done).then_some(task);
+            ladder.report(task, if is_done { Verdict::Refuted } else { Verdict::Paused }, 100_000_000);
+            bounds.extend([2_000, 19_999].contains(&turn).then(|| 40.0 * incumbent.lower_bound()));
+        }
+        assert!(ladder.is_at_top() && turns[1] > 5 * turns[0], "{turns:?}");
+        assert!(1.24 < bounds[0] && bounds[0] < bounds[1] && bounds[1] < 1.3043, "{bounds:?}");
     }
 }

@@ -11,15 +11,18 @@ mod kept;
 mod ladder;
 mod learning;
 mod model;
+mod peeling;
 mod plan;
 mod prover;
 mod recorder;
 #[cfg(test)]
 mod tests;
+mod track;
 mod work;
 
 pub use self::best_lattice::{Lattice, best_lattice};
-pub(crate) use self::closed_form::known_lower_bound;
+use self::closed_form::known_lower_bound;
+pub(crate) use self::closed_form::{bound_without_search, certified_bound};
 pub(crate) use self::kept::bound_from_kept;
 pub(crate) use self::ladder::Ladder;
 pub use self::model::{Formulation, Model};

@@ -1,7 +1,8 @@
 //! Which target to try next, and with which relaxation. Nothing here affects soundness.
 
+use super::closed_form::carries_up;
 use super::learning::Scope;
-use super::work::{self, COLUMN_WORK, COST_RATIO, PLANAR_REACH, WORTH_TRYING, proof_work};
+use super::work::{self, COLUMN_WORK, COST_RATIO, WORTH_TRYING, proof_work};
 use super::{Engine, Model};
 use crate::problem::{Family, Problem};
 
@@ -22,8 +23,8 @@ pub(crate) struct Plan {
     family: Family,
     /// The method for every rung, if the caller chose one that has no options.
     fixed: Option<Method>,
-    /// With this much work left, the plan goes straight to the proof.
-    direct_work: f64,
+    /// The estimate of the proof's work. `None` if the rungs relax the problem, and so cannot prove a set optimal.
+    whole_work: Option<f64>,
     /// The scaled target and the work of the last finished rung.
     last: Option<(f64, f64)>,
     /// The rise in the scaled target that multiplies the work by [`COST_RATIO`].
@@ -38,12 +39,12 @@ impl Plan {
     /// `None` if no engine bounds the problem's measure.
     pub(crate) fn new(problem: &Problem, engine: Engine, model: Model) -> Option<Self> {
         let n = problem.n();
-        let own = problem.family().filter(|_| problem.measure().description().proofs.has_star_bounds())?;
+        let own = problem
+            .family()
+            .filter(|_| problem.measure().description().proofs.has_star_bounds() && problem.dim() > 1)?;
         let is_worth_trying = |family, dim| proof_work(family, dim, n) < WORTH_TRYING;
-        let dim = (4..=problem.dim())
-            .rev()
-            .find(|&dim| is_worth_trying(Family::Star, dim))
-            .unwrap_or(problem.dim().clamp(2, 3));
+        let dim =
+            (4..=problem.dim()).rev().find(|&dim| is_worth_trying(Family::Star, dim)).unwrap_or(problem.dim().min(3));
         let family = if is_worth_trying(own, problem.dim()) { own } else { Family::Star };
         let whole_work = proof_work(own, problem.dim(), n);
         let fixed = match engine {
@@ -52,42 +53,40 @@ impl Plan {
             Engine::Model => Some(Method::Model(model, own)),
             Engine::Auto | Engine::Learning | Engine::None => None,
         };
-        let is_relaxed = dim < problem.dim() || family != own || problem.kept().is_some();
-        let ceiling = if is_relaxed && (dim, family) == (2, Family::Star) { PLANAR_REACH } else { f64::INFINITY };
-        let direct_work = match engine {
-            _ if is_relaxed => f64::INFINITY,
-            // The model engine is thousands of times slower.
-            Engine::Model => 1e3 * whole_work,
-            _ => (2.0 * whole_work).max(1e9),
-        };
+        let is_relaxed = dim < problem.dim() || family != own || !problem.is_free();
+        let ceiling = if is_relaxed { work::reach(family, dim) } else { f64::INFINITY };
+        // The model engine is thousands of times slower.
+        let whole_work = (!is_relaxed).then_some(if engine == Engine::Model { 1e3 * whole_work } else { whole_work });
         let step = work::usual_step(family, dim, 1.05);
-        Some(Self { n, dim, family, fixed, direct_work, last: None, step, widening: 0, ceiling })
+        Some(Self { n, dim, family, fixed, whole_work, last: None, step, widening: 0, ceiling })
+    }
+
+    /// The work that proving `top` should take, if that is worth beginning now.
+    pub(super) fn proof_work(&self, proven: f64, top: f64, work_left: f64) -> Option<f64> {
+        let whole = self.whole_work.filter(|_| top > proven + 1e-9 && top < self.ceiling)?;
+        let leap = work::leap_ratio((self.family, self.dim) == (Family::Star, 2));
+        // Near the top the rungs so far say more than the size does.
+        let after_rungs = self.last.and_then(|(_, work)| {
+            let ratio = leap.min(work_left / work / COST_RATIO).max(1.0);
+            (self.height_after(proven, ratio.log(COST_RATIO).max(1.0)) >= top).then_some(ratio * work)
+        });
+        after_rungs.or((whole < work_left && whole < WORTH_TRYING || top <= proven.max(self.floor()) + self.step)
+            .then_some(whole.min(work_left)))
     }
 
     /// The next scaled target above `proven`, up to `top`. `None` if there is no room for another.
-    pub(super) fn target(&self, proven: f64, top: f64, work_left: f64) -> Option<f64> {
-        // Off the plane a proof may take long, so one easy rung comes first and leaves a bound if time runs out.
-        let is_planar = (self.family, self.dim) == (Family::Star, 2);
-        let is_direct = work_left > self.direct_work && (is_planar || self.fixed.is_some() || self.last.is_some());
-        let steps = match self.last {
+    /// `is_beside_proof` leaves the last step to that.
+    pub(super) fn target(&self, proven: f64, top: f64, work_left: f64, is_beside_proof: bool) -> Option<f64> {
+        let steps = match self.last.map(|(_, work)| (work_left / work).log(COST_RATIO)) {
             None if self.dim > 2 => 2.0,
-            None => 1.0,
-            Some((_, work)) => {
-                let affordable = (work_left / work).log(COST_RATIO);
-                let leap = work::leap_ratio(is_planar).log(COST_RATIO).min(affordable - 1.0);
-                if self.height_after(proven, leap) >= top {
-                    f64::INFINITY
-                } else if affordable < 1.7 {
-                    // There is time for one more rung only, so it takes most of that time.
-                    (affordable - 0.3).max(0.1)
-                } else {
-                    1.0
-                }
-            }
+            // There is time for one more rung only, so it takes most of that time.
+            Some(affordable) if affordable < 1.7 => (affordable - 0.3).max(0.1),
+            _ => 1.0,
         };
-        let wanted = if is_direct { top } else { (proven.max(self.floor()) + steps * self.step).min(top) };
+        let wanted = (proven.max(self.floor()) + steps * self.step).min(top);
         let target = if wanted < self.ceiling { wanted } else { f64::midpoint(proven, self.ceiling) };
-        (top > proven + 1e-9 && (target >= top || target > proven + 1e-4)).then_some(target)
+        let has_room = !is_beside_proof || target < top - self.step / 2.0;
+        (has_room && top > proven + 1e-9 && (target >= top || target > proven + 1e-4)).then_some(target)
     }
 
     /// Where a climb from `height` ends after this many `rungs`, which get shorter as it goes.
@@ -116,9 +115,14 @@ impl Plan {
         })
     }
 
-    pub(super) fn method(&self, scaled_target: f64, is_top: bool) -> Method {
-        let Self { n, dim, family, .. } = *self;
-        let (side, cells) = work::relaxation(family, (n, dim), scaled_target, self.widening, is_top);
+    pub(super) fn method(&self, scaled_target: f64, is_proof: bool) -> Method {
+        let Self { dim, family, widening, .. } = *self;
+        // A refutation for fewer points holds for more, but only below the lemma's threshold and for star boxes.
+        let can_shrink = |fewer: &usize| !is_proof && family.is_from_origin() && carries_up(*fewer, dim, scaled_target);
+        let n = work::cheapest_size(dim, scaled_target, widening)
+            .filter(can_shrink)
+            .map_or(self.n, |fewer| fewer.min(self.n));
+        let (side, cells) = work::relaxation(family, (n, dim), scaled_target, widening, is_proof);
         self.fixed.unwrap_or_else(|| Method::Learning(Scope::new(n, dim, side, cells).with_family(family)))
     }
 

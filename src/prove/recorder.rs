@@ -5,18 +5,21 @@
 //! then fails to verify, with the missing parts named, until every shard is done.
 
 use std::path::Path;
+use std::sync::Mutex;
 use std::time::Duration;
 
 use super::audit::Audit;
+use super::closed_form::certified_bound;
 use super::learning::Scope;
 use super::plan::{Method, Plan};
 use crate::certificate::folder::Store;
 use crate::certificate::{Claim, Proof};
 use crate::error::{Error, Result};
-use crate::incumbent::Incumbent;
+use crate::incumbent::{Candidate, Incumbent};
 use crate::meter::{Meter, Stop};
 use crate::problem::Problem;
 use crate::problem::target::Target;
+use crate::threads::lock;
 
 /// What is left to do of a stored proof.
 pub(super) struct Unfinished {
@@ -33,6 +36,10 @@ pub(crate) struct Recorder {
     parts: Option<usize>,
     /// This shard's index from 0, and the number of shards.
     shard: Option<(usize, usize)>,
+    /// The rungs that were begun beside a pending proof, and that the claim does not name yet.
+    unnamed: Mutex<Vec<Proof>>,
+    /// Every rung that this run has begun.
+    begun: Mutex<Vec<Proof>>,
 }
 
 impl Recorder {
@@ -43,7 +50,13 @@ impl Recorder {
         shard: Option<(usize, usize)>,
         patience: Duration,
     ) -> Result<Self> {
-        Ok(Self { audit: Audit::new(Store::open(folder, problem, patience)?), parts, shard })
+        Ok(Self {
+            audit: Audit::new(Store::open(folder, problem, patience)?),
+            parts,
+            shard,
+            unnamed: Mutex::default(),
+            begun: Mutex::default(),
+        })
     }
 
     pub(crate) fn store(&self) -> &Store {
@@ -54,9 +67,16 @@ impl Recorder {
         self.shard.is_some()
     }
 
-    /// Writes the incumbent into the claim, if it is better than the witness there.
-    pub(crate) fn save(&self, incumbent: &Incumbent, stop: &Stop) {
-        self.store().keep_failure(self.store().update(incumbent.best().witness(), stop, |_| {}));
+    /// Writes the run's last set into the claim if it is better than the witness there, and removes what was left unfinished.
+    pub(crate) fn close(&self, best: &Candidate, stop: &Stop) {
+        let folder = |proof: &Proof| proof.folder(self.store().folder());
+        self.store().keep_failure(self.store().update(best.witness(), stop, |claim| {
+            let named: Vec<_> = claim.proof.iter().chain(&claim.pending).map(folder).collect();
+            for left in lock(&self.begun).iter().map(folder).filter(|left| !named.contains(left)) {
+                // What cannot be removed only takes up room.
+                let _ = std::fs::remove_dir_all(left);
+            }
+        }));
     }
 
     /// Takes over the bound that the certificate has finished. Gives its unfinished proof, with
@@ -64,14 +84,16 @@ impl Recorder {
     pub(super) fn resume(
         &self,
         incumbent: &Incumbent,
-        plan: &Plan,
+        plan: Option<&Plan>,
         top: Target,
         stop: &Stop,
     ) -> Result<Option<Unfinished>> {
         self.audit.check_claim(stop)?;
         let n = incumbent.problem().n();
-        let mut goal = None;
-        if let (Some((_, shards)), Method::Learning(scope)) = (self.shard, plan.method(top.scaled(), true)) {
+        let (mut goal, peeled) = (None, certified_bound(incumbent.problem()));
+        if let (Some((_, shards)), Some(Method::Learning(scope))) =
+            (self.shard, plan.map(|plan| plan.method(top.scaled(), true)))
+        {
             if scope.side() <= n || scope.dim() < incumbent.problem().dim() {
                 return Err(Error::TooLarge(format!(
                     "shards prove optimality, and n = {n} is past the limit for that"
@@ -85,8 +107,9 @@ impl Recorder {
                 [claim.proof, claim.pending].into_iter().flatten().any(|proof| proof.target >= top.ticks())
             };
             if goal.is_some() && !has_goal(claim) {
-                (claim.proof, claim.pending, claim.lower_bound) = (goal, None, Target::TRIVIAL.discrepancy(n));
+                (claim.proof, claim.pending, claim.lower_bound) = (goal, None, peeled);
             }
+            claim.lower_bound = claim.lower_bound.max(peeled);
             proofs = [claim.proof, claim.pending];
         })?;
         for proof in proofs.into_iter().flatten() {
@@ -102,16 +125,23 @@ impl Recorder {
         Ok(None)
     }
 
-    /// Notes a new rung as pending. `None` if that cannot be written.
+    /// Notes a new rung as pending, unless it is `beside` one. `None` if that cannot be written.
     pub(super) fn begin(
         &self,
         incumbent: &Incumbent,
         scope: Scope,
         target: Target,
-        usual_parts: usize,
+        (usual_parts, beside): (usize, bool),
         stop: &Stop,
     ) -> Option<Proof> {
         let proof = scope.proof(target, self.parts.unwrap_or(usual_parts));
+        lock(&self.begun).push(proof);
+        if beside {
+            // A killed run may have left parts of another split here.
+            let _ = std::fs::remove_dir_all(proof.folder(self.store().folder()));
+            lock(&self.unnamed).push(proof);
+            return Some(proof);
+        }
         self.store()
             .keep_failure(self.store().update(incumbent.best().witness(), stop, |claim| claim.pending = Some(proof)))
             .map(|()| proof)
@@ -123,10 +153,13 @@ impl Recorder {
             // Taking the lock first shows the parts of every shard that has finished before this one.
             self.store().update(incumbent.best().witness(), stop, |_| {})?;
             let (missing, lowest) = self.audit.survey(&proof, stop)?;
-            let bound = lowest.discrepancy(proof.n);
+            let bound = lowest.discrepancy(incumbent.problem().n());
+            let is_unnamed = lock(&self.unnamed).contains(&proof);
             self.store().update(incumbent.best().witness(), stop, |claim| {
-                if missing.is_empty() && (claim.proof == Some(proof) || claim.pending == Some(proof)) {
-                    (claim.proof, claim.lower_bound) = (Some(proof), bound);
+                let is_named = claim.proof == Some(proof) || claim.pending == Some(proof);
+                if missing.is_empty() && (is_named || (is_unnamed && bound > claim.lower_bound)) {
+                    (claim.proof, claim.lower_bound) = (Some(proof), bound.max(certified_bound(incumbent.problem())));
+                    lock(&self.unnamed).retain(|other| *other != proof);
                     claim.pending.take_if(|pending| *pending == proof);
                 }
             })?;

@@ -7,8 +7,6 @@ use crate::problem::Family;
 
 /// Each rung should cost about this many times the last: then the bound rises steadily, for a third of the time.
 pub(super) const COST_RATIO: f64 = 3.0;
-/// No run has refuted a higher scaled target from the star boxes of two axes.
-pub(super) const PLANAR_REACH: f64 = 1.34;
 /// The work of the proof at which the learning engine overtakes the column engine.
 pub(super) const COLUMN_WORK: f64 = 1.3e9;
 /// Past this much work for the whole proof, fewer axes or only the star boxes give more, sooner.
@@ -79,4 +77,25 @@ pub(super) fn relaxation(
     let side = side.min(n as f64) as usize + 1;
     let side = if is_top || 5 * side > 4 * n { n + 1 } else { side };
     (side.min(((MAX_SIZE / cells).powf(1.0 / dim as f64) as usize).max(2)), cells as usize)
+}
+
+/// No run has refuted a higher scaled target from these boxes.
+pub(super) fn reach(family: Family, dim: usize) -> f64 {
+    match (family, dim) {
+        (Family::Star, 2) => 1.36,
+        (Family::Star, 3) => 1.85,
+        (Family::Star | Family::Corner | Family::Extreme | Family::Periodic, _) => f64::INFINITY,
+    }
+}
+
+/// The number of points for which a star target is refuted fastest, if that is known.
+///
+/// It is well above the fewest that could do: those leave so little room that the search has to go deep.
+pub(super) fn cheapest_size(dim: usize, scaled_target: f64, widening: i32) -> Option<usize> {
+    let size = match dim {
+        2 => 44.0 * (10.0 * (scaled_target - 1.25)).exp().max(0.4),
+        3 => 30.0 * (2.5 * (scaled_target - 1.6)).exp().max(0.5),
+        _ => return None,
+    };
+    Some((size * 1.1_f64.powi(widening)) as usize)
 }

@@ -1,21 +1,26 @@
 //! The members of the portfolio, which find good sets and prove nothing.
 
 mod anneal;
+mod descent;
+mod episodes;
 mod insertion;
+mod kernel;
 mod lattice;
 mod pool;
 mod soft;
+mod spread;
 
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use self::pool::Pool;
-use crate::evaluate::score;
+pub(crate) use self::spread::spread;
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
+use crate::names::named;
 use crate::place::network::Network;
 use crate::place::{frontier, polished};
-use crate::problem::Problem;
 use crate::problem::points::PointSet;
+use crate::problem::{Family, MAX_POINTS, Problem};
 
 type Random = Xoshiro256PlusPlus;
 
@@ -33,7 +38,13 @@ pub enum Member {
     Insertion,
     /// Lattice-parameter search.
     Lattice,
+    /// Annealing of a mean square, which is the measure or stands in for it.
+    Kernel,
+    /// Descent on a soft maximum over sampled boxes.
+    Descent,
 }
+
+named!(Member, "member", Anneal, Insertion, Lattice, Kernel, Descent);
 
 /// What the members of all threads have in common.
 pub(crate) struct Shared<'a> {
@@ -52,12 +63,12 @@ impl<'a> Shared<'a> {
     }
 
     fn scaled_incumbent(&self) -> f64 {
-        self.incumbent.discrepancy() * self.n as f64
+        self.incumbent.to_beat() * self.n as f64
     }
 
     /// A set is worth evaluating only below this, which keeps rounding from passing for progress.
     fn scaled_to_beat(&self) -> f64 {
-        (self.incumbent.discrepancy() - 1e-9) * self.n as f64
+        (self.incumbent.to_beat() - 1e-9) * self.n as f64
     }
 
     /// Places the ordering in `network`, offers it if it is the best so far, and gives its scaled discrepancy.
@@ -70,14 +81,16 @@ impl<'a> Shared<'a> {
     }
 
     /// Offers `points`, and then their best placement if that has a chance of beating the incumbent.
-    fn polish(&self, points: &PointSet, meter: &mut Meter<'_>) {
-        let points = self.problem.conformed(points);
-        let Some(scored) = score(points.clone(), self.problem.measure(), meter) else { return };
-        let promising = scored.discrepancy < self.incumbent.discrepancy() * PLACED_WITHIN;
-        self.incumbent.improve(scored);
+    /// Gives a value that the first is not below, unless the run was stopped.
+    fn polish(&self, points: &PointSet, meter: &mut Meter<'_>) -> Option<f64> {
+        let candidate = self.incumbent.judge(&self.problem.conformed(points), meter)?;
+        let (value, points) = (candidate.value.at_least(), candidate.points.clone());
+        let promising = value < self.incumbent.to_beat() * PLACED_WITHIN;
+        self.incumbent.improve(candidate, meter);
         if promising && let Some(placed) = polished(&points, self.problem, self.scaled_to_beat(), meter) {
             self.incumbent.offer(placed, meter);
         }
+        Some(value)
     }
 }
 
@@ -87,18 +100,37 @@ pub(crate) trait Searcher {
     fn advance(&mut self, shared: &Shared<'_>, meter: &mut Meter<'_>);
 }
 
+type Maker = fn(&Problem, Random) -> Box<dyn Searcher>;
+
 impl Member {
-    /// `None` if it has no method for the problem.
-    pub(crate) fn searcher(self, shared: &Shared<'_>, rng: Random) -> Option<Box<dyn Searcher>> {
-        let (n, problem) = (shared.n, shared.problem);
-        let planar = problem.is_planar();
+    pub(crate) const ALL: [Self; 5] = [Self::Lattice, Self::Insertion, Self::Anneal, Self::Kernel, Self::Descent];
+
+    /// What makes one thread's instance. `None` if it has no method for the problem.
+    pub(crate) fn searcher(self, problem: &Problem) -> Option<Maker> {
+        let (n, is_planar) = (problem.n(), problem.is_planar());
+        // The first three list all boxes, or evaluate many sets.
+        let has_few_boxes = problem.family().is_some() && problem.is_small();
+        fn boxes(problem: &Problem) -> Family {
+            problem.family().expect("the member is only for measures with boxes")
+        }
         Some(match self {
-            Self::Anneal if planar => Box::new(anneal::Walk::new(n, rng)),
-            Self::Anneal => Box::new(anneal::Cooling::new(problem.family()?, rng)),
-            Self::Insertion if planar && n <= frontier::MAX_POINTS => Box::new(insertion::Beam::new(n, rng)),
-            Self::Insertion => Box::new(insertion::Growth::new(problem.family()?, rng)),
-            Self::Lattice if planar => Box::new(lattice::Planar::new(n, rng)),
-            Self::Lattice => Box::new(lattice::Kronecker::new(rng)),
+            Self::Anneal if is_planar => |problem, rng| Box::new(anneal::Walk::new(problem.n(), rng)),
+            Self::Anneal if has_few_boxes => |problem, rng| Box::new(anneal::Cooling::new(boxes(problem), rng)),
+            Self::Insertion if is_planar && n <= frontier::MAX_POINTS => {
+                |problem, rng| Box::new(insertion::Beam::new(problem.n(), rng))
+            }
+            Self::Insertion if has_few_boxes && !problem.is_restricted() => {
+                |problem, rng| Box::new(insertion::Growth::new(boxes(problem), rng))
+            }
+            Self::Lattice if is_planar => |problem, rng| Box::new(lattice::Planar::new(problem.n(), rng)),
+            Self::Lattice if has_few_boxes || problem.measure().is_mean_square() => {
+                |_, rng| Box::new(lattice::Kronecker::new(rng))
+            }
+            Self::Kernel if n <= MAX_POINTS => |problem, rng| Box::new(kernel::Annealer::new(problem, rng)),
+            Self::Descent if problem.family().is_some_and(Family::is_anchored) => {
+                |problem, rng| Box::new(descent::Descent::new(boxes(problem), rng))
+            }
+            Self::Anneal | Self::Insertion | Self::Lattice | Self::Kernel | Self::Descent => return None,
         })
     }
 }

@@ -3,16 +3,17 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::evaluate::Scored;
+use crate::incumbent::Candidate;
 use crate::problem::points::PointSet;
 use crate::status::Status;
 
 /// The best set and the best lower bound, during a run or at its end.
 #[derive(Clone, Debug)]
 pub struct Outcome {
-    pub(super) best: Arc<Scored>,
+    pub(super) best: Arc<Candidate>,
     pub(super) lower_bound: f64,
     pub(super) is_rigorous: bool,
+    pub(super) is_forced: bool,
     pub(super) status: Status,
     pub(super) elapsed: Duration,
 }
@@ -23,12 +24,27 @@ impl Outcome {
         &self.best.points
     }
 
-    /// The exact evaluator's value for [`Self::points`].
+    /// The exact evaluator's value for [`Self::points`], or NaN if [`Self::exact`] has none.
     pub fn discrepancy(&self) -> f64 {
-        self.best.discrepancy
+        self.exact().unwrap_or(f64::NAN)
     }
 
-    /// A proven bound: no set of this size has a lower discrepancy.
+    /// The same value, unless the set was too large to evaluate in time. `docs/usage.md` lists the sizes that never are.
+    pub fn exact(&self) -> Option<f64> {
+        self.best.value.exact()
+    }
+
+    /// The lower end of a proven interval for the set's discrepancy.
+    pub fn at_least(&self) -> f64 {
+        self.best.value.at_least().max(self.lower_bound)
+    }
+
+    /// Its upper end. The two are equal if the value is exact.
+    pub fn at_most(&self) -> f64 {
+        self.best.value.at_most()
+    }
+
+    /// A proven bound: no set that the problem allows has a lower discrepancy.
     pub fn lower_bound(&self) -> f64 {
         self.lower_bound
     }
@@ -38,7 +54,12 @@ impl Outcome {
         self.is_rigorous
     }
 
-    /// (discrepancy − lower bound) / discrepancy.
+    /// Whether the kept points alone fix the value. The new points have then been spread by distance instead.
+    pub fn is_forced(&self) -> bool {
+        self.is_forced
+    }
+
+    /// (discrepancy − lower bound) / discrepancy, which is NaN if the discrepancy is.
     pub fn gap(&self) -> f64 {
         (self.discrepancy() - self.lower_bound) / self.discrepancy()
     }

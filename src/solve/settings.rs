@@ -1,6 +1,8 @@
 //! How to run a solve.
 
+use std::panic::RefUnwindSafe;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::certificate::MAX_PARTS;
@@ -51,6 +53,17 @@ pub struct Settings {
     pub(super) certificate: Option<PathBuf>,
     pub(super) parts: Option<usize>,
     pub(super) shard: Option<(usize, usize)>,
+    pub(super) rounding: Option<Rounding>,
+}
+
+/// What writing a set out and reading it back does to it.
+#[derive(Clone)]
+pub(super) struct Rounding(pub(super) Arc<dyn Fn(&PointSet) -> PointSet + Send + Sync + RefUnwindSafe>);
+
+impl std::fmt::Debug for Rounding {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("Rounding")
+    }
 }
 
 impl Default for Settings {
@@ -64,10 +77,11 @@ impl Default for Settings {
             engine: Engine::Auto,
             model: Model::default(),
             bounder: Bounder::Auto,
-            members: vec![Member::Lattice, Member::Insertion, Member::Anneal],
+            members: Member::ALL.into(),
             certificate: None,
             parts: None,
             shard: None,
+            rounding: None,
         }
     }
 }
@@ -119,7 +133,8 @@ impl Settings {
         Self { bounder, ..self }
     }
 
-    /// The members that search for sets. With none, only the engine runs. Default: all.
+    /// The members that search for sets. With none, only the engine runs. Those that have no method
+    /// for the problem are left out. Default: all.
     pub fn members(self, members: impl IntoIterator<Item = Member>) -> Self {
         Self { members: members.into_iter().collect(), ..self }
     }
@@ -140,6 +155,12 @@ impl Settings {
         Self { shard: Some((index.wrapping_sub(1), count)), ..self }
     }
 
+    /// Names what writing a set out and reading it back does to it, such as a map to other ranges. A set whose
+    /// evaluation takes long is put through that first, so that it need not be evaluated again. Default: nothing.
+    pub fn rounding(self, rounded: impl Fn(&PointSet) -> PointSet + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self { rounding: Some(Rounding(Arc::new(rounded))), ..self }
+    }
+
     /// The search with which a shard finds the set to prove, if the certificate has none yet.
     pub(super) fn for_first_shard(&self) -> Self {
         let limit = match self.limit {
@@ -158,13 +179,8 @@ impl Settings {
                 Ok(())
             };
         }
-        if !problem.measure().description().proofs.is_certified()
-            || !(2..=3).contains(&problem.dim())
-            || problem.kept().is_some()
-        {
-            return unsupported(
-                "certificates are for star discrepancy in two or three dimensions, with no kept points",
-            );
+        if !problem.measure().description().proofs.is_certified() || !problem.is_free() {
+            return unsupported("certificates are for star discrepancy, with no kept points or restricted axes");
         }
         if !matches!(self.engine, Engine::Auto | Engine::Learning) {
             return unsupported("only the learning engine writes certificates");
@@ -194,8 +210,10 @@ impl Settings {
         if let Some(start) = &self.start {
             problem.check_start(start)?;
         }
-        if problem.kept().is_some() && matches!(self.engine, Engine::Column | Engine::Model) {
-            return Err(Error::Unsupported("only the learning engine bounds a problem with kept points".into()));
+        if !problem.is_free() && matches!(self.engine, Engine::Column | Engine::Model) {
+            return Err(Error::Unsupported(
+                "only the learning engine bounds a problem with kept points or restricted axes".into(),
+            ));
         }
         if self.engine == Engine::Model {
             self.model.check_solvable(problem)?;
@@ -212,6 +230,14 @@ impl Settings {
         }
         if self.engine == Engine::None && self.members.is_empty() {
             return Err(Error::Unsupported("with no member and no engine there is nothing to run".into()));
+        }
+        let can_search = self.members.iter().any(|member| member.searcher(problem).is_some());
+        if !can_search && (!self.members.is_empty() || problem.measure().is_mean_square()) {
+            let able: Vec<_> = Member::ALL.into_iter().filter(|member| member.searcher(problem).is_some()).collect();
+            return Err(Error::Unsupported(format!("only the members {able:?} take this problem").to_lowercase()));
+        }
+        if self.engine == Engine::Learning && !problem.measure().description().proofs.has_star_bounds() {
+            return Err(Error::Unsupported(format!("no engine bounds {} discrepancy", problem.measure())));
         }
         self.check_certificate(problem)
     }

@@ -1,24 +1,75 @@
 //! How the time is divided between the members and the proof.
 
-use crate::problem::Problem;
+use crate::problem::{Family, Problem};
 use crate::search::Member;
 
-/// A member's share. The three add up to 1, and follow who finds the best sets at each size.
-pub(super) fn member(member: Member, problem: &Problem) -> f64 {
-    let [lattice, insertion, anneal] = match (problem.is_planar(), problem.n()) {
-        _ if problem.kept().is_some() => [0.02, 0.08, 0.9],
-        (true, ..=45) => [0.15, 0.7, 0.15],
-        (true, ..=80) => [0.25, 0.4, 0.35],
-        (true, ..=127) => [0.25, 0.15, 0.6],
-        (true, ..=600) => [0.39, 0.01, 0.6],
-        (true, _) => [0.699, 0.001, 0.3],
-        (.., ..=32) => [0.02, 0.03, 0.95],
-        _ => [0.14, 0.01, 0.85],
+/// Where the members' standings are not known in advance, the first two stages of a run end at these shares of it,
+/// or after this much work.
+const STAGES: [(f64, f64); 2] = [(0.1, 3e10), (0.25, 9e10)];
+
+/// A stretch of a run in which the shares stay as they are.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stage {
+    /// The kernel member makes a start for the others.
+    Start,
+    /// The others each show what they make of it.
+    Trial,
+    /// Most of the time goes to the member that holds the best set.
+    Rest,
+}
+
+/// Whether the first three members win for certain.
+fn is_settled(problem: &Problem) -> bool {
+    let is_anchored = problem.family().is_some_and(Family::is_anchored);
+    problem.is_small()
+        && !problem.is_restricted()
+        && (!is_anchored || problem.dim() <= 2 || (problem.dim() <= 6 && problem.n() * problem.dim().pow(2) <= 1000))
+}
+
+/// The stage after `used` of a search of length `whole`, and where it ends.
+pub(super) fn stage(problem: &Problem, used: f64, whole: f64) -> (Stage, f64) {
+    let [start, trial] = STAGES.map(|(share, most)| (share * whole).min(most));
+
+    match used {
+        _ if is_settled(problem) || problem.measure().is_mean_square() => (Stage::Rest, whole),
+        _ if used < start => (Stage::Start, start),
+        _ if used < trial && problem.is_small() => (Stage::Trial, trial),
+        _ => (Stage::Rest, whole),
+    }
+}
+
+/// A member's share. They add up to about 1, and follow who finds the best sets at each size.
+pub(super) fn member(member: Member, problem: &Problem, stage: Stage, leader: Option<Member>) -> f64 {
+    /// For a member that is not expected to win, so that it still runs if it is the only one.
+    const RARE: f64 = 1e-9;
+    let [lattice, insertion, anneal, kernel, descent] = match (stage, problem.is_planar(), problem.n()) {
+        _ if problem.measure().is_mean_square() && problem.dim() <= 3 => [0.05, RARE, RARE, 0.95, RARE],
+        _ if problem.measure().is_mean_square() => [RARE, RARE, RARE, 1.0, RARE],
+        (Stage::Start, ..) if problem.dim() <= 4 => [0.3, RARE, RARE, 0.7, RARE],
+        (Stage::Start, ..) => [RARE, RARE, RARE, 1.0, RARE],
+        (Stage::Trial, ..) => [RARE, RARE, 0.5, RARE, 0.5],
+        _ if !is_settled(problem) => match leader {
+            Some(Member::Anneal | Member::Insertion | Member::Lattice) if problem.is_small() => {
+                [0.02, RARE, 0.98, RARE, RARE]
+            }
+            Some(Member::Kernel) if !problem.family().is_some_and(Family::is_anchored) => [RARE, RARE, 0.3, 0.7, RARE],
+            _ => [RARE, RARE, 2.0 * RARE, RARE, 1.0],
+        },
+        _ if problem.kept().is_some() => [0.02, 0.08, 0.9, RARE, RARE],
+        (_, true, ..=45) => [0.15, 0.7, 0.15, RARE, RARE],
+        (_, true, ..=80) => [0.25, 0.4, 0.35, RARE, RARE],
+        (_, true, ..=127) => [0.25, 0.15, 0.6, RARE, RARE],
+        (_, true, ..=600) => [0.39, 0.01, 0.6, RARE, RARE],
+        (_, true, _) => [0.699, 0.001, 0.3, RARE, RARE],
+        (.., ..=32) => [0.02, 0.03, 0.95, RARE, RARE],
+        _ => [0.14, 0.01, 0.85, RARE, RARE],
     };
     match member {
         Member::Lattice => lattice,
         Member::Insertion => insertion,
         Member::Anneal => anneal,
+        Member::Kernel => kernel,
+        Member::Descent => descent,
     }
 }
 
@@ -28,11 +79,12 @@ pub(super) fn member(member: Member, problem: &Problem) -> f64 {
 /// better set, so it waits while they come quickly, and takes over once they stop.
 pub(super) fn prover(problem: &Problem, is_at_top: bool, staleness: f64) -> f64 {
     match (problem.is_planar(), problem.n()) {
-        _ if problem.kept().is_some() => 0.1,
+        _ if problem.dim() > 3 && !is_settled(problem) => 0.02,
+        _ if !problem.is_free() => 0.1,
         _ if is_at_top => (staleness - 1.0).clamp(0.3, 20.0),
         (true, ..=127) => (staleness - 1.0).clamp(0.7, 2.0),
         (_, ..=14) => 0.7,
         // Further out the gap stays wide whatever is done, and the set is what users want.
-        _ => 0.15,
+        _ => 0.3,
     }
 }

@@ -6,11 +6,13 @@ use std::time::{Duration, Instant};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::run::Run;
 use super::settings::Limit;
-use super::{Run, shares};
+use super::shares::{self, Stage};
 use crate::meter::{Meter, Stop};
 use crate::prove::{Engine, Prover};
 use crate::search::{Member, Searcher};
+use crate::threads::lock;
 
 /// A turn is this share of the thread's time so far, so that switching stays cheap as a run grows long.
 const TURN_SHARE: f64 = 0.03;
@@ -18,13 +20,16 @@ const TURN_SHARE: f64 = 0.03;
 const TURNS: (f64, f64) = (1e6, 2e9);
 /// A thread with nothing to do looks again after this many nanoseconds at most.
 const LONGEST_NAP: f64 = 2e6;
+/// A member whose share is below this part of all members' gets no turn.
+const LEAST_SHARE: f64 = 1e-4;
 
 struct Job {
     /// `None` for the prover.
     member: Option<Member>,
     /// Made at its first turn, since a member with no share should take no memory.
     searcher: Option<Box<dyn Searcher>>,
-    /// The cost of its turns, each divided by its share at the time.
+    share: f64,
+    /// The cost of its turns in this stage, each divided by its share at the time.
     used: f64,
     /// Its time and its work so far. Their ratio corrects the meter for this machine.
     cost: f64,
@@ -41,47 +46,60 @@ impl Drop for StopOnExit<'_> {
 }
 
 pub(super) fn work(run: &Run<'_>, thread: usize) {
-    let settings = run.settings;
+    let (settings, problem) = (run.settings, run.problem);
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(settings.seed);
     (0..thread).for_each(|_| rng.long_jump());
     let mut prover = Prover::new(&run.ladder, run.incumbent, settings.bounder);
-    let members = settings.members.iter().copied().map(Some).chain((settings.engine != Engine::None).then_some(None));
-    let mut jobs: Vec<Job> =
-        members.map(|member| Job { member, searcher: None, used: 0.0, cost: 0.0, work: 0.0 }).collect();
-    // The incumbent's discrepancy, and when it was first seen.
+    let members = settings.members.iter().filter(|member| member.searcher(problem).is_some()).copied().map(Some);
+    let has_prover = settings.engine != Engine::None && !problem.measure().is_mean_square();
+    let new_job = |member| Job { member, searcher: None, share: 0.0, used: 0.0, cost: 0.0, work: 0.0 };
+    let mut jobs: Vec<Job> = members.chain(has_prover.then_some(None)).map(new_job).collect();
+    // The incumbent's value, and when it was first seen.
     let mut last_best = (f64::INFINITY, 0.0);
+    let mut current = None;
     let _stop = StopOnExit(run.stop);
 
     while !run.stop.is_raised() && !run.is_optimal() && !run.ladder.is_shard_done() {
-        let (used, left) = run.used_and_left();
-        if left <= 0.0 {
+        let used = run.used();
+        if used >= run.budget.search {
             return;
         }
-        if run.incumbent.discrepancy() < last_best.0 {
-            last_best = (run.incumbent.discrepancy(), used);
+        if run.incumbent.to_beat() < last_best.0 {
+            last_best = (run.incumbent.to_beat(), used);
         }
-        let proving = shares::prover(run.problem, run.ladder.is_at_top(), used / (last_best.1 + TURNS.0));
-        let share = |job: &Job| job.member.map_or(proving, |member| shares::member(member, run.problem));
-        let all_shares: f64 = jobs.iter().map(share).sum();
-        let job = jobs.iter_mut().min_by(|a, b| a.used.total_cmp(&b.used)).expect("the settings name a job");
+        // One member alone has nobody to hand over to.
+        let (stage, end) = match settings.members.len() {
+            1 => (Stage::Rest, run.budget.search),
+            _ => shares::stage(problem, used, run.budget.search),
+        };
+        if current.replace(stage) != Some(stage) {
+            share_among_members(&mut jobs, run, stage);
+        }
+        let proving = shares::prover(problem, run.ladder.is_at_top(), used / (last_best.1 + TURNS.0));
+        jobs.iter_mut().filter(|job| job.member.is_none()).for_each(|job| job.share = proving);
+        let (all_shares, left) = (jobs.iter().map(|job| job.share).sum::<f64>(), end - used);
+        let job = (jobs.iter_mut().filter(|job| job.share > 0.0).min_by(|a, b| a.used.total_cmp(&b.used)))
+            .expect("the settings name a job");
         let turn = (used * TURN_SHARE).clamp(TURNS.0, TURNS.1).min(left * TURN_SHARE + TURNS.0);
         let pace = (job.work + TURNS.0) / (job.cost + TURNS.0);
         let mut meter =
-            Meter::new(run.stop, (turn * pace) as u64 + 1).with_horizon(left * pace * share(job) / all_shares);
+            Meter::new(run.stop, (turn * pace) as u64 + 1).with_horizon(left * pace * job.share / all_shares);
         let began = Instant::now();
         match job.member {
             None => prover.advance(&mut meter),
             Some(member) => {
                 let searcher = job.searcher.get_or_insert_with(|| {
                     rng.jump();
-                    member.searcher(&run.shared, rng.clone()).expect("every member takes every measure")
+                    member.searcher(problem).expect("the jobs have methods")(problem, rng.clone())
                 });
                 searcher.advance(&run.shared, &mut meter);
+                if meter.has_improved() {
+                    *lock(&run.leader) = Some(member);
+                }
             }
         }
         // A prover with no free part is charged for its turn all the same, so that every budget runs out.
-        let is_idle = meter.spent() == 0;
-        if is_idle && settings.members.is_empty() {
+        if meter.spent() == 0 && settings.members.is_empty() {
             std::thread::sleep(Duration::from_nanos(turn.min(LONGEST_NAP) as u64));
             run.work.fetch_add(turn as u64, Relaxed);
             continue;
@@ -92,22 +110,18 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         };
         job.cost += cost;
         job.work += meter.spent() as f64;
-        // A prover with no free part gives way for a while.
-        job.used += cost.max(turn / 8.0) / share(job);
+        // Beside members it only gives way for a while.
+        job.used += cost.max(turn / 8.0) / job.share;
         run.work.fetch_add(meter.spent(), Relaxed);
     }
 }
 
-impl Run<'_> {
-    /// The time or work that one thread has used, and has left, in the units of the meter.
-    fn used_and_left(&self) -> (f64, f64) {
-        let (used, limit) = match self.settings.limit {
-            Limit::Time(time) => (self.began.elapsed().as_nanos() as f64, time.as_nanos() as f64),
-            Limit::Work(work) => {
-                let threads = self.settings.threads as f64;
-                (self.work.load(Relaxed) as f64 / threads, work as f64 / threads)
-            }
-        };
-        (used, limit - used)
+/// Starts a stage: the members' shares add up to 1, and nobody is behind.
+fn share_among_members(jobs: &mut [Job], run: &Run<'_>, stage: Stage) {
+    let leader = *lock(&run.leader);
+    let share = |job: &Job| job.member.map_or(0.0, |member| shares::member(member, run.problem, stage, leader));
+    let all: f64 = jobs.iter().map(share).sum();
+    for job in jobs {
+        (job.share, job.used) = (Some(share(job) / all).filter(|&share| share >= LEAST_SHARE).unwrap_or(0.0), 0.0);
     }
 }

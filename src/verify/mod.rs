@@ -4,7 +4,9 @@
 //! target would satisfy that part's formula, and the refutation shows that nothing does.
 
 mod facts;
+mod lemmas;
 mod lrat;
+mod regions;
 mod weights;
 mod witness;
 
@@ -16,13 +18,13 @@ use num_traits::ToPrimitive;
 use rayon::prelude::*;
 
 use self::facts::Facts;
+pub(crate) use self::lemmas::check_carry;
 use crate::certificate::{CLAIM, Claim, FORMULA, Part, Proof, REFUTATION, TICKS, open, read_json};
 use crate::error::{Error, Result};
 use crate::meter::Stop;
+use crate::problem::Measure;
 use crate::threads::{thread_pool, watch};
 
-/// The most points in two and three dimensions.
-const MAX_POINTS: [usize; 2] = [8192, 1024];
 /// The claimed discrepancy was computed in floating point, and may be off by this much.
 const ROUNDING: f64 = 1e-14;
 
@@ -35,6 +37,7 @@ pub struct Verified {
     /// The number of dimensions.
     pub dim: usize,
     /// The witness's star discrepancy, computed in exact rationals and then rounded to the nearest.
+    /// NaN if the claim states none, or the set is too large to check: that may happen only past three dimensions or 1,024 points.
     pub discrepancy: f64,
     /// No set of this size has a star discrepancy below this.
     pub lower_bound: f64,
@@ -67,11 +70,11 @@ pub fn verify_with(certificate: &Path, mut observer: impl FnMut() -> ControlFlow
     if stop.is_raised() { Err(Error::Interrupted) } else { checked.map_err(Error::Rejected) }
 }
 
-/// The witness's discrepancy, if the claim states it rightly.
-pub(crate) fn check_witness(claim: &Claim, stop: &Stop) -> std::result::Result<f64, String> {
+/// The witness's discrepancy, if the claim states it rightly. `None` if it is left unchecked.
+pub(crate) fn check_witness(claim: &Claim, stop: &Stop) -> std::result::Result<Option<f64>, String> {
     let &Claim { n, dim, .. } = claim;
-    if claim.measure != "star" || !(2..=3).contains(&dim) || !(1..=MAX_POINTS[dim - 2]).contains(&n) {
-        return Err("the claim is not about star discrepancy in two or three dimensions, within the limits on n".into());
+    if claim.measure != "star" || dim == 0 || !(1..=Measure::Star.description().max_points(dim)).contains(&n) {
+        return Err("the claim is not about star discrepancy, within the limits on n".into());
     }
     if claim.points.len() != n || claim.points.iter().any(|point| point.len() != dim) {
         return Err(format!("the witness does not have {n} points in dimension {dim}"));
@@ -79,28 +82,38 @@ pub(crate) fn check_witness(claim: &Claim, stop: &Stop) -> std::result::Result<f
     if claim.points.iter().flatten().any(|value| !(0.0..=1.0).contains(value)) {
         return Err("the witness has a coordinate outside [0, 1]".into());
     }
-    let discrepancy = witness::discrepancy(&claim.points, stop).to_f64().unwrap_or(f64::INFINITY);
-    if (discrepancy - claim.discrepancy).abs() > ROUNDING {
-        return Err(format!("the witness has discrepancy {discrepancy}, not the claimed {}", claim.discrepancy));
+    let Some(stated) = claim.discrepancy else { return Ok(None) };
+    match witness::discrepancy(&claim.points, stated, stop).map(|exact| exact.to_f64().unwrap_or(f64::INFINITY)) {
+        Some(found) if found > stated + ROUNDING => {
+            Err(format!("the witness has discrepancy {found} or more, not the claimed {stated}"))
+        }
+        Some(found) if found < stated - ROUNDING => {
+            Err(format!("the witness has discrepancy below what is stated, not the claimed {stated}"))
+        }
+        found => Ok(found),
     }
-    Ok(discrepancy)
 }
 
-/// The bound that refuting `target` proves, rounded down, if the claim states no more.
+/// The bound that refuting `target` proves, rounded down, if the claim states no more than that or peeling does.
 pub(crate) fn check_bound(claim: &Claim, target: i64) -> std::result::Result<f64, String> {
     // No set is below 1/(2n).
     let proven = BigRational::new(target.max(TICKS / 2).into(), (TICKS * claim.n as i64).into());
     let nearest = proven.to_f64().unwrap_or(0.0);
-    if BigRational::from_float(claim.lower_bound).is_none_or(|claimed| claimed > proven) {
-        return Err(format!("the claimed lower bound {} is above the proven {nearest}", claim.lower_bound));
+    let is_peeled = |claimed: &BigRational| {
+        lemmas::is_peeled(claim.n, claim.dim, &(claimed * BigRational::from_integer(claim.n.into())))
+    };
+    if BigRational::from_float(claim.lower_bound).is_none_or(|claimed| claimed > proven && !is_peeled(&claimed)) {
+        return Err(format!(
+            "the claimed lower bound {} is above the proven {nearest}, and peeling does not give it",
+            claim.lower_bound
+        ));
     }
     Ok(nearest.next_down().max(claim.lower_bound))
 }
 
 fn check(certificate: &Path, stop: &Stop) -> std::result::Result<Verified, String> {
     let claim: Claim = read_json(&certificate.join(CLAIM))?;
-    let (Claim { n, dim, .. }, discrepancy) = (&claim, check_witness(&claim, stop)?);
-    let (n, dim) = (*n, *dim);
+    let (n, dim, discrepancy) = (claim.n, claim.dim, check_witness(&claim, stop)?.unwrap_or(f64::NAN));
     let target = claim.proof.map_or(Ok(0), |proof| check_proof(certificate, &claim, &proof, stop))?;
     let lower_bound = check_bound(&claim, target)?;
     let pending = claim.pending.filter(|pending| pending.fits(n, dim));
@@ -116,6 +129,7 @@ fn check_proof(certificate: &Path, claim: &Claim, proof: &Proof, stop: &Stop) ->
     if !proof.fits(claim.n, claim.dim) {
         return Err(format!("the proof, for n = {n} in dimension {dim}, is for another problem or past the limits"));
     }
+    check_carry(proof, claim.n)?;
     let missing: Vec<String> = proof.missing_parts(certificate).iter().map(|part| (part + 1).to_string()).collect();
     if !missing.is_empty() {
         return Err(format!("{} of {parts} parts are missing: {}", missing.len(), missing.join(", ")));

@@ -1,14 +1,17 @@
 //! The star discrepancy of the witness in exact rationals.
 //!
-//! Every box with its corner on the grid of coordinates is visited. Floating point only
-//! skips those that fall short of the worst by far more than its own error.
+//! Every box with its corner on the grid of coordinates is visited, or for a large set bounded. Floating point
+//! only skips those that fall short of the worst by far more than its own error.
 
 use num_rational::BigRational;
 
+use super::regions;
 use crate::meter::Stop;
 
-/// Over a thousand times the rounding error of a local discrepancy in three dimensions.
+/// Over a hundred times the rounding error of a local discrepancy in fifty dimensions.
 const MARGIN: f64 = 1e-12;
+/// The largest grid of boxes that is visited whole.
+const MAX_BOXES: f64 = 1e8;
 
 struct Search<'a> {
     stop: &'a Stop,
@@ -19,17 +22,27 @@ struct Search<'a> {
     corner: Vec<f64>,
 }
 
-/// `points` is not empty, and its points have the same number of finite coordinates. Meaningless if stopped.
-pub(super) fn discrepancy(points: &[Vec<f64>], stop: &Stop) -> BigRational {
+/// `points` is not empty, and its points have the same number of finite coordinates.
+/// The value is right if it is within rounding of `stated`, and otherwise only shows `stated` to be wrong.
+/// `None` if that would take too long, or the check is stopped.
+pub(super) fn discrepancy(points: &[Vec<f64>], stated: f64, stop: &Stop) -> Option<BigRational> {
     let dim = points[0].len();
     let mut sorted: Vec<&[f64]> = points.iter().map(Vec::as_slice).collect();
     sorted.sort_by(|a, b| a[dim - 1].total_cmp(&b[dim - 1]));
     let mut search =
         Search { stop, n: points.len(), worst: BigRational::default(), estimate: 0.0, corner: vec![0.0; dim] };
+    if (points.len() as f64 + 1.0).powi(dim as i32) > MAX_BOXES {
+        let visit = |corner: &[f64], count, closed| {
+            search.corner.copy_from_slice(corner);
+            search.consider(count, closed);
+            search.estimate < stated + MARGIN
+        };
+        return regions::for_worst(points, stated, stop, visit).then_some(search.worst);
+    }
     for closed in [true, false] {
         search.choose(0, &sorted, closed);
     }
-    search.worst
+    (!stop.is_raised()).then_some(search.worst)
 }
 
 impl Search<'_> {

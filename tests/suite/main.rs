@@ -1,10 +1,14 @@
 //! The product as its users meet it. One program holds all these tests, so that it is linked once.
 
 mod bad_input;
+mod bounds;
 mod catalogue;
 mod certificates;
 mod command_line;
 mod common;
+mod designs;
+mod dimensions;
+mod factors;
 mod files;
 mod guards;
 mod keep;

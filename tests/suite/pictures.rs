@@ -34,7 +34,7 @@ fn what_cannot_be_drawn_is_refused() {
     folder.write("flat.txt", "0.5 0.5").write("line.txt", "0.5").write("wide.txt", "0.5 ".repeat(11));
     folder.refuses("plot flat.txt -o out.pdf", "must end in .png or .svg");
     folder.refuses("plot line.txt -o out.png", "needs two dimensions");
-    folder.refuses("plot wide.txt -o out.png", "1 to 45 maps");
+    folder.refuses("plot wide.txt --truncated -o out.png", "1 to 45 maps");
     folder.refuses("plot --history flat.txt -o out.png", "as the JSON that `solve --history` writes");
 }
 

@@ -76,7 +76,7 @@ fn one_dimension_is_closed_form() {
 #[test]
 fn each_member_alone_beats_the_baselines() {
     for (n, dim) in [(30, 2), (140, 2), (20, 3), (12, 5)] {
-        for member in [Member::Anneal, Member::Insertion, Member::Lattice] {
+        for member in [Member::Anneal, Member::Insertion, Member::Lattice, Member::Kernel, Member::Descent] {
             let outcome = solve(n, dim, &budget(300).engine(Engine::None).members([member]));
             assert!(outcome.discrepancy() < 0.9 * best_baseline(n, dim), "{member:?} at n = {n}, d = {dim}");
         }

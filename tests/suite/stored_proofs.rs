@@ -27,7 +27,7 @@ fn a_damaged_part_is_named_and_can_be_proven_again() {
 
 #[test]
 fn a_raised_target_is_never_believed() {
-    for (options, raised) in [("--tolerance 0.03 --members lattice", "5000000000"), ("", "6000000000")] {
+    for (options, raised) in [("--tolerance 0.008 --members lattice", "5000000000"), ("", "6000000000")] {
         let (folder, line) = (Folder::new(), format!("{SOLVE} {options}"));
         folder.run(&line);
         let old = claim(&folder)["proof"]["target"].to_string();

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, ensure};
 use serde::Serialize;
 use serde_json::json;
-use stardisc::io::Table;
 use stardisc::plot::{Curves, Scale};
 use stardisc::{Baseline, Entry, Status};
 
-use crate::input::{Ranges, Space};
-use crate::output::{
-    Bound, Destination, JSON_VERSION, Report, as_written, note, print, print_json, status_as_written, warn_of_shape,
-};
+use crate::destination::Destination;
+use crate::input::Space;
+use crate::output::{note, print, print_json};
+use crate::report::{Bound, JSON_VERSION, Known, Report, status_as_written, warn_of_shape};
+use crate::terms::TermOptions;
 
 /// Give the best stored set at once, or without -n list what is stored
 #[derive(clap::Args)]
@@ -32,7 +32,10 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE.png|FILE.svg", conflicts_with_all = ["n", "output", "list", "json"])]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    ranges: Ranges,
+    options: TermOptions,
+    /// The seed of the replicates
+    #[arg(long, default_value_t = 0, requires = "replicates")]
+    seed: u64,
     #[command(flatten)]
     destination: Destination,
 }
@@ -47,7 +50,11 @@ struct Details<'a> {
 }
 
 impl<'a> Details<'a> {
-    fn new(entry: &'a Entry, discrepancy: f64) -> Self {
+    fn stored(entry: &'a Entry) -> Self {
+        Self::new(entry, Known::exactly(entry.discrepancy))
+    }
+
+    fn new(entry: &'a Entry, discrepancy: Known) -> Self {
         Self {
             bound: Bound::new(entry.lower_bound, discrepancy),
             status: status_as_written(entry.status(), discrepancy, entry.lower_bound, Entry::TOLERANCE),
@@ -58,25 +65,38 @@ impl<'a> Details<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { space, ranges, destination, .. } = arguments;
+    let Arguments { space, options, destination, .. } = arguments;
     let Some(n) = arguments.n else {
         ensure!(destination.output.is_none(), "say with -n which set to write");
         return arguments.plot.as_deref().map_or_else(|| list(space, destination.json), |path| plot(space, path));
     };
-    let problem = space.problem(n, ranges.dim())?;
+    let terms = options.terms()?;
+    let problem = space.problem(n, terms.dim())?;
     let entry = stardisc::best(&problem).map_err(|error| {
         anyhow!("{error} with `stardisc solve -n {n} -d {} --measure {}`", problem.dim(), problem.measure())
     })?;
     let points = entry.points();
-    let table = Table::new(&points, ranges.bounds.as_ref())?;
-    let discrepancy = as_written(&table, &points, entry.measure, entry.discrepancy)?;
-    let details = Details::new(&entry, discrepancy);
-    destination.check(entry.dim)?;
-    destination.deliver(&table, entry.measure, Some(discrepancy), &details)?;
+    let table = terms.assigned(&points)?;
+    let discrepancy = Known::exactly(entry.discrepancy).as_written(&table, &points, entry.measure)?;
+    let details = match terms.levels().iter().any(Option::is_some) {
+        true => Details {
+            status: Status::BestKnown,
+            bound: Bound::new(entry.lower_bound, discrepancy),
+            ..Details::stored(&entry)
+        },
+        false => Details::new(&entry, discrepancy),
+    };
+    destination.check((n, entry.dim), &terms, options)?;
+    destination.deliver(
+        (&table, &destination.copies(&table, arguments.seed)?),
+        entry.measure,
+        discrepancy.exact(),
+        &details,
+    )?;
     warn_of_shape(&points, 0);
     if !destination.json {
         note(format_args!("{n} points in dimension {}, {} discrepancy: {}", entry.dim, entry.measure, details.status));
-        note(format_args!("  best {discrepancy:.7}  {}\n  made by {}", details.bound, entry.made_by));
+        note(format_args!("  best {discrepancy}  {}\n  made by {}", details.bound, entry.made_by));
     }
     Ok(())
 }
@@ -88,22 +108,16 @@ fn list(space: &Space, json: bool) -> Result<()> {
     let entries: Vec<Entry> = stardisc::catalogue().filter(is_wanted).collect();
     if json {
         let reports = entries.iter().map(|entry| {
-            Report::new(
-                (entry.n, entry.dim),
-                entry.measure,
-                Some(entry.discrepancy),
-                Details::new(entry, entry.discrepancy),
-            )
+            Report::new((entry.n, entry.dim), entry.measure, Some(entry.discrepancy), Details::stored(entry))
         });
         return print_json(&json!({"format_version": JSON_VERSION, "entries": reports.collect::<Vec<_>>()}));
     }
     print(|sink| {
         entries.iter().try_for_each(|entry| {
-            let (Entry { n, dim, discrepancy, .. }, Details { bound, status, .. }) =
-                (entry, Details::new(entry, entry.discrepancy));
+            let (Entry { n, dim, discrepancy, .. }, Details { bound, status, .. }) = (entry, Details::stored(entry));
             writeln!(
                 sink,
-                "{:<8}  d = {dim}  n = {n:<4}  {discrepancy:.7}  {bound}  {status}",
+                "{:<8}  d = {dim:<2}  n = {n:<4}  {discrepancy:.7}  {bound}  {status}",
                 entry.measure.to_string()
             )
         })

@@ -21,13 +21,13 @@ impl<'a> Checkpoint<'a> {
         (!stardisc::io::is_stream(path)).then(|| Self { path, saved: f64::INFINITY, not_before: Instant::now() })
     }
 
-    /// Writes `table` if `discrepancy` is the lowest so far.
-    pub(crate) fn update(&mut self, discrepancy: f64, table: impl FnOnce() -> Result<Table>) -> Result<()> {
+    /// Writes `table` if `rank`, its value or estimate, is the lowest so far.
+    pub(crate) fn update(&mut self, rank: f64, table: impl FnOnce() -> Result<Table>) -> Result<()> {
         let began = Instant::now();
-        if discrepancy < self.saved && began >= self.not_before {
+        if rank < self.saved && began >= self.not_before {
             self.not_before = began + AFTER_FAILURE;
             table()?.write(self.path)?;
-            (self.saved, self.not_before) = (discrepancy, Instant::now() + 4 * began.elapsed());
+            (self.saved, self.not_before) = (rank, Instant::now() + 4 * began.elapsed());
         }
         Ok(())
     }

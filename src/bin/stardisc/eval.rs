@@ -1,17 +1,17 @@
 //! `stardisc eval`.
 
 use std::num::NonZeroUsize;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
-use stardisc::{Evaluation, Measure, PointSet, WorstBox};
+use stardisc::{Bracket, Error, Measure, PointSet, WorstBox};
 
-use crate::input::Source;
-use crate::output::{Report, note, print};
+use crate::input::{Source, duration};
+use crate::output::{note, print};
+use crate::report::{Known, Report};
 use crate::signals::Signals;
 
 /// Print the exact discrepancy of a point file, and name its worst box
@@ -20,9 +20,12 @@ use crate::signals::Signals;
 pub(crate) struct Arguments {
     /// The points, or - for standard input
     file: PathBuf,
-    /// The family of boxes
+    /// What is measured
     #[arg(long, value_enum, default_value_t)]
     measure: Measure,
+    /// Stop after this long with a proven interval, as Ctrl-C does at any time
+    #[arg(long, value_parser = duration, allow_hyphen_values = true)]
+    time: Option<Duration>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -34,48 +37,54 @@ pub(crate) struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Details {
-    worst_box: WorstBox,
+struct Details<'a> {
+    #[serde(flatten)]
+    known: Known,
+    worst_box: &'a Option<WorstBox>,
     seconds: f64,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let table = arguments.source.read(&arguments.file)?;
+    let (table, measure) = (arguments.source.read(&arguments.file)?, arguments.measure);
     let (points, threads) = (table.points(), arguments.threads.map_or(0, NonZeroUsize::get));
     let began = Instant::now();
-    let Evaluation { discrepancy, worst_box, .. } = evaluate(points, arguments.measure, threads, Duration::MAX)?;
+    let found = bracket(points, measure, threads, arguments.time.unwrap_or(Duration::MAX))?;
+    let (known, seconds) = (Known::from(&found), began.elapsed().as_secs_f64());
     if arguments.json {
-        return Report::new(
-            (points.n(), points.dim()),
-            arguments.measure,
-            Some(discrepancy),
-            Details { worst_box, seconds: began.elapsed().as_secs_f64() },
-        )
-        .print();
+        let details = Details { known, worst_box: &found.worst_box, seconds };
+        Report::new((points.n(), points.dim()), measure, known.exact(), details).print()?;
+    } else {
+        print(|sink| writeln!(sink, "{}", known.exact().map_or(known.to_string(), |value| value.to_string())))?;
+        describe(&found, points.n(), measure);
     }
-    print(|sink| writeln!(sink, "{discrepancy}"))?;
+    // A script that set no limit counts on the exact value.
+    if known.exact().is_none() && arguments.time.is_none() { Err(Error::Interrupted.into()) } else { Ok(()) }
+}
+
+fn describe(found: &Bracket, n: usize, measure: Measure) {
+    if let Some(root) = found.exact().filter(|_| measure.is_mean_square()) {
+        note(format_args!("squared: {}", root * root));
+    }
+    let Some(worst_box) = &found.worst_box else { return };
     let close = if worst_box.closed { ']' } else { ')' };
     let sides = worst_box.lower.iter().zip(&worst_box.upper).map(|(low, high)| format!("[{low}, {high}{close}"));
     note(format_args!(
-        "worst box: {} holds {} of {} points, where its volume calls for {:.4}",
+        "worst box{}: {} holds {} of {n} points, where its volume calls for {:.4}",
+        if found.exact().is_some() { "" } else { " found" },
         sides.collect::<Vec<_>>().join(" × "),
         worst_box.count,
-        points.n(),
-        worst_box.volume * points.n() as f64
+        worst_box.volume * n as f64
     ));
-    Ok(())
 }
 
-/// Evaluates with a progress bar on a terminal, until done or interrupted.
-pub(crate) fn evaluate(points: &PointSet, measure: Measure, threads: usize, limit: Duration) -> Result<Evaluation> {
-    const STEPS: u64 = 1000;
-    let (signals, began) = (Signals::catch()?, Instant::now());
-    let bar =
-        ProgressBar::new(STEPS).with_style(ProgressStyle::with_template("evaluating {bar:30} {percent}%  {elapsed}")?);
-    let evaluation = stardisc::evaluate_with(points, measure, threads, |share| {
-        bar.set_position((share * STEPS as f64) as u64);
-        if began.elapsed() < limit { signals.flow() } else { ControlFlow::Break(()) }
+/// Evaluates until done, out of time or interrupted, and on a terminal shows the interval narrowing.
+pub(crate) fn bracket(points: &PointSet, measure: Measure, threads: usize, limit: Duration) -> Result<Bracket> {
+    let signals = Signals::catch()?;
+    let spinner = ProgressBar::new_spinner().with_style(ProgressStyle::with_template("evaluating: {msg}  {elapsed}")?);
+    let found = stardisc::bracket(points, measure, threads, limit, |found| {
+        spinner.set_message(Known::from(found).to_string());
+        signals.flow()
     });
-    bar.finish_and_clear();
-    Ok(evaluation?)
+    spinner.finish_and_clear();
+    found.map_err(|error| anyhow!("{}", error.to_string().replace("give a time limit", "give --time")))
 }

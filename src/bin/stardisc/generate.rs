@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use stardisc::io::Table;
-use stardisc::{Baseline, Error, Measure};
+use stardisc::{Baseline, Measure};
 
-use crate::input::Ranges;
-use crate::output::{Destination, note};
+use crate::destination::Destination;
+use crate::output::note;
+use crate::terms::TermOptions;
 
 /// How long the points wait for their discrepancy.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -28,34 +28,33 @@ pub(crate) struct Arguments {
     #[arg(long)]
     seed: Option<u64>,
     #[command(flatten)]
-    ranges: Ranges,
+    options: TermOptions,
     #[command(flatten)]
     destination: Destination,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let dim = arguments.dim.or(arguments.ranges.dim()).unwrap_or(2);
-    arguments.destination.check(dim)?;
-    if arguments.seed.is_some() && arguments.baseline != Baseline::Random {
+    let Arguments { baseline, n, options, destination, .. } = arguments;
+    let (terms, seed) = (options.terms()?, arguments.seed.unwrap_or(0));
+    let dim = arguments.dim.or(terms.dim()).unwrap_or(2);
+    let table = terms.assigned(&baseline.generate(*n, dim, seed)?)?;
+    destination.check((*n, dim), &terms, options)?;
+    if arguments.seed.is_some() && !baseline.is_random() && destination.replicates.is_none() {
         note("warning: this construction is fixed, so the seed has no effect");
     }
-    let table = Table::new(
-        &arguments.baseline.generate(arguments.n, dim, arguments.seed.unwrap_or(0))?,
-        arguments.ranges.bounds.as_ref(),
-    )?;
+    let copies =
+        match destination.replicates.filter(|_| baseline.is_random() && terms.levels().iter().all(Option::is_none)) {
+            Some(count) => {
+                let copy = |copy: u32| terms.table(&baseline.generate(*n, dim, seed ^ u64::from(copy) << 32)?);
+                (1..=count).map(copy).collect::<stardisc::Result<_>>()?
+            }
+            None => destination.copies(&table, seed)?,
+        };
     // Only JSON has a place for the discrepancy, and a large set is made far faster than it is evaluated.
-    let discrepancy = match arguments
-        .destination
-        .has_json()
-        .then(|| crate::eval::evaluate(table.points(), Measure::Star, 0, PATIENCE))
-    {
-        None => None,
-        Some(Ok(evaluation)) => Some(evaluation.discrepancy),
-        Some(Err(error)) if matches!(error.downcast_ref(), Some(Error::TooLarge(_) | Error::Interrupted)) => {
-            note("the discrepancy is null, since it would take long: `stardisc eval` takes the time");
-            None
-        }
-        Some(Err(error)) => return Err(error),
-    };
-    arguments.destination.deliver(&table, Measure::Star, discrepancy, ())
+    let found =
+        destination.has_json().then(|| crate::eval::bracket(table.points(), Measure::Star, 0, PATIENCE)).transpose()?;
+    if found.as_ref().is_some_and(|found| found.exact().is_none()) {
+        note("the discrepancy is null, since it would take long: `stardisc eval` takes the time");
+    }
+    destination.deliver((&table, &copies), Measure::Star, found.and_then(|found| found.exact()), ())
 }

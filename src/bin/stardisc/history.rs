@@ -24,8 +24,11 @@ pub(crate) struct History {
 #[derive(Serialize, Deserialize)]
 struct Step {
     seconds: f64,
-    discrepancy: f64,
+    /// Null while the set has only an interval.
+    discrepancy: Option<f64>,
     lower_bound: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    interval: Option<[f64; 2]>,
 }
 
 impl History {
@@ -53,22 +56,30 @@ impl History {
 
     /// Notes a change of either bound, and the end of the run.
     pub(crate) fn record(&mut self, outcome: &Outcome) {
-        let (discrepancy, lower_bound) = (outcome.discrepancy(), outcome.lower_bound());
-        let is_new =
-            self.history.last().is_none_or(|last| (last.discrepancy, last.lower_bound) != (discrepancy, lower_bound));
+        let (discrepancy, lower_bound) = (outcome.exact(), outcome.lower_bound());
+        let interval = discrepancy.is_none().then(|| [outcome.at_least(), outcome.at_most()]);
+        let is_new = self.history.last().is_none_or(|last| {
+            (last.discrepancy, last.lower_bound, last.interval) != (discrepancy, lower_bound, interval)
+        });
         if is_new || outcome.status() != Status::Running {
-            self.history.push(Step { seconds: outcome.elapsed().as_secs_f64(), discrepancy, lower_bound });
+            self.history.push(Step { seconds: outcome.elapsed().as_secs_f64(), discrepancy, lower_bound, interval });
         }
     }
 
     pub(crate) fn curves(&self) -> Curves {
         let curve = |value: fn(&Step) -> f64| self.history.iter().map(move |step| (step.seconds, value(step)));
-        Curves::new(
+        let curves = Curves::new(
             format!("{} points in dimension {}, {} discrepancy", self.n, self.dim, self.measure),
             Scale::Seconds,
         )
-        .with("best set", curve(|step| step.discrepancy))
-        .with("lower bound", curve(|step| step.lower_bound))
+        .with("best set", curve(|step| step.discrepancy.unwrap_or(f64::NAN)))
+        .with("lower bound", curve(|step| step.lower_bound));
+        let estimates = curve(|step| step.interval.map_or(f64::NAN, |interval| interval[0]));
+        if self.history.iter().any(|step| step.interval.is_some()) {
+            curves.with("estimate, from below", estimates)
+        } else {
+            curves
+        }
     }
 
     /// Writes a picture, JSON, or else CSV.
@@ -82,7 +93,14 @@ impl History {
         let rows: String = self
             .history
             .iter()
-            .map(|step| format!("{},{},{}\n", step.seconds, step.discrepancy, step.lower_bound))
+            .map(|step| {
+                format!(
+                    "{},{},{}\n",
+                    step.seconds,
+                    step.discrepancy.map(|value| value.to_string()).unwrap_or_default(),
+                    step.lower_bound
+                )
+            })
             .collect();
         Ok(stardisc::io::write_bytes(path, format!("seconds,discrepancy,lower_bound\n{rows}").as_bytes())?)
     }

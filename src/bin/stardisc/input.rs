@@ -4,10 +4,11 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use stardisc::io::{Bounds, Decimal, Reader, Table};
+use stardisc::io::{Decimal, Reader, Table};
 use stardisc::{Error, Measure, Problem, WayOut};
 
 use crate::output::note;
+use crate::terms::{TermOptions, Terms};
 
 #[derive(clap::Args)]
 pub(crate) struct Size {
@@ -20,25 +21,18 @@ pub(crate) struct Size {
 
 #[derive(clap::Args)]
 pub(crate) struct Space {
-    /// The number of dimensions [default: that of the files or the bounds, or else 2]
+    /// The number of dimensions [default: that of the files, bounds or factors, or else 2]
     #[arg(short, long)]
     pub(crate) dim: Option<usize>,
-    /// The family of boxes [default: star]
+    /// What is minimised [default: star]
     #[arg(long, value_enum)]
     pub(crate) measure: Option<Measure>,
 }
 
 #[derive(clap::Args)]
-pub(crate) struct Ranges {
-    /// The range of each axis in files and output, such as 0:10,-5:5, or one range for all [default: 0:1]
-    #[arg(long, value_name = "LOW:HIGH,…", allow_hyphen_values = true)]
-    pub(crate) bounds: Option<Bounds>,
-}
-
-#[derive(clap::Args)]
 pub(crate) struct Source {
     #[command(flatten)]
-    pub(crate) ranges: Ranges,
+    pub(crate) options: TermOptions,
     /// The columns that hold the coordinates, by name or by number from 1
     #[arg(long, value_delimiter = ',', help_heading = AMBIGUOUS)]
     columns: Vec<String>,
@@ -71,22 +65,12 @@ impl Space {
     }
 }
 
-impl Ranges {
-    pub(crate) fn dim(&self) -> Option<usize> {
-        self.bounds.as_ref().and_then(Bounds::dim)
-    }
-
-    /// Fails now if a set of dimension `dim` could not be mapped later.
-    pub(crate) fn check(&self, dim: usize) -> Result<()> {
-        Ok(self.bounds.as_ref().map_or(Ok(()), |bounds| bounds.check(dim))?)
-    }
-}
-
 impl Source {
     /// Reads a point file, or standard input for `-`.
     pub(crate) fn read(&self, path: &Path) -> Result<Table> {
         let mut reader = Reader::default();
-        (reader.bounds, reader.columns) = (self.ranges.bounds.clone(), self.columns.clone());
+        Terms { bounds: reader.bounds, factors: reader.factors } = self.options.terms()?;
+        reader.columns.clone_from(&self.columns);
         (reader.decimal, reader.header, reader.set) = (self.decimal, self.header, self.set);
         reader.transpose = self.transpose;
         let is_piped = path == Path::new("-");
@@ -97,7 +81,7 @@ impl Source {
             note(format_args!("{name}: {omissions}"));
         }
         let (n, dim) = (table.points().n(), table.points().dim());
-        if dim > 3 && dim > 2 * n && !self.transpose {
+        if dim > 3 && dim > 2 * n && !self.transpose && table.factors().is_none() {
             note(format_args!(
                 "warning: {name} has {n} points in dimension {dim}: if its columns are the points, say --transpose"
             ));

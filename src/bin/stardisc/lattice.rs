@@ -2,14 +2,16 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde::Serialize;
-use stardisc::io::Table;
 use stardisc::{Lattice, Measure, Status};
 
-use crate::input::{Ranges, duration};
-use crate::output::{Bound, Destination, as_written, note, status_as_written};
+use crate::destination::Destination;
+use crate::input::duration;
+use crate::output::note;
+use crate::report::{Bound, Known, status_as_written};
 use crate::signals::Signals;
+use crate::terms::TermOptions;
 
 /// Twice the precision of the search.
 const TOLERANCE: f64 = 2e-9;
@@ -28,7 +30,7 @@ pub(crate) struct Arguments {
     #[arg(long, default_value = "10s", value_parser = duration, allow_hyphen_values = true)]
     time: Duration,
     #[command(flatten)]
-    ranges: Ranges,
+    options: TermOptions,
     #[command(flatten)]
     destination: Destination,
 }
@@ -43,13 +45,14 @@ struct Details<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    arguments.destination.check(2)?;
-    arguments.ranges.check(2)?;
+    let terms = arguments.options.terms()?;
+    ensure!(terms.levels().iter().all(Option::is_none), "a lattice has no discrete factors");
+    arguments.destination.check((arguments.n, 2), &terms, &arguments.options)?;
     let (signals, began) = (Signals::catch()?, Instant::now());
     let lattice = stardisc::best_lattice(arguments.n, arguments.parameters, arguments.time, || signals.flow())?;
     let Lattice { parameters, points, discrepancy, lower_bound, status, .. } = lattice;
-    let table = Table::new(&points, arguments.ranges.bounds.as_ref())?;
-    let discrepancy = as_written(&table, &points, Measure::Star, discrepancy)?;
+    let table = terms.table(&points)?;
+    let discrepancy = Known::exactly(discrepancy).as_written(&table, &points, Measure::Star)?;
     let status = status_as_written(status, discrepancy, lower_bound, TOLERANCE);
     let details = Details {
         parameters: &parameters,
@@ -57,10 +60,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         status,
         seconds: began.elapsed().as_secs_f64(),
     };
-    arguments.destination.deliver(&table, Measure::Star, Some(discrepancy), &details)?;
+    arguments.destination.deliver(
+        (&table, &arguments.destination.copies(&table, 0)?),
+        Measure::Star,
+        discrepancy.exact(),
+        &details,
+    )?;
     if !arguments.destination.json {
         note(format_args!("lattice of {} points with parameters {parameters:?}: {status}", points.n()));
-        note(format_args!("  discrepancy {discrepancy:.7}  {} over the family", details.bound));
+        note(format_args!("  discrepancy {discrepancy}  {} over the family", details.bound));
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod best;
 mod checkpoint;
+mod destination;
 mod eval;
 mod generate;
 mod guard;
@@ -11,8 +12,11 @@ mod lattice;
 mod model;
 mod output;
 mod plot;
+mod report;
 mod signals;
 mod solve;
+mod summary;
+mod terms;
 mod verify;
 
 use std::process::ExitCode;

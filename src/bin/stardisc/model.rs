@@ -38,6 +38,7 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let start = arguments.start.as_deref().map(|path| arguments.source.read(path)).transpose()?;
+    ensure!(arguments.source.options.terms()?.levels().iter().all(Option::is_none), "a model has no discrete factors");
     let problem = arguments.size.problem(start.as_ref().map(|start| start.points().dim()))?;
     check_distinct(&arguments.output, &arguments.start)?;
     let model = Model::new(arguments.formulation).strengthened(arguments.strengthen).separation(arguments.epsilon);

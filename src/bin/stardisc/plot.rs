@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use stardisc::Measure;
-use stardisc::plot::HeatMaps;
+use stardisc::plot::{HeatMaps, Pairs};
 
 use crate::guard::check_distinct;
 use crate::history::History;
@@ -28,6 +28,9 @@ pub(crate) struct Arguments {
     /// Blank what is more than 1/n below a set's discrepancy
     #[arg(long)]
     truncated: bool,
+    /// Draw a matrix of all pairs of axes instead, as happens for one set of five or more dimensions
+    #[arg(long, conflicts_with_all = ["truncated", "history"])]
+    pairs: bool,
     /// Draw the bounds over time that `solve --history` saved, instead
     #[arg(long, value_name = "FILE.json", conflicts_with_all = ["files", "truncated"])]
     history: Option<PathBuf>,
@@ -36,16 +39,25 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    check_distinct(&arguments.output, arguments.files.iter().chain(&arguments.history))?;
+    check_distinct(
+        &arguments.output,
+        arguments.files.iter().chain(&arguments.history).chain(&arguments.source.options.factors),
+    )?;
     if let Some(path) = &arguments.history {
         return Ok(History::read(path)?.curves().save(&arguments.output)?);
     }
+    ensure!(!arguments.pairs || arguments.files.len() == 1, "a matrix of pairs shows one set");
     let mut maps = HeatMaps::new(arguments.measure).truncated(arguments.truncated);
     for path in &arguments.files {
         // The folders are shown only where they tell two files apart.
         let is_unique = arguments.files.iter().all(|other| other == path || other.file_name() != path.file_name());
         let title = path.file_name().filter(|_| is_unique).unwrap_or(path.as_os_str());
-        maps = maps.with_table(title.to_string_lossy(), &arguments.source.read(path)?);
+        let (title, table) = (title.to_string_lossy(), arguments.source.read(path)?);
+        let suits_pairs = arguments.measure.is_mean_square() || (table.points().dim() >= 5 && !arguments.truncated);
+        if arguments.pairs || (suits_pairs && arguments.files.len() == 1) {
+            return Ok(Pairs::new(title, &table).save(&arguments.output)?);
+        }
+        maps = maps.with_table(title, &table);
     }
     Ok(maps.save(&arguments.output)?)
 }

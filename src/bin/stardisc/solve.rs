@@ -5,18 +5,19 @@ use std::time::Duration;
 
 use anyhow::Result;
 use indicatif::ProgressBar;
-use serde::Serialize;
 use stardisc::io::Table;
-use stardisc::{Baseline, Bounder, Engine, Formulation, Member, Model, Outcome, Problem, Settings, Status};
+use stardisc::{Bounder, Engine, Formulation, Member, Model, Outcome, PointSet, Problem, Settings, Status};
 
 use crate::checkpoint::Checkpoint;
+use crate::destination::Destination;
 use crate::guard::{check_bare, check_distinct};
 use crate::history::History;
 use crate::input::{Size, Source, duration};
-use crate::output::{
-    Bound, Destination, as_written, check_extension, note, output_path, status_as_written, warn_of_shape,
-};
+use crate::output::{check_extension, note, output_path};
+use crate::report::{Bound, Known, status_as_written, warn_of_shape};
 use crate::signals::Signals;
+use crate::summary::Details;
+use crate::terms::Terms;
 
 const PROOF: &str = "Proofs";
 
@@ -45,8 +46,11 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
     /// Leave these points exactly as they are, and add the rest; n counts them too
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "replicates")]
     keep: Option<PathBuf>,
+    /// Put one point in each of the n slices of every axis
+    #[arg(long)]
+    latin: bool,
     /// Save both bounds over time: as .csv or .json, or drawn as .png or .svg; may be repeated
     #[arg(long, value_name = "FILE", value_parser = output_path())]
     history: Vec<PathBuf>,
@@ -78,16 +82,6 @@ pub(crate) struct Arguments {
     destination: Destination,
     #[command(flatten)]
     source: Source,
-}
-
-#[derive(Serialize)]
-struct Details {
-    #[serde(flatten)]
-    bound: Bound,
-    rigorous: bool,
-    status: Status,
-    seconds: f64,
-    seed: u64,
 }
 
 fn shard(text: &str) -> Result<(usize, usize), String> {
@@ -126,9 +120,12 @@ impl Arguments {
         settings
     }
 
-    fn check_outputs(&self, dim: usize, start: Option<&Table>) -> Result<()> {
+    fn check_outputs(&self, problem: &Problem, terms: &Terms, start: Option<&Table>) -> Result<()> {
         for path in &self.history {
-            check_distinct(path, [&self.start, &self.keep, &self.destination.output].into_iter().flatten())?;
+            check_distinct(
+                path,
+                [&self.start, &self.keep, &self.destination.output, &self.source.options.factors].into_iter().flatten(),
+            )?;
             stardisc::io::check_writable(path)?;
             if !stardisc::plot::is_picture(path) {
                 check_extension(path);
@@ -139,7 +136,27 @@ impl Arguments {
             check_distinct(path, &self.keep)?;
             self.start.iter().zip(start).try_for_each(|(input, table)| check_bare(path, input, table))?;
         }
-        self.destination.check(dim)
+        self.destination.check((problem.n(), problem.dim()), terms, &self.source.options)
+    }
+}
+
+impl Arguments {
+    fn problem(&self, terms: &Terms, dim: Option<usize>, kept: Option<&Table>) -> Result<Problem> {
+        let mut problem = self.size.problem(dim)?;
+        terms.width(problem.dim())?;
+        if terms.factors.is_some() {
+            problem = problem.with_levels(terms.levels())?;
+        }
+        if let Some(kept) = kept {
+            problem = problem.keeping(kept.points().clone())?;
+        }
+        let has_no_choice = kept.is_some_and(|kept| kept.points().n() == problem.n())
+            || (problem.dim() == 1 && !problem.measure().is_mean_square())
+            || self.members.as_ref().is_some_and(Vec::is_empty);
+        if self.seed.is_some() && has_no_choice && self.destination.replicates.is_none() {
+            note("warning: this run makes no random choice, so the seed has no effect");
+        }
+        Ok(if self.latin { problem.latin() } else { problem })
     }
 }
 
@@ -147,29 +164,21 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { source, destination, .. } = arguments;
     let [kept, start] =
         [&arguments.keep, &arguments.start].map(|path| path.as_deref().map(|path| source.read(path)).transpose());
-    let (kept, start) = (kept?, start?);
+    let (kept, start, seed) = (kept?, start?, arguments.seed.unwrap_or(0));
     let given = kept.as_ref().or(start.as_ref());
-    let mut problem = arguments.size.problem(given.map(|table| table.points().dim()).or(source.ranges.dim()))?;
-    if let Some(kept) = &kept {
-        problem = problem.keeping(kept.points().clone())?;
-    }
-    source.ranges.check(problem.dim())?;
-    arguments.check_outputs(problem.dim(), start.as_ref())?;
-    let kept_count = problem.kept().map_or(0, |kept| kept.n());
-    let is_fixed =
-        problem.dim() == 1 || kept_count == problem.n() || arguments.members.as_ref().is_some_and(Vec::is_empty);
-    if arguments.seed.is_some() && is_fixed {
-        note("warning: this run makes no random choice, so the seed has no effect");
-    }
-    let table = |outcome: &Outcome| {
-        let table = Table::new(outcome.points(), given.map_or(source.ranges.bounds.as_ref(), Table::bounds))?;
-        kept.iter().try_fold(table, Table::starting_with)
-    };
+    let terms = given.map_or_else(|| source.options.terms(), |table| Ok(Terms::of(table)))?;
+    let problem = arguments.problem(&terms, given.map(|table| table.points().dim()).or(terms.dim()), kept.as_ref())?;
+    arguments.check_outputs(&problem, &terms, start.as_ref())?;
+    let kept_count = problem.kept().map_or(0, PointSet::n);
+    let table = move |points: &PointSet| kept.iter().try_fold(terms.table(points)?, Table::starting_with);
+    let written = table.clone();
+    let rounded =
+        move |points: &PointSet| written(points).map_or_else(|_| points.clone(), |table| table.points().clone());
 
     let (signals, spinner, mut history) = (Signals::catch()?, ProgressBar::new_spinner(), History::new(&problem));
     let mut checkpoint = destination.output.as_deref().and_then(Checkpoint::new);
     let mut last = None;
-    let result = stardisc::solve_with(&problem, &arguments.settings(start.as_ref()), |outcome| {
+    let result = stardisc::solve_with(&problem, &arguments.settings(start.as_ref()).rounding(rounded), |outcome| {
         // Only a run that fails at its end shows its final state here.
         if outcome.status() != Status::Running {
             last = Some(outcome.clone());
@@ -177,7 +186,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         history.record(outcome);
         spinner.set_message(state(outcome));
         if let Some(Err(error)) =
-            checkpoint.as_mut().map(|checkpoint| checkpoint.update(outcome.discrepancy(), || table(outcome)))
+            checkpoint.as_mut().map(|checkpoint| checkpoint.update(outcome.at_least(), || table(outcome.points())))
         {
             spinner.suspend(|| note(format_args!("warning: {error}")));
         }
@@ -185,46 +194,26 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     });
     spinner.finish_and_clear();
     // A run that fails midway, on a full disk say, still delivers its set.
-    let (outcome, failure) = match result {
-        Ok(outcome) => (outcome, Ok(())),
-        Err(error) => match last {
-            Some(outcome) => (outcome, Err(error)),
-            None => return Err(error.into()),
-        },
+    let (outcome, failure) = match (result, last) {
+        (Ok(outcome), _) => (outcome, Ok(())),
+        (Err(error), Some(outcome)) => (outcome, Err(error)),
+        (Err(error), None) => return Err(error.into()),
     };
 
-    let table = table(&outcome)?;
-    let discrepancy = as_written(&table, outcome.points(), problem.measure(), outcome.discrepancy())?;
-    let details = Details {
-        bound: Bound::new(outcome.lower_bound(), discrepancy),
-        rigorous: outcome.is_rigorous(),
-        status: status_as_written(outcome.status(), discrepancy, outcome.lower_bound(), arguments.tolerance),
-        seconds: outcome.elapsed().as_secs_f64(),
-        seed: arguments.seed.unwrap_or(0),
-    };
-    destination.deliver(&table, problem.measure(), Some(discrepancy), &details)?;
+    let table = table(outcome.points())?;
+    let known = Known::from(&outcome).as_written(&table, outcome.points(), problem.measure())?;
+    let status = status_as_written(outcome.status(), known, outcome.lower_bound(), arguments.tolerance);
+    let details = Details::new(&problem, &outcome, known, status, seed, arguments.latin, &table);
+    destination.deliver((&table, &destination.copies(&table, seed)?), problem.measure(), known.exact(), &details)?;
     warn_of_shape(outcome.points(), kept_count);
+    details.warn(&table);
     history.record(&outcome);
     arguments.history.iter().try_for_each(|path| history.save(path))?;
     failure?;
-    if destination.json { Ok(()) } else { summarise(&problem, discrepancy, &details) }
+    if destination.json { Ok(()) } else { details.summarise(&problem) }
 }
 
 fn state(outcome: &Outcome) -> String {
-    let (best, seconds) = (outcome.discrepancy(), outcome.elapsed().as_secs_f64());
-    format!("best {best:.7}  {}  {seconds:.1} s", Bound::new(outcome.lower_bound(), best))
-}
-
-fn summarise(problem: &Problem, discrepancy: f64, details: &Details) -> Result<()> {
-    let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
-    note(format_args!("{n} points in dimension {dim}, {measure} discrepancy: {}", details.status));
-    note(format_args!("  best {discrepancy:.7}  {}  {:.1} s", details.bound, details.seconds));
-    if !details.rigorous {
-        note("  this bound relies on HiGHS and on floating-point tolerances: it is a reference, not a proof");
-    }
-    for (baseline, name) in [(Baseline::Fibonacci, "Fibonacci"), (Baseline::Sobol, "Sobol'")] {
-        let value = stardisc::evaluate(&baseline.generate(n, dim, 0)?, measure)?.discrepancy;
-        note(format_args!("  {name:<9} {value:.7}  ({:.2} times ours)", value / discrepancy));
-    }
-    Ok(())
+    let (known, seconds) = (Known::from(outcome), outcome.elapsed().as_secs_f64());
+    format!("best {known}  {}  {seconds:.1} s", Bound::new(outcome.lower_bound(), known))
 }

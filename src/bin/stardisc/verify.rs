@@ -6,7 +6,8 @@ use anyhow::Result;
 use serde::Serialize;
 use stardisc::{Measure, Verified};
 
-use crate::output::{Bound, Report, note, print};
+use crate::output::{note, print};
+use crate::report::{Bound, Known, Report};
 
 /// Check a certificate, with no solver
 #[derive(clap::Args)]
@@ -38,12 +39,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             list.join(", ")
         ));
     }
-    let bound = Bound::new(lower_bound, discrepancy);
+    let checked = Some(discrepancy).filter(|value| !value.is_nan());
+    let bound = Bound::new(lower_bound, checked.map_or(Known { at_least: lower_bound, at_most: 1.0 }, Known::exactly));
+    let witness = checked.map_or("too large to check".into(), |value| format!("{value:.7}"));
     if arguments.json {
-        return Report::new((n, dim), Measure::Star, Some(discrepancy), Details { bound, parts, pending_parts })
-            .print();
+        return Report::new((n, dim), Measure::Star, checked, Details { bound, parts, pending_parts }).print();
     }
     print(|sink| {
-        writeln!(sink, "verified: {n} points in dimension {dim}, star discrepancy\n  witness {discrepancy:.7}  {bound}")
+        writeln!(sink, "verified: {n} points in dimension {dim}, star discrepancy\n  witness {witness}  {bound}")
     })
 }

@@ -5,12 +5,13 @@ use super::rows::Row;
 use super::start::{counts_from, is_word};
 use crate::io::bounds::Bounds;
 use crate::io::doubt::{Choice, Doubt, Parsed};
+use crate::io::factors::REPLICATE;
 use crate::io::options::Reader;
 use crate::io::reading::listed;
 
 /// What programs and people call a column that numbers the rows.
-const INDEX_NAMES: [&str; 12] =
-    ["index", "idx", "id", "i", "no", "nr", "row", "run", "point", "sample", "unnamed: 0", "eval_id"];
+const INDEX_NAMES: [&str; 13] =
+    ["index", "idx", "id", "i", "no", "nr", "row", "run", "point", "sample", "unnamed: 0", "eval_id", REPLICATE];
 /// What columns of remarks are called, in the singular. Those may hold anything, or nothing.
 const NOTE_NAMES: [&str; 3] = ["note", "comment", "remark"];
 

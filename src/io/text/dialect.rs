@@ -28,12 +28,17 @@ pub(super) struct Dialect {
 }
 
 impl Dialect {
+    /// One for each separator, in order of preference.
+    pub(super) fn all(reader: &Reader) -> [Self; 4] {
+        SEPARATORS.map(|separator| Self { separator, decimal: reader.decimal })
+    }
+
     pub(super) fn detect(sample: &[Line<'_>], reader: &Reader) -> Parsed<Self> {
         let with = |separator| Self { separator, decimal: reader.decimal };
         let digits = |dialect: &Self| {
             dialect.numbers(sample).map(|(_, field)| field.bytes().filter(u8::is_ascii_digit).count()).sum::<usize>()
         };
-        let mut dialect = SEPARATORS.map(with).into_iter().rev().max_by_key(digits).expect("there are four");
+        let mut dialect = Self::all(reader).into_iter().rev().max_by_key(digits).expect("there are four");
         // With no mark anywhere, the blank in 1 1/2 may be a separator, which the rows must settle.
         if !sample.iter().any(|line| with(dialect.separator).fields(line.text).nth(1).is_some())
             && digits(&with(Blank)) == digits(&dialect)
@@ -120,7 +125,7 @@ impl Dialect {
     }
 }
 
-fn may_be_thousands(field: &str) -> bool {
+pub(super) fn may_be_thousands(field: &str) -> bool {
     let parts = field.trim_start_matches(['-', '+']).split_once(',');
     parts.is_some_and(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3)
 }
@@ -139,7 +144,7 @@ pub(super) fn fraction(field: &str) -> Option<f64> {
     Some(sign * above / below).filter(|value| value.is_finite())
 }
 
-fn ambiguous(line: usize, field: &str, other: &str) -> Doubt {
+pub(super) fn ambiguous(line: usize, field: &str, other: &str) -> Doubt {
     let reason = format!("line {line}: {field:.40} may be one number with a decimal comma, or {other}");
     Doubt::new(reason, [Decimal::Comma, Decimal::Point].map(Choice::Decimal))
 }

@@ -39,7 +39,7 @@ pub(in crate::io) fn decode(bytes: &[u8]) -> Parsed<Cow<'_, str>> {
     }
 }
 
-fn numbered(text: &str) -> impl Iterator<Item = (&str, usize)> {
+pub(in crate::io) fn numbered(text: &str) -> impl Iterator<Item = (&str, usize)> {
     let lines = text.trim_end_matches('\x1a').split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
     lines.map(|line| line.trim_start_matches('\u{feff}')).zip(1..)
 }

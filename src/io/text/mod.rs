@@ -7,6 +7,7 @@ mod columns;
 mod count;
 mod dialect;
 mod lines;
+mod named;
 mod rows;
 mod start;
 
@@ -14,9 +15,10 @@ use self::columns::Layout;
 use self::count::Count;
 use self::dialect::Dialect;
 use self::lines::Line;
-pub(super) use self::lines::decode;
+pub(super) use self::lines::{decode, numbered};
 use self::rows::Row;
 use super::doubt::{Choice, Doubt, Parsed};
+use super::factors::REPLICATE;
 use super::options::Reader;
 use super::reading::{Reading, listed};
 use super::table::Table;
@@ -26,6 +28,9 @@ const SAMPLE: usize = 500;
 
 pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
     let (lines, comments): (Vec<_>, Vec<_>) = (lines::content(text).collect(), lines::comments(text).collect());
+    if let Some(factors) = &reader.factors {
+        return named::parse(&lines, &comments, factors, reader);
+    }
     let file = File { lines: &lines, comments: &comments };
     let counts = if reader.header == Some(false) { Vec::new() } else { Count::candidates(&lines) };
     let below = Reader { header: None, ..reader.clone() };
@@ -58,7 +63,7 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
 pub(super) fn named_columns(text: &str) -> Option<usize> {
     let lines: Vec<_> = lines::content(text).take(SAMPLE).collect();
     let dialect = Dialect::detect(&lines, &Reader::default()).ok()?;
-    let rows: Vec<_> = lines.iter().map(|line| Row::new(line, dialect)).collect();
+    let rows = Row::all(&lines, dialect);
     let has_number = |row: &Row<'_>| row.fields.iter().any(|field| dialect.number(field).is_some());
     let is_header = |pair: &&[Row<'_>]| {
         !has_number(&pair[0]) && has_number(&pair[1]) && pair[1].fields.len() == pair[0].fields.len()
@@ -87,7 +92,14 @@ impl File<'_> {
         let first = rows[0].number;
         let mut remarks = Vec::new();
         if !reader.transpose {
-            rows = &rows[chosen_set(&lines[start..], reader)?];
+            // With chosen columns and no chosen set, all replicates are read as one.
+            rows = match above
+                .last()
+                .filter(|header| header.field(0) == REPLICATE && (reader.set.is_some() || reader.columns.is_empty()))
+            {
+                Some(header) => rows::chosen_replicate(rows, &header.fields, reader)?,
+                None => &rows[chosen_set(&lines[start..], reader)?],
+            };
             remarks.extend(self.comments.iter().filter(|line| line.number < first).map(|line| Row::new(line, dialect)));
         }
         let layout = Layout::detect(rows, above, &remarks, dialect, reader)?;

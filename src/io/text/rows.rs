@@ -3,6 +3,7 @@
 use super::dialect::{Dialect, fraction};
 use super::lines::Line;
 use crate::io::doubt::{Choice, Doubt, Parsed};
+use crate::io::factors::REPLICATE;
 use crate::io::options::Reader;
 
 /// The fields of a line, or in a transposed table of a column.
@@ -16,6 +17,10 @@ pub(super) struct Row<'a> {
 impl<'a> Row<'a> {
     pub(super) fn new(line: &Line<'a>, dialect: Dialect) -> Self {
         Self { number: line.number, fields: dialect.fields(line.text).collect() }
+    }
+
+    pub(super) fn all(lines: &[Line<'a>], dialect: Dialect) -> Vec<Self> {
+        lines.iter().map(|line| Self::new(line, dialect)).collect()
     }
 
     /// Empty past its end.
@@ -45,7 +50,7 @@ impl<'a> Row<'a> {
 
 /// Splits the lines. Where blanks separate the fields, 1 1/2 is one number only if the rows call for that.
 pub(super) fn split<'a>(lines: &[Line<'a>], dialect: Dialect, reader: &Reader) -> Parsed<Vec<Row<'a>>> {
-    let apart: Vec<Row<'a>> = lines.iter().map(|line| Row::new(line, dialect)).collect();
+    let apart = Row::all(lines, dialect);
     let Some(bounds) = reader.bounds.as_ref().filter(|_| !dialect.has_marks()) else { return Ok(apart) };
     if !lines.iter().any(|line| line.text.contains('/')) {
         return Ok(apart);
@@ -83,4 +88,13 @@ pub(super) fn transposed<'a>(rows: &[Row<'a>], dialect: Dialect) -> Parsed<(Vec<
     }
     let column = |at: usize| Row { number: at + 1, fields: rows.iter().map(|row| row.field(at)).collect() };
     Ok(((0..width).map(column).collect(), rows.iter().map(|row| row.number).collect()))
+}
+
+/// The rows of the set that `reader` asks for, if the first column of `header` numbers replicates, or else all.
+pub(super) fn chosen_replicate<'a, 'b>(rows: &'b [Row<'a>], header: &[&str], reader: &Reader) -> Parsed<&'b [Row<'a>]> {
+    if header.first() != Some(&REPLICATE) || rows.is_empty() {
+        return Ok(rows);
+    }
+    let copies: Vec<_> = rows.chunk_by(|a, b| a.field(0) == b.field(0)).collect();
+    Ok(copies[reader.choose_set(copies.len(), || "its first column numbers replicates".into())?])
 }

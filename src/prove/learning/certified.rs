@@ -78,6 +78,10 @@ impl Refuter for Certified<'_> {
         };
         match written {
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => Verdict::Paused,
+            // Another thread has given the rung up, and removed its folder.
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound && self.audit.store.folder().exists() => {
+                Verdict::Failed
+            }
             written => self.audit.store.attempt(written).map_or(Verdict::Failed, |()| verdict),
         }
     }

@@ -73,7 +73,9 @@ impl<'a> Learning<'a> {
         let mut formula = Formula::default();
         let volumes = Volumes::new(scope, target, &mut formula);
         let counts = Counts::new(scope, &mut formula, |cut| volumes.count_range(cut));
-        let sat = Sat::new(move || stop.is_raised() || incumbent.discrepancy() <= target.discrepancy(scope.n));
+        let sat = Sat::new(move || {
+            stop.is_raised() || incumbent.discrepancy() <= target.discrepancy(incumbent.problem().n())
+        });
         let mut boxes: Vec<_> = scope.cuts().flat_map(|cut| volumes.describe(&counts, &cut)).collect();
         if !scope.family.is_from_origin() {
             boxes.extend(other_boxes::describe(scope, &mut formula, &counts, &volumes));
@@ -159,7 +161,7 @@ impl<'a> Learning<'a> {
             match self.sat.solve(assumptions, meter)? {
                 SolverResult::Unsat => return Some(Verdict::Refuted),
                 SolverResult::Interrupted => break,
-                SolverResult::Sat if !self.scope.is_whole(incumbent.problem()) => return Some(Verdict::TooLoose),
+                SolverResult::Sat if !self.scope.can_place(incumbent.problem()) => return Some(Verdict::TooLoose),
                 SolverResult::Sat => {}
             }
             let ordering = self.counts.ordering(|literal| self.sat.is_true(literal));
@@ -168,6 +170,7 @@ impl<'a> Learning<'a> {
                 continue;
             }
             match self.bounder.bound(&ordering, self.target, meter) {
+                Placement::Placed(_) if !self.scope.is_whole(incumbent.problem()) => return Some(Verdict::TooLoose),
                 Placement::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
                 Placement::Refuted(conflict) => {
                     self.learn(&conflict.boxes().map(|counted| self.counts.escape(counted)).collect::<Vec<_>>());

@@ -28,9 +28,15 @@ impl Scope {
         Self { family, ..self }
     }
 
-    /// Whether a solution is an ordering that can be placed to give a set for `problem`.
+    /// Whether a solution is an ordering that placement can rule out.
+    pub(super) fn can_place(&self, problem: &Problem) -> bool {
+        self.first == 0 && (self.family.is_from_origin() || self.is_whole(problem))
+    }
+
+    /// Whether placing a solution gives a set for `problem`.
     pub(super) fn is_whole(&self, problem: &Problem) -> bool {
-        (self.first, self.dim, Some(self.family)) == (0, problem.dim(), problem.family()) && problem.kept().is_none()
+        (self.first, self.n, self.dim, Some(self.family)) == (0, problem.n(), problem.dim(), problem.family())
+            && problem.is_free()
     }
 
     pub(crate) fn dim(&self) -> usize {

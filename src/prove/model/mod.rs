@@ -113,6 +113,9 @@ impl Model {
         let family = problem
             .family()
             .ok_or_else(|| Error::Unsupported(format!("there is no model of {measure} discrepancy")))?;
+        if problem.is_restricted() {
+            return Err(Error::Unsupported("there is no model of a Latin or discrete design".into()));
+        }
         if !(0.0..1.0 / n as f64).contains(&self.separation) {
             return Err(Error::Invalid(format!("the separation must be from 0 to below 1/n, not {}", self.separation)));
         }

@@ -123,7 +123,7 @@ impl Searcher for Cooling {
                 episode.adjust(violation);
             }
             match episode.best.take_if(|_| episode.done >= episode.length) {
-                Some((_, points)) => shared.polish(&points, meter),
+                Some((_, points)) => _ = shared.polish(&points, meter),
                 None => self.episode = Some(episode),
             }
         }

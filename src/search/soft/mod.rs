@@ -39,6 +39,8 @@ pub(super) struct SoftSet {
     field: Field,
     /// The points before this one never move.
     kept: usize,
+    /// For each axis: the range of each rank, or nothing if the axis is free.
+    ranges: Vec<Vec<(f32, f32)>>,
     /// The axis being swept, and the steps taken along it.
     axis: usize,
     step: usize,
@@ -51,9 +53,17 @@ impl SoftSet {
     /// The points that `problem` keeps take the place of their nearest in `points`.
     pub(super) fn new(points: &PointSet, problem: &Problem, family: Family) -> Self {
         let energies = vec![Energy::default(); points.n()];
+        let (points, kept) = (problem.conformed(points), problem.kept_count());
+        let ranges = |axis: usize| {
+            let mut free = problem.restriction().ranges(axis, &points, kept).into_iter();
+            let range = |point: usize| (point >= kept).then(|| free.next()).flatten().unwrap_or((0.0, 1.0));
+            points.sorted_along(axis).into_iter().map(range).map(|(low, high)| (low as f32, high as f32)).collect()
+        };
+        let is_restricted = |axis| problem.restriction().applies_to(axis);
         Self {
-            field: Field::new(&problem.conformed(points), family),
-            kept: problem.kept_count(),
+            field: Field::new(&points, family),
+            kept,
+            ranges: (0..points.dim()).map(|axis| if is_restricted(axis) { ranges(axis) } else { Vec::new() }).collect(),
             axis: 0,
             step: 0,
             energies,
@@ -110,7 +120,8 @@ impl SoftSet {
             rank.checked_sub(1).map_or(0.0, line),
             if rank + 1 < self.field.ranked().n() { line(rank + 1) } else { 1.0 },
         );
-        (line(rank) + energy.pull / energy.stiffness).max(low).min(high) - line(rank)
+        let range = self.ranges[self.axis].get(rank).unwrap_or(&(0.0, 1.0));
+        (line(rank) + energy.pull / energy.stiffness).max(low.max(range.0)).min(high.min(range.1)) - line(rank)
     }
 
     /// What the energy would be after that step, if the same boxes were violated. It can only be higher.
@@ -146,7 +157,7 @@ impl SoftSet {
         let low = rng.random_range(0..n - distance);
         // A kept point cannot take another's coordinate, so a neighbour steps over it instead.
         let kept = [low, low + distance].map(|rank| self.is_kept(rank));
-        if kept == [true; 2] || (kept != [false; 2] && distance > 1) {
+        if kept == [true; 2] || (kept != [false; 2] && (distance > 1 || !self.ranges[axis].is_empty())) {
             return;
         }
         let ranks = low..=low + distance;

@@ -1,0 +1,110 @@
+"""What the package's calls give back."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from . import _factors
+from ._arguments import Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """A set, its discrepancy, and a bound that no set which the problem allows is below."""
+
+    points: Array
+    """In the unit cube."""
+    discrepancy: float
+    """Exact, or NaN if the set was too large to evaluate in time. For a mean square it is the root."""
+    lower_bound: float
+    status: str
+    """One of "optimal", "time_limit", "work_limit", "interrupted", or from the catalogue "best_known"."""
+    seconds: float = 0.0
+    seed: int | None = None
+    rigorous: bool = True
+    """False if the bound comes from the model engine, which relies on floating-point tolerances."""
+    at_least: float = math.nan
+    at_most: float = math.nan
+    """A proven interval for the discrepancy. The two are equal if it is exact."""
+    forced: bool = False
+    """Whether the kept points alone fix the value, so that the new ones were spread by distance."""
+    crowded_axes: tuple[int, ...] = ()
+    """The axes of a Latin design on which kept points share a slice."""
+    table: _factors.Table | None = None
+    """With factors: each one's column, by name."""
+
+    @property
+    def gap(self) -> float:
+        return (self.discrepancy - self.lower_bound) / self.discrepancy
+
+    def to_frame(self) -> Any:
+        """The design as a pandas DataFrame, with a column for each factor, or else x1, x2, ...."""
+        return _factors.frame(self.table or {f"x{axis + 1}": line for axis, line in enumerate(self.points.T)})
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """A proven interval for a discrepancy."""
+
+    at_least: float
+    at_most: float
+
+    @property
+    def exact(self) -> float | None:
+        return self.at_least if self.at_least == self.at_most else None
+
+
+@dataclass(frozen=True)
+class Progress(Bracket):
+    """How far a long call has come: the interval of its best set, and its lower bound."""
+
+    lower_bound: float
+    seconds: float
+
+
+Observer: TypeAlias = Callable[[Progress], object] | bool
+
+
+@contextmanager
+def observing(progress: Observer) -> Iterator[Callable[[float, float, float], None] | None]:
+    """What the native module calls many times a second. True draws a line on standard error."""
+    began = time.perf_counter()
+
+    def report(at_least: float, at_most: float, lower_bound: float) -> None:
+        state = Progress(at_least, at_most, lower_bound, time.perf_counter() - began)
+        if callable(progress):
+            progress(state)
+        else:
+            value = f"between {at_least:.6g} and {at_most:.6g}" if state.exact is None else f"{at_least:.6g}"
+            print(f"\r{value}  {state.seconds:.1f} s".ljust(50), end="", file=sys.stderr, flush=True)
+
+    try:
+        yield report if progress else None
+    finally:
+        if progress is True:
+            print(file=sys.stderr)
+
+
+@dataclass(frozen=True)
+class Verified:
+    """What a certificate has been checked to prove about star discrepancy."""
+
+    n: int
+    d: int
+    discrepancy: float
+    lower_bound: float
+    parts: int
+    pending_parts: list[int]
+    """The parts that an unfinished proof of a higher bound still lacks."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `solve`. `result` holds the best set and bound so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__("the best set so far is in this exception's `result`")
+        self.result = result

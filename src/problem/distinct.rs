@@ -1,0 +1,79 @@
+//! Keeps the rows of a discrete design apart, by exchanges within a column, which leave its levels as often used.
+
+use std::collections::HashMap;
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::points::PointSet;
+
+/// Exchanges tried for each coordinate. Full factorials, which are hardest, take under a tenth of this.
+const PATIENCE: usize = 400;
+
+/// The rows of a set, and how often each occurs.
+pub(crate) struct Rows {
+    /// The bits of the coordinates.
+    rows: Vec<Vec<u64>>,
+    counts: HashMap<Vec<u64>, usize, rustc_hash::FxBuildHasher>,
+}
+
+impl Rows {
+    pub(super) fn new(points: &PointSet) -> Self {
+        // The bits of simple fractions differ only at the top, where a fast hash looks least.
+        let rows =
+            points.iter().map(|point| point.iter().map(|value| value.to_bits().swap_bytes()).collect()).collect();
+        let mut this = Self { rows, counts: HashMap::default() };
+        (0..points.n()).for_each(|point| this.add(point));
+        this
+    }
+
+    fn add(&mut self, point: usize) {
+        *self.counts.entry(self.rows[point].clone()).or_default() += 1;
+    }
+
+    fn exchange(&mut self, axis: usize, first: usize, second: usize) {
+        for point in [first, second] {
+            let count = self.counts.get_mut(&self.rows[point]).expect("every row is counted");
+            *count -= 1;
+            if *count == 0 {
+                self.counts.remove(&self.rows[point]);
+            }
+        }
+        (self.rows[first][axis], self.rows[second][axis]) = (self.rows[second][axis], self.rows[first][axis]);
+        [first, second].into_iter().for_each(|point| self.add(point));
+    }
+
+    /// Exchanges the coordinates of two different points on `axis`, unless fewer rows would then be distinct.
+    pub(crate) fn try_exchange(&mut self, axis: usize, first: usize, second: usize) -> bool {
+        let before = self.counts.len();
+        self.exchange(axis, first, second);
+        let is_allowed = self.counts.len() >= before;
+        if !is_allowed {
+            self.exchange(axis, first, second);
+        }
+        is_allowed
+    }
+
+    /// The set after exchanges among the points past the first `kept`, until no row repeats or all `combinations` occur.
+    pub(super) fn separated(mut self, kept: usize, combinations: usize) -> PointSet {
+        let (n, dim) = (self.rows.len(), self.rows[0].len());
+        let among_kept = self.rows[..kept].iter().collect::<std::collections::HashSet<_>>().len();
+        let (most, mut rng) = (combinations.min(among_kept + n - kept), Xoshiro256PlusPlus::seed_from_u64(0));
+        let mut repeats = Vec::new();
+        for attempt in 0..PATIENCE * n * dim {
+            if self.counts.len() >= most {
+                break;
+            }
+            if attempt % (n / 4 + 1) == 0 {
+                repeats = (kept..n).filter(|&point| self.counts[&self.rows[point]] > 1).collect();
+            }
+            let first = repeats[rng.random_range(0..repeats.len())];
+            let second =
+                if rng.random() { repeats[rng.random_range(0..repeats.len())] } else { rng.random_range(kept..n) };
+            if first != second {
+                self.try_exchange(rng.random_range(0..dim), first, second);
+            }
+        }
+        PointSet::from_fn(n, dim, |point, axis| f64::from_bits(self.rows[point][axis].swap_bytes()))
+    }
+}

@@ -1,0 +1,97 @@
+//! The kernels of the mean-square measures, and of the stand-ins for the others.
+//!
+//! With K the product over the axes of a kernel, m its mean over one point and c that over both, the mean square is
+//! c − (2/n) Σ m(x) + (1/n²) Σ Σ K(x, y). On one axis every kernel here is a(x) + a(y) + b·t + q·t², with t = |g(x) − g(y)|.
+
+/// The chance that a face of a stand-in's box is short of the wall.
+const SHORT: f64 = 0.8;
+
+/// A kernel on one axis. Its methods give it times [`Self::factor`], which makes every coefficient exact in binary.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kernel {
+    /// 1 + (|x − ½| + |y − ½| − t)/2.
+    Centered,
+    /// 3/2 − t·(1 − t).
+    Wraparound,
+    /// 15/8 − (|x − ½| + |y − ½|)/4 − 3t/4 + t²/2.
+    Mixture,
+    /// 1 − max(x, y).
+    L2Star,
+    /// (4 − t)·3/11.
+    Smooth,
+    /// 1 − 0.8·max(x, y)^power: star boxes that are large, and often span an axis.
+    LargeBoxes { power: f64 },
+    /// The mean of that and its mirror image.
+    LargeCornerBoxes { power: f64 },
+}
+
+/// What a kernel knows of one coordinate: a, g and m.
+#[derive(Clone, Copy)]
+pub(crate) struct Terms {
+    pub(crate) own: f64,
+    pub(crate) place: f64,
+    pub(crate) mean: f64,
+}
+
+impl Kernel {
+    pub(crate) fn factor(self) -> f64 {
+        match self {
+            Self::Centered | Self::Wraparound | Self::Mixture | Self::L2Star => 0.75,
+            Self::Smooth => 11.0 / 16.0,
+            Self::LargeBoxes { .. } | Self::LargeCornerBoxes { .. } => 1.0,
+        }
+    }
+
+    /// b and q.
+    pub(crate) fn coefficients(self) -> (f64, f64) {
+        match self {
+            Self::Centered | Self::L2Star => (-0.375, 0.0),
+            Self::Wraparound => (-0.75, 0.75),
+            Self::Mixture => (-0.5625, 0.375),
+            Self::Smooth => (-0.1875, 0.0),
+            Self::LargeBoxes { .. } => (-SHORT / 2.0, 0.0),
+            Self::LargeCornerBoxes { .. } => (-SHORT / 4.0, 0.0),
+        }
+    }
+
+    pub(crate) fn terms(self, x: f64) -> Terms {
+        let off = (x - 0.5).abs();
+        let large = |x: f64, power: f64| {
+            let place = x.powf(power);
+            Terms {
+                own: 0.5 - SHORT / 2.0 * place,
+                place,
+                mean: 1.0 - SHORT * (1.0 + power * x * place) / (power + 1.0),
+            }
+        };
+        let (own, mean) = match self {
+            Self::Centered => (0.375 + 0.375 * off, 0.75 + 0.375 * (off - off * off)),
+            Self::Wraparound => (0.5625, 1.0),
+            Self::Mixture => (0.703125 - 0.1875 * off, 1.25 - 0.1875 * (off + off * off)),
+            Self::L2Star => (0.375 * (1.0 - x), 0.375 * (1.0 - x) * (1.0 + x)),
+            Self::Smooth => (0.375, 0.703125 - 0.1875 * off * off),
+            Self::LargeBoxes { power } => return large(x, power),
+            Self::LargeCornerBoxes { power } => {
+                let (up, down) = (large(x, power), large(1.0 - x, power));
+                return Terms {
+                    own: up.own.midpoint(down.own),
+                    place: up.place - down.place,
+                    mean: up.mean.midpoint(down.mean),
+                };
+            }
+        };
+        Terms { own, place: x, mean }
+    }
+
+    /// c.
+    pub(crate) fn total(self) -> f64 {
+        match self {
+            Self::Centered => 13.0 / 16.0,
+            Self::Wraparound => 1.0,
+            Self::Mixture => 19.0 / 16.0,
+            Self::L2Star => 0.25,
+            Self::Smooth => 11.0 / 16.0,
+            Self::LargeBoxes { power } | Self::LargeCornerBoxes { power } => 1.0 - 2.0 * SHORT / (power + 2.0),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Latin and discrete axes. Both give each rank of the new points a *range* of coordinates that it may take.
+
+use super::distinct::Rows;
+use super::points::PointSet;
+use crate::error::{Error, Result};
+
+/// A point stays this share of a slice away from its ends, so that no rounding takes it out.
+const INSET: f64 = 0.01;
+/// Past this many levels for each point, an axis is filled by slices, each at the level of its middle.
+const DENSE_LEVELS: usize = 64;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Restriction {
+    pub(crate) is_latin: bool,
+    /// For each axis, or empty.
+    pub(crate) levels: Vec<Option<usize>>,
+}
+
+/// Which of `count` equal shares of an axis holds a coordinate.
+pub(crate) fn share(coordinate: f64, count: usize) -> usize {
+    ((coordinate * count as f64) as usize).min(count - 1)
+}
+
+pub(crate) fn middle(share: usize, count: usize) -> f64 {
+    (share as f64 + 0.5) / count as f64
+}
+
+impl Restriction {
+    pub(crate) fn levels(&self, axis: usize) -> Option<usize> {
+        self.levels.get(axis).copied().flatten()
+    }
+
+    pub(crate) fn applies_to(&self, axis: usize) -> bool {
+        self.is_latin || self.levels(axis).is_some()
+    }
+
+    /// The rows of `points`, if they could repeat.
+    pub(crate) fn rows(&self, points: &PointSet) -> Option<Rows> {
+        (0..points.dim()).all(|axis| self.levels(axis).is_some()).then(|| Rows::new(points))
+    }
+
+    pub(super) fn check(&self, kept: &PointSet) -> Result<()> {
+        for (point, axis) in (0..kept.n()).flat_map(|point| (0..kept.dim()).map(move |axis| (point, axis))) {
+            let value = kept.get(point, axis);
+            if self.levels(axis).is_some_and(|count| (value - middle(share(value, count), count)).abs() > 1e-15) {
+                return Err(Error::Invalid(format!("kept point {} is on no level of axis {}", point + 1, axis + 1)));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_crowded(&self, axis: usize, kept: &PointSet, n: usize) -> bool {
+        let mut seen = vec![false; n];
+        let is_repeat = |point: &[f64]| std::mem::replace(&mut seen[share(point[axis], n)], true);
+        self.is_latin && self.levels(axis).is_none() && kept.iter().any(is_repeat)
+    }
+
+    /// The range of each rank among the points after the first `kept`: a level, or else a slice that is free.
+    pub(crate) fn ranges(&self, axis: usize, points: &PointSet, kept: usize) -> Vec<(f64, f64)> {
+        let (n, levels) = (points.n(), self.levels(axis));
+        let count = levels.filter(|&count| count / DENSE_LEVELS <= n).unwrap_or(n);
+        let mut used = vec![0; count];
+        points.iter().take(kept).for_each(|point| used[share(point[axis], count)] += 1);
+        // Each round gives one more point to the shares that have fewest, evenly spread if there are too few to go round.
+        let mut chosen = Vec::new();
+        for round in 0.. {
+            let open: Vec<usize> = (0..count).filter(|&at| used[at] <= round).collect();
+            let wanted = open.len().min(n - kept - chosen.len());
+            chosen.extend((0..wanted).map(|at| open[(2 * at + 1) * open.len() / (2 * wanted)]));
+            if chosen.len() == n - kept {
+                break;
+            }
+        }
+        chosen.sort_unstable();
+        let range = |at: usize| match levels.map(|levels| middle(share(middle(at, count), levels), levels)) {
+            Some(level) => (level, level),
+            None => ((at as f64 + INSET) / n as f64, (at as f64 + 1.0 - INSET) / n as f64),
+        };
+        chosen.into_iter().map(range).collect()
+    }
+
+    /// `points` with those after the first `kept` in the same order on every axis, each where `place` puts it in its range.
+    fn moved(&self, points: &PointSet, kept: usize, place: impl Fn(usize, f64, (f64, f64)) -> f64) -> Vec<f64> {
+        let (mut coordinates, dim) = (points.coordinates().to_vec(), points.dim());
+        for axis in 0..dim {
+            let free = points.sorted_along(axis).into_iter().filter(|&point| point >= kept);
+            for (point, range) in free.zip(self.ranges(axis, points, kept)) {
+                coordinates[point * dim + axis] = place(axis, points.get(point, axis), range);
+            }
+        }
+        coordinates
+    }
+
+    /// The nearest set that it allows, with the first `kept` points as they are.
+    pub(crate) fn apply(&self, points: &PointSet, kept: usize) -> PointSet {
+        if !(0..points.dim()).any(|axis| self.applies_to(axis)) {
+            return points.clone();
+        }
+        let clamped =
+            |axis, value: f64, (low, high)| if self.applies_to(axis) { value.clamp(low, high) } else { value };
+        self.distinct(points, &self.moved(points, kept, clamped), kept)
+    }
+
+    /// Likewise with every new point in the middle of its range, even on an axis that it leaves free.
+    pub(crate) fn centred(&self, points: &PointSet, kept: usize) -> PointSet {
+        self.distinct(points, &self.moved(points, kept, |_, _, (low, high)| low.midpoint(high)), kept)
+    }
+
+    fn distinct(&self, shape: &PointSet, coordinates: &[f64], kept: usize) -> PointSet {
+        let points = PointSet::from_fn(shape.n(), shape.dim(), |point, axis| coordinates[point * shape.dim() + axis]);
+        let combinations = self.levels.iter().flatten().fold(1_usize, |product, &count| product.saturating_mul(count));
+        self.rows(&points).map_or(points, |rows| rows.separated(kept, combinations))
+    }
+}

@@ -1,0 +1,150 @@
+//! Annealing of a mean square: the measure's own, or one that stands in for its worst box.
+
+mod matrix;
+mod swaps;
+#[cfg(test)]
+mod tests;
+
+use rand::Rng;
+
+use self::swaps::Swaps;
+use super::episodes::Episodes;
+use super::{Random, Searcher, Shared};
+use crate::meter::Meter;
+use crate::problem::baseline::Baseline;
+use crate::problem::kernel::Kernel;
+use crate::problem::ordering::Ordering;
+use crate::problem::points::EDGE_MARGIN;
+use crate::problem::{Family, Objective, Problem};
+
+/// Exchanges tried between two changes of temperature.
+const TRIALS: usize = 512;
+/// The matrix is computed afresh after this many times the work of that.
+const REFRESH_RATIO: usize = 40;
+/// The longest episode, in trials for each coordinate and each point.
+const MAX_SWEEPS: f64 = 1e3;
+/// An episode shorter than this is cooler throughout.
+const WARM_SWEEPS: f64 = 5.0;
+/// The first and last temperatures, relative to the usual change that an exchange makes.
+const OWN_TEMPERATURES: (f64, f64) = (0.27, 0.015);
+const STAND_IN_TEMPERATURES: (f64, f64) = (0.5, 0.03);
+
+pub(super) struct Annealer {
+    rng: Random,
+    kernel: Kernel,
+    /// Whether the kernel is the measure itself, so that its best coordinates are worth finding.
+    is_own: bool,
+    episodes: Episodes,
+    swaps: Option<Swaps>,
+    temperatures: (f64, f64),
+    /// The work of a refresh, the work since the last, and the work that sliding is owed.
+    refresh_work: usize,
+    stale_work: usize,
+    sliding_work: f64,
+    axis: usize,
+}
+
+impl Annealer {
+    pub(super) fn new(problem: &Problem, rng: Random) -> Self {
+        let power = problem.dim() as f64 / 2.0;
+        let kernel = match problem.measure().description().objective {
+            Objective::MeanSquare(kernel) => kernel,
+            Objective::WorstBox(Family::Star) => Kernel::LargeBoxes { power },
+            Objective::WorstBox(Family::Corner) => Kernel::LargeCornerBoxes { power },
+            Objective::WorstBox(Family::Extreme | Family::Periodic) => Kernel::Wraparound,
+        };
+        let (is_own, episodes) = (problem.measure().is_mean_square(), Episodes::default());
+        Self {
+            rng,
+            kernel,
+            is_own,
+            episodes,
+            swaps: None,
+            temperatures: (0.0, 0.0),
+            refresh_work: 0,
+            stale_work: 0,
+            sliding_work: 0.0,
+            axis: 0,
+        }
+    }
+
+    fn begin(&mut self, shared: &Shared<'_>, meter: &mut Meter<'_>) -> Swaps {
+        let (n, dim, problem) = (shared.n, shared.dim, shared.problem);
+        let (restriction, kept) = (problem.restriction(), problem.kept_count());
+        // The work of one trial for each coordinate.
+        let sweep_work = (n * dim * (20 + n / 4)) as f64;
+        self.episodes.reserve = shared.incumbent.scrutiny.work(problem);
+        let lengths = ((10.0 * sweep_work).max(4.0 * self.episodes.reserve), MAX_SWEEPS * n as f64 * sweep_work);
+        let sweeps = self.episodes.begin(lengths, meter.horizon()) / sweep_work;
+        let (hot, cold) = if self.is_own { OWN_TEMPERATURES } else { STAND_IN_TEMPERATURES };
+        // Too short an episode cannot make up for what heat destroys.
+        let warmth = (sweeps / WARM_SWEEPS / n as f64).sqrt().min(1.0);
+        self.temperatures = (hot * warmth, cold * warmth);
+        let start = match warmth < 1.0 || self.rng.random_bool(0.3) {
+            true => shared.incumbent.best().points.clone(),
+            false => problem.conformed(
+                &Baseline::Latin.generate(n, dim, self.rng.random()).expect("the size is within the limits"),
+            ),
+        };
+        let points = restriction.centred(&start, kept);
+        let ranges = |axis| match restriction.applies_to(axis) {
+            true => restriction.ranges(axis, &points, kept),
+            false => vec![(EDGE_MARGIN, 1.0 - EDGE_MARGIN); n - kept],
+        };
+        let mut swaps = Swaps::new(
+            &points,
+            self.kernel,
+            kept,
+            (0..dim).map(ranges).collect(),
+            restriction.rows(&points),
+            &mut self.rng,
+        );
+        (self.refresh_work, self.stale_work, self.sliding_work) = (swaps.refresh(), 0, 0.0);
+        meter.spend(self.refresh_work + 300 * n * dim);
+        swaps
+    }
+
+    fn step(&mut self, swaps: &mut Swaps, dim: usize) -> usize {
+        let ((hot, cold), progress) = (self.temperatures, self.episodes.progress());
+        if self.stale_work > REFRESH_RATIO * self.refresh_work {
+            self.stale_work = 0;
+            return swaps.refresh();
+        }
+        let sliding_share = match progress {
+            _ if !self.is_own || progress < 0.9 => 0.0,
+            ..0.985 => 0.1,
+            _ => 20.0,
+        };
+        let work = if self.sliding_work > 0.0 {
+            self.axis = (self.axis + 1) % dim;
+            let work = swaps.slide(self.axis, &mut self.rng);
+            self.sliding_work -= work as f64;
+            work
+        } else {
+            let work = swaps.exchange(TRIALS, hot * (cold / hot).powf(progress), &mut self.rng);
+            self.sliding_work += sliding_share * work as f64;
+            work
+        };
+        self.stale_work += work;
+        work
+    }
+}
+
+impl Searcher for Annealer {
+    fn advance(&mut self, shared: &Shared<'_>, meter: &mut Meter<'_>) {
+        while meter.running() {
+            let mut swaps = self.swaps.take().unwrap_or_else(|| self.begin(shared, meter));
+            let work = self.step(&mut swaps, shared.dim);
+            meter.spend(work);
+            self.episodes.advance(work, meter.horizon());
+            if self.episodes.progress() < 1.0 {
+                self.swaps = Some(swaps);
+                continue;
+            }
+            let points = swaps.points();
+            if let Some(value) = shared.polish(&points, meter) {
+                shared.seeds.add(value * shared.n as f64, Ordering::split(&points).0);
+            }
+        }
+    }
+}

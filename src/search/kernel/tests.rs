@@ -1,0 +1,46 @@
+use proptest::prelude::*;
+
+use super::matrix::Matrix;
+use crate::lanes::in_lanes;
+use crate::problem::kernel::Kernel;
+use crate::problem::points::PointSet;
+use crate::testing::{awkward_set, plain_mean_square, seeded};
+
+const KERNELS: [Kernel; 7] = [
+    Kernel::Centered,
+    Kernel::Wraparound,
+    Kernel::Mixture,
+    Kernel::L2Star,
+    Kernel::Smooth,
+    Kernel::LargeBoxes { power: 3.0 },
+    Kernel::LargeCornerBoxes { power: 2.0 },
+];
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    /// The plain twin of the matrix's vector loops.
+    #[test]
+    fn changes_agree_with_the_definition(points in awkward_set(40, 3), kernel in prop::sample::select(&KERNELS), to in 0.0..0.99) {
+        let n = points.n();
+        prop_assume!(n > 1);
+        let energy = |points: &PointSet| plain_mean_square(points, kernel) * (n * n) as f64 * (kernel.factor() / kernel.total()).powi(3);
+        let points = PointSet::from_fn(n, 3, |point, axis| 0.99 * points.get(point, axis));
+        let (mut matrix, mut followed) = (Matrix::new(&points, kernel), 0.0);
+        in_lanes!(simd => {
+            for point in 0..n {
+                followed += matrix.refresh(simd, point);
+            }
+            for axis in 0..3 {
+                let (a, b, to) = (matrix.coordinate(axis, 0), matrix.coordinate(axis, n - 1), matrix.coordinate_at(to));
+                followed += f64::from(matrix.swap_change(simd, axis, 0, n - 1));
+                matrix.move_to(simd, axis, 0, b);
+                matrix.move_to(simd, axis, n - 1, a);
+                followed += f64::from(matrix.move_change(simd, axis, n / 2, to));
+                matrix.move_to(simd, axis, n / 2, to);
+            }
+        });
+        let plain = energy(&matrix.points());
+        prop_assert!((followed - plain).abs() < 2e-3 * (1.0 + plain), "{followed} {plain}");
+    }
+}

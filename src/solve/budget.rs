@@ -1,0 +1,46 @@
+//! How a run's limit is divided between searching and evaluating.
+
+use super::settings::{Limit, Settings};
+use crate::incumbent::Scrutiny;
+use crate::problem::Problem;
+
+/// Sets are evaluated exactly as they come if one evaluation takes at most this share of a thread's limit.
+const AFFORDABLE: f64 = 0.02;
+/// Otherwise a search for a bad box gets this share, up to this much work.
+const HUNT: (f64, f64) = (0.004, 2e9);
+/// The last evaluation is left this many times its expected work, if that is at most this share of the limit.
+const CAUTION: f64 = 2.5;
+const MOST_RESERVED: f64 = 0.45;
+/// If it is not, an interval gets this share.
+const INTERVAL_SHARE: f64 = 0.1;
+
+/// In the units of the meter, for one thread.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    pub(super) scrutiny: Scrutiny,
+    pub(super) search: f64,
+    pub(super) whole: f64,
+}
+
+impl Budget {
+    pub(super) fn new(problem: &Problem, settings: &Settings) -> Self {
+        let threads = settings.threads as f64;
+        let whole = match settings.limit {
+            Limit::Time(time) => time.as_nanos() as f64,
+            Limit::Work(work) => work as f64 / threads,
+        };
+        if problem.is_small() || problem.measure().is_mean_square() {
+            return Self { scrutiny: Scrutiny::Exact, search: whole, whole };
+        }
+        let exact = Scrutiny::Exact.work(problem);
+        // A run with no end in sight still wants its first sets soon.
+        let is_affordable = exact <= (AFFORDABLE * whole).min(5.0 * HUNT.1);
+        let hunt_work = (HUNT.0 * whole).min(HUNT.1).min(exact / 10.0);
+        let reserve = match CAUTION * exact / threads {
+            _ if is_affordable => 0.0,
+            needed if needed <= MOST_RESERVED * whole => needed,
+            _ => INTERVAL_SHARE * whole,
+        };
+        Self { scrutiny: Scrutiny::Estimate { hunt_work, is_affordable }, search: whole - reserve, whole }
+    }
+}

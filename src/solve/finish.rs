@@ -1,0 +1,136 @@
+//! What is done to the best set once the search is over.
+
+use std::ops::ControlFlow;
+
+use super::outcome::Outcome;
+use super::run::Run;
+use super::settings::Limit;
+use crate::evaluate::{score, settle};
+use crate::incumbent::Candidate;
+use crate::meter::{Meter, NEVER, Stop};
+use crate::problem::points::PointSet;
+use crate::search::spread;
+use crate::status::Status;
+use crate::threads::watch;
+
+/// A run may pass its limit by this much work, or by this share of it, to finish its last steps.
+const GRACE: (f64, f64) = (2e8, 0.025);
+/// The most work spent on spreading points.
+const SPREADING: f64 = 2e9;
+/// Rounding a set changes it no more after this many times, with rare exceptions.
+const ROUNDINGS: usize = 8;
+
+type Observer<'a> = &'a mut dyn FnMut(&Outcome) -> ControlFlow<()>;
+
+impl Run<'_> {
+    /// `forced` is the value that the kept points force, and `first` the set that the run began with.
+    pub(super) fn finished(
+        &self,
+        outcome: Outcome,
+        first: &Candidate,
+        forced: f64,
+        pool: &rayon::ThreadPool,
+        observer: Observer<'_>,
+    ) -> Outcome {
+        let mut outcome = match outcome.exact() {
+            None => self.settled(outcome, first, pool, observer),
+            Some(value) if self.is_within_tolerance(value, forced) => self.spread_out(outcome, forced, observer),
+            Some(_) => self.safe_in_single_precision(outcome),
+        };
+        outcome.elapsed = self.began.elapsed();
+        outcome
+    }
+
+    /// Runs `job` with the work that one thread has left, and stops it when the time is up or `observer` breaks.
+    fn within_limit<T: Send>(
+        &self,
+        outcome: &mut Outcome,
+        observer: Observer<'_>,
+        job: impl FnOnce(f64, &Stop) -> T + Send,
+    ) -> T {
+        let (stop, end) = (Stop::default(), self.budget.whole + GRACE.0.max(GRACE.1 * self.budget.whole));
+        let left = (end - self.used()).max(GRACE.0);
+        let poll = || {
+            let shown = Outcome { status: Status::Running, elapsed: self.began.elapsed(), ..outcome.clone() };
+            if !stop.is_raised() && observer(&shown).is_break() {
+                outcome.status = if outcome.status == Status::Optimal { Status::Optimal } else { Status::Interrupted };
+                stop.raise();
+            }
+            if matches!(self.settings.limit, Limit::Time(_)) && self.used() >= end {
+                stop.raise();
+            }
+        };
+        watch(|| job(left, &stop), poll)
+    }
+
+    /// Evaluates a set that has only an estimate, on all threads.
+    fn settle(
+        &self,
+        points: &PointSet,
+        outcome: &mut Outcome,
+        pool: &rayon::ThreadPool,
+        observer: Observer<'_>,
+    ) -> Candidate {
+        let mut points = points.clone();
+        for rounding in std::iter::repeat_n(&self.settings.rounding, ROUNDINGS).flatten() {
+            let rounded = rounding.0(&points);
+            points = if (rounded.n(), rounded.dim()) == (points.n(), points.dim()) { rounded } else { points };
+        }
+        let value = self.within_limit(outcome, observer, |left, stop| {
+            let work = left * self.settings.threads as f64;
+            let allowance = if matches!(self.settings.limit, Limit::Work(_)) { work } else { f64::INFINITY };
+            pool.install(|| settle(&points, self.problem.measure(), (work, allowance), stop))
+        });
+        Candidate { points, value }
+    }
+
+    fn settled(
+        &self,
+        mut outcome: Outcome,
+        first: &Candidate,
+        pool: &rayon::ThreadPool,
+        observer: Observer<'_>,
+    ) -> Outcome {
+        let found = outcome.points().clone();
+        let mut last = self.settle(&found, &mut outcome, pool, observer);
+        // The search went by estimates, so the start may be the better set after all.
+        if found != first.points && last.value.exact().is_some_and(|value| value > first.value.at_least()) {
+            let start = self.settle(&first.points, &mut outcome, pool, observer);
+            last = if start.value.at_most() < last.value.at_most() { start } else { last };
+        }
+        let value = last.value;
+        if self.problem.kept_count() == self.problem.n() {
+            outcome.lower_bound = value.at_least();
+            outcome.status = if value.exact().is_some() { Status::Optimal } else { outcome.status };
+        }
+        // An estimate may have put a worse set in the place of one that was evaluated.
+        let earlier = self.incumbent.best_exact().filter(|earlier| earlier.value.at_most() <= value.at_least());
+        Outcome { best: earlier.unwrap_or_else(|| last.into()), ..outcome }
+    }
+
+    fn spread_out(&self, mut outcome: Outcome, forced: f64, observer: Observer<'_>) -> Outcome {
+        let (points, allowed) =
+            (outcome.points().clone(), outcome.at_most().max(forced + self.settings.tolerance / 2.0));
+        let spread = self.within_limit(&mut outcome, observer, |left, stop| {
+            spread(self.problem, &points, allowed, &mut Meter::new(stop, left.min(SPREADING) as u64))
+        });
+        Outcome {
+            best: spread.map_or(outcome.best, |spread| Candidate::from(spread).into()),
+            is_forced: true,
+            ..outcome
+        }
+    }
+
+    /// A tolerance too small for the usual margin at the edge gets it here, unless that would cost the proof.
+    fn safe_in_single_precision(&self, outcome: Outcome) -> Outcome {
+        let points = self.problem.clone().within(1.0).admitted(outcome.points());
+        let meter = &mut Meter::new(&NEVER, 0);
+        let safe = (points != *outcome.points()).then(|| score(points, self.problem.measure(), meter)).flatten();
+        match safe.filter(|safe| {
+            outcome.status != Status::Optimal || self.is_within_tolerance(safe.discrepancy, outcome.lower_bound)
+        }) {
+            Some(safe) => Outcome { best: Candidate::from(safe).into(), ..outcome },
+            None => outcome,
+        }
+    }
+}

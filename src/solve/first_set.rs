@@ -1,0 +1,38 @@
+//! The set that a run starts from, which must be there at once.
+
+use crate::error::Result;
+use crate::evaluate::{Scored, evaluate};
+use crate::incumbent::{Candidate, Scrutiny};
+use crate::meter::{Meter, NEVER};
+use crate::problem::baseline::Baseline;
+use crate::problem::points::PointSet;
+use crate::problem::{Family, Problem};
+
+/// The work that a large set's first search for a bad box may take.
+const FIRST_HUNT: f64 = 2e7;
+
+/// The best of the caller's sets and the classical ones, so that even the shortest run returns none worse.
+/// Large sets are compared by a short search for a bad box.
+pub(super) fn first_set(problem: &Problem, mut sets: Vec<PointSet>, scrutiny: Scrutiny) -> Result<Candidate> {
+    let (n, dim) = (problem.n(), problem.dim());
+    if dim == 1 {
+        // The midpoints reach the lower bound.
+        sets.push(PointSet::from_fn(n, 1, |point, _| (point as f64 + 0.5) / n as f64));
+    }
+    for baseline in [Baseline::Fibonacci, Baseline::Hammersley, Baseline::Sobol, Baseline::Halton] {
+        let points = baseline.generate(n, dim, 0)?;
+        sets.push(if problem.family().is_some_and(Family::is_from_origin) { points.raised() } else { points });
+    }
+    let mut best: Option<Candidate> = None;
+    for points in sets.iter().map(|points| problem.conformed(points)) {
+        let candidate = match scrutiny {
+            Scrutiny::Exact => Scored { discrepancy: evaluate(&points, problem.measure())?.discrepancy, points }.into(),
+            Scrutiny::Estimate { hunt_work, .. } => {
+                let brief = Scrutiny::Estimate { hunt_work: hunt_work.min(FIRST_HUNT), is_affordable: false };
+                brief.judge(points, problem, f64::INFINITY, &mut Meter::new(&NEVER, 0)).expect("nothing stops it")
+            }
+        };
+        best = best.filter(|best| best.value.at_least() <= candidate.value.at_least()).or(Some(candidate));
+    }
+    Ok(best.expect("there are four baselines"))
+}
