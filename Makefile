@@ -5,7 +5,7 @@ HIGHS := $(CACHE)/highs-$(HIGHS_VERSION)
 export PKG_CONFIG_PATH := $(HIGHS)/pkgconfig$(if $(PKG_CONFIG_PATH),:$(PKG_CONFIG_PATH))
 VENV := target/venv
 
-.PHONY: run build install python test lint bench experiments catalogue setup test-setup
+.PHONY: run build install python wheel test lint bench experiments catalogue setup test-setup
 
 run: setup
 	cargo run --release --locked -- $(or $(ARGS),solve -n 21)
@@ -18,6 +18,9 @@ install: setup
 
 python: setup
 	python3 -m pip install ./python
+
+wheel: setup
+	python3 -m pip wheel --no-deps --wheel-dir target/wheel --config-settings build-args="--compatibility pypi" ./python
 
 test: test-setup $(VENV)/ready
 	cargo test --locked

@@ -81,9 +81,12 @@ def _ratios(lab: Lab, n: int, dim: int, run: str, make: Callable[[], list[Array]
 
 
 def many_dimensions(lab: Lab) -> Iterator[Table]:
-    measures, rows = ["smooth", "mixture", "centered", "star"], []
+    measures, rows = ["smooth", "mixture --latin", "centered --latin", "star"], []
     for n, dim in lab.pick([(50, 5)], [(50, 5), (64, 6), (100, 10), (200, 20)]):
-        lines = [f"solve -n {n} -d {dim} --measure {name} --time {lab.seconds(1, 5)}" for name in measures]
+        lines = [
+            f"solve -n {n} -d {dim} --measure {name} --time {lab.seconds(1, 5 if name == 'smooth' else 2)}"
+            for name in measures
+        ]
         cells = [_ratios(lab, n, dim, f"integrate with: {line}", partial(_made, line)) for line in lines]
         rival = _ratios(lab, n, dim, f"random-cd ({n}, {dim})", partial(optimised_latin, n, dim, 3))
         rows.append([f"({n}, {dim})", *cells, rival])

@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +12,14 @@ from typing import Any, TypeVar
 ROOT = Path(__file__).resolve().parent.parent
 SCRATCH = ROOT / "target" / "experiments"
 BINARY = Path(os.environ.get("STARDISC", ROOT / "target" / "release" / "stardisc")).resolve()
+
+# A process's peak memory starts at that of its parent, so the parent has to be small.
+LAUNCHER = """
+import os, sys, time
+began = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("", status, time.perf_counter() - began, usage.ru_maxrss, sep=chr(0))
+"""
 
 Report = dict[str, Any]
 T = TypeVar("T")
@@ -25,19 +32,18 @@ def stardisc(line: str) -> str:
 
 def measured(line: str) -> Report:
     """The JSON report of one command, with its wall time and peak memory."""
-    began = time.perf_counter()
-    output, megabytes = _run(f"{line} --json")
-    return {**json.loads(output), "wall_seconds": time.perf_counter() - began, "megabytes": megabytes}
+    output, seconds, megabytes = _run(f"{line} --json")
+    return {**json.loads(output), "wall_seconds": seconds, "megabytes": megabytes}
 
 
-def _run(line: str) -> tuple[str, float]:
+def _run(line: str) -> tuple[str, float, float]:
     SCRATCH.mkdir(parents=True, exist_ok=True)
-    with subprocess.Popen([BINARY, *line.split()], cwd=SCRATCH, stdout=subprocess.PIPE, text=True) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
+    command = [sys.executable, "-IS", "-c", LAUNCHER, str(BINARY), *line.split()]
+    result = subprocess.run(command, cwd=SCRATCH, stdout=subprocess.PIPE, text=True, check=True)
+    output, status, seconds, memory = result.stdout.rsplit("\0", 3)
+    if status != "0":
         sys.exit(f"stardisc {line} failed")
-    return output, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return output, float(seconds), int(memory) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def write_lines(path: Path, records: Sequence[Report]) -> None:

@@ -42,7 +42,9 @@ def wing_weight(x: Array) -> Array:
     area, fuel, aspect, sweep, pressure, taper, chord, load, gross, paint = _scaled(x, [*ranges, (0.025, 0.08)])
     cosine = np.cos(np.radians(sweep))
     shape = (aspect / cosine**2) ** 0.6 * taper**0.04 * (100 * chord / cosine) ** -0.3
-    return np.asarray(0.036 * area**0.758 * fuel**0.0035 * pressure**0.006 * shape * (load * gross) ** 0.49 + area * paint)
+    return np.asarray(
+        0.036 * area**0.758 * fuel**0.0035 * pressure**0.006 * shape * (load * gross) ** 0.49 + area * paint
+    )
 
 
 FUNCTIONS = {friedman: 5, circuit: 6, borehole: 8, wing_weight: 10}

@@ -1,12 +1,22 @@
-"""maturin's build backend, after pointing bindgen at the libclang that pip installed if the system has none."""
+"""maturin's build backend, with the `stardisc` command added to the wheel.
+
+If the system has no libclang, bindgen is pointed at the one that pip installed.
+"""
 
 import ctypes.util
 import glob
+import json
 import os
+import shutil
 import subprocess
+import sys
+import tempfile
 from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
 
-from maturin import *  # type: ignore[import-untyped]  # noqa: F403
+import maturin  # type: ignore[import-untyped]
+from maturin import *  # noqa: F403
 
 if "LIBCLANG_PATH" not in os.environ and not (
     glob.glob("/usr/lib/llvm-*/lib/libclang.so") or ctypes.util.find_library("clang")
@@ -15,3 +25,25 @@ if "LIBCLANG_PATH" not in os.environ and not (
     # That library comes without stddef.h and its like, so the C compiler lends its own.
     headers = subprocess.run(["cc", "-print-file-name=include"], capture_output=True, text=True, check=True).stdout
     os.environ.setdefault("BINDGEN_EXTRA_CLANG_ARGS", f"-isystem {headers.strip()}")
+
+
+def _command() -> str:
+    """Builds the command, and gives its path."""
+    line = "cargo build --release --locked --package stardisc --bin stardisc --message-format json-render-diagnostics"
+    messages = subprocess.run(line.split(), stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
+    return str(next(filter(None, (json.loads(message).get("executable") for message in messages))))
+
+
+def build_wheel(
+    wheel_directory: str, config_settings: dict[str, Any] | None = None, metadata_directory: str | None = None
+) -> str:
+    name: str = maturin.build_wheel(wheel_directory, config_settings, metadata_directory)
+    package, version = name.split("-")[:2]
+    with tempfile.TemporaryDirectory() as scratch:
+        tool, unpacked = [sys.executable, "-m", "wheel"], Path(scratch, f"{package}-{version}")
+        subprocess.run([*tool, "unpack", "--dest", scratch, Path(wheel_directory, name)], check=True)
+        scripts = unpacked / f"{package}-{version}.data" / "scripts"
+        scripts.mkdir(parents=True)
+        shutil.copy(_command(), scripts)
+        subprocess.run([*tool, "pack", "--dest-dir", wheel_directory, unpacked], check=True)
+    return name

@@ -101,7 +101,8 @@ pub(crate) fn polished(
     // Past these sizes one placement takes seconds, and gains less than annealing would in that time.
     let most = match (family.is_anchored(), points.dim()) {
         (_, 2) if is_convex => usize::MAX,
-        _ if is_convex => 150,
+        (_, 3) if is_convex => 150,
+        (_, dim) if is_convex => 1250 / dim.pow(2),
         (true, 2) => 100,
         (_, 2) => 22,
         (_, 3) => 32,

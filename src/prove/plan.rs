@@ -78,7 +78,12 @@ impl Plan {
     /// `is_beside_proof` leaves the last step to that.
     pub(super) fn target(&self, proven: f64, top: f64, work_left: f64, is_beside_proof: bool) -> Option<f64> {
         let steps = match self.last.map(|(_, work)| (work_left / work).log(COST_RATIO)) {
-            None if self.dim > 2 => 2.0,
+            // The first rung is a cheap one, even if peeling has given a head start.
+            None => {
+                let usual =
+                    if self.dim > 2 { 2.0 } else { 1.0 } + (self.floor() - proven.max(self.floor())) / self.step;
+                usual.max(0.4 * self.usual_step(proven) / self.step)
+            }
             // There is time for one more rung only, so it takes most of that time.
             Some(affordable) if affordable < 1.7 => (affordable - 0.3).max(0.1),
             _ => 1.0,

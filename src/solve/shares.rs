@@ -20,10 +20,18 @@ pub(super) enum Stage {
 
 /// Whether the first three members win for certain.
 fn is_settled(problem: &Problem) -> bool {
-    let is_anchored = problem.family().is_some_and(Family::is_anchored);
-    problem.is_small()
-        && !problem.is_restricted()
-        && (!is_anchored || problem.dim() <= 2 || (problem.dim() <= 6 && problem.n() * problem.dim().pow(2) <= 1000))
+    !problem.is_restricted() && can_anneal_win(problem, 1000)
+}
+
+/// Whether `anneal` and `descent` are close enough for a trial.
+fn is_contested(problem: &Problem) -> bool {
+    can_anneal_win(problem, if problem.dim() == 3 { 4500 } else { 1500 })
+}
+
+/// Among anchored boxes, `descent` overtakes `anneal` as n·d² grows past `most`.
+fn can_anneal_win(problem: &Problem, most: usize) -> bool {
+    let (n, dim, is_anchored) = (problem.n(), problem.dim(), problem.family().is_some_and(Family::is_anchored));
+    problem.is_small() && (!is_anchored || dim <= 2 || (dim <= 6 && n * dim.pow(2) <= most))
 }
 
 /// The stage after `used` of a search of length `whole`, and where it ends.
@@ -33,7 +41,7 @@ pub(super) fn stage(problem: &Problem, used: f64, whole: f64) -> (Stage, f64) {
     match used {
         _ if is_settled(problem) || problem.measure().is_mean_square() => (Stage::Rest, whole),
         _ if used < start => (Stage::Start, start),
-        _ if used < trial && problem.is_small() => (Stage::Trial, trial),
+        _ if used < trial && is_contested(problem) => (Stage::Trial, trial),
         _ => (Stage::Rest, whole),
     }
 }
@@ -49,7 +57,7 @@ pub(super) fn member(member: Member, problem: &Problem, stage: Stage, leader: Op
         (Stage::Start, ..) => [RARE, RARE, RARE, 1.0, RARE],
         (Stage::Trial, ..) => [RARE, RARE, 0.5, RARE, 0.5],
         _ if !is_settled(problem) => match leader {
-            Some(Member::Anneal | Member::Insertion | Member::Lattice) if problem.is_small() => {
+            Some(Member::Anneal | Member::Insertion | Member::Lattice) if is_contested(problem) => {
                 [0.02, RARE, 0.98, RARE, RARE]
             }
             Some(Member::Kernel) if !problem.family().is_some_and(Family::is_anchored) => [RARE, RARE, 0.3, 0.7, RARE],
@@ -76,15 +84,15 @@ pub(super) fn member(member: Member, problem: &Problem, stage: Stage, leader: Op
 /// The provers' share, against 1 for all members together.
 ///
 /// `staleness` is the time so far over the time of the last better set. A proof restarts with each
-/// better set, so it waits while they come quickly, and takes over once they stop.
-pub(super) fn prover(problem: &Problem, is_at_top: bool, staleness: f64) -> f64 {
+/// better set, so it waits while they come quickly, and takes over once they stop. `whole` is the length of the search.
+pub(super) fn prover(problem: &Problem, is_at_top: bool, staleness: f64, whole: f64) -> f64 {
     match (problem.is_planar(), problem.n()) {
         _ if problem.dim() > 3 && !is_settled(problem) => 0.02,
         _ if !problem.is_free() => 0.1,
         _ if is_at_top => (staleness - 1.0).clamp(0.3, 20.0),
         (true, ..=127) => (staleness - 1.0).clamp(0.7, 2.0),
         (_, ..=14) => 0.7,
-        // Further out the gap stays wide whatever is done, and the set is what users want.
-        _ => 0.3,
+        // Further out the gap stays wide whatever is done, and the set is what users want. A long search gains little from more time.
+        _ => (whole / 1e11).clamp(0.15, 0.6),
     }
 }

@@ -75,7 +75,8 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         if current.replace(stage) != Some(stage) {
             share_among_members(&mut jobs, run, stage);
         }
-        let proving = shares::prover(problem, run.ladder.is_at_top(), used / (last_best.1 + TURNS.0));
+        let proving =
+            shares::prover(problem, run.ladder.is_at_top(), used / (last_best.1 + TURNS.0), run.budget.search);
         jobs.iter_mut().filter(|job| job.member.is_none()).for_each(|job| job.share = proving);
         let (all_shares, left) = (jobs.iter().map(|job| job.share).sum::<f64>(), end - used);
         let job = (jobs.iter_mut().filter(|job| job.share > 0.0).min_by(|a, b| a.used.total_cmp(&b.used)))

@@ -73,3 +73,8 @@ fn in_the_planar_catalogue_neither_the_scaled_value_nor_its_bound_falls() {
         assert!(smaller[1] <= larger[1] + 1e-12, "n = {}", pair[1].n);
     }
 }
+
+#[test]
+fn search_passes_peeling_in_three_dimensions() {
+    assert!(scaled_bound(&Folder::new().json("solve -n 40 -d 3 --members --work 2000 --threads 1")) > 1.51);
+}

@@ -12,7 +12,15 @@ fn every_entry_has_its_stated_value() {
         assert_eq!((points.n(), points.dim()), (entry.n, entry.dim));
         assert_eq!(evaluate(&points, entry.measure).unwrap().discrepancy, entry.discrepancy);
         assert!(points.coordinates().iter().all(|&value| 0.0 < value as f32 && (value as f32) < 1.0));
-        assert!((0.499 / entry.n as f64..=entry.discrepancy).contains(&entry.lower_bound));
+        let floor = if entry.measure.is_mean_square() { 0.0 } else { 0.499 / entry.n as f64 };
+        assert!((floor..=entry.discrepancy).contains(&entry.lower_bound));
+        let closed_form = Problem::new(entry.n, entry.dim).unwrap().with_measure(entry.measure).unwrap();
+        let settings = Settings::default().threads(1).work_budget(0);
+        assert!(
+            entry.n > 64
+                || entry.measure != Measure::Star
+                || stardisc::solve(&closed_form, &settings).unwrap().lower_bound() <= entry.discrepancy
+        );
         assert!([entry.made_by, entry.bound_by].iter().all(|run| run.contains("solve -n")));
     }
 }
@@ -25,7 +33,13 @@ fn the_promised_sizes_are_there_once_each() {
     let spatial = (1..=32).chain([50, 64, 100]).map(|n| (Measure::Star, 3, n));
     let others =
         (1..=20).flat_map(|n| [Measure::Corner, Measure::Extreme, Measure::Periodic].map(|measure| (measure, 2, n)));
-    assert_eq!(planar.chain(spatial).chain(others).find(|wanted| !held.contains(wanted)), None);
+    let designs = (2..=10).flat_map(|dim| {
+        [2, 16, 64, 256, 10 * dim].map(|n| [Measure::Star, Measure::Smooth].map(|measure| (measure, dim, n)))
+    });
+    assert_eq!(
+        planar.chain(spatial).chain(others).chain(designs.flatten()).find(|wanted| !held.contains(wanted)),
+        None
+    );
     assert!(include_bytes!("../../data/catalogue.jsonl").len() < 5_000_000);
 }
 

@@ -97,7 +97,8 @@ impl Details {
         if !self.rigorous {
             note("  this bound relies on HiGHS and on floating-point tolerances: it is a reference, not a proof");
         }
-        let Some(ours) = self.known.exact() else { return Ok(()) };
+        // A set that is free of the levels is no rival.
+        let Some(ours) = self.known.exact().filter(|_| !self.restricted.contains(&"levels")) else { return Ok(()) };
         for (baseline, name) in [(Baseline::Fibonacci, "Fibonacci"), (Baseline::Sobol, "Sobol'")] {
             let found =
                 stardisc::bracket(&baseline.generate(n, dim, 0)?, measure, 0, PATIENCE, |_| ControlFlow::Continue(()))?;

@@ -16,6 +16,9 @@ use crate::prove::{Refuter, Verdict};
 
 /// A row may be missed by this much without pruning.
 const TOLERANCE: f64 = 1e-9;
+/// A row that can be missed by no more than this is left out of the relaxation. The strengthening fixes the lowest lines
+/// at f, and a box that is always tight would leave no room to the others, and so no multipliers to branch by.
+const NEGLIGIBLE: f64 = 1e-7;
 /// Tightening goes on while some range shrinks by this share.
 const PROGRESS: f64 = 0.01;
 /// Missing any other row costs this many times as much as missing a box.
@@ -121,7 +124,8 @@ impl ModelSearch {
         // Rows with f in them share one slack, which may be negative. The others share a dear one, so there is always a solution.
         let (room, breach, cost) = (all.len(), all.len() + 1, all.len() + 2);
         let can_bind = |row: &&Inequality| {
-            row.terms.iter().map(|&(at, slope)| (slope * all[at].0).max(slope * all[at].1)).sum::<f64>() > row.bound
+            row.terms.iter().map(|&(at, slope)| (slope * all[at].0).max(slope * all[at].1)).sum::<f64>()
+                > row.bound + NEGLIGIBLE
         };
         let mut rows: Vec<Inequality> = self.linearised.iter().filter(can_bind).cloned().collect();
         for row in &mut rows {

@@ -1,6 +1,7 @@
 //! Annealing of a mean square: the measure's own, or one that stands in for its worst box.
 
 mod matrix;
+mod mirrors;
 mod swaps;
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,10 @@ const WARM_SWEEPS: f64 = 5.0;
 /// The first and last temperatures, relative to the usual change that an exchange makes.
 const OWN_TEMPERATURES: (f64, f64) = (0.27, 0.015);
 const STAND_IN_TEMPERATURES: (f64, f64) = (0.5, 0.03);
+
+/// Past this many dimensions, `smooth` gains by drawing points to the walls, which biases averages. Its points then keep to
+/// a middle part of their slices that narrows as the dimension grows.
+const FREE_DIM: usize = 5;
 
 pub(super) struct Annealer {
     rng: Random,
@@ -87,7 +92,14 @@ impl Annealer {
             ),
         };
         let points = restriction.centred(&start, kept);
+        let narrowed = |(low, high): (f64, f64)| {
+            let inset = (high - low) * (1.0 - (FREE_DIM as f64 / dim as f64).powf(1.5)) / 2.0;
+            (low + inset, high - inset)
+        };
         let ranges = |axis| match restriction.applies_to(axis) {
+            _ if self.kernel == Kernel::Smooth && dim > FREE_DIM => {
+                restriction.ranges(axis, &points, kept).into_iter().map(narrowed).collect()
+            }
             true => restriction.ranges(axis, &points, kept),
             false => vec![(EDGE_MARGIN, 1.0 - EDGE_MARGIN); n - kept],
         };
@@ -141,7 +153,12 @@ impl Searcher for Annealer {
                 self.swaps = Some(swaps);
                 continue;
             }
-            let points = swaps.points();
+            let mut points = swaps.points();
+            if self.kernel == Kernel::Smooth && shared.problem.kept().is_none() {
+                let (image, work) = mirrors::best_image(&points, &mut self.rng);
+                meter.spend(work);
+                points = image;
+            }
             if let Some(value) = shared.polish(&points, meter) {
                 shared.seeds.add(value * shared.n as f64, Ordering::split(&points).0);
             }

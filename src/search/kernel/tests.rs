@@ -44,3 +44,20 @@ proptest! {
         prop_assert!((followed - plain).abs() < 2e-3 * (1.0 + plain), "{followed} {plain}");
     }
 }
+
+#[test]
+fn the_chosen_mirror_image_has_the_same_value_and_a_better_diagonal() {
+    use rand::SeedableRng;
+    let variance_error = |points: &PointSet| {
+        let squares = points.iter().map(|point| (point.iter().sum::<f64>() - 6.0).powi(2));
+        (squares.sum::<f64>() / 40.0 - 1.0).abs()
+    };
+    let (mut before, mut after) = (0.0, 0.0);
+    for seed in 0..10 {
+        let points = crate::problem::baseline::Baseline::Latin.generate(40, 12, seed).unwrap();
+        let image = super::mirrors::best_image(&points, &mut crate::search::Random::seed_from_u64(seed)).0;
+        assert!((plain_mean_square(&image, Kernel::Smooth) - plain_mean_square(&points, Kernel::Smooth)).abs() < 1e-12);
+        (before, after) = (before + variance_error(&points), after + variance_error(&image));
+    }
+    assert!(after < before / 3.0, "{before} {after}");
+}
