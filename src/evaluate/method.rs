@@ -44,7 +44,7 @@ impl Method {
             5 => 64,
             6 => 20,
             7..=9 => 13,
-            _ => 6,
+            _ => 0,
         };
         match measure.description().objective {
             Objective::MeanSquare(kernel) => Self::MeanSquare(kernel),

@@ -21,6 +21,7 @@ use std::path::Path;
 pub use self::bounds::Bounds;
 pub use self::factor::Factor;
 pub use self::factors::Factors;
+#[cfg(feature = "plot")]
 pub(crate) use self::format::extension;
 pub use self::options::{Decimal, Reader};
 pub use self::reader::named_columns;

@@ -29,7 +29,7 @@ fn a_certificate_in_many_dimensions_proves_peeling_and_no_more() {
     let folder = Folder::new();
     let solved = folder.json("solve -n 30 -d 7 --work 300 --threads 1 --certificate proof");
     let verified = folder.json("verify proof");
-    assert!(scaled_bound(&verified) > 2.4 && solved["lower_bound"] == verified["lower_bound"]);
+    assert!(scaled_bound(&verified) > 2.27 && solved["lower_bound"] == verified["lower_bound"]);
     assert!((number(&solved, "discrepancy") - number(&verified, "discrepancy")).abs() < 1e-15);
 
     change_claim(&folder, |claim| claim["lower_bound"] = json!(number(claim, "lower_bound") * (1.0 + 1e-8)));

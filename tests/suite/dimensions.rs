@@ -96,3 +96,9 @@ fn ctrl_c_prints_the_interval_so_far() {
     assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
     assert!(child.wait_with_output().unwrap().stdout.starts_with(b"between 0."));
 }
+
+#[test]
+fn a_budget_ends_the_evaluation_of_too_many_corners() {
+    let problem = Problem::new(3, 50).unwrap().with_measure(Measure::Corner).unwrap();
+    assert_eq!(solve(&problem, &budget(10)).unwrap().status(), Status::WorkLimit);
+}

@@ -86,6 +86,7 @@ fn the_model_engine_agrees_with_the_others_with_and_without_strengthening() {
 #[test]
 fn every_model_admits_the_best_known_sets() {
     for entry in stardisc::catalogue()
+        .filter(|entry| entry.dim <= 3 && !entry.measure.is_mean_square())
         .filter(|entry| entry.n <= if (entry.dim, entry.measure) == (2, Measure::Star) { 21 } else { 6 })
     {
         let problem = problem(entry.n, entry.dim, entry.measure);

@@ -101,6 +101,10 @@ fn tuned(landscape: Landscape<'_, '_>, start: &[f64]) -> Option<(f64, Vec<f64>)>
 impl Searcher for Kronecker {
     fn advance(&mut self, shared: &Shared<'_>, meter: &mut Meter<'_>) {
         let (n, dim) = (shared.n, shared.dim);
+        if dim == 1 {
+            // A line has no parameter to search.
+            return meter.spend(1_000_000);
+        }
         while meter.running() {
             let parameters = self.draw(n, dim);
             meter.spend(SCREENED * (50 + 2 * n * dim));
