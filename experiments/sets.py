@@ -30,8 +30,8 @@ def quality(lab: Lab) -> Iterator[Table]:
         for n, published in BEST_PUBLISHED[dim].items():
             report = lab.run(f"solve -n {n} -d {dim} --time {lab.seconds(1, 120 if n > 100 else 15)}")
             values = [report["discrepancy"], published, baseline(lab, "sobol", n, dim)]
-            rows.append([dim, n, duration(report["seconds"]), f"{report['gap']:.0%}", *(f"{x:.6f}" for x in values)])
-    yield Table("quality-more", ["d", "n", "Time", "Gap", "Ours", "Best we could find", "Sobol'"], rows)
+            rows.append([dim, n, duration(report["seconds"]), *(f"{x:.6f}" for x in values)])
+    yield Table("quality-more", ["d", "n", "Time", "Ours", "Best we could find", "Sobol'"], rows)
 
 
 def ablation(lab: Lab) -> Iterator[Table]:

@@ -75,7 +75,7 @@ def predictions(lab: Lab) -> Iterator[Table]:
     rows = []
     for function, dim in list(FUNCTIONS.items())[: lab.pick(1, 4)]:
         n, name = 10 * dim, function.__name__.replace("_", " ")
-        line = f"solve -n {n} -d {dim} --latin --time {lab.seconds(0.5, 1)} --measure"
+        line = f"solve -n {n} -d {dim} --latin --work {lab.pick(500, 1500)} --threads 1 --measure"
         makers: dict[str, Callable[[], list[Array]]] = {
             **{f"`{ours}`": partial(_made, f"{line} {ours}") for ours in ("smooth", "mixture", "centered", "star")},
             "Maximin Latin": partial(maximin_latin, n, dim, 2),
