@@ -45,7 +45,7 @@ def ablation(lab: Lab) -> Iterator[Table]:
         rows.append([name, *(f"{report['n'] * report['discrepancy']:.4f}" for report in map(lab.run, lines))])
     yield Table("ablation", [f"n·D after {limit} s", *(f"n = {n}, d = {dim}" for n, dim in sizes)], rows)
 
-    sizes = lab.pick([(64, 6)], [(1000, 2), (500, 3), (64, 6), (100, 10)])
+    sizes = lab.pick([(64, 6)], [(1000, 2), (500, 3), (64, 6), (20, 10)])
     teams = {"all five": [*MEMBERS, "kernel", "descent"], "the first three": MEMBERS}
     teams |= {"kernel and descent": ["kernel", "descent"], "kernel alone": ["kernel"], "descent alone": ["descent"]}
     rows = []
