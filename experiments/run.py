@@ -70,6 +70,9 @@ def main() -> None:
             if arguments.full:
                 publish(table)
         lab.prune()
+    if arguments.harvest:
+        catalogue.carry_down("--work 1000 --threads 2 --seed 0")
+        catalogue.carry_up()
 
 
 if __name__ == "__main__":
