@@ -20,7 +20,7 @@ def _scaled(x: Array, ranges: list[tuple[float, float]]) -> list[Array]:
 
 def friedman(x: Array) -> Array:
     a, b, c, d, e = _scaled(x, [(0, 1)] * 5)
-    return 10 * np.sin(np.pi * a * b) + 20 * (c - 0.5) ** 2 + 10 * d + 5 * e
+    return np.asarray(10 * np.sin(np.pi * a * b) + 20 * (c - 0.5) ** 2 + 10 * d + 5 * e)
 
 
 def circuit(x: Array) -> Array:
