@@ -13,7 +13,7 @@ def _families(lab: Lab) -> list[tuple[str, int, int, int]]:
     return [
         ("star", 2, lab.pick(24, 40), 1800),
         ("star", 3, lab.pick(8, 11), 300),
-        ("star", 4, lab.pick(3, 5), 60),
+        ("star", 4, lab.pick(3, 6), 180),
         ("corner", 2, lab.pick(13, 20), 60),
         ("extreme", 2, lab.pick(5, 10), 300),
         ("periodic", 2, lab.pick(5, 9), 120),
