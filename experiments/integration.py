@@ -8,7 +8,7 @@ import integrands as genz
 import numpy as np
 from integrands import Array
 from lab import Lab, Report, Table, measured
-from rivals import optimised_latin, scrambled_sobol
+from rivals import made_by, optimised_latin, scrambled_sobol
 
 DRAWS = 400
 # Each with the sum of its rates, which sets how hard it is.
@@ -24,13 +24,9 @@ CONTINUOUS = {genz.oscillatory: 9.0, genz.product_peak: 7.25, genz.gaussian: 7.0
 NAMES = [family.__name__ for family in CONTINUOUS]
 
 
-def _made(line: str) -> list[Array]:
-    return [np.array(measured(line)["points"])]
-
-
 def _planar_errors(lines: list[str], centre: bool) -> Report:
     """`centre` moves each set so that it has equal margins at both ends of each axis."""
-    sets = [points for line in lines for points in _made(line)]
+    sets = [points for line in lines for points in made_by(line)]
     if centre:
         sets = [points + (1 - points.min(axis=0) - points.max(axis=0)) / 2 for points in sets]
     source = random.Random(0)
@@ -87,7 +83,7 @@ def many_dimensions(lab: Lab) -> Iterator[Table]:
             f"solve -n {n} -d {dim} --measure {name} --time {lab.seconds(1, 5 if name == 'smooth' else 2)}"
             for name in measures
         ]
-        cells = [_ratios(lab, n, dim, f"integrate with: {line}", partial(_made, line)) for line in lines]
+        cells = [_ratios(lab, n, dim, f"integrate with: {line}", partial(made_by, line)) for line in lines]
         rival = _ratios(lab, n, dim, f"random-cd ({n}, {dim})", partial(optimised_latin, n, dim, 3))
         rows.append([f"({n}, {dim})", *cells, rival])
     yield Table("averages", ["(n, d)", *(f"`{name}`" for name in measures), "SciPy `random-cd`"], rows)
@@ -97,7 +93,7 @@ def _randomised(how: str, line: str) -> list[Array]:
     """100 copies of the design that `line` makes."""
     if how == "shifted and folded":
         return list(np.array(measured(f"{line} --replicates 100")["replicates"]))
-    [points], rng = _made(line), np.random.default_rng(0)
+    [points], rng = made_by(line), np.random.default_rng(0)
     if how == "shifted":
         return [(points + rng.random(points.shape[1])) % 1 for _ in range(100)]
     digits = (points * 2**52).astype(np.int64)

@@ -1,11 +1,16 @@
-"""The designs that engineers use today. Each function gives `count` of them, from the seeds 0, 1, 2, …"""
+"""The designs that are compared: ours, and `count` of each kind in use today, from the seeds 0, 1, 2, …"""
 
 import warnings
 
 import numpy as np
 from integrands import Array
+from lab import measured
 from scipy.spatial.distance import pdist, squareform  # type: ignore[import-untyped]
 from scipy.stats import qmc  # type: ignore[import-untyped]
+
+
+def made_by(line: str) -> list[Array]:
+    return [np.array(measured(line)["points"])]
 
 
 def scrambled_sobol(n: int, dim: int, count: int) -> list[Array]:

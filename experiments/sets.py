@@ -34,25 +34,27 @@ def quality(lab: Lab) -> Iterator[Table]:
     yield Table("quality-more", ["d", "n", "Time", "Ours", "Best we could find", "Sobol'"], rows)
 
 
+def _teams(
+    lab: Lab, table: str, teams: dict[str, list[str]], sizes: list[tuple[int, int]], limit: str, digits: int
+) -> Table:
+    rows = []
+    for name, team in teams.items():
+        lines = [f"solve -n {n} -d {dim} --engine none --members {','.join(team)} --time {limit}" for n, dim in sizes]
+        rows.append([name, *(f"{report['n'] * report['at_most']:.{digits}f}" for report in map(lab.run, lines))])
+    return Table(table, [f"n·D after {limit} s", *(f"n = {n}, d = {dim}" for n, dim in sizes)], rows)
+
+
 def ablation(lab: Lab) -> Iterator[Table]:
     sizes, limit = lab.pick([(100, 2), (30, 3)], [(40, 2), (100, 2), (280, 2), (30, 3)]), lab.seconds(0.5, 2)
     teams = {"all three": MEMBERS}
     teams |= {f"without {name}": [other for other in MEMBERS if other != name] for name in MEMBERS}
     teams |= {f"{name} alone": [name] for name in MEMBERS}
-    rows = []
-    for name, team in teams.items():
-        lines = [f"solve -n {n} -d {dim} --engine none --members {','.join(team)} --time {limit}" for n, dim in sizes]
-        rows.append([name, *(f"{report['n'] * report['discrepancy']:.4f}" for report in map(lab.run, lines))])
-    yield Table("ablation", [f"n·D after {limit} s", *(f"n = {n}, d = {dim}" for n, dim in sizes)], rows)
+    yield _teams(lab, "ablation", teams, sizes, limit, digits=4)
 
     sizes = lab.pick([(64, 6)], [(1000, 2), (500, 3), (64, 6), (20, 10)])
     teams = {"all five": [*MEMBERS, "kernel", "descent"], "the first three": MEMBERS}
     teams |= {"kernel and descent": ["kernel", "descent"], "kernel alone": ["kernel"], "descent alone": ["descent"]}
-    rows = []
-    for name, team in teams.items():
-        lines = [f"solve -n {n} -d {dim} --engine none --members {','.join(team)} --time {limit}" for n, dim in sizes]
-        rows.append([name, *(f"{report['n'] * report['at_most']:.2f}" for report in map(lab.run, lines))])
-    yield Table("ablation-many", [f"n·D after {limit} s", *(f"n = {n}, d = {dim}" for n, dim in sizes)], rows)
+    yield _teams(lab, "ablation-many", teams, sizes, limit, digits=2)
 
 
 def with_milestone(line: str, goal: float) -> Report:

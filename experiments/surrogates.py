@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 from integrands import Array
-from lab import Lab, Report, Table, measured
-from rivals import maximin_latin, optimised_latin, scrambled_sobol
+from lab import Lab, Report, Table
+from rivals import made_by, maximin_latin, optimised_latin, scrambled_sobol
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels  # type: ignore[import-untyped]
 
 # Each design is also tried with its axes exchanged and mirrored at random, this many times in all.
@@ -67,17 +67,13 @@ def _error(function: Callable[[Array], Array], make: Callable[[], list[Array]]) 
     return {"error": float(np.median(errors))}
 
 
-def _made(line: str) -> list[Array]:
-    return [np.array(measured(line)["points"])]
-
-
 def predictions(lab: Lab) -> Iterator[Table]:
     rows = []
     for function, dim in list(FUNCTIONS.items())[: lab.pick(1, 4)]:
         n, name = 10 * dim, function.__name__.replace("_", " ")
         line = f"solve -n {n} -d {dim} --latin --work {lab.pick(500, 1500)} --threads 1 --measure"
         makers: dict[str, Callable[[], list[Array]]] = {
-            **{f"`{ours}`": partial(_made, f"{line} {ours}") for ours in ("smooth", "mixture", "centered", "star")},
+            **{f"`{ours}`": partial(made_by, f"{line} {ours}") for ours in ("smooth", "mixture", "centered", "star")},
             "Maximin Latin": partial(maximin_latin, n, dim, 2),
             "SciPy `random-cd`": partial(optimised_latin, n, dim, 2),
             "Scrambled Sobol'": partial(scrambled_sobol, n, dim, FITS),
