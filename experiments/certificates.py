@@ -1,48 +1,40 @@
-"""What certifying, verifying and sharding cost."""
+"""What certifying and verifying cost."""
 
 import shutil
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
-from lab import SCRATCH, Lab, Report, Table, duration, measured, proof_time, stardisc
+from lab import SCRATCH, Lab, Report, Table, duration, measured, proof_time
 
 FOLDER = SCRATCH / "proof"
 
 
-def _verified(lines: list[str]) -> Report:
-    """Runs each line on one new certificate, and then verifies that."""
+def size(folder: Path) -> int:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+
+
+def _verified(line: str) -> Report:
+    """Runs a line on a new certificate, and then verifies that."""
     shutil.rmtree(FOLDER, ignore_errors=True)
-    reports = [measured(f"{line} --certificate {FOLDER.name}") for line in lines]
-    checked = measured(f"verify {FOLDER.name}")
-    size = sum(path.stat().st_size for path in FOLDER.rglob("*") if path.is_file())
+    solved, checked = measured(f"{line} --certificate {FOLDER.name}"), measured(f"verify {FOLDER.name}")
+    report = {**solved, "parts": checked["parts"], "verify_seconds": checked["wall_seconds"], "bytes": size(FOLDER)}
     shutil.rmtree(FOLDER)
-    times = [report["seconds"] for report in reports]
-    return {**checked, "status": reports[-1]["status"], "seconds": sum(times), "longest": max(times), "bytes": size}
+    return {**report, "verify_megabytes": checked["megabytes"], "lower_bound": checked["lower_bound"]}
 
 
 def sizes(lab: Lab) -> Iterator[Table]:
-    planar, spatial = lab.pick(([21, 22], [8]), (list(range(21, 31)), [8, 9, 10]))
-    cases = [(n, 2, lab.seconds(60, 1800)) for n in planar] + [(n, 3, lab.seconds(60, 1800)) for n in spatial]
+    """Certifies every proven size in 2D and 3D. The table shows a few."""
+    planar, spatial = lab.pick((22, 8), (50, 12))
+    shown = {(21, 2), (30, 2), (40, 2), (50, 2), (8, 3), (10, 3), (12, 3), (6, 4), (100, 2)}
+    cases = [*((n, 2) for n in range(1, planar + 1)), *((n, 3) for n in range(1, spatial + 1)), (lab.pick(3, 6), 4)]
     rows = []
-    for n, dim, limit in [*cases, (100, 2, lab.seconds(2, 10))]:
-        line = f"solve -n {n} -d {dim} --engine learning --time {limit}"
-        plain, certified = lab.run(line), lab.once(f"certify and verify: {line}", partial(_verified, [line]))
-        times = [proof_time(plain), proof_time(certified), duration(certified["wall_seconds"])]
-        rows.append([dim, n, *times, certified["parts"], f"{certified['bytes'] / 1e6:,.1f} MB"])
-    yield Table("certificates", ["d", "n", "Plain", "Certified", "Verified in", "Parts", "Size"], rows)
-
-
-def shards(lab: Lab) -> Iterator[Table]:
-    n = lab.pick(21, 30)
-    stardisc(f"best -n {n} -o start.txt --json")
-    reports = {}
-    for count in (1, 8, 64):
-        line = f"solve -n {n} --start start.txt --threads 1 --time 1h"
-        lines = [f"{line} --shard {index + 1}/{count}" for index in range(count)]
-        reports[count] = lab.once(f"{count} shards of: {line}", partial(_verified, lines))
-    alone = reports[1]["seconds"]
-    rows = [
-        [count, duration(report["seconds"]), duration(report["longest"]), f"{alone / report['longest']:.1f}"]
-        for count, report in reports.items()
-    ]
-    yield Table("shards", [f"Shards, n = {n}", "Total work", "Longest shard", "Speed-up with a core for each"], rows)
+    for n, dim in [*cases, (100, 2)]:
+        line = f"solve -n {n} -d {dim} --time {lab.seconds(2, 10) if n == 100 else lab.seconds(60, 1800)}"
+        report = lab.once(f"{line} --certificate proof", partial(_verified, line))
+        if n < 100 and report["status"] != "optimal":
+            raise SystemExit(f"{line} was not certified")
+        checking = [duration(report["verify_seconds"]), f"{report['verify_megabytes']:.0f} MB"]
+        if (n, dim) in shown:
+            rows.append([dim, n, proof_time(report), report["parts"], f"{report['bytes'] / 1e6:,.1f} MB", *checking])
+    yield Table("certificates", ["d", "n", "Found and certified in", "Parts", "Size", "Verified in", "With"], rows)

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from statistics import linear_regression, median
+from statistics import linear_regression
 
-from lab import Lab, Table, duration, proof_time, read_lines, rounded_down, stardisc
+from lab import Lab, Table, duration, proof_time, read_lines, rounded_down
 from reference import LATTICES, PAPER_GAPS, PAPER_OPTIMA, PAPER_SECONDS
 
 
 def _families(lab: Lab) -> list[tuple[str, int, int, int]]:
     """Each measure and dimension, with the largest n that is proven and a time limit."""
     return [
-        ("star", 2, lab.pick(24, 40), 1800),
-        ("star", 3, lab.pick(8, 11), 300),
+        ("star", 2, lab.pick(24, 50), 1800),
+        ("star", 3, lab.pick(8, 12), 600),
         ("star", 4, lab.pick(3, 6), 180),
-        ("corner", 2, lab.pick(13, 20), 60),
+        ("corner", 2, lab.pick(13, 25), 180),
         ("extreme", 2, lab.pick(5, 10), 300),
         ("periodic", 2, lab.pick(5, 9), 120),
     ]
@@ -46,17 +46,7 @@ def optima(lab: Lab) -> Iterator[Table]:
 
 
 def engines(lab: Lab) -> Iterator[Table]:
-    limit, n = lab.seconds(20, 120), lab.pick(24, 30)
-    stardisc(f"best -n {n} -o start.txt --json")
-
-    def usual(options: str) -> str:
-        runs = [lab.run(f"solve -n {n} {options} --seed {seed} --time {limit}") for seed in range(lab.pick(1, 3))]
-        return duration(median(report["seconds"] for report in runs))
-
-    starts = {"cold": "", "from the optimal set": " --start start.txt"}
-    rows = [[name, *(usual(f"--threads {count}{start}") for count in (1, 2))] for name, start in starts.items()]
-    yield Table("warm-start", [f"n = {n}", "One thread", "Two threads"], rows)
-
+    limit = lab.seconds(20, 120)
     sizes = lab.pick([15, 18], [15, 18, 21, 24])
     options = ["--engine column", "--engine learning", "--engine learning --bounder highs"]
     times = {line: [proof_time(lab.run(f"solve -n {n} {line} --time {limit}")) for n in sizes] for line in options}

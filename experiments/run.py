@@ -15,6 +15,7 @@ import proofs
 import scip
 import sets
 import surrogates
+import workers
 from lab import ROOT, Lab, Table
 
 EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
@@ -34,7 +35,8 @@ EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
     "evaluation-many": dimensions.evaluation,
     "mean-squares": designs.mean_squares,
     "certificates": certificates.sizes,
-    "shards": certificates.shards,
+    "threads": workers.threads,
+    "shards": workers.shards,
     "scip": scip.side_by_side,
     "integration": integration.errors,
     "averages": integration.many_dimensions,

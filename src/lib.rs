@@ -15,6 +15,7 @@ mod atomic;
 mod boxes;
 mod catalogue;
 mod certificate;
+mod clauses;
 mod error;
 mod evaluate;
 mod incumbent;
@@ -37,6 +38,7 @@ mod threads;
 mod verify;
 
 pub use catalogue::{Entry, best, catalogue};
+pub use certificate::progress::{ProofProgress, proof_progress};
 pub use error::{Error, Result, WayOut};
 pub use evaluate::{Bracket, Evaluation, WorstBox, bracket, evaluate, evaluate_with};
 pub use place::{Bounder, place};

@@ -4,6 +4,7 @@
 //! work budget repeats exactly. A unit is about a nanosecond on the reference machine.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 /// Raised once, to end a run.
 #[derive(Debug, Default)]
@@ -19,6 +20,15 @@ impl Stop {
 
     pub(crate) fn is_raised(&self) -> bool {
         self.0.load(Relaxed)
+    }
+
+    /// Sleeps for `time`, or until soon after it is raised.
+    pub(crate) fn sleep(&self, mut time: Duration) {
+        while !time.is_zero() && !self.is_raised() {
+            let nap = time.min(Duration::from_millis(20));
+            std::thread::sleep(nap);
+            time -= nap;
+        }
     }
 }
 

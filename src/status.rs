@@ -15,7 +15,7 @@ pub enum Status {
     TimeLimit,
     /// The work budget ran out.
     WorkLimit,
-    /// This shard's parts are done, and other shards' are not.
+    /// This shard has no part left to do, and leaves it to [`verify`](crate::verify) to check those of the others.
     ShardDone,
     /// The set comes from the catalogue, and is not proven optimal.
     BestKnown,

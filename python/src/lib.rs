@@ -156,6 +156,26 @@ fn verify(py: Python<'_>, certificate: PathBuf) -> PyResult<(usize, usize, f64, 
     Ok((found.n, found.dim, found.discrepancy, found.lower_bound, found.parts, found.pending_parts))
 }
 
+/// The fields of a `ProofProgress`, in order.
+type ProofProgress = (usize, usize, f64, usize, usize, usize, usize, f64, Option<f64>);
+
+#[pyfunction]
+fn proof_progress(certificate: PathBuf) -> PyResult<ProofProgress> {
+    let stardisc::ProofProgress {
+        n,
+        dim,
+        target,
+        parts_done,
+        parts_open,
+        parts_running,
+        workers,
+        work_done,
+        estimated_work_left,
+        ..
+    } = stardisc::proof_progress(&certificate).map_err(raised)?;
+    Ok((n, dim, target, parts_done, parts_open, parts_running, workers, work_done, estimated_work_left))
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
@@ -163,5 +183,5 @@ mod _native {
     #[pymodule_export]
     use super::factors::{from_table, levels, to_table};
     #[pymodule_export]
-    use super::{best, bracket, generate, replicates, solve, verify};
+    use super::{best, bracket, generate, proof_progress, replicates, solve, verify};
 }

@@ -14,13 +14,14 @@ from . import _arguments, _factors, _native
 from ._arguments import Array, Engine, Measure, Member, Seed
 from ._factors import Factors, Sample, to_frame, to_table
 from ._native import CertificateError
-from ._results import Bracket, Interrupted, Observer, Progress, Result, Verified, observing
+from ._results import Bracket, Interrupted, Observer, Progress, ProofProgress, Result, Verified, observing
 
 __all__ = [
     "Bracket",
     "CertificateError",
     "Interrupted",
     "Progress",
+    "ProofProgress",
     "Result",
     "Verified",
     "best",
@@ -30,6 +31,7 @@ __all__ = [
     "halton",
     "hammersley",
     "latin_hypercube",
+    "proof_progress",
     "random",
     "replicates",
     "scrambled_sobol",
@@ -162,6 +164,11 @@ def replicates(
 def verify(certificate: str | PathLike[str]) -> Verified:
     """Checks a certificate's folder, with no solver. Raises CertificateError with the reason if it fails."""
     return Verified(*_native.verify(certificate))
+
+
+def proof_progress(certificate: str | PathLike[str]) -> ProofProgress:
+    """Looks at a certificate's folder, which runs may be working on. Only `verify` checks what it holds."""
+    return ProofProgress(*_native.proof_progress(certificate))
 
 
 def fibonacci(n: int, d: int = 2) -> Array:

@@ -102,6 +102,22 @@ class Verified:
     """The parts that an unfinished proof of a higher bound still lacks."""
 
 
+@dataclass(frozen=True)
+class ProofProgress:
+    """How far a certificate's highest proof has come. Work is in seconds of one core."""
+
+    n: int
+    d: int
+    target: float
+    parts_done: int
+    parts_open: int
+    parts_running: int
+    workers: int
+    work_done: float
+    estimated_work_left: float | None
+    """None until a part has been refuted."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during `solve`. `result` holds the best set and bound so far."""
 

@@ -1,4 +1,4 @@
-//! A certificate's folder during a run: the claim, and which parts are finished.
+//! A certificate's folder during a run: its claim, and the first failure to write there.
 //!
 //! Several processes may share it. A part appears in one step, and the claim is replaced in one step under a
 //! file lock, so a killed run leaves nothing half done.
@@ -9,7 +9,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use super::format::{CLAIM, Claim, VERSION, read_json};
+use super::format::{CLAIM, Claim, Proof, VERSION, read_json};
+use super::locks::freshen;
+use super::tree::Damage;
 use crate::error::{Error, Result};
 use crate::meter::Stop;
 use crate::problem::Problem;
@@ -54,7 +56,7 @@ impl Store {
         &self.folder
     }
 
-    fn io(&self, cause: io::Error) -> Error {
+    pub(crate) fn io(&self, cause: io::Error) -> Error {
         Error::Io { action: "write", path: self.folder.clone(), cause }
     }
 
@@ -64,6 +66,12 @@ impl Store {
             reason,
             ways_out: Vec::new(),
         }
+    }
+
+    /// The refusal of a part of `proof`, with the way out.
+    pub(crate) fn damage(&self, proof: &Proof, (name, reason): Damage) -> Error {
+        let folder = proof.part_folder(&self.folder, &name);
+        self.refusal(format!("part {name} is damaged: {reason}: remove {} to prove it again", folder.display()))
     }
 
     /// Keeps a failure for [`Self::take_failure`].
@@ -99,8 +107,7 @@ impl Store {
                 );
             }
         }
-        // Changing a folder makes a network file system forget what it had cached about it.
-        tempfile::Builder::new().prefix(".fresh-").tempfile_in(&self.folder).map_err(|cause| self.io(cause))?;
+        freshen(&self.folder).map_err(|cause| self.io(cause))?;
         Ok(Some(file))
     }
 
@@ -128,7 +135,7 @@ impl Store {
             return Err(self
                 .refusal(format!("it is for another problem: {measure} discrepancy with n = {n} in dimension {dim}")));
         }
-        if claim.proof.iter().chain(&claim.pending).any(|proof| !proof.fits(n, dim)) {
+        if claim.proofs().any(|proof| !proof.fits(n, dim)) {
             return Err(self.refusal("its proof is for another problem, or past the limits".into()));
         }
         Ok(Some(claim))
@@ -151,6 +158,15 @@ impl Store {
         self.rewrite(self.locked(stop)?, best, change)
     }
 
+    /// Removes the folders of those `proofs` that `claim` does not name.
+    pub(crate) fn discard(&self, proofs: impl Iterator<Item = Proof>, claim: &Claim) {
+        let folders = proofs.map(|proof| proof.folder(&self.folder));
+        for folder in folders.filter(|folder| claim.proofs().all(|named| named.folder(&self.folder) != *folder)) {
+            // What cannot be removed only takes up room.
+            let _ = fs::remove_dir_all(folder);
+        }
+    }
+
     fn rewrite(&self, _lock: File, (points, discrepancy): Witness<'_>, change: impl FnOnce(&mut Claim)) -> Result<()> {
         let before = self.claim()?;
         let n = self.problem.n();
@@ -168,21 +184,12 @@ impl Store {
         if claim.discrepancy.is_none_or(|stated| discrepancy.is_some_and(|value| value < stated)) {
             (claim.discrepancy, claim.points) = (discrepancy, points.iter().map(<[f64]>::to_vec).collect());
         }
+        claim.format_version = VERSION;
         change(&mut claim);
         if before.as_ref() != Some(&claim) {
             crate::atomic::replace(&self.folder.join(CLAIM), |sink| Ok(serde_json::to_writer_pretty(sink, &claim)?))?;
         }
-        let folders = |claim: &Claim| {
-            [claim.proof, claim.pending]
-                .into_iter()
-                .flatten()
-                .map(|proof| proof.folder(&self.folder))
-                .collect::<Vec<_>>()
-        };
-        for folder in before.iter().flat_map(folders).filter(|folder| !folders(&claim).contains(folder)) {
-            // What cannot be removed only takes up room.
-            let _ = fs::remove_dir_all(folder);
-        }
+        self.discard(before.iter().flat_map(Claim::proofs), &claim);
         Ok(())
     }
 }

@@ -8,11 +8,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::problem::target::Target;
 
-pub(crate) const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 2;
 pub(crate) const CLAIM: &str = "claim.json";
 pub(crate) const PART: &str = "part.json";
 pub(crate) const FORMULA: &str = "formula.cnf";
 pub(crate) const REFUTATION: &str = "proof.lrat";
+pub(crate) const LEMMAS: &str = "lemmas.txt";
+/// What the name of an unfinished file or folder starts with.
+pub(crate) const DRAFT: &str = ".draft-";
 pub(crate) const MAX_PARTS: usize = 10_000;
 /// A target is this many ticks to the point.
 pub(crate) const TICKS: i64 = Target::ONE;
@@ -37,7 +40,13 @@ pub(crate) struct Claim {
     pub(crate) points: Vec<Vec<f64>>,
 }
 
-/// One relaxation, split into parts.
+impl Claim {
+    pub(crate) fn proofs(&self) -> impl Iterator<Item = Proof> + use<> {
+        self.proof.into_iter().chain(self.pending)
+    }
+}
+
+/// One relaxation, and the roots of its tree of parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Proof {
     /// If this is less than the claim's, shrinking carries the proof up.
@@ -48,6 +57,7 @@ pub(crate) struct Proof {
     pub(crate) first: usize,
     /// Grid cells in 1/n.
     pub(crate) cells: usize,
+    /// The number of roots.
     pub(crate) parts: usize,
     /// n·f in ticks when the proof was begun. A part has a lower target if a better set had been found by then.
     pub(crate) target: i64,
@@ -67,51 +77,103 @@ impl Proof {
         certificate.join(format!("proof-{}-{}", self.target, self.first))
     }
 
-    /// Parts count from 0 here, and from 1 in every name and message.
-    pub(crate) fn part_folder(&self, certificate: &Path, part: usize) -> PathBuf {
-        self.folder(certificate).join(format!("part-{}", part + 1))
+    pub(crate) fn part_folder(&self, certificate: &Path, name: &Name) -> PathBuf {
+        self.folder(certificate).join(format!("part-{name}"))
     }
 
-    pub(crate) fn missing_parts(&self, certificate: &Path) -> Vec<usize> {
-        (0..self.parts).filter(|&part| !self.part_folder(certificate, part).is_dir()).collect()
+    /// The file of the variables that have this `key`.
+    pub(crate) fn variables_file(&self, certificate: &Path, key: u64) -> PathBuf {
+        self.folder(certificate).join(format!("variables-{key}.json"))
+    }
+
+    /// The bits of a root, from 0, answer a fixed list of questions, as far as is needed to tell it from the others.
+    pub(crate) fn root_answers(&self, root: usize) -> impl Iterator<Item = Answer> + use<> {
+        let Self { n, dim, first, parts, .. } = *self;
+        let is_asked = move |&bit: &usize| root % (1 << bit) + (1 << bit) < parts && first + bit.div_ceil(2) < n;
+        (0..).take_while(is_asked).map(move |bit| {
+            let mut cut = vec![n; dim];
+            (cut[bit % 2], cut[1 - bit % 2]) = (n - 1 - bit.div_ceil(2), first.max(3 * n / 4));
+            (Question { quantity: Quantity::Step(bit % 2, cut), at_least: 1 }, root >> bit & 1 == 0)
+        })
     }
 }
 
+/// Whether a count or a step is at least so much.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Question {
+    pub(crate) quantity: Quantity,
+    pub(crate) at_least: i64,
+}
+
+pub(crate) type Answer = (Question, bool);
+
+/// A part's root, and the answers that lead from there to it. It is written like `1` or `1-011`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Name {
+    /// From 1.
+    pub(crate) root: usize,
+    /// A digit for each, which is 1 for yes.
+    pub(crate) answers: String,
+}
+
+impl Name {
+    /// The parts that it lies in, from its root down.
+    pub(crate) fn above(&self) -> impl Iterator<Item = Self> {
+        (0..self.answers.len()).map(|depth| Self { root: self.root, answers: self.answers[..depth].into() })
+    }
+}
+
+impl std::fmt::Display for Name {
+    fn fmt(&self, sink: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(sink, "{}{}{}", self.root, if self.answers.is_empty() { "" } else { "-" }, self.answers)
+    }
+}
+
+/// A part's `part.json`. The fields with defaults are those that only one of the two versions has.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Part {
     pub(crate) format_version: u32,
     pub(crate) proof: Proof,
-    /// From 1.
+    /// Its root, from 1.
     pub(crate) part: usize,
+    #[serde(default)]
+    pub(crate) path: Vec<Answer>,
     pub(crate) target: i64,
-    /// The sizes of the formula and the refutation.
-    pub(crate) bytes: [u64; 2],
+    /// What splits it. Without one, it is refuted.
+    #[serde(default)]
+    pub(crate) question: Option<Question>,
+    /// It cites only parts of a lower generation.
+    #[serde(default)]
+    pub(crate) generation: u64,
+    /// About the nanoseconds that it took. Nothing rests on this.
+    #[serde(default)]
+    pub(crate) work: u64,
+    #[serde(default)]
+    pub(crate) variables_key: u64,
+    /// The first clauses of its formula.
+    #[serde(default)]
+    pub(crate) cites: Vec<Citation>,
+    /// The number of last clauses of its formula that state its answers.
+    #[serde(default)]
+    pub(crate) assumed: usize,
+    #[serde(default, skip_serializing)]
     pub(crate) variables: Vec<Variables>,
     pub(crate) conflicts: Vec<Vec<Term>>,
 }
 
-impl Part {
-    /// Reads a part's description, and makes sure that it is the one that belongs in its place.
-    pub(crate) fn read(certificate: &Path, proof: &Proof, part: usize) -> Result<Self, String> {
-        let found: Self = read_json(&proof.part_folder(certificate, part).join(PART))?;
-        let (own, n) = (found.proof, proof.n as f64 * TICKS as f64);
-        if (own.n, own.dim) != (proof.n, proof.dim) {
-            Err(format!("it belongs to another problem, with n = {} in dimension {}", own.n, own.dim))
-        } else if own.target != proof.target || !(1..=proof.target).contains(&found.target) {
-            Err(format!(
-                "it belongs to another target, {} instead of {}",
-                found.target as f64 / n,
-                proof.target as f64 / n
-            ))
-        } else if own != *proof || found.part != part + 1 {
-            Err(format!(
-                "it belongs to another split: it is part {} of {}, from cut {}",
-                found.part, own.parts, own.first
-            ))
-        } else {
-            Ok(found)
-        }
-    }
+/// Some lemmas of another part.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Citation {
+    pub(crate) part: Name,
+    /// Where their lines start, in bytes.
+    pub(crate) offsets: Vec<u64>,
+}
+
+/// A file of variables.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Dictionary<T> {
+    pub(crate) format_version: u32,
+    pub(crate) variables: T,
 }
 
 /// The next `count` variables, which say that `quantity` is at least `from`, `from + 1`, and so on.
@@ -158,8 +220,8 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
     }
     let malformed = |cause| format!("{name} is malformed: {cause}");
     match serde_json::from_slice::<Versioned>(&bytes).map_err(malformed)?.format_version {
-        VERSION => serde_json::from_slice(&bytes).map_err(malformed),
-        other => Err(format!("{name} has format version {other}, and this release reads version {VERSION}")),
+        1..=VERSION => serde_json::from_slice(&bytes).map_err(malformed),
+        other => Err(format!("{name} has format version {other}, and this release reads versions up to {VERSION}")),
     }
 }
 

@@ -2,5 +2,9 @@
 
 pub(crate) mod folder;
 mod format;
+pub(crate) mod locks;
+pub(crate) mod progress;
+pub(crate) mod tree;
+pub(crate) mod upkeep;
 
 pub(crate) use self::format::*;

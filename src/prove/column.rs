@@ -3,6 +3,7 @@
 //! A frontier never rejects a column that some set at the target has, so an
 //! exhausted search is a proof. It shares no reasoning with the clause relaxation.
 
+use super::part::Part;
 use super::{Refuter, Verdict};
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
@@ -61,8 +62,8 @@ impl ColumnSearch {
 }
 
 impl Refuter for ColumnSearch {
-    fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
-        let n = self.n;
+    fn refute(&mut self, part: &Part, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
+        let (n, part) = (self.n, part.index());
         let mut column = match self.position.take() {
             Some((paused, column)) if paused == part => column,
             _ => {

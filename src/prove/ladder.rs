@@ -7,12 +7,13 @@
 use std::sync::Mutex;
 
 use super::Verdict;
+use super::board::Board;
 use super::column::ColumnSearch;
-use super::learning::{Exchange, Learning, Scope};
+use super::learning::Scope;
 use super::model::ModelSearch;
 use super::plan::{Method, Plan};
 use super::recorder::{Recorder, Unfinished};
-use super::track::{Progress, Rung, Task, Track};
+use super::track::{Hand, Progress, Rung, Track};
 use crate::error::Result;
 use crate::incumbent::Incumbent;
 use crate::meter::Stop;
@@ -23,10 +24,12 @@ use crate::threads::lock;
 const CLIMB_SHARE: f64 = 0.15;
 /// Less this much, so that a short proof has the threads to itself.
 const HEAD_START: f64 = 1e9;
+/// The parts that are kept ready for whoever finishes next.
+const SPARE_PARTS: usize = 2;
 
-struct State {
+struct State<'a> {
     /// Indexed by [`Track`].
-    tracks: [Progress; 2],
+    tracks: [Progress<'a>; 2],
     /// The work that the proof should take, once it has been begun.
     expected: f64,
     /// Whether the certificate fails to verify until the proof is done.
@@ -35,9 +38,14 @@ struct State {
     plan: Option<Plan>,
 }
 
-impl State {
+impl State<'_> {
     fn is_proving(&self) -> bool {
         self.tracks[Track::Proof as usize].rung.is_some()
+    }
+
+    fn end(&mut self, track: Track) {
+        self.tracks[track as usize].rung = None;
+        self.is_owed &= track != Track::Proof;
     }
 
     /// The climb has its share of the proof's work up front, so a run that is cut short has still gained.
@@ -54,9 +62,7 @@ pub(crate) struct Ladder<'a> {
     threads: usize,
     recorder: Option<&'a Recorder>,
     stop: &'a Stop,
-    state: Mutex<State>,
-    /// For each track.
-    pub(super) exchanges: [Exchange; 2],
+    state: Mutex<State<'a>>,
 }
 
 impl<'a> Ladder<'a> {
@@ -69,23 +75,19 @@ impl<'a> Ladder<'a> {
         stop: &'a Stop,
     ) -> Self {
         let state = Mutex::new(State { tracks: Default::default(), expected: 0.0, is_owed: false, plan });
-        Self { incumbent, tolerance, threads, recorder, stop, state, exchanges: Default::default() }
+        Self { incumbent, tolerance, threads, recorder, stop, state }
     }
 
     /// Checks what the certificate holds, if there is one, and carries on from it.
     pub(crate) fn resume(&self) -> Result<()> {
         let Some(recorder) = self.recorder else { return Ok(()) };
         let state = &mut *lock(&self.state);
-        if let Some(Unfinished { proof, target, parts, is_owed }) =
+        if let Some(Unfinished { tree, is_owed }) =
             recorder.resume(self.incumbent, state.plan.as_ref(), self.top(), self.stop)?
         {
+            let (method, target) = (Method::Learning(Scope::of(&tree.proof)), Target::from_ticks(tree.target));
             let track = if is_owed || target >= self.top() { Track::Proof } else { Track::Climb };
-            state.tracks[track as usize].begin(Some(Rung::new(
-                Method::Learning(Scope::of(&proof)),
-                target,
-                Some(proof),
-                parts,
-            )));
+            state.tracks[track as usize].begin(Some(Rung { method, target, board: recorder.board(tree), work: 0.0 }));
             state.is_owed = is_owed;
         }
         Ok(())
@@ -105,7 +107,7 @@ impl<'a> Ladder<'a> {
         lock(&self.state).is_proving()
     }
 
-    /// Whether this is a shard with none of its parts left to do.
+    /// Whether this is a shard whose proof has no part left.
     pub(crate) fn is_shard_done(&self) -> bool {
         self.recorder.is_some_and(Recorder::is_shard) && !self.is_at_top()
     }
@@ -116,18 +118,37 @@ impl<'a> Ladder<'a> {
         Target::from_scaled((self.incumbent.discrepancy() - self.tolerance / 2.0) * n).max(Target::TRIVIAL)
     }
 
-    /// The task to work on next: the one `held` on the track that is due if its rung still stands, or else a new one.
-    /// `None` while other threads finish the rungs. `horizon` is the work that the caller can still expect to do.
-    pub(super) fn claim(&self, held: [Option<Task>; 2], horizon: f64) -> Option<Task> {
+    /// The track to work on next, whose hand then has a task: the one it held if that rung still stands, or else a new one.
+    /// `None` while others finish the rungs. `horizon` is the work that the caller can still expect to do.
+    pub(super) fn claim(&self, hands: &mut [Hand; 2], horizon: f64) -> Option<Track> {
         let (state, top) = (&mut *lock(&self.state), self.top());
         if state.tracks[Track::Climb as usize].rung.is_none() && !self.recorder.is_some_and(Recorder::is_shard) {
             self.begin_rungs(state, horizon * self.threads as f64);
         }
         let order = if state.is_climb_due() { [Track::Climb, Track::Proof] } else { [Track::Proof, Track::Climb] };
-        order.into_iter().find_map(|track| state.tracks[track as usize].task(track, held[track as usize], top))
+        order.into_iter().find(|&track| {
+            let hand = &mut hands[track as usize];
+            self.keep_failure(state.tracks[track as usize].deal(hand, top));
+            self.conclude(state, track);
+            hand.task.is_some() && state.tracks[track as usize].rung.is_some()
+        })
     }
 
-    fn begin_rungs(&self, state: &mut State, work_left: f64) {
+    /// Only a certificate's folder can fail, which ends the run.
+    fn keep_failure(&self, result: Result<()>) {
+        self.recorder.map(|recorder| recorder.store().keep_failure(result));
+    }
+
+    /// Whether a worker has no part of the rung on `track`, or would find none when it is done.
+    pub(super) fn is_short_of_parts(&self, track: Track) -> bool {
+        let workers = self.threads * self.recorder.map_or(1, Recorder::shards);
+        lock(&self.state).tracks[track as usize].rung.as_mut().is_some_and(|rung| {
+            self.keep_failure(rung.board.refresh());
+            rung.board.unfinished() < workers + SPARE_PARTS
+        })
+    }
+
+    fn begin_rungs(&self, state: &mut State<'a>, work_left: f64) {
         let Some(plan) = &state.plan else { return };
         let (scaled_proven, top) = (self.incumbent.lower_bound() * self.incumbent.problem().n() as f64, self.top());
         if !state.is_proving()
@@ -144,48 +165,53 @@ impl<'a> Ladder<'a> {
         }
     }
 
-    fn rung(&self, plan: &Plan, target: Target, track: Track, beside: bool) -> Option<Rung> {
+    fn rung(&self, plan: &Plan, target: Target, track: Track, beside: bool) -> Option<Rung<'a>> {
         let method = plan.method(target.scaled(), track == Track::Proof);
-        let (proof, parts) = match (method, self.recorder) {
+        let board = match (method, self.recorder) {
             (Method::Learning(scope), Some(recorder)) => {
-                let parts = plan.parts(target.scaled(), self.threads);
-                let proof = recorder.begin(self.incumbent, scope, target, (parts, beside), self.stop)?;
-                (Some(proof), proof.parts)
+                recorder.board(recorder.begin(self.incumbent, scope, target, beside, self.stop)?)
             }
-            (Method::Learning(scope), None) => (None, Learning::parts(scope)),
-            (Method::Column, _) => (None, ColumnSearch::parts(self.incumbent.problem().n())),
-            (Method::Model(..), _) => (None, ModelSearch::PARTS),
+            (Method::Learning(_), None) => Board::of_roots(1),
+            (Method::Column, _) => Board::of_roots(ColumnSearch::parts(self.incumbent.problem().n())),
+            (Method::Model(..), _) => Board::of_roots(ModelSearch::PARTS),
         };
-        Some(Rung::new(method, target, proof, (0..parts).collect()))
+        Some(Rung { method, target, board, work: 0.0 })
     }
 
-    pub(super) fn report(&self, task: Task, verdict: Verdict, work: u64) {
-        let State { tracks, plan, is_owed, .. } = &mut *lock(&self.state);
-        let Some((rung, plan)) = tracks[task.track as usize].charge(task, work as f64).zip(plan.as_mut()) else {
+    /// Takes the `verdict` on the task in `hand`, which keeps it only if it is paused.
+    pub(super) fn report(&self, track: Track, hand: &mut Hand, verdict: Verdict, work: u64) {
+        let state = &mut *lock(&self.state);
+        let Some(goal) = hand.task.as_ref().map(|task| task.goal) else { return };
+        let task = hand.task.take_if(|_| verdict != Verdict::Paused);
+        let Some((rung, plan)) = state.tracks[track as usize].charge(goal, work as f64).zip(state.plan.as_mut()) else {
             return;
         };
-        let (scaled, is_proof) = (rung.target.scaled(), task.track == Track::Proof);
-        match verdict {
-            Verdict::Paused if is_proof || !plan.is_overdue(scaled, rung.work) => return,
-            Verdict::Paused => plan.overdue(),
-            // These two say nothing about a target that has been lowered since, so the part is tried again.
-            Verdict::TooLoose | Verdict::Failed if task.target != rung.target => return rung.free.push(task.part),
-            Verdict::TooLoose => plan.too_loose(scaled, rung.method, is_proof),
-            Verdict::Failed => plan.failed(scaled),
-            Verdict::Refuted => {
-                rung.open -= 1;
-                if rung.open > 0 {
-                    return;
-                }
-                match self.recorder.zip(rung.proof) {
-                    Some((recorder, proof)) => recorder.finish(self.incumbent, proof, self.stop),
-                    None => self.incumbent.raise_lower_bound(rung.target.discrepancy(self.incumbent.problem().n())),
-                }
-                plan.refuted(scaled, rung.work);
+        let (scaled, is_proof) = (rung.target.scaled(), track == Track::Proof);
+        match (verdict, task) {
+            (_, None) if is_proof || !plan.is_overdue(scaled, rung.work) => return,
+            (_, None) => plan.overdue(),
+            // These two say nothing about a target that has been lowered since, and then the part is tried again.
+            (Verdict::TooLoose, _) if goal.target == rung.target => plan.too_loose(scaled, rung.method, is_proof),
+            (Verdict::Failed, _) if goal.target == rung.target => plan.failed(scaled),
+            (verdict, Some(task)) => {
+                self.keep_failure(rung.board.give_back(task.part, verdict));
+                return self.conclude(state, track);
             }
         }
-        tracks[task.track as usize].rung = None;
-        *is_owed &= !is_proof;
+        state.end(track);
+    }
+
+    /// Makes a bound of the rung on `track`, if it has no part left.
+    fn conclude(&self, state: &mut State<'a>, track: Track) {
+        let Some(rung) = state.tracks[track as usize].rung.as_ref().filter(|rung| rung.board.unfinished() == 0) else {
+            return;
+        };
+        match self.recorder.zip(rung.board.tree()) {
+            Some((recorder, tree)) => recorder.finish(self.incumbent, tree, rung.work, self.stop),
+            None => self.incumbent.raise_lower_bound(rung.target.discrepancy(self.incumbent.problem().n())),
+        }
+        state.plan.iter_mut().for_each(|plan| plan.refuted(rung.target.scaled(), rung.work));
+        state.end(track);
     }
 }
 
@@ -199,22 +225,23 @@ mod tests {
     /// The verdicts are made up: only the order of the tasks is tested.
     #[test]
     fn the_bound_keeps_rising_beside_a_proof_that_never_ends() {
-        let (problem, stop) = (problem(40, 2, Measure::Star), Stop::default());
+        let (problem, stop) = (problem(50, 2, Measure::Star), Stop::default());
         let incumbent = crate::testing::incumbent_at(crate::best(&problem).unwrap().points(), Measure::Star);
         let plan = Plan::new(&problem, Engine::Auto, Model::default());
         let ladder = Ladder::new(&incumbent, plan, 1e-6, 1, None, &stop);
-        let (mut held, mut turns, mut bounds) = ([None; 2], [0; 2], Vec::new());
+        let (mut hands, mut turns, mut bounds) = (<[Hand; 2]>::default(), [0; 2], Vec::new());
         for turn in 0..20_000 {
-            let task = ladder.claim(held, 1e13).unwrap();
-            turns[task.track as usize] += 1;
+            let track = ladder.claim(&mut hands, 1e13).unwrap();
+            let hand = &mut hands[track as usize];
+            turns[track as usize] += 1;
             // A rung takes three times the work of one that is 0.016 lower.
-            let part_turns = 3_f64.powf((task.target.scaled() - 1.24) / 0.016).ceil() as usize;
-            let is_done = task.track == Track::Climb && turns[0] % part_turns == 0;
-            held[task.track as usize] = (!is_done).then_some(task);
-            ladder.report(task, if is_done { Verdict::Refuted } else { Verdict::Paused }, 100_000_000);
-            bounds.extend([2_000, 19_999].contains(&turn).then(|| 40.0 * incumbent.lower_bound()));
+            let rung_turns =
+                3_f64.powf((hand.task.as_ref().unwrap().goal.target.scaled() - 1.22) / 0.016).ceil() as usize;
+            let is_done = track == Track::Climb && turns[0] % rung_turns == 0;
+            ladder.report(track, hand, if is_done { Verdict::Refuted } else { Verdict::Paused }, 100_000_000);
+            bounds.extend([2_000, 19_999].contains(&turn).then(|| 50.0 * incumbent.lower_bound()));
         }
         assert!(ladder.is_at_top() && turns[1] > 5 * turns[0], "{turns:?}");
-        assert!(1.24 < bounds[0] && bounds[0] < bounds[1] && bounds[1] < 1.3043, "{bounds:?}");
+        assert!(1.24 < bounds[0] && bounds[0] < bounds[1] && bounds[1] < 1.3333, "{bounds:?}");
     }
 }

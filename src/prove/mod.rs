@@ -1,16 +1,18 @@
 //! Lower bounds and proofs.
 //!
-//! An engine refutes a target one numbered part at a time. The ladder chooses the
+//! An engine refutes a target one part at a time, and may split a part in two. The ladder chooses the
 //! targets, hands out the parts, and raises the lower bound when all are refuted.
 
 mod audit;
 mod best_lattice;
+mod board;
 mod closed_form;
 mod column;
 mod kept;
 mod ladder;
 mod learning;
 mod model;
+mod part;
 mod peeling;
 mod plan;
 mod prover;
@@ -20,15 +22,19 @@ mod tests;
 mod track;
 mod work;
 
+use std::sync::Arc;
+
 pub use self::best_lattice::{Lattice, best_lattice};
 use self::closed_form::known_lower_bound;
 pub(crate) use self::closed_form::{bound_without_search, certified_bound};
 pub(crate) use self::kept::bound_from_kept;
 pub(crate) use self::ladder::Ladder;
 pub use self::model::{Formulation, Model};
+use self::part::{Lesson, Part};
 pub(crate) use self::plan::Plan;
 pub(crate) use self::prover::Prover;
 pub(crate) use self::recorder::Recorder;
+use crate::certificate::Question;
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
 use crate::names::named;
@@ -43,7 +49,7 @@ pub enum Engine {
     /// Whichever is faster for the size.
     #[default]
     Auto,
-    /// Branch with CaDiCaL, bound by placement, and learn a clause from each failure.
+    /// Branch on counts, bound by placement, and learn a clause from each failure.
     Learning,
     /// Depth-first search over columns, in two dimensions.
     Column,
@@ -56,10 +62,16 @@ pub enum Engine {
 named!(Engine, "engine", Auto, Learning, Column, Model, None);
 
 /// How a turn on one part ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq)]
 enum Verdict {
     /// No set in this part reaches the target.
     Refuted,
+    /// The two answers to this question take its place.
+    Split(Question, Arc<Lesson>),
+    /// It is refuted or split, and the certificate has that.
+    Stored,
+    /// Likewise, but another worker stored it first.
+    Overtaken,
     /// The turn ran out, or the incumbent fell below the target.
     Paused,
     /// The relaxation covers too little of the cube to refute the target.
@@ -80,5 +92,10 @@ impl Verdict {
 /// An engine, set up for one target.
 trait Refuter {
     /// Carries on with `part`, or starts it. Any set found on the way is offered to `incumbent`.
-    fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict;
+    fn refute(&mut self, part: &Part, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict;
+
+    /// Ends its work on `part`, which is paused, by splitting it. An engine that cannot leaves it paused.
+    fn split(&mut self, _part: &Part, _meter: &mut Meter<'_>) -> Verdict {
+        Verdict::Paused
+    }
 }

@@ -108,11 +108,6 @@ impl Plan {
         if self.last.is_none() { 1.0 } else { 0.0 }
     }
 
-    /// The parts of a certified rung: enough to keep the threads busy, and to lose little work when a run is killed.
-    pub(super) fn parts(&self, scaled_target: f64, threads: usize) -> usize {
-        (threads << work::halvings(self.dim, scaled_target)).min(crate::certificate::MAX_PARTS)
-    }
-
     /// Whether a rung that has had `work` so far was set too high, so that a lower one should replace it.
     pub(super) fn is_overdue(&self, scaled_target: f64, work: f64) -> bool {
         self.last.is_some_and(|(last, last_work)| {

@@ -4,65 +4,118 @@ use super::column::ColumnSearch;
 use super::ladder::Ladder;
 use super::learning::{Certified, Learning};
 use super::plan::Method;
-use super::track::Task;
+use super::track::{Goal, Hand};
 use super::{Refuter, Verdict};
+use crate::certificate::tree::MAX_DEPTH;
 use crate::incumbent::Incumbent;
-use crate::meter::{Meter, Stop};
+use crate::meter::Meter;
 use crate::place::Bounder;
 
 /// The least that making an engine costs.
 const SETUP_WORK: usize = 100_000;
+/// An engine looks up from its part after this much work, to see whether the target has fallen or it should split.
+const SLICE: u64 = 2_000_000;
+/// A part is split for a worker that needs one once it has had this much work, or this share of its engine's if that is more.
+const LEAST_PART: (u64, f64) = (4_000_000, 0.02);
+/// After this much it is split in any case. That bounds the work that is lost with a run, and the memory to check a part.
+const MOST_PART: u64 = 2_000_000_000;
 
-pub(crate) struct Prover<'a> {
-    ladder: &'a Ladder<'a>,
-    incumbent: &'a Incumbent,
-    bounder: Bounder,
-    /// For each track: the task that was paused.
-    tasks: [Option<Task>; 2],
-    /// For each track, with the task it was made for. It is kept from part to part, so that what it has learned carries over.
-    engines: [Option<(Task, Box<dyn Refuter + 'a>)>; 2],
+/// An engine is kept from part to part, so that what it has learned carries over.
+struct Engine<'a> {
+    goal: Goal,
+    /// `None` if it could not be made.
+    refuter: Option<Box<dyn Refuter + 'a>>,
+    /// Its work in all, before the part in hand, and when it last asked whether to split.
+    work: u64,
+    before_part: u64,
+    asked: u64,
 }
 
-impl<'a> Prover<'a> {
-    pub(crate) fn new(ladder: &'a Ladder<'a>, incumbent: &'a Incumbent, bounder: Bounder) -> Self {
-        Self { ladder, incumbent, bounder, tasks: [None; 2], engines: [None, None] }
+pub(crate) struct Prover<'a, 'run> {
+    ladder: &'a Ladder<'run>,
+    incumbent: &'a Incumbent,
+    bounder: Bounder,
+    /// For each track.
+    hands: [Hand; 2],
+    engines: [Option<Engine<'a>>; 2],
+}
+
+impl<'a, 'run> Prover<'a, 'run> {
+    pub(crate) fn new(ladder: &'a Ladder<'run>, incumbent: &'a Incumbent, bounder: Bounder) -> Self {
+        Self { ladder, incumbent, bounder, hands: Default::default(), engines: [None, None] }
     }
 
     /// Works until the turn ends or no part is free.
-    pub(crate) fn advance(&mut self, meter: &mut Meter<'a>) {
+    pub(crate) fn advance(&mut self, meter: &mut Meter<'_>) {
         while meter.running()
-            && let Some(task) = self.ladder.claim(self.tasks, meter.horizon())
+            && let Some(track) = self.ladder.claim(&mut self.hands, meter.horizon())
+            && let Some(task) = &self.hands[track as usize].task
         {
-            let (before, track) = (meter.spent(), task.track as usize);
-            // A recorded part must stand alone.
-            let key = |task: &Task| (task.method, task.target, task.proof.map(|proof| (proof, task.part)));
-            let kept = self.engines[track].take().filter(|(made_for, _)| key(made_for) == key(&task));
-            if kept.is_none() {
-                meter.spend(SETUP_WORK);
+            let (goal, before) = (task.goal, meter.spent());
+            let kept = self.engines[track as usize].take().filter(|engine| engine.goal == goal);
+            let mut engine = kept.unwrap_or_else(|| Engine {
+                goal,
+                refuter: self.refuter(goal, meter),
+                work: 0,
+                before_part: 0,
+                asked: 0,
+            });
+            let mut slice = Meter::new(meter.stop(), meter.remaining().clamp(1, SLICE));
+            let mut verdict = engine
+                .refuter
+                .as_mut()
+                .map_or(Verdict::Failed, |refuter| refuter.refute(&task.part, self.incumbent, &mut slice));
+            engine.work += slice.spent();
+            if verdict == Verdict::Paused
+                && task.part.node.path.len() < MAX_DEPTH
+                && engine.is_split_due(|| self.ladder.is_short_of_parts(track))
+                && let Some(refuter) = &mut engine.refuter
+            {
+                verdict = refuter.split(&task.part, &mut slice);
             }
-            let made = kept.unwrap_or_else(|| (task, self.new_engine(task, meter.stop())));
-            let (_, engine) = self.engines[track].insert(made);
-            let verdict = engine.refute(task.part, self.incumbent, meter);
-            self.ladder.report(task, verdict, meter.spent() - before);
-            self.tasks[track] = (verdict == Verdict::Paused).then_some(task);
-            if verdict == Verdict::Failed {
+            meter.spend(slice.spent() as usize);
+            if verdict != Verdict::Paused {
+                (engine.before_part, engine.asked) = (engine.work, engine.work);
+            }
+            let has_failed = verdict == Verdict::Failed;
+            // Later parts could not cite what an unfinished one has learned.
+            self.engines[track as usize] =
+                (!matches!(verdict, Verdict::Overtaken | Verdict::Failed | Verdict::TooLoose)).then_some(engine);
+            self.ladder.report(track, &mut self.hands[track as usize], verdict, meter.spent() - before);
+            if has_failed {
                 return;
             }
         }
     }
 
-    fn new_engine(&self, task: Task, stop: &'a Stop) -> Box<dyn Refuter + 'a> {
-        let (Task { target, part, .. }, Self { incumbent, bounder, .. }) = (task, self);
-        match (task.method, self.ladder.recorder().zip(task.proof)) {
-            (_, Some((recorder, proof))) => {
-                Box::new(Certified::new(&recorder.audit, (proof, part), target, *bounder, incumbent, stop))
+    fn refuter(
+        &self,
+        Goal { method, target, proof, .. }: Goal,
+        meter: &mut Meter<'_>,
+    ) -> Option<Box<dyn Refuter + 'a>> {
+        let (problem, recorded) = (self.incumbent.problem(), self.ladder.recorder().zip(proof));
+        meter.spend(SETUP_WORK);
+        Some(match method {
+            Method::Learning(scope) => {
+                let learning = Learning::new(scope, target, self.bounder, recorded.is_some(), meter)?;
+                match recorded {
+                    Some((recorder, proof)) => Box::new(Certified::new(&recorder.audit, proof, learning)?),
+                    None => Box::new(learning),
+                }
             }
-            (Method::Learning(scope), None) => Box::new(
-                Learning::new(scope, target, *bounder, incumbent, stop)
-                    .sharing(&self.ladder.exchanges[task.track as usize]),
-            ),
-            (Method::Column, None) => Box::new(ColumnSearch::new(incumbent.problem().n(), target, *bounder)),
-            (Method::Model(model, family), None) => Box::new(model.search(incumbent.problem(), family, target)),
+            Method::Column => Box::new(ColumnSearch::new(problem.n(), target, self.bounder)),
+            Method::Model(model, family) => Box::new(model.search(problem, family, target)),
+        })
+    }
+}
+
+impl Engine<'_> {
+    fn is_split_due(&mut self, is_wanted: impl FnOnce() -> bool) -> bool {
+        let least = ((self.work as f64 * LEAST_PART.1) as u64).clamp(LEAST_PART.0, MOST_PART / 8);
+        if self.work - self.asked < least {
+            return false;
         }
+        self.asked = self.work;
+        self.work - self.before_part >= MOST_PART || is_wanted()
     }
 }

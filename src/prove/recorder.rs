@@ -2,18 +2,22 @@
 //!
 //! A lone run claims only what it has finished, and notes the rung it is on as pending. Shards
 //! share one rung, the proof of optimality, and name it from the start without its bound: the claim
-//! then fails to verify, with the missing parts named, until every shard is done.
+//! then fails to verify, with the missing parts named, until its tree is complete.
 
 use std::path::Path;
 use std::sync::Mutex;
 use std::time::Duration;
 
 use super::audit::Audit;
+use super::board::Board;
 use super::closed_form::certified_bound;
 use super::learning::Scope;
 use super::plan::{Method, Plan};
+use crate::certificate::Proof;
 use crate::certificate::folder::Store;
-use crate::certificate::{Claim, Proof};
+use crate::certificate::locks::{Lock, forget_dead_workers};
+use crate::certificate::tree::Tree;
+use crate::certificate::upkeep::{pruned_tree, sweep};
 use crate::error::{Error, Result};
 use crate::incumbent::{Candidate, Incumbent};
 use crate::meter::{Meter, Stop};
@@ -21,42 +25,40 @@ use crate::problem::Problem;
 use crate::problem::target::Target;
 use crate::threads::lock;
 
-/// What is left to do of a stored proof.
+/// A shard checks the others' parts if they took no more than this much work, plus this share of its own.
+/// If every shard checked a long proof, that would cost more than the proof.
+const WORTH_CHECKING: (f64, f64) = (2e8, 0.5);
+
+/// A stored proof that has open parts.
 pub(super) struct Unfinished {
-    pub(super) proof: Proof,
-    pub(super) target: Target,
-    pub(super) parts: Vec<usize>,
+    pub(super) tree: Tree,
     /// Whether the claim fails to verify until they are done.
     pub(super) is_owed: bool,
 }
 
 pub(crate) struct Recorder {
     pub(super) audit: Audit,
-    /// The parts of each new proof, if the caller chose.
-    parts: Option<usize>,
-    /// This shard's index from 0, and the number of shards.
-    shard: Option<(usize, usize)>,
-    /// The rungs that were begun beside a pending proof, and that the claim does not name yet.
-    unnamed: Mutex<Vec<Proof>>,
-    /// Every rung that this run has begun.
-    begun: Mutex<Vec<Proof>>,
+    /// The roots of each new proof.
+    roots: usize,
+    /// The number of shards, if this is one.
+    shards: Option<usize>,
+    /// Every rung that this run has begun, and whether that was beside a pending one, so that the claim does not name it.
+    begun: Mutex<Vec<(Proof, bool)>>,
+    _alive: Option<Lock>,
 }
 
 impl Recorder {
     pub(crate) fn open(
         folder: &Path,
         problem: &Problem,
-        parts: Option<usize>,
-        shard: Option<(usize, usize)>,
+        roots: Option<usize>,
+        shards: Option<usize>,
         patience: Duration,
     ) -> Result<Self> {
-        Ok(Self {
-            audit: Audit::new(Store::open(folder, problem, patience)?),
-            parts,
-            shard,
-            unnamed: Mutex::default(),
-            begun: Mutex::default(),
-        })
+        let store = Store::open(folder, problem, patience)?;
+        // Where locks fail, the first change of the claim says so.
+        let alive = Lock::worker(folder).ok().flatten();
+        Ok(Self { audit: Audit::new(store), roots: roots.unwrap_or(1), shards, begun: Mutex::default(), _alive: alive })
     }
 
     pub(crate) fn store(&self) -> &Store {
@@ -64,23 +66,36 @@ impl Recorder {
     }
 
     pub(super) fn is_shard(&self) -> bool {
-        self.shard.is_some()
+        self.shards.is_some()
+    }
+
+    pub(super) fn shards(&self) -> usize {
+        self.shards.unwrap_or(1)
+    }
+
+    pub(super) fn board(&self, tree: Tree) -> Board<'_> {
+        Board::Folder { store: self.store(), tree, taken: Vec::new(), is_shared: self.is_shard() }
     }
 
     /// Writes the run's last set into the claim if it is better than the witness there, and removes what was left unfinished.
     pub(crate) fn close(&self, best: &Candidate, stop: &Stop) {
-        let folder = |proof: &Proof| proof.folder(self.store().folder());
-        self.store().keep_failure(self.store().update(best.witness(), stop, |claim| {
-            let named: Vec<_> = claim.proof.iter().chain(&claim.pending).map(folder).collect();
-            for left in lock(&self.begun).iter().map(folder).filter(|left| !named.contains(left)) {
-                // What cannot be removed only takes up room.
-                let _ = std::fs::remove_dir_all(left);
-            }
-        }));
+        let store = self.store();
+        store.keep_failure(
+            store.update(best.witness(), stop, |claim| {
+                store.discard(lock(&self.begun).iter().map(|rung| rung.0), claim)
+            }),
+        );
     }
 
-    /// Takes over the bound that the certificate has finished. Gives its unfinished proof, with
-    /// the target and the parts that this run is to do. The first shard starts that proof at `top`.
+    /// The tree of `proof`, whose folder is made if it is new.
+    fn tree(&self, proof: Proof) -> Result<Tree> {
+        let store = self.store();
+        std::fs::create_dir_all(proof.folder(store.folder())).map_err(|cause| store.io(cause))?;
+        pruned_tree(store.folder(), proof).map_err(|damage| store.damage(&proof, damage))
+    }
+
+    /// Takes over the bound that the certificate has finished, and gives its unfinished proof.
+    /// The first shard starts that proof at `top`.
     pub(super) fn resume(
         &self,
         incumbent: &Incumbent,
@@ -91,36 +106,36 @@ impl Recorder {
         self.audit.check_claim(stop)?;
         let n = incumbent.problem().n();
         let (mut goal, peeled) = (None, certified_bound(incumbent.problem()));
-        if let (Some((_, shards)), Some(Method::Learning(scope))) =
-            (self.shard, plan.map(|plan| plan.method(top.scaled(), true)))
+        if let Some(Method::Learning(scope)) =
+            plan.filter(|_| self.is_shard()).map(|plan| plan.method(top.scaled(), true))
         {
             if scope.side() <= n || scope.dim() < incumbent.problem().dim() {
                 return Err(Error::TooLarge(format!(
                     "shards prove optimality, and n = {n} is past the limit for that"
                 )));
             }
-            goal = Some(scope.proof(top, self.parts.unwrap_or(shards)));
+            goal = Some(scope.proof(top, self.roots));
         }
-        let mut proofs = [None; 2];
+        let (mut proofs, mut claimed) = (Vec::new(), None);
         self.store().update(incumbent.best().witness(), stop, |claim| {
-            let has_goal = |claim: &Claim| {
-                [claim.proof, claim.pending].into_iter().flatten().any(|proof| proof.target >= top.ticks())
-            };
-            if goal.is_some() && !has_goal(claim) {
+            if goal.is_some() && claim.proofs().all(|proof| proof.target < top.ticks()) {
                 (claim.proof, claim.pending, claim.lower_bound) = (goal, None, peeled);
             }
             claim.lower_bound = claim.lower_bound.max(peeled);
-            proofs = [claim.proof, claim.pending];
+            (proofs, claimed) = (claim.proofs().collect(), claim.proof);
         })?;
-        for proof in proofs.into_iter().flatten() {
-            let (mut missing, lowest) = self.audit.survey(&proof, stop)?;
-            if missing.is_empty() {
-                self.finish(incumbent, proof, stop);
+        for proof in proofs {
+            let tree = self.tree(proof)?;
+            if tree.open.is_empty() {
+                self.audit.check(&tree, stop)?;
+                self.finish(incumbent, &tree, f64::INFINITY, stop);
                 continue;
             }
-            missing.retain(|part| self.shard.is_none_or(|(index, shards)| part % shards == index));
-            let is_owed = self.is_shard() || proofs[0] == Some(proof);
-            return Ok((!missing.is_empty()).then_some(Unfinished { proof, target: lowest, parts: missing, is_owed }));
+            // Damage is better found before more is built on it, but a shard leaves that to `verify`.
+            if !self.is_shard() {
+                self.audit.check(&tree, stop)?;
+            }
+            return Ok(Some(Unfinished { tree, is_owed: self.is_shard() || claimed == Some(proof) }));
         }
         Ok(None)
     }
@@ -131,47 +146,48 @@ impl Recorder {
         incumbent: &Incumbent,
         scope: Scope,
         target: Target,
-        (usual_parts, beside): (usize, bool),
+        beside: bool,
         stop: &Stop,
-    ) -> Option<Proof> {
-        let proof = scope.proof(target, self.parts.unwrap_or(usual_parts));
-        lock(&self.begun).push(proof);
-        if beside {
-            // A killed run may have left parts of another split here.
-            let _ = std::fs::remove_dir_all(proof.folder(self.store().folder()));
-            lock(&self.unnamed).push(proof);
-            return Some(proof);
-        }
-        self.store()
-            .keep_failure(self.store().update(incumbent.best().witness(), stop, |claim| claim.pending = Some(proof)))
-            .map(|()| proof)
+    ) -> Option<Tree> {
+        let (store, proof) = (self.store(), scope.proof(target, self.roots));
+        lock(&self.begun).push((proof, beside));
+        let noted = store.update(incumbent.best().witness(), stop, |claim| {
+            // A killed run may have left parts of another relaxation there.
+            store.discard([proof].into_iter(), claim);
+            claim.pending = if beside { claim.pending } else { Some(proof) };
+        });
+        store.keep_failure(noted.and_then(|()| self.tree(proof)))
     }
 
-    /// Claims the bound of `proof` and raises the incumbent's, if the folder holds all its parts.
-    pub(super) fn finish(&self, incumbent: &Incumbent, proof: Proof, stop: &Stop) {
+    /// Makes the complete `tree` the claim's proof. If its parts are checked too, that raises the bounds of the claim and of the
+    /// incumbent. `work` is what this run has done of it.
+    pub(super) fn finish(&self, incumbent: &Incumbent, tree: &Tree, work: f64, stop: &Stop) {
+        let (store, proof) = (self.store(), tree.proof);
         let finish = || {
-            // Taking the lock first shows the parts of every shard that has finished before this one.
-            self.store().update(incumbent.best().witness(), stop, |_| {})?;
-            let (missing, lowest) = self.audit.survey(&proof, stop)?;
-            let bound = lowest.discrepancy(incumbent.problem().n());
-            let is_unnamed = lock(&self.unnamed).contains(&proof);
-            self.store().update(incumbent.best().witness(), stop, |claim| {
-                let is_named = claim.proof == Some(proof) || claim.pending == Some(proof);
-                if missing.is_empty() && (is_named || (is_unnamed && bound > claim.lower_bound)) {
-                    (claim.proof, claim.lower_bound) = (Some(proof), bound.max(certified_bound(incumbent.problem())));
-                    lock(&self.unnamed).retain(|other| *other != proof);
+            let unchecked: f64 = self.audit.unchecked(tree).into_iter().map(|name| tree.stored[name].work as f64).sum();
+            let is_skipped = self.is_shard() && unchecked > WORTH_CHECKING.0 + WORTH_CHECKING.1 * work;
+            let is_checked = !is_skipped && self.audit.check(tree, stop)?;
+            let bound = Target::from_ticks(tree.target).discrepancy(incumbent.problem().n());
+            let is_beside = lock(&self.begun).contains(&(proof, true));
+            store.update(incumbent.best().witness(), stop, |claim| {
+                let is_ours = is_beside || claim.proofs().any(|named| named == proof);
+                if (is_checked || is_skipped) && is_ours && (bound > claim.lower_bound || !is_beside) {
+                    let claimed = if is_checked { bound } else { bound.min(claim.lower_bound) };
+                    (claim.proof, claim.lower_bound) = (Some(proof), claimed.max(certified_bound(incumbent.problem())));
                     claim.pending.take_if(|pending| *pending == proof);
                 }
             })?;
-            if missing.is_empty() {
-                // Another shard may have lowered the target by finding a better set.
-                if let Some(points) = self.store().witness()? {
-                    incumbent.offer(points, &mut Meter::new(&Stop::default(), 0));
-                }
+            sweep(&proof.folder(store.folder()));
+            forget_dead_workers(store.folder());
+            // Another shard may have lowered the target by finding a better set.
+            if let Some(points) = store.witness()? {
+                incumbent.offer(points, &mut Meter::new(&Stop::default(), 0));
+            }
+            if is_checked {
                 incumbent.raise_lower_bound(bound);
             }
             Ok(())
         };
-        self.store().keep_failure(finish());
+        store.keep_failure(finish());
     }
 }

@@ -24,13 +24,11 @@ fn search(setup: Setup, n: usize, dim: usize, discrepancy: f64) -> Option<f64> {
     let scope = Scope::new(n, dim, n + 1, 12);
     let (parts, mut engine): (_, Box<dyn Refuter>) = match setup {
         Setup::Column => (ColumnSearch::parts(n), Box::new(ColumnSearch::new(n, target, Bounder::Auto))),
-        Setup::Learning(bounder) => {
-            (Learning::parts(scope), Box::new(Learning::new(scope, target, bounder, &incumbent, meter.stop())))
-        }
+        Setup::Learning(bounder) => (1, Box::new(Learning::new(scope, target, bounder, false, &mut meter).unwrap())),
     };
     let verdict = (0..parts)
-        .map(|part| engine.refute(part, &incumbent, &mut meter))
-        .find(|&verdict| verdict != Verdict::Refuted)?;
+        .map(|part| engine.refute(&Part::root(part), &incumbent, &mut meter))
+        .find(|verdict| *verdict != Verdict::Refuted)?;
     assert_eq!(verdict, Verdict::Paused);
     Some(brute_force(&incumbent.best().points))
 }
@@ -79,8 +77,9 @@ fn a_stopped_engine_refutes_nothing() {
     let incumbent = worst_incumbent(12, 2, Measure::Star);
     stop.raise();
     let target = Target::from_scaled(1.1);
-    let mut learning = Learning::new(Scope::new(12, 2, 13, 12), target, Bounder::Auto, &incumbent, &stop);
+    let mut learning =
+        Learning::new(Scope::new(12, 2, 13, 12), target, Bounder::Auto, false, &mut unlimited()).unwrap();
     let mut column = ColumnSearch::new(12, target, Bounder::Auto);
-    assert_eq!(learning.refute(0, &incumbent, &mut Meter::new(&stop, u64::MAX)), Verdict::Paused);
-    assert_eq!(column.refute(0, &incumbent, &mut Meter::new(&stop, u64::MAX)), Verdict::Paused);
+    assert_eq!(learning.refute(&Part::root(0), &incumbent, &mut Meter::new(&stop, u64::MAX)), Verdict::Paused);
+    assert_eq!(column.refute(&Part::root(0), &incumbent, &mut Meter::new(&stop, u64::MAX)), Verdict::Paused);
 }

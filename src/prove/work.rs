@@ -8,19 +8,20 @@ use crate::problem::Family;
 /// Each rung should cost about this many times the last: then the bound rises steadily, for a third of the time.
 pub(super) const COST_RATIO: f64 = 3.0;
 /// The work of the proof at which the learning engine overtakes the column engine.
-pub(super) const COLUMN_WORK: f64 = 1.3e9;
+pub(super) const COLUMN_WORK: f64 = 1.5e7;
 /// Past this much work for the whole proof, fewer axes or only the star boxes give more, sooner.
 pub(super) const WORTH_TRYING: f64 = 3.1e11;
-/// Cuts times cells at most, which keeps a solver under about 300 MB.
-const MAX_SIZE: f64 = 200_000.0;
+/// The most cut positions on an axis, and cuts in all, which keep a solver under about 300 MB.
+const MAX_SIDE: usize = 100;
+const MAX_CUTS: f64 = 14_000.0;
 
 /// The work of finding and proving the optimum of `n` points.
 pub(super) fn proof_work(family: Family, dim: usize, n: usize) -> f64 {
     // The n whose proof takes one second of one core, and the factor for each further point.
     let (one_second, growth): (f64, f64) = match (family, dim) {
-        (Family::Star, ..=2) => (23.7, 1.35),
-        (Family::Star, 3) => (7.2, 2.81),
-        (Family::Star, 4) => (4.0, 10.58),
+        (Family::Star, ..=2) => (35.0, 1.25),
+        (Family::Star, 3) => (8.6, 2.81),
+        (Family::Star, 4) => (4.7, 10.58),
         // These two are not fitted: they reach four and three points.
         (Family::Star, 5..=6) => (7.0 - dim as f64, 10.58),
         (Family::Corner, 2) => (12.8, 1.30),
@@ -40,20 +41,15 @@ pub(super) fn leap_ratio(is_planar: bool) -> f64 {
 /// The rise in the scaled target that multiplies a rung's work by [`COST_RATIO`], at most.
 pub(super) fn usual_step(family: Family, dim: usize, scaled_target: f64) -> f64 {
     match (family, dim) {
-        (Family::Star, 2) => (0.3 * (1.32 - scaled_target)).max(0.016),
-        (Family::Star, 3) => (0.45 * (1.68 - scaled_target)).clamp(0.04, 0.16),
+        (Family::Star, 2) => (0.2 * (1.4 - scaled_target)).max(0.014),
+        (Family::Star, 3) => (0.4 * (1.72 - scaled_target)).clamp(0.035, 0.16),
         (Family::Corner, _) => 0.08,
         (Family::Star | Family::Extreme | Family::Periodic, _) => 0.16,
     }
 }
 
-/// How many times a certified rung is halved, so that little is lost when a run is killed.
-pub(super) fn halvings(dim: usize, scaled_target: f64) -> u32 {
-    (if dim == 2 { (scaled_target - 1.26) / 0.016 } else { (scaled_target - 1.55) / 0.03 }).clamp(0.0, 4.0) as u32
-}
-
 /// The cut positions on each axis and the grid cells with which a target is refuted fastest.
-/// Both grow with the target, and the side also with each `widening` of a corner that was too small.
+/// The side grows with the target, and with each `widening` of a corner that was too small.
 pub(super) fn relaxation(
     family: Family,
     (n, dim): (usize, usize),
@@ -62,27 +58,25 @@ pub(super) fn relaxation(
     is_top: bool,
 ) -> (usize, usize) {
     let (side, cells) = match (family, dim) {
-        (Family::Corner, _) => return (n + 1, 24),
-        (Family::Extreme | Family::Periodic, _) => return (n + 1, 8),
+        (Family::Corner | Family::Extreme | Family::Periodic, _) => return (n + 1, 4),
         (Family::Star, 2) => {
-            let points = (3.0 + 4.0 * (30.0 * (scaled_target - 1.275)).exp()) * 1.3_f64.powi(widening);
-            ((points * n as f64).sqrt(), (32.0 + 150.0 * (scaled_target - 1.275)).clamp(8.0, 40.0))
+            let side = 21.0 * (10.0 * (scaled_target - 1.27)).exp() * (n as f64 / 100.0).powf(0.15);
+            (side.max(12.0) * 1.15_f64.powi(widening), 16)
         }
         (Family::Star, _) => {
-            let (rise, finest) = (scaled_target - 1.32, if dim == 3 { 20.0 } else { 8.0 });
-            let side = (1.7 * (2.5 * rise).exp() * (n as f64).powf(0.27)).max(4.0) + f64::from(widening);
-            (side, if is_top { finest } else { (6.0 * (2.8 * rise).exp()).clamp(5.0, finest) })
+            let side = 8.0 * (4.0 * (scaled_target - 1.6)).exp() * (n as f64 / 40.0).powf(0.1);
+            (side.max(4.0) + f64::from(widening), if dim == 3 { 128 } else { 64 })
         }
     };
     let side = side.min(n as f64) as usize + 1;
     let side = if is_top || 5 * side > 4 * n { n + 1 } else { side };
-    (side.min(((MAX_SIZE / cells).powf(1.0 / dim as f64) as usize).max(2)), cells as usize)
+    (side.min(MAX_SIDE).min((MAX_CUTS.powf(1.0 / dim as f64) as usize).max(2)), cells)
 }
 
 /// No run has refuted a higher scaled target from these boxes.
 pub(super) fn reach(family: Family, dim: usize) -> f64 {
     match (family, dim) {
-        (Family::Star, 2) => 1.36,
+        (Family::Star, 2) => 1.42,
         (Family::Star, 3) => 1.85,
         (Family::Star | Family::Corner | Family::Extreme | Family::Periodic, _) => f64::INFINITY,
     }
@@ -93,8 +87,8 @@ pub(super) fn reach(family: Family, dim: usize) -> f64 {
 /// It is well above the fewest that could do: those leave so little room that the search has to go deep.
 pub(super) fn cheapest_size(dim: usize, scaled_target: f64, widening: i32) -> Option<usize> {
     let size = match dim {
-        2 => 44.0 * (10.0 * (scaled_target - 1.25)).exp().max(0.4),
-        3 => 30.0 * (2.5 * (scaled_target - 1.6)).exp().max(0.5),
+        2 => 80.0 * (14.0 * (scaled_target - 1.27)).exp().max(0.4),
+        3 => 50.0 * (4.0 * (scaled_target - 1.6)).exp().max(0.4),
         _ => return None,
     };
     Some((size * 1.1_f64.powi(widening)) as usize)

@@ -51,7 +51,9 @@ pub fn solve_with(
     settings.check(problem)?;
     check_highs()?;
     let problem = &problem.clone().within(settings.tolerance);
-    let open = |folder| Recorder::open(folder, problem, settings.parts, settings.shard, settings.limit.duration());
+    let open = |folder| {
+        Recorder::open(folder, problem, settings.parts, settings.shard.map(|shard| shard.1), settings.limit.duration())
+    };
     let recorder = settings.certificate.as_deref().map(open).transpose()?;
     let mut starts = Vec::from_iter(settings.start.clone());
     starts.extend(recorder.as_ref().map_or(Ok(None), |recorder| recorder.store().witness())?);

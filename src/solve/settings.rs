@@ -145,12 +145,13 @@ impl Settings {
         Self { certificate: Some(folder.into()), ..self }
     }
 
-    /// The number of independent parts of each new proof in a certificate. Default: by its size, or one for each shard.
+    /// The number of parts that each new proof in a certificate starts from. Any that runs long is split further. Default: 1.
     pub fn parts(self, parts: usize) -> Self {
         Self { parts: Some(parts), ..self }
     }
 
-    /// Does only every `count`th part of the certificate's proof of optimality, from part `index`, which counts from 1.
+    /// Makes this run number `index`, from 1, of `count` that share the certificate's proof of optimality.
+    /// It takes any part that no other is on, and ends when none is left.
     pub fn shard(self, index: usize, count: usize) -> Self {
         Self { shard: Some((index.wrapping_sub(1), count)), ..self }
     }

@@ -18,8 +18,9 @@ use crate::threads::lock;
 const TURN_SHARE: f64 = 0.03;
 /// The shortest and the longest turn.
 const TURNS: (f64, f64) = (1e6, 2e9);
-/// A thread with nothing to do looks again after this many nanoseconds at most.
-const LONGEST_NAP: f64 = 2e6;
+/// A thread with nothing to do looks again after this share of the time that it has waited, within these limits.
+const NAP_SHARE: f64 = 0.25;
+const NAPS: (f64, f64) = (1e6, 1e9);
 /// A member whose share is below this part of all members' gets no turn.
 const LEAST_SHARE: f64 = 1e-4;
 
@@ -56,7 +57,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
     let mut jobs: Vec<Job> = members.chain(has_prover.then_some(None)).map(new_job).collect();
     // The incumbent's value, and when it was first seen.
     let mut last_best = (f64::INFINITY, 0.0);
-    let mut current = None;
+    let (mut current, mut waited) = (None, 0.0);
     let _stop = StopOnExit(run.stop);
 
     while !run.stop.is_raised() && !run.is_optimal() && !run.ladder.is_shard_done() {
@@ -99,12 +100,15 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
                 }
             }
         }
-        // A prover with no free part is charged for its turn all the same, so that every budget runs out.
-        if meter.spent() == 0 && settings.members.is_empty() {
-            std::thread::sleep(Duration::from_nanos(turn.min(LONGEST_NAP) as u64));
-            run.work.fetch_add(turn as u64, Relaxed);
+        // A prover with no free part is charged for its nap, so that every budget runs out.
+        if meter.spent() == 0 && job.member.is_none() && (settings.members.is_empty() || settings.shard.is_some()) {
+            let nap = (waited * NAP_SHARE).clamp(NAPS.0, NAPS.1);
+            run.stop.sleep(Duration::from_nanos(nap as u64));
+            run.work.fetch_add(nap as u64, Relaxed);
+            waited += nap;
             continue;
         }
+        waited = 0.0;
         let cost = match settings.limit {
             Limit::Time(_) => began.elapsed().as_nanos() as f64,
             Limit::Work(_) => meter.spent() as f64,

@@ -1,19 +1,19 @@
-//! What is true of every set in a part that reaches its target, stated from the definitions.
+//! What is true of every set that reaches a target, stated from the definitions.
 //!
-//! Each quantity has a range, and facts relate a few quantities. To justify a clause, suppose
-//! all its literals false. That narrows some ranges, and then some fact must be impossible.
+//! Each quantity has a range, and facts relate a few quantities.
 
 use std::collections::HashMap;
 
-use super::weights;
-use crate::certificate::{Part, Proof, Quantity, TICKS};
+use crate::certificate::{Proof, Quantity, TICKS, Variables};
 
 const MAX_VARIABLES: usize = 1 << 24;
 
 /// A quantity's index.
-type Id = usize;
+pub(super) type Id = usize;
 
-enum Fact {
+pub(super) type Range = (i64, i64);
+
+pub(super) enum Fact {
     /// `Σ coefficient · quantity ≤ bound`.
     Linear(Vec<(i64, Id)>, i64),
     /// The first cell is that of the product of the other two.
@@ -25,30 +25,33 @@ enum Fact {
 }
 
 pub(super) struct Facts {
-    proof: Proof,
-    target: i64,
+    pub(super) proof: Proof,
+    pub(super) target: i64,
     /// Cells in the unit interval.
     grid: i64,
-    ids: HashMap<Quantity, Id>,
-    ranges: Vec<(i64, i64)>,
-    facts: Vec<Fact>,
+    pub(super) ids: HashMap<Quantity, Id>,
+    /// The cut of each quantity that is a count.
+    pub(super) cuts: Vec<Option<Vec<usize>>>,
+    pub(super) ranges: Vec<Range>,
+    pub(super) facts: Vec<Fact>,
     /// The facts that name each quantity.
-    mentions: Vec<Vec<usize>>,
+    pub(super) mentions: Vec<Vec<usize>>,
     /// Variable v + 1 says that this quantity is at least this value.
-    meanings: Vec<(Id, i64)>,
+    pub(super) meanings: Vec<(Id, i64)>,
     /// Whether the facts are impossible as they stand, so that any clause follows.
-    is_empty: bool,
+    pub(super) is_empty: bool,
 }
 
 impl Facts {
-    /// The part's proof must be within the verifier's limits.
-    pub(super) fn new(part: &Part) -> Result<Self, String> {
-        let Proof { n, dim, first, cells, .. } = part.proof;
+    /// The proof must be within the verifier's limits.
+    pub(super) fn new(proof: Proof, target: i64, variables: &[Variables]) -> Result<Self, String> {
+        let Proof { n, dim, first, cells, .. } = proof;
         let mut this = Self {
-            proof: part.proof,
-            target: part.target,
+            proof,
+            target,
             grid: (n * cells) as i64,
             ids: HashMap::new(),
+            cuts: Vec::new(),
             ranges: Vec::new(),
             facts: Vec::new(),
             mentions: Vec::new(),
@@ -63,9 +66,7 @@ impl Facts {
             (0..dim).filter(|&axis| cut[axis] < n).for_each(|axis| this.add_step(axis, &cut));
         }
         this.add_sorted_axes();
-        this.add_split(part.part - 1);
-        this.add_conflicts(part)?;
-        for block in &part.variables {
+        for block in variables {
             let id = *this
                 .ids
                 .get(&block.quantity)
@@ -75,41 +76,19 @@ impl Facts {
             }
             this.meanings.extend((0..block.count as i64).map(|at| (id, block.from + at)));
         }
-        this.is_empty =
-            this.ranges.iter().any(|range| range.0 > range.1) || this.facts.iter().any(|fact| this.is_impossible(fact));
+        this.is_empty = this.ranges.iter().any(|range| range.0 > range.1)
+            || this.facts.iter().any(|fact| this.is_impossible(fact, &this.ranges));
         Ok(this)
     }
 
-    pub(super) fn variables(&self) -> usize {
-        self.meanings.len()
-    }
-
-    /// Whether `clause`, whose variables all exist, follows from one fact.
-    pub(super) fn justify(&mut self, clause: &[i32]) -> bool {
-        let mut before = Vec::with_capacity(clause.len());
-        for &literal in clause {
-            let (id, value) = self.meanings[literal.unsigned_abs() as usize - 1];
-            let (low, high) = self.ranges[id];
-            before.push((id, (low, high)));
-            self.ranges[id] = if literal > 0 { (low, high.min(value - 1)) } else { (low.max(value), high) };
-        }
-        before.sort_by_key(|&(id, _)| self.mentions[id].len());
-        let is_justified = self.is_empty
-            || before.iter().any(|&(id, _)| self.ranges[id].0 > self.ranges[id].1)
-            || before.iter().flat_map(|&(id, _)| &self.mentions[id]).any(|&fact| self.is_impossible(&self.facts[fact]));
-        // The sort is stable, so each quantity's first range is put back last.
-        before.into_iter().rev().for_each(|(id, range)| self.ranges[id] = range);
-        is_justified
-    }
-
-    fn is_impossible(&self, fact: &Fact) -> bool {
-        let (low, high) = (|id: Id| self.ranges[id].0, |id: Id| self.ranges[id].1);
+    pub(super) fn is_impossible(&self, fact: &Fact, ranges: &[Range]) -> bool {
+        let (low, high) = (|id: Id| ranges[id].0, |id: Id| ranges[id].1);
         match *fact {
             Fact::Linear(ref terms, bound) => {
                 terms.iter().map(|&(factor, id)| (factor * low(id)).min(factor * high(id))).sum::<i64>() > bound
             }
             Fact::Product([product, a, b]) => {
-                let (least, most) = self.product_range(a, b);
+                let (least, most) = self.product_range(ranges[a], ranges[b]);
                 high(product) < least || low(product) > most
             }
             Fact::Within(closed, [count, a, b]) => {
@@ -118,7 +97,7 @@ impl Facts {
                 let limit =
                     |count: i64, target: i64| i128::from(count * TICKS + target) * i128::from(self.grid * self.grid);
                 if closed {
-                    volume(self.end(a) * self.end(b)) < limit(low(count), -self.target)
+                    volume(self.end(ranges[a]) * self.end(ranges[b])) < limit(low(count), -self.target)
                 } else {
                     volume(low(a) * low(b)) > limit(high(count), self.target)
                 }
@@ -130,16 +109,13 @@ impl Facts {
     }
 
     /// A value is below the end of its highest cell, unless it is 1.
-    fn end(&self, cell: Id) -> i64 {
-        (self.ranges[cell].1 + 1).min(self.grid)
+    fn end(&self, cells: Range) -> i64 {
+        (cells.1 + 1).min(self.grid)
     }
 
-    fn product_range(&self, a: Id, b: Id) -> (i64, i64) {
-        let may_be_one = self.ranges[a].1 == self.grid && self.ranges[b].1 == self.grid;
-        (
-            self.ranges[a].0 * self.ranges[b].0 / self.grid,
-            (self.end(a) * self.end(b) - i64::from(!may_be_one)) / self.grid,
-        )
+    fn product_range(&self, a: Range, b: Range) -> Range {
+        let may_be_one = a.1 == self.grid && b.1 == self.grid;
+        (a.0 * b.0 / self.grid, (self.end(a) * self.end(b) - i64::from(!may_be_one)) / self.grid)
     }
 
     fn add(&mut self, fact: Fact) {
@@ -185,13 +161,14 @@ impl Facts {
                 [ref leading @ .., last] => {
                     let (a, b) = (self.id(Quantity::Cell(leading.to_vec())), self.id(Quantity::Cell(vec![last])));
                     factors = Some((a, b));
-                    self.product_range(a, b)
+                    self.product_range(self.ranges[a], self.ranges[b])
                 }
             },
         };
         let id = self.ranges.len();
         self.ranges.push(range);
         self.mentions.push(Vec::new());
+        self.cuts.push(if let Quantity::Count(cut) = &quantity { Some(cut.clone()) } else { None });
         self.ids.insert(quantity, id);
         if let Some((a, b)) = factors {
             self.add(Fact::Product([id, a, b]));
@@ -211,7 +188,7 @@ impl Facts {
             let (mut low, mut high) = self.ranges[count];
             while low <= high {
                 self.ranges[count] = if closed { (high, high) } else { (low, low) };
-                if !self.is_impossible(&fact) {
+                if !self.is_impossible(&fact, &self.ranges) {
                     break;
                 }
                 (low, high) = if closed { (low, high - 1) } else { (low + 1, high) };
@@ -264,34 +241,5 @@ impl Facts {
                 self.add(Fact::Linear(terms, 0));
             }
         }
-    }
-
-    /// The bits of a part answer a fixed list of questions, as far as is needed to tell it from the other parts.
-    fn add_split(&mut self, part: usize) {
-        let Proof { n, first, parts, .. } = self.proof;
-        for bit in (0_usize..).take_while(|&bit| part % (1 << bit) + (1 << bit) < parts && first + bit.div_ceil(2) < n)
-        {
-            let is_low = self.pair(bit % 2, n - 1 - bit.div_ceil(2), 1 - bit % 2, first.max(3 * n / 4));
-            let (sign, most) = if part >> bit & 1 == 1 { (1, 0) } else { (-1, -1) };
-            self.add(Fact::Linear(vec![(sign, is_low)], most));
-        }
-    }
-
-    fn add_conflicts(&mut self, part: &Part) -> Result<(), String> {
-        for (number, terms) in (1..).zip(&part.conflicts) {
-            let count = |term: &crate::certificate::Term| {
-                let id = self.ids.get(&Quantity::Count(term.cut.clone())).filter(|_| term.count <= self.proof.n)?;
-                Some((term.closed, *id, term.count as i64))
-            };
-            let counts = terms
-                .iter()
-                .map(count)
-                .collect::<Option<_>>()
-                .filter(|_| weights::holds(terms, self.proof.n, self.target));
-            self.add(Fact::Conflict(
-                counts.ok_or_else(|| format!("the weights of conflict {number} do not rule out the target"))?,
-            ));
-        }
-        Ok(())
     }
 }

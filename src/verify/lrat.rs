@@ -4,7 +4,8 @@
 //! another until one is false. That is all the engine writes, so no other rule is accepted.
 
 use std::collections::HashMap;
-use std::io::{BufRead, BufReader, Read};
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Seek};
 
 use crate::meter::Stop;
 
@@ -16,6 +17,8 @@ const CLAUSE_OVERHEAD: usize = 16;
 
 pub(super) struct Checker {
     clauses: HashMap<i64, Box<[i32]>, rustc_hash::FxBuildHasher>,
+    /// The clauses that only the empty clause may use, with their numbers.
+    withheld: Vec<(i64, Box<[i32]>)>,
     stored: usize,
     /// By variable: the literal that is supposed true, or 0.
     supposed: Vec<i32>,
@@ -23,36 +26,43 @@ pub(super) struct Checker {
 }
 
 impl Checker {
-    /// Reads a formula, one clause a line, each of which `is_justified` must accept.
+    /// Reads a formula, one clause a line. `justify` is given each clause with the number of those that come after it,
+    /// and must accept it. It says whether the clause holds for this part alone, which keeps it from all but the empty clause.
     pub(super) fn read(
         source: impl Read,
         variables: usize,
-        mut is_justified: impl FnMut(&[i32]) -> bool,
+        mut justify: impl FnMut(&[i32], i64) -> Result<bool, String>,
     ) -> Result<Self, String> {
+        let supposed = vec![0; variables + 1];
         let mut checker =
-            Self { clauses: HashMap::default(), stored: 0, supposed: vec![0; variables + 1], trail: Vec::new() };
-        let mut announced = None;
+            Self { clauses: HashMap::default(), withheld: Vec::new(), stored: 0, supposed, trail: Vec::new() };
+        let (mut announced, mut count) = (None, 0);
         for_each_line(source, |line, numbers| {
-            if announced.is_none() {
+            let Some(announced) = announced else {
                 let header = line.strip_prefix(b"p cnf").ok_or("the header is missing")?;
                 announced = parse(header, numbers)?.get(1).copied();
                 return Ok(false);
-            }
+            };
             let (clause, rest) = checker.clause(parse(line, numbers)?)?;
-            if !rest.is_empty() || !is_justified(&clause) {
-                return Err("the clause does not follow from the definitions".into());
+            count += 1;
+            if !rest.is_empty() {
+                return Err("the line has more than a clause".into());
+            } else if justify(&clause, announced - count)? {
+                checker.reserve(&clause)?;
+                checker.withheld.push((count, clause));
+                return Ok(false);
             }
-            checker.store(checker.clauses.len() as i64 + 1, clause).map(|()| false)
+            checker.store(count, clause).map(|()| false)
         })?;
-        if announced != Some(checker.clauses.len() as i64) {
+        if announced != Some(count) {
             return Err("the number of clauses is not the one in the header".into());
         }
         Ok(checker)
     }
 
-    /// Succeeds once the empty clause has been derived.
-    pub(super) fn replay(&mut self, source: impl Read, stop: &Stop) -> Result<(), String> {
-        let is_refuted = for_each_line(source, |line, numbers| {
+    /// Says whether the empty clause is derived, and stops there.
+    pub(super) fn replay(&mut self, source: impl Read, stop: &Stop) -> Result<bool, String> {
+        for_each_line(source, |line, numbers| {
             if stop.is_raised() {
                 return Err("interrupted".into());
             }
@@ -64,13 +74,22 @@ impl Checker {
             }
             let (&id, rest) = parse(line, numbers)?.split_first().ok_or("the line is empty")?;
             let (clause, hints) = self.clause(rest)?;
-            let follows = self.follows(&clause, hints.strip_suffix(&[0]).ok_or("the line is cut short")?);
+            let withheld = if clause.is_empty() { std::mem::take(&mut self.withheld) } else { Vec::new() };
+            let follows = self.follows(&clause, hints.strip_suffix(&[0]).ok_or("the line is cut short")?, &withheld);
             self.trail.drain(..).for_each(|literal| self.supposed[literal.unsigned_abs() as usize] = 0);
             follows?;
-            let is_empty = clause.is_empty();
-            self.store(id, clause).map(|()| is_empty)
-        })?;
-        if is_refuted { Ok(()) } else { Err("it ends before the empty clause".into()) }
+            if clause.is_empty() { Ok(true) } else { self.store(id, clause).map(|()| false) }
+        })
+    }
+
+    /// Checks that each line of a file of lemmas has a clause that is still alive, by the number in front of it.
+    pub(super) fn check_lemmas(&self, source: impl Read) -> Result<(), String> {
+        let check = |line: &[u8], numbers: &mut Vec<i64>| {
+            let (id, literals) = lemma(line, numbers)?;
+            let is_alive = self.clauses.get(&id).is_some_and(|clause| is_same(clause, literals));
+            if is_alive { Ok(false) } else { Err("the lemma has not been derived".into()) }
+        };
+        for_each_line(source, check).map(drop)
     }
 
     /// The literals up to the first zero, and what follows it.
@@ -82,15 +101,20 @@ impl Checker {
         Ok((numbers[..end].iter().map(|&number| number as i32).collect(), &numbers[end + 1..]))
     }
 
-    fn store(&mut self, id: i64, clause: Box<[i32]>) -> Result<(), String> {
+    fn reserve(&mut self, clause: &[i32]) -> Result<(), String> {
         self.stored += clause.len() + CLAUSE_OVERHEAD;
         if self.stored > MAX_STORED {
             return Err("too many clauses are alive at once: split the proof into more parts".into());
         }
+        Ok(())
+    }
+
+    fn store(&mut self, id: i64, clause: Box<[i32]>) -> Result<(), String> {
+        self.reserve(&clause)?;
         self.clauses.insert(id, clause).map_or(Ok(()), |_| Err(format!("clause {id} exists already")))
     }
 
-    fn follows(&mut self, clause: &[i32], hints: &[i64]) -> Result<(), String> {
+    fn follows(&mut self, clause: &[i32], hints: &[i64], withheld: &[(i64, Box<[i32]>)]) -> Result<(), String> {
         let Self { clauses, supposed, trail, .. } = self;
         let variable = |literal: i32| literal.unsigned_abs() as usize;
         for &literal in clause {
@@ -102,7 +126,8 @@ impl Checker {
             trail.push(literal);
         }
         for hint in hints {
-            let used = clauses.get(hint).ok_or_else(|| format!("there is no clause {hint}"))?;
+            let assumed = || withheld.binary_search_by_key(hint, |clause| clause.0).ok().map(|at| &withheld[at].1);
+            let used = clauses.get(hint).or_else(assumed).ok_or_else(|| format!("there is no clause {hint}"))?;
             let mut not_false = used.iter().copied().filter(|&literal| supposed[variable(literal)] != -literal);
             let Some(unit) = not_false.next() else { return Ok(()) };
             if not_false.any(|literal| literal != unit) {
@@ -113,6 +138,33 @@ impl Checker {
         }
         Err("the hints end without a false clause".into())
     }
+}
+
+/// The number and the literals on a line of lemmas. Between them is its glue, which nothing rests on.
+fn lemma<'a>(line: &[u8], numbers: &'a mut Vec<i64>) -> Result<(i64, &'a [i64]), String> {
+    match parse(line, numbers)? {
+        [id, _, literals @ .., 0] => Ok((*id, literals)),
+        _ => Err("the line is cut short".into()),
+    }
+}
+
+fn is_same(clause: &[i32], literals: &[i64]) -> bool {
+    clause.iter().map(|&literal| i64::from(literal)).eq(literals.iter().copied())
+}
+
+/// Whether a line starts at `offset` in a file of lemmas, and has `clause`.
+pub(super) fn has_lemma(source: &mut BufReader<File>, offset: u64, clause: &[i32]) -> Result<bool, String> {
+    let mut read = || {
+        // Reading from the byte before shows whether that ends a line.
+        let ahead = i64::try_from(offset.saturating_sub(1)).unwrap_or(i64::MAX) - source.stream_position()? as i64;
+        source.seek_relative(ahead)?;
+        let (mut before, mut line) = (*b"\n", Vec::new());
+        source.read_exact(&mut before[..usize::from(offset > 0)])?;
+        source.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line)?;
+        std::io::Result::Ok((before == *b"\n").then_some(line))
+    };
+    let Ok(Some(line)) = read() else { return Ok(false) };
+    Ok(is_same(clause, lemma(&line, &mut Vec::new())?.1))
 }
 
 /// Calls `handle` with each line and some scratch space until it returns true, and says whether it did.

@@ -1,11 +1,13 @@
 //! Checks a certificate with no solver, and no code from search, placement, evaluation or the engines.
 //!
-//! The witness gives the upper bound. For the lower bound, every set that reached a part's
-//! target would satisfy that part's formula, and the refutation shows that nothing does.
+//! The witness gives the upper bound. For the lower bound, every set that reached the target would lie in
+//! a leaf of the tree and satisfy that part's formula, and the refutation shows that nothing does.
 
 mod facts;
+mod judge;
 mod lemmas;
 mod lrat;
+mod parts;
 mod regions;
 mod weights;
 mod witness;
@@ -15,11 +17,11 @@ use std::path::Path;
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
-use rayon::prelude::*;
 
-use self::facts::Facts;
 pub(crate) use self::lemmas::check_carry;
-use crate::certificate::{CLAIM, Claim, FORMULA, Part, Proof, REFUTATION, TICKS, open, read_json};
+pub(crate) use self::parts::check_parts;
+use crate::certificate::tree::{Damage, Tree};
+use crate::certificate::{CLAIM, Claim, Proof, TICKS, read_json};
 use crate::error::{Error, Result};
 use crate::meter::Stop;
 use crate::problem::Measure;
@@ -27,6 +29,8 @@ use crate::threads::{thread_pool, watch};
 
 /// The claimed discrepancy was computed in floating point, and may be off by this much.
 const ROUNDING: f64 = 1e-14;
+/// A message names this many missing parts at most.
+const MOST_NAMED: usize = 20;
 
 /// What a certificate has been checked to prove.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,7 +47,8 @@ pub struct Verified {
     pub lower_bound: f64,
     /// The number of parts that were checked.
     pub parts: usize,
-    /// The parts, counted from 1, that an unfinished proof of a higher bound still lacks.
+    /// The first parts, counted from 1, of an unfinished proof of a higher bound that are not refuted yet.
+    /// [`proof_progress`](crate::proof_progress) says more.
     pub pending_parts: Vec<usize>,
 }
 
@@ -114,48 +119,37 @@ pub(crate) fn check_bound(claim: &Claim, target: i64) -> std::result::Result<f64
 fn check(certificate: &Path, stop: &Stop) -> std::result::Result<Verified, String> {
     let claim: Claim = read_json(&certificate.join(CLAIM))?;
     let (n, dim, discrepancy) = (claim.n, claim.dim, check_witness(&claim, stop)?.unwrap_or(f64::NAN));
-    let target = claim.proof.map_or(Ok(0), |proof| check_proof(certificate, &claim, &proof, stop))?;
+    let (target, parts) = claim.proof.map_or(Ok((0, 0)), |proof| check_proof(certificate, &claim, proof, stop))?;
     let lower_bound = check_bound(&claim, target)?;
     let pending = claim.pending.filter(|pending| pending.fits(n, dim));
-    let pending_parts =
-        pending.iter().flat_map(|pending| pending.missing_parts(certificate)).map(|part| part + 1).collect();
-    let parts = claim.proof.map_or(0, |proof| proof.parts);
+    let mut pending_parts = pending.map_or(Vec::new(), |pending| match Tree::read(certificate, pending) {
+        Ok(tree) => tree.missing().iter().map(|name| name.root).collect(),
+        Err((damaged, _)) => vec![damaged.root],
+    });
+    pending_parts.dedup();
     Ok(Verified { n, dim, discrepancy, lower_bound, parts, pending_parts })
 }
 
-/// The lowest target of any part, which all parts together refute.
-fn check_proof(certificate: &Path, claim: &Claim, proof: &Proof, stop: &Stop) -> std::result::Result<i64, String> {
-    let &Proof { n, dim, parts, target, .. } = proof;
+/// The target that the proof refutes, and the number of its parts.
+fn check_proof(
+    certificate: &Path,
+    claim: &Claim,
+    proof: Proof,
+    stop: &Stop,
+) -> std::result::Result<(i64, usize), String> {
+    let Proof { n, dim, .. } = proof;
     if !proof.fits(claim.n, claim.dim) {
         return Err(format!("the proof, for n = {n} in dimension {dim}, is for another problem or past the limits"));
     }
-    check_carry(proof, claim.n)?;
-    let missing: Vec<String> = proof.missing_parts(certificate).iter().map(|part| (part + 1).to_string()).collect();
+    check_carry(&proof, claim.n)?;
+    let described = |(name, reason): Damage| format!("part {name}: {reason}");
+    let tree = Tree::read(certificate, proof).map_err(described)?;
+    let (missing, parts) = (tree.missing(), tree.stored.len());
     if !missing.is_empty() {
-        return Err(format!("{} of {parts} parts are missing: {}", missing.len(), missing.join(", ")));
+        let mut names: Vec<_> = missing.iter().take(MOST_NAMED).map(ToString::to_string).collect();
+        names.extend((missing.len() > MOST_NAMED).then(|| "and more".into()));
+        return Err(format!("{} of {} parts are missing: {}", missing.len(), parts + missing.len(), names.join(", ")));
     }
-    let checked =
-        |part| check_part(certificate, proof, part, stop).map_err(|reason| format!("part {}: {reason}", part + 1));
-    let targets: Vec<_> = (0..parts).into_par_iter().with_max_len(1).map(checked).collect();
-    targets.into_iter().try_fold(target, |lowest, target| Ok(lowest.min(target?)))
-}
-
-/// The target that a part refutes.
-pub(crate) fn check_part(
-    certificate: &Path,
-    proof: &Proof,
-    index: usize,
-    stop: &Stop,
-) -> std::result::Result<i64, String> {
-    if stop.is_raised() {
-        return Err("interrupted".into());
-    }
-    let part = Part::read(certificate, proof, index)?;
-    let mut facts = Facts::new(&part)?;
-    let folder = proof.part_folder(certificate, index);
-    let mut checker =
-        lrat::Checker::read(open(&folder.join(FORMULA))?, facts.variables(), |clause| facts.justify(clause))
-            .map_err(|reason| format!("{FORMULA}: {reason}"))?;
-    checker.replay(open(&folder.join(REFUTATION))?, stop).map_err(|reason| format!("{REFUTATION}: {reason}"))?;
-    Ok(part.target)
+    check_parts(certificate, &tree, &tree.stored.keys().collect::<Vec<_>>(), stop).map_err(described)?;
+    Ok((tree.target, parts))
 }

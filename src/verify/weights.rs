@@ -4,9 +4,7 @@
 //! ones, each to its weight, bounds a product of powers of coordinates from below. With each axis
 //! sorted between f and 1, that product is largest when some lowest ranks are f and the rest are 1.
 
-use std::collections::BTreeMap;
-
-use crate::certificate::{TICKS, Term};
+use crate::certificate::TICKS;
 
 /// `mantissa · 2^exponent`, with the top bit of the mantissa set, so that the derived order is that of the values.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -39,13 +37,14 @@ impl Wide {
     }
 }
 
+/// A term says whether its box is closed, and gives its cut, count and weight.
 /// Every cut must lie in `0..=n`, every count in `0..=n`, and `target` must be positive.
-pub(super) fn holds(terms: &[Term], n: usize, target: i64) -> bool {
+pub(super) fn holds<'a>(terms: impl Iterator<Item = (bool, &'a [usize], usize, u32)>, n: usize, target: i64) -> bool {
     let whole = n as i64 * TICKS;
     // The claim is `needed > allowed`, with all denominators moved across.
     let (mut needed, mut allowed) = (Wide::new(1, 0, false), Wide::new(1, 0, true));
-    let mut exponents = BTreeMap::<usize, BTreeMap<usize, i64>>::new();
-    for &Term { closed, ref cut, count, weight } in terms {
+    let mut exponents = Vec::with_capacity(32);
+    for (closed, cut, count, weight) in terms {
         let limit = count as i64 * TICKS + if closed { -target } else { target };
         if limit <= 0 || (closed && cut.contains(&0)) {
             return false;
@@ -55,13 +54,14 @@ pub(super) fn holds(terms: &[Term], n: usize, target: i64) -> bool {
         allowed = allowed.times_power(above, weight.into(), true);
         for (axis, &end) in cut.iter().enumerate().filter(|&(_, &end)| closed || end < n) {
             let (rank, power) = if closed { (end - 1, i64::from(weight)) } else { (end, -i64::from(weight)) };
-            *exponents.entry(axis).or_default().entry(rank).or_default() += power;
+            exponents.push((axis, rank, power));
         }
     }
-    for axis in exponents.values() {
+    exponents.sort_unstable();
+    for axis in exponents.chunk_by(|a, b| a.0 == b.0) {
         let (mut sum, mut least) = (0, 0);
-        for power in axis.values() {
-            sum += power;
+        for rank in axis.chunk_by(|a, b| a.1 == b.1) {
+            sum += rank.iter().map(|exponent| exponent.2).sum::<i64>();
             least = sum.min(least);
         }
         needed = needed.times_power(target, least.unsigned_abs(), false);

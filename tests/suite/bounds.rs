@@ -54,7 +54,7 @@ fn a_large_problem_takes_its_bound_from_a_small_one() {
     assert!(scaled_bound(&solved) > 1.2);
     assert_eq!(folder.json("verify proof")["lower_bound"], solved["lower_bound"]);
     change_claim(&folder, |claim| {
-        assert!(number(&claim["proof"], "n") < 100.0);
+        assert!(number(&claim["proof"], "n") < 400.0);
         claim["proof"]["target"] = json!(2_i64 << 32);
     });
     folder.refuses("verify proof", "too high for shrinking");

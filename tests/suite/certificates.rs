@@ -1,57 +1,16 @@
 //! A certificate verifies, and stops doing so for the right reason when it is damaged.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::common::{Folder, number};
+use crate::damaged::{Damaged, copy};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::{Value, json};
 
-/// Written by the first release. Every later one must verify the first, and finish the second.
-const RELEASED: [&str; 2] = ["tests/released/proof-v1", "tests/released/unfinished-v1"];
-
-fn copy(from: &Path, to: &Path) {
-    fs::create_dir_all(to).unwrap();
-    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        let (source, destination) = (entry.path(), to.join(entry.file_name()));
-        if source.is_dir() { copy(&source, &destination) } else { _ = fs::copy(source, destination).unwrap() }
-    }
-}
-
-/// A scratch copy of the released proof, which has two parts.
-struct Damaged(Folder);
-
-impl Damaged {
-    fn new() -> Self {
-        let folder = Folder::new();
-        copy(Path::new(RELEASED[0]), &folder.path("proof"));
-        Self(folder)
-    }
-
-    /// `claim.json`, or a file or folder of the proof.
-    fn path(&self, name: &str) -> PathBuf {
-        if name == "claim.json" { self.0.path("proof/claim.json") } else { self.0.proof_folder().join(name) }
-    }
-
-    fn text(self, name: &str, change: impl FnOnce(String) -> String) -> Self {
-        fs::write(self.path(name), change(fs::read_to_string(self.path(name)).unwrap())).unwrap();
-        self
-    }
-
-    fn json(self, name: &str, change: impl FnOnce(&mut Value)) -> Self {
-        self.text(name, |text| {
-            let mut value = serde_json::from_str(&text).unwrap();
-            change(&mut value);
-            value.to_string()
-        })
-    }
-
-    #[track_caller]
-    fn is_rejected(&self, reason: &str) {
-        self.0.refuses("verify proof", reason);
-    }
-}
+/// It has two parts.
+const FIRST_VERSION: &str = "tests/released/proof-v1";
 
 #[test]
 fn optima_and_gaps_are_certified_as_reported() {
@@ -63,7 +22,7 @@ fn optima_and_gaps_are_certified_as_reported() {
         "-n 14 --parts 7 --bounder highs",
         "-n 2 -d 3",
         "-n 6 -d 3",
-        "-n 100 --work 800",
+        "-n 100 --work 400",
         "-n 30 -d 3 --work 800",
     ] {
         let folder = Folder::new();
@@ -94,18 +53,26 @@ fn no_split_loses_the_optimum() {
 
 #[test]
 fn released_certificates_verify_and_resume() {
-    let whole = stardisc::verify(Path::new(RELEASED[0])).unwrap();
-    assert!(whole.parts == 2 && whole.discrepancy - whole.lower_bound < 1e-6);
-    let folder = Folder::new();
-    copy(Path::new(RELEASED[1]), &folder.path("proof"));
-    folder.refuses("verify proof", "1 of 2 parts are missing: 2");
-    assert_eq!(folder.json("solve -n 3 -d 3 --work 200000 --certificate proof")["status"], "optimal");
-    assert!(number(&folder.json("verify proof"), "gap") < 1e-5);
+    for (version, parts, size, missing) in
+        [(1, 2, "-n 3 -d 3", "1 of 2 parts are missing: 2"), (2, 3, "-n 20", "of 3 parts are missing: 1-0")]
+    {
+        let whole = stardisc::verify(Path::new(&format!("tests/released/proof-v{version}"))).unwrap();
+        assert!(whole.parts == parts && whole.discrepancy - whole.lower_bound < 1e-6);
+        for role in ["", "--shard 2/2"] {
+            let unfinished = Damaged::of(&format!("tests/released/unfinished-v{version}"));
+            unfinished.is_rejected(missing);
+            let first = fs::read(unfinished.path("part-1/proof.lrat")).unwrap();
+            let line = format!("solve {size} --work 200000 --certificate proof {role}");
+            assert_eq!(unfinished.0.json(&line)["status"], "optimal");
+            assert!(number(&unfinished.0.json("verify proof"), "gap") < 1e-5);
+            assert_eq!(fs::read(unfinished.path("part-1/proof.lrat")).unwrap(), first);
+        }
+    }
 }
 
 #[test]
 fn a_damaged_claim_is_rejected() {
-    let claim = |change: fn(&mut Value)| Damaged::new().json("claim.json", change);
+    let claim = |change: fn(&mut Value)| Damaged::of(FIRST_VERSION).json("claim.json", change);
     claim(|claim| claim["lower_bound"] = claim["discrepancy"].clone()).is_rejected("is above the proven");
     claim(|claim| claim["proof"] = Value::Null).is_rejected("is above the proven");
     claim(|claim| claim["points"][0][0] = json!(0.9)).is_rejected("the witness has discrepancy");
@@ -117,14 +84,14 @@ fn a_damaged_claim_is_rejected() {
     claim(|claim| claim["proof"]["n"] = json!(10)).is_rejected("for another problem");
     claim(|claim| claim["proof"]["cells"] = json!(1 << 30)).is_rejected("past the limits");
     claim(|claim| claim["proof"]["parts"] = json!(1)).is_rejected("another split");
-    claim(|claim| claim["format_version"] = json!(2)).is_rejected("format version 2");
-    Damaged::new().text("claim.json", |text| text[..100].into()).is_rejected("claim.json is malformed");
-    Damaged::new().text("claim.json", |_| " ".repeat(65 << 20)).is_rejected("past the limit of 64 MiB");
+    claim(|claim| claim["format_version"] = json!(3)).is_rejected("format version 3");
+    Damaged::of(FIRST_VERSION).text("claim.json", |text| text[..100].into()).is_rejected("claim.json is malformed");
+    Damaged::of(FIRST_VERSION).text("claim.json", |_| " ".repeat(65 << 20)).is_rejected("past the limit of 64 MiB");
 }
 
 #[test]
 fn a_damaged_part_is_rejected() {
-    let part = |change: fn(&mut Value)| Damaged::new().json("part-1/part.json", change);
+    let part = |change: fn(&mut Value)| Damaged::of(FIRST_VERSION).json("part-1/part.json", change);
     part(|part| part["conflicts"][0][0]["weight"] = json!(u32::MAX))
         .is_rejected("weights of conflict 1 do not rule out");
     part(|part| part["conflicts"] = json!([])).is_rejected("does not follow from the definitions");
@@ -133,11 +100,11 @@ fn a_damaged_part_is_rejected() {
     part(|part| part["variables"][0]["count"] = json!(1_u64 << 60)).is_rejected("variables are past the limits");
     part(|part| part["variables"] = json!([])).is_rejected("a variable has no meaning");
 
-    let formula = |change: fn(String) -> String| Damaged::new().text("part-1/formula.cnf", change);
+    let formula = |change: fn(String) -> String| Damaged::of(FIRST_VERSION).text("part-1/formula.cnf", change);
     formula(|text| text.replacen('\n', "\n0\n", 1)).is_rejected("line 2: the clause does not follow");
     formula(|text| text.replacen('\n', "\n3 0\n", 1)).is_rejected("line 2: the clause does not follow");
     formula(|text| text.lines().take(5).collect::<Vec<_>>().join("\n")).is_rejected("number of clauses");
-    let refutation = |change: fn(String) -> String| Damaged::new().text("part-1/proof.lrat", change);
+    let refutation = |change: fn(String) -> String| Damaged::of(FIRST_VERSION).text("part-1/proof.lrat", change);
     refutation(|text| text[..text.trim_end().rfind('\n').unwrap()].into()).is_rejected("ends before the empty clause");
     refutation(|text| text[..text.len() - 3].into()).is_rejected("cut short");
     refutation(|_| "999999 0 0\n".into()).is_rejected("without a false clause");
@@ -147,7 +114,7 @@ fn a_damaged_part_is_rejected() {
 
 #[test]
 fn every_part_is_needed_and_none_can_stand_in_for_another() {
-    let damaged = Damaged::new();
+    let damaged = Damaged::of(FIRST_VERSION);
     fs::remove_dir_all(damaged.path("part-2")).unwrap();
     damaged.is_rejected("1 of 2 parts are missing: 2");
     copy(&damaged.path("part-1"), &damaged.path("part-2"));
@@ -164,7 +131,7 @@ fn a_proof_cannot_be_relabelled_with_a_higher_target() {
     // Just past the optimum a clause of the relaxation gives way, and further up a conflict too.
     for (rise, reason) in [(1 << 16, "does not follow from the definitions"), (1 << 29, "do not rule out the target")] {
         let raise = |target: &mut Value| *target = json!(target.as_i64().unwrap() + rise);
-        let mut damaged = Damaged::new().json("claim.json", |claim| raise(&mut claim["proof"]["target"]));
+        let mut damaged = Damaged::of(FIRST_VERSION).json("claim.json", |claim| raise(&mut claim["proof"]["target"]));
         for name in ["part-1/part.json", "part-2/part.json"] {
             damaged = damaged.json(name, |part| {
                 ["/target", "/proof/target"].into_iter().for_each(|at| raise(part.pointer_mut(at).unwrap()))
@@ -179,8 +146,14 @@ fn a_proof_cannot_be_relabelled_with_a_higher_target() {
 
 #[test]
 fn no_changed_number_panics_or_proves_too_much() {
-    let damaged = Damaged::new();
-    let names = prop::sample::select(vec!["claim.json", "part-1/part.json", "part-1/formula.cnf", "part-1/proof.lrat"]);
+    let names = ["claim.json", "part-1/part.json", "part-1/formula.cnf", "part-1/proof.lrat"];
+    change_numbers(&Damaged::of(FIRST_VERSION), names.into(), 10.0 / 81.0);
+    let more = ["part-1/lemmas.txt", "part-1-0/part.json", "part-1-0/formula.cnf", "part-1-0/proof.lrat"];
+    change_numbers(&Damaged::of("tests/released/proof-v2"), [names, more].concat(), 0.0603629);
+}
+
+fn change_numbers(damaged: &Damaged, names: Vec<&'static str>, optimum: f64) {
+    let names = prop::sample::select(names);
     let numbers = prop::sample::select(vec![
         "0",
         "1",
@@ -193,7 +166,7 @@ fn no_changed_number_panics_or_proves_too_much() {
         "18446744073709551615",
     ]);
     let mut runner = TestRunner::new(Config {
-        cases: 600,
+        cases: 400,
         rng_seed: RngSeed::Fixed(3),
         failure_persistence: None,
         ..Config::default()
@@ -215,7 +188,7 @@ fn no_changed_number_panics_or_proves_too_much() {
             .unwrap();
             let verified = stardisc::verify(&damaged.0.path("proof"));
             fs::write(damaged.path(name), &text).unwrap();
-            prop_assert!(!verified.is_ok_and(|verified| verified.lower_bound > 10.0 / 81.0));
+            prop_assert!(!verified.is_ok_and(|verified| verified.lower_bound > optimum));
             Ok(())
         },
     );

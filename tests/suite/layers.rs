@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up. A module may import only from earlier ones.
-const LAYERS: &str = "error names simd lanes status meter threads atomic problem boxes evaluate incumbent place certificate \
+const LAYERS: &str = "error names simd lanes status meter threads atomic clauses problem boxes evaluate incumbent place certificate \
                       verify prove search solve catalogue io plot";
 /// Beside these the verifier may import only what lies below `problem`, which knows nothing of point sets.
 const VERIFIER_MAY_USE: [&str; 3] = ["problem", "certificate", "verify"];

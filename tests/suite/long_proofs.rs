@@ -3,7 +3,13 @@
 use std::fs;
 use std::process::{Command, Stdio};
 
+use rand::{Rng, SeedableRng};
+use serde_json::json;
+
 use crate::common::{Folder, number, wait_until};
+use crate::damaged::Damaged;
+
+const OPTIMUM_37: f64 = 0.0349762;
 
 fn finished_parts(folder: &Folder) -> Vec<std::path::PathBuf> {
     let entries =
@@ -67,13 +73,79 @@ fn shards_from_a_poor_start_report_the_better_set_and_may_run_twice() {
     let shard = |index: usize| {
         folder.json(&format!("solve -n 11 --work 200000 --start poor.txt --certificate proof --shard {index}/3"))
     };
-    assert_eq!(shard(2)["status"], "shard_done");
-    folder.refuses("verify proof", "2 of 3 parts are missing: 1, 3");
-    assert_eq!(
-        [2, 1, 3, 3].map(|index| shard(index)["status"].clone()),
-        ["shard_done", "shard_done", "optimal", "optimal"]
-    );
+    assert!([2, 2, 1, 3].into_iter().all(|index| shard(index)["status"] == "optimal"));
     assert_proven(&folder, 0.1030277);
+}
+
+#[test]
+fn shards_that_are_cut_short_add_up_and_leave_a_long_check_to_verify() {
+    let folder = Folder::new();
+    folder.run("best -n 37 -o start.txt");
+    let shard = |index: usize| {
+        let line = format!(
+            "solve -n 37 --work 150 --threads 1 --start start.txt --certificate proof --shard {}/40 --members",
+            index % 40 + 1
+        );
+        folder.json(&line)
+    };
+    assert_eq!(shard(0)["status"], "work_limit");
+    folder.refuses("verify proof", "parts are missing: 1-");
+    let early = folder.json("progress proof");
+    let last = (1..40).map(|turn| shard(3 * turn)).find(|report| report["status"] != "work_limit").unwrap();
+    assert!(last["status"] == "shard_done" && number(&last, "gap") > 0.1, "{last}");
+    assert_proven(&folder, OPTIMUM_37);
+    let done = folder.json("progress proof");
+    assert!(number(&early, "parts_open") > 0.0 && number(&early, "work_done") < number(&done, "work_done"));
+    assert_eq!(
+        [&done["parts_open"], &done["workers"], &done["estimated_work_left"]],
+        [&json!(0), &json!(0), &json!(0.0)]
+    );
+    assert_eq!(done["parts_done"], folder.json("verify proof")["parts"]);
+    assert_eq!(folder.json("solve -n 37 --work 200000 --certificate proof --shard 1/40")["status"], "optimal");
+}
+
+#[test]
+fn a_worker_waits_for_a_part_that_is_held_and_takes_it_over_when_it_is_let_go() {
+    let unfinished = Damaged::of("tests/released/unfinished-v2");
+    let (folder, lock) = (&unfinished.0, fs::File::create(unfinished.path(".part-1-0")).unwrap());
+    lock.lock().unwrap();
+    let line = "solve -n 20 --certificate proof --shard 1/2 --json";
+    assert!(folder.run(&format!("{line} --work 100")).0.contains("work_limit"));
+    let waiting = folder.command(&format!("{line} --time 4min")).stdout(Stdio::piped()).spawn().unwrap();
+    wait_until(|| folder.json("progress proof")["workers"] == 1);
+    assert!(folder.run("progress proof").0.contains("1 open, 1 of those running"));
+    drop(lock);
+    assert!(String::from_utf8(waiting.wait_with_output().unwrap().stdout).unwrap().contains("optimal"));
+    assert_proven(folder, 0.0603629);
+}
+
+#[test]
+fn workers_killed_at_random_leave_a_certificate_that_verifies() {
+    let (folder, mut rng) = (Folder::new(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(16));
+    folder.run("best -n 37 -o start.txt");
+    let start = |index: usize| {
+        let line = format!(
+            "solve -n 37 --time 4min --threads 1 --start start.txt --certificate proof --shard {}/4",
+            index + 1
+        );
+        folder.command(&line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    };
+    let (mut workers, mut killed) = (Vec::from_iter((0..4).map(start)), 0);
+    for round in 0..15 {
+        let (enough, index) =
+            (finished_parts(&folder).len() + rng.random_range(1..4), rng.random_range(0..workers.len()));
+        wait_until(|| {
+            finished_parts(&folder).len() >= enough
+                || workers.iter_mut().any(|worker| worker.try_wait().unwrap().is_some())
+        });
+        let mut worker = workers.swap_remove(index);
+        worker.kill().unwrap();
+        killed += usize::from(worker.wait().unwrap().code().is_none());
+        // The last three are not replaced, which leaves one.
+        workers.extend((round < 12).then(|| start(index)));
+    }
+    assert!(killed > 0 && workers[0].wait().unwrap().success());
+    assert_proven(&folder, OPTIMUM_37);
 }
 
 #[test]
@@ -92,7 +164,7 @@ fn the_gnu_parallel_recipe_survives_a_killed_worker() {
         case "$*" in *"--shard 3/"*) mkdir killed 2>/dev/null && doomed=yes ;; esac
         [ -z "$doomed" ] && exec "$REAL" "$@"
         "$REAL" "$@" &
-        until ls -l /proc/$!/fd | grep -q deleted || ! kill -0 $!; do :; done
+        until ls -l /proc/$!/fd | grep -q worker- || ! kill -0 $!; do :; done
         kill -KILL $!
         wait $!"#;
     folder.write("worker", worker);

@@ -12,6 +12,7 @@ mod lattice;
 mod model;
 mod output;
 mod plot;
+mod progress;
 mod report;
 mod signals;
 mod solve;
@@ -39,6 +40,7 @@ enum Command {
     Generate(generate::Arguments),
     Plot(plot::Arguments),
     Verify(verify::Arguments),
+    Progress(progress::Arguments),
     Lattice(lattice::Arguments),
     Model(model::Arguments),
     /// Print a completion script for a shell
@@ -49,16 +51,7 @@ enum Command {
     },
 }
 
-/// CaDiCaL reads options and the names of trace files from these variables, and none may change a result.
-fn forget_solver_variables() {
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"CADICAL")) {
-        // SAFETY: no other thread has started yet.
-        unsafe { std::env::remove_var(name) };
-    }
-}
-
 fn main() -> ExitCode {
-    forget_solver_variables();
     let result = match Cli::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Best(arguments) => best::run(&arguments),
@@ -66,6 +59,7 @@ fn main() -> ExitCode {
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Plot(arguments) => plot::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
+        Command::Progress(arguments) => progress::run(&arguments),
         Command::Lattice(arguments) => lattice::run(&arguments),
         Command::Model(arguments) => model::run(&arguments),
         Command::Completions { shell } => {

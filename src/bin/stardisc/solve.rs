@@ -57,10 +57,10 @@ pub(crate) struct Arguments {
     /// Record a checkable proof in this folder, or carry on with the one it holds
     #[arg(long, value_name = "DIR", help_heading = PROOF)]
     certificate: Option<PathBuf>,
-    /// Split each new proof into this many independent parts
+    /// Start each new proof from this many parts. Any part that runs long is split further
     #[arg(long, requires = "certificate", help_heading = PROOF)]
     parts: Option<usize>,
-    /// Do only every Kth part of the proof of optimality, from part I
+    /// Be worker I of K that share the proof of optimality through the certificate's folder
     #[arg(long, value_name = "I/K", requires = "certificate", value_parser = shard, help_heading = PROOF)]
     shard: Option<(usize, usize)>,
     /// The method that proves lower bounds

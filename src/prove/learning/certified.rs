@@ -1,22 +1,31 @@
-//! The learning engine for one part of a certificate, in a solver of its own.
+//! The learning engine, storing each part in a certificate and taking its lemmas from there.
 
 use std::io;
+use std::rc::Rc;
 
-use super::trace::Trace;
+use super::dimacs::Dimacs;
+use super::part_files::{read_lemmas, store_part, store_variables, terms};
+use super::refutation::{Library, Refutation, Stored};
 use super::{Learning, Scope};
-use crate::certificate::Proof;
+use crate::certificate::tree::{Damage, Node, Summary};
+use crate::certificate::{self, Proof, Question, VERSION};
 use crate::incumbent::Incumbent;
-use crate::meter::{Meter, Stop};
-use crate::place::Bounder;
+use crate::meter::Meter;
 use crate::problem::target::Target;
 use crate::prove::audit::Audit;
+use crate::prove::part::Part;
 use crate::prove::{Refuter, Verdict};
 
 pub(in crate::prove) struct Certified<'a> {
     audit: &'a Audit,
     proof: Proof,
-    /// `None` if its record could not be started.
-    learning: Option<Learning<'a>>,
+    learning: Learning,
+    dimacs: Dimacs,
+    variables_key: u64,
+    /// Where the solver's lemmas are stored, but for those of the part in hand.
+    library: Library,
+    /// Of the part in hand.
+    work: u64,
 }
 
 impl Scope {
@@ -29,60 +38,110 @@ impl Scope {
     }
 }
 
-impl<'a> Certified<'a> {
-    pub(in crate::prove) fn new(
-        audit: &'a Audit,
-        (proof, part): (Proof, usize),
-        target: Target,
-        bounder: Bounder,
-        incumbent: &'a Incumbent,
-        stop: &'a Stop,
-    ) -> Self {
-        let learning = audit.store.attempt(tempfile::tempfile_in(audit.store.folder())).map(|spool| {
-            let mut learning = Learning::new(Scope::of(&proof), target, bounder, incumbent, stop);
-            learning.sat.record(Trace::new(spool));
-            learning.exclude_other_parts(part, proof.parts);
-            learning
-        });
-        Self { audit, proof, learning }
+/// `None` if the write failed, which ends the run unless another thread has given the rung up and removed its folder.
+fn written<T>(audit: &Audit, result: io::Result<T>) -> Option<T> {
+    match result {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound && audit.store.folder().exists() => None,
+        result => audit.store.attempt(result),
     }
 }
 
-impl Learning<'_> {
-    /// Bit t of the part says whether one of the top points of an axis is in the top quarter of the other.
-    ///
-    /// Each such fact restricts the corner where the conflicts lie, so a part is an easier problem and not just a smaller one.
-    fn exclude_other_parts(&mut self, part: usize, parts: usize) {
-        let Scope { n, first, .. } = self.scope;
-        for bit in (0_usize..).take_while(|&bit| part % (1 << bit) + (1 << bit) < parts && first + bit.div_ceil(2) < n)
-        {
-            let is_low = self.counts.pair(bit % 2, n - 1 - bit.div_ceil(2), 1 - bit % 2, first.max(3 * n / 4));
-            self.formula.add(&[if part >> bit & 1 == 1 { !is_low } else { is_low }]);
+impl<'a> Certified<'a> {
+    /// `learning` must be new, and recorded.
+    pub(in crate::prove) fn new(audit: &'a Audit, proof: Proof, learning: Learning) -> Option<Self> {
+        let variables_key = written(audit, store_variables(audit.store.folder(), &proof, &learning.meanings))?;
+        let dimacs = Dimacs::new(&learning.meanings);
+        Some(Self { audit, proof, learning, dimacs, variables_key, library: Library::default(), work: 0 })
+    }
+
+    /// Turns to a part, with the lemmas of those that it lies in.
+    fn enter(&mut self, node: &Node) -> Result<(), Damage> {
+        let Self { audit, proof, learning, .. } = self;
+        for (depth, name) in node.name.above().enumerate() {
+            if !learning.learned_from.insert(name.clone()) {
+                continue;
+            }
+            let (above, damage) =
+                (Node { name, path: node.path[..depth].into() }, |above: &Node, reason| (above.name.clone(), reason));
+            let part = above.read(audit.store.folder(), proof).map_err(|reason| damage(&above, reason))?;
+            if (part.target, part.variables_key) != (learning.target.ticks(), self.variables_key) {
+                continue;
+            }
+            let lemmas = read_lemmas(&proof.part_folder(audit.store.folder(), &above.name), &self.dimacs);
+            let part = Rc::new((above.name.clone(), part.generation));
+            for (offset, lemma) in lemmas.map_err(|reason| damage(&above, reason))? {
+                self.library.insert(
+                    learning.solver.import(&lemma),
+                    Stored { part: Rc::clone(&part), offset, clause: lemma.clause },
+                );
+            }
+        }
+        self.work = 0;
+        let answers = proof.root_answers(node.name.root - 1).chain(node.path.iter().cloned());
+        let parent = || node.name.above().last().unwrap_or_else(|| node.name.clone());
+        learning.enter(&node.name, answers).ok_or_else(|| (parent(), "a question is outside the relaxation".into()))
+    }
+
+    /// Stores the part in hand, as refuted or as split by `question`. False if another worker got there first.
+    fn store(&mut self, node: &Node, question: Option<Question>, meter: &mut Meter<'_>) -> io::Result<bool> {
+        let Learning { solver, assumptions, conflicts, target, .. } = &mut self.learning;
+        let (lemmas, record) = (solver.take_lemmas(), solver.take_record());
+        let refutation = Refutation::new(&record, &lemmas, assumptions, &self.library, &self.dimacs);
+        let refutation = refutation.ok_or_else(|| io::Error::other("the solver's reasoning does not hold"))?;
+        meter.spend(refutation.work());
+        let part = certificate::Part {
+            format_version: VERSION,
+            proof: self.proof,
+            part: node.name.root,
+            path: node.path.clone(),
+            target: target.ticks(),
+            question,
+            generation: refutation.generation(),
+            work: self.work + refutation.work() as u64,
+            variables_key: self.variables_key,
+            cites: refutation.citations(),
+            assumed: refutation.assumed(),
+            variables: Vec::new(),
+            conflicts: conflicts.iter().map(terms).collect(),
+        };
+        let (text, listed) = refutation.lemma_file(&lemmas)?;
+        if !store_part(self.audit.store.folder(), &node.name, &part, &refutation, &text)? {
+            return Ok(false);
+        }
+        self.audit.trust(self.proof, node.name.clone(), Summary::of(&part));
+        let own = Rc::new((node.name.clone(), part.generation));
+        self.library.extend(
+            listed.into_iter().map(|(lemma, offset, clause)| (lemma, Stored { part: Rc::clone(&own), offset, clause })),
+        );
+        self.library = solver.kept().filter_map(|lemma| self.library.remove_entry(&lemma)).collect();
+        Ok(true)
+    }
+
+    fn finish(&mut self, node: &Node, question: Option<Question>, meter: &mut Meter<'_>) -> Verdict {
+        match written(self.audit, self.store(node, question, meter)) {
+            Some(true) => Verdict::Stored,
+            Some(false) => Verdict::Overtaken,
+            None => Verdict::Failed,
         }
     }
 }
 
 impl Refuter for Certified<'_> {
-    fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
-        let Some(learning) = &mut self.learning else { return Verdict::Failed };
-        let verdict = learning.refute_under(&[], incumbent, meter).unwrap_or(Verdict::Failed);
-        let written = match verdict {
-            Verdict::Refuted => {
-                learning.save(self.audit.store.folder(), self.proof, part, meter.stop()).map(|is_ours| {
-                    if is_ours {
-                        self.audit.trust(self.proof, part, learning.target);
-                    }
-                })
+    fn refute(&mut self, Part { node, .. }: &Part, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
+        let (store, proof, before) = (&self.audit.store, self.proof, meter.spent());
+        if self.learning.part.as_ref() != Some(&node.name) {
+            let entered = self.enter(node).map_err(|damage| store.damage(&proof, damage));
+            // The folder of a rung that another thread has given up is gone.
+            if (entered.is_err() && !proof.folder(store.folder()).exists()) || store.keep_failure(entered).is_none() {
+                return Verdict::Failed;
             }
-            _ => learning.sat.trace().map_or(Ok(()), Trace::check),
-        };
-        match written {
-            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => Verdict::Paused,
-            // Another thread has given the rung up, and removed its folder.
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound && self.audit.store.folder().exists() => {
-                Verdict::Failed
-            }
-            written => self.audit.store.attempt(written).map_or(Verdict::Failed, |()| verdict),
         }
+        let verdict = self.learning.search(incumbent, meter);
+        self.work += meter.spent() - before;
+        if let Verdict::Refuted = verdict { self.finish(node, None, meter) } else { verdict }
+    }
+
+    fn split(&mut self, part: &Part, meter: &mut Meter<'_>) -> Verdict {
+        self.learning.question().map_or(Verdict::Paused, |question| self.finish(&part.node, Some(question), meter))
     }
 }

@@ -3,10 +3,11 @@
 //! The *step* of a cut along an axis is what its count gains when it moves up by one there.
 //! That is 1 exactly when the point with that rank is inside the cut on all other axes.
 
-use super::formula::{Formula, Literal, Number};
+use super::relaxation::Relaxation;
 use super::scope::Scope;
 use crate::boxes::Side;
 use crate::certificate::Quantity;
+use crate::clauses::{Literal, Number};
 use crate::place::conflict::CountedBox;
 use crate::problem::ordering::Ordering;
 
@@ -20,7 +21,7 @@ pub(super) struct Counts {
 
 impl Counts {
     /// `range(cut)` gives the counts that the coordinates' windows allow.
-    pub(super) fn new(scope: Scope, formula: &mut Formula, range: impl Fn(&[usize]) -> (i64, i64)) -> Self {
+    pub(super) fn new(scope: Scope, formula: &mut Relaxation, range: impl Fn(&[usize]) -> (i64, i64)) -> Self {
         let Scope { n, dim, .. } = scope;
         let mut this = Self {
             scope,
@@ -65,7 +66,7 @@ impl Counts {
         self.step(axis, &cut)
     }
 
-    fn add_step(&self, formula: &mut Formula, cut: &[usize], axis: usize) {
+    fn add_step(&self, formula: &mut Relaxation, cut: &[usize], axis: usize) {
         let Scope { n, dim, .. } = self.scope;
         let up = |axis: usize| {
             let mut next = cut.to_vec();
@@ -103,7 +104,7 @@ impl Counts {
     }
 
     /// Permuting the axes keeps the discrepancy, so they may be sorted by their top point's highest other rank.
-    fn break_symmetry(&self, formula: &mut Formula) {
+    fn break_symmetry(&self, formula: &mut Relaxation) {
         for axis in 1..self.scope.dim {
             for end in self.scope.first..self.scope.n {
                 formula.add(&[!self.top_below(axis - 1, end), self.top_below(axis, end)]);

@@ -1,189 +1,188 @@
-//! The learning engine: branch on counts with CaDiCaL, bound by placement, remember each failure.
+//! The learning engine: branch on counts, bound by placement, remember each failure.
 //!
 //! Every set that reaches the target satisfies the relaxation, up to a permutation of
-//! the axes, and every learned clause comes from a checked conflict. So if the clauses
-//! are unsatisfiable, no set reaches the target.
+//! the axes, and every clause from placement has a checked conflict. So if the solver
+//! refutes them, no set reaches the target.
 
 mod certified;
 mod counts;
-mod exchange;
-mod formula;
+mod dimacs;
+mod hints;
 mod other_boxes;
 mod part_files;
-mod sat;
+mod ratios;
+mod refutation;
+mod relaxation;
 mod scope;
 #[cfg(test)]
 mod tests;
-mod trace;
 mod volumes;
 
-use rustsat::solvers::SolverResult;
+use std::collections::HashSet;
+use std::sync::Arc;
 
 pub(super) use self::certified::Certified;
 use self::counts::Counts;
-pub(super) use self::exchange::Exchange;
-use self::exchange::Peer;
-use self::formula::{Formula, Literal};
-use self::sat::Sat;
+use self::relaxation::{Meanings, Relaxation};
 pub(super) use self::scope::Scope;
-use self::volumes::{Described, Volumes};
+use self::volumes::Volumes;
+use super::part::{Lesson, Part};
 use super::{Refuter, Verdict};
+use crate::certificate::{self, Name, Question};
+use crate::clauses::{Answer, Literal, Solver};
 use crate::incumbent::Incumbent;
-use crate::meter::{Meter, Stop};
+use crate::meter::Meter;
 use crate::place::conflict::Conflict;
 use crate::place::spatial::{Progress, Spatial};
 use crate::place::{Bounder, Placement};
+use crate::problem::Family;
 use crate::problem::target::Target;
 
-/// Literals go to the solver this many at a time, so that a stop is noticed in between.
-const BATCH: usize = 50_000;
+/// The work of setting up one literal of the formula.
+const LITERAL_WORK: usize = 40;
 
-pub(super) struct Learning<'a> {
+pub(super) struct Learning {
     scope: Scope,
     target: Target,
     bounder: Bounder,
-    volumes: Volumes,
     counts: Counts,
-    /// The boxes that have no clauses yet.
-    unwritten: std::vec::IntoIter<Described>,
+    meanings: Meanings,
+    solver: Solver,
+    /// The part in hand, and the literals of its answers.
+    part: Option<Name>,
+    assumptions: Vec<Literal>,
+    /// The parts whose lemmas the solver has been given, or has learned itself.
+    learned_from: HashSet<Name>,
     /// The ordering being bounded, for a measure where that can take more than a turn.
     spatial: Option<Spatial>,
-    /// The reason for each learned clause.
+    /// The reason for each clause from placement in this part.
     conflicts: Vec<Conflict>,
-    /// Clauses on their way to the solver.
-    formula: Formula,
-    sat: Sat<'a>,
-    /// `None` if the refutation must stand alone.
-    peer: Option<Peer>,
 }
 
-impl<'a> Learning<'a> {
-    /// A part fixes how high the top point of the first axis is on the others.
-    pub(super) fn parts(scope: Scope) -> usize {
-        scope.side()
+/// The relaxation of "some set reaches `target`".
+fn relax(scope: Scope, target: Target) -> (Relaxation, Counts) {
+    let (mut formula, mut unused) = (Relaxation::default(), Relaxation::default());
+    // The ratios are exact for the star boxes of the plane, so there the grid only gives the counts their ranges.
+    let has_grid = (scope.dim, scope.family) != (2, Family::Star);
+    let volumes = Volumes::new(scope, target, if has_grid { &mut formula } else { &mut unused });
+    let counts = Counts::new(scope, &mut formula, |cut| volumes.count_range(cut));
+    if !has_grid {
+        ratios::add_star_boxes(scope, target, &counts, &mut formula);
+        return (formula, counts);
     }
+    let mut boxes: Vec<_> = scope.cuts().flat_map(|cut| volumes.describe(&counts, &cut)).collect();
+    if !scope.family.is_from_origin() {
+        boxes.extend(other_boxes::describe(scope, &mut formula, &counts, &volumes));
+        ratios::add_boxes(scope, target, &boxes, volumes.grid(), &mut formula);
+    }
+    boxes.iter().for_each(|described| volumes.add_box(&mut formula, described));
+    (formula, counts)
+}
 
+impl Learning {
+    /// `None` if the relaxation is too large.
     pub(super) fn new(
         scope: Scope,
         target: Target,
         bounder: Bounder,
-        incumbent: &'a Incumbent,
-        stop: &'a Stop,
-    ) -> Self {
-        let mut formula = Formula::default();
-        let volumes = Volumes::new(scope, target, &mut formula);
-        let counts = Counts::new(scope, &mut formula, |cut| volumes.count_range(cut));
-        let sat = Sat::new(move || {
-            stop.is_raised() || incumbent.discrepancy() <= target.discrepancy(incumbent.problem().n())
-        });
-        let mut boxes: Vec<_> = scope.cuts().flat_map(|cut| volumes.describe(&counts, &cut)).collect();
-        if !scope.family.is_from_origin() {
-            boxes.extend(other_boxes::describe(scope, &mut formula, &counts, &volumes));
-        }
-        Self {
+        is_recorded: bool,
+        meter: &mut Meter<'_>,
+    ) -> Option<Self> {
+        let (formula, counts) = relax(scope, target);
+        meter.spend(LITERAL_WORK * formula.size());
+        Some(Self {
             scope,
             target,
             bounder,
-            volumes,
             counts,
-            unwritten: boxes.into_iter(),
+            solver: Solver::new(&formula, is_recorded)?,
+            meanings: formula.meanings,
+            part: None,
+            assumptions: Vec::new(),
+            learned_from: HashSet::new(),
             spatial: None,
             conflicts: Vec::new(),
-            formula,
-            sat,
-            peer: None,
-        }
+        })
     }
 
-    /// Trades learned clauses with the other threads.
-    pub(super) fn sharing(mut self, exchange: &Exchange) -> Self {
-        self.sat.publish(self.peer.insert(exchange.join(self.scope, self.target)).clone());
-        self
+    /// Turns to the part with this `name` and these `answers`. `None` if one of them is about no quantity of ours.
+    fn enter(&mut self, name: &Name, answers: impl Iterator<Item = certificate::Answer>) -> Option<()> {
+        self.assumptions =
+            answers.map(|(question, answer)| self.meanings.literal(&question, answer)).collect::<Option<_>>()?;
+        self.solver.assume(self.assumptions.clone());
+        self.learned_from.insert(name.clone());
+        self.conflicts.clear();
+        (self.part, self.spatial) = (Some(name.clone()), None);
+        Some(())
     }
 
-    /// Adds a clause that placement has proven.
-    fn learn(&mut self, clause: &[Literal]) {
-        let before = self.formula.literals.len();
-        self.formula.add(clause);
-        if let Some(peer) = &self.peer {
-            peer.send(&self.formula.literals[before..]);
-        }
-    }
-
-    /// Part p: the top point's highest other rank is n − 1 − p, or for the last part covered, at most that.
-    fn assumptions(&self, part: usize) -> [Literal; 2] {
-        let end = self.scope.n - part;
-        [
-            self.counts.top_below(0, end),
-            if end > self.scope.first { !self.counts.top_below(0, end - 1) } else { Literal::TRUE },
-        ]
-    }
-
-    /// Hands the solver the clauses that it does not have yet. False if the turn ended first.
-    fn write_clauses(&mut self, meter: &mut Meter<'_>) -> Option<bool> {
-        loop {
-            while self.formula.literals.len() < BATCH
-                && let Some(described) = self.unwritten.next()
-            {
-                self.volumes.add_box(&mut self.formula, &described);
-            }
-            if self.formula.literals.is_empty() || !meter.running() {
-                return Some(self.formula.literals.is_empty());
-            }
-            let batch = self.formula.literals.len().min(BATCH);
-            self.sat.add(self.formula.literals.drain(..batch).as_slice(), meter)?;
-        }
-    }
-
-    /// `None` if the solver fails.
-    fn refute_under(
-        &mut self,
-        assumptions: &[Literal],
-        incumbent: &Incumbent,
-        meter: &mut Meter<'_>,
-    ) -> Option<Verdict> {
-        while self.write_clauses(meter)? && meter.running() {
+    fn search(&mut self, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
+        while meter.running() {
             if let Some(spatial) = &mut self.spatial {
                 match spatial.advance(meter) {
                     Progress::Paused => break,
-                    Progress::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
-                    Progress::Refuted => {
-                        let clause = self.counts.other_than(spatial.ordering());
-                        self.learn(&clause);
-                    }
+                    Progress::Placed(points) => return Verdict::unrefuted(points, self.target, incumbent, meter),
+                    Progress::Refuted => self.solver.accept(&self.counts.other_than(spatial.ordering())),
                 }
                 self.spatial = None;
                 continue;
             }
-            if let Some(peer) = &self.peer {
-                self.sat.add(&peer.receive(), meter)?;
+            match self.solver.solve(meter) {
+                Answer::Refuted => return Verdict::Refuted,
+                Answer::Paused => break,
+                Answer::Satisfied if !self.scope.can_place(incumbent.problem()) => return Verdict::TooLoose,
+                Answer::Satisfied => {}
             }
-            match self.sat.solve(assumptions, meter)? {
-                SolverResult::Unsat => return Some(Verdict::Refuted),
-                SolverResult::Interrupted => break,
-                SolverResult::Sat if !self.scope.can_place(incumbent.problem()) => return Some(Verdict::TooLoose),
-                SolverResult::Sat => {}
-            }
-            let ordering = self.counts.ordering(|literal| self.sat.is_true(literal));
+            let ordering = self.counts.ordering(|literal| self.solver.is_true(literal));
             if !self.scope.family.is_from_origin() {
                 self.spatial = Some(Spatial::new(ordering, self.scope.family, self.target));
                 continue;
             }
             match self.bounder.bound(&ordering, self.target, meter) {
-                Placement::Placed(_) if !self.scope.is_whole(incumbent.problem()) => return Some(Verdict::TooLoose),
-                Placement::Placed(points) => return Some(Verdict::unrefuted(points, self.target, incumbent, meter)),
+                Placement::Placed(_) if !self.scope.is_whole(incumbent.problem()) => return Verdict::TooLoose,
+                Placement::Placed(points) => return Verdict::unrefuted(points, self.target, incumbent, meter),
                 Placement::Refuted(conflict) => {
-                    self.learn(&conflict.boxes().map(|counted| self.counts.escape(counted)).collect::<Vec<_>>());
+                    self.solver
+                        .accept(&conflict.boxes().map(|counted| self.counts.escape(counted)).collect::<Vec<_>>());
                     self.conflicts.push(conflict);
                 }
             }
         }
-        Some(Verdict::Paused)
+        Verdict::Paused
+    }
+
+    /// The count or step that the latest conflicts turned on most. Looking ahead at several does no better.
+    fn question(&mut self) -> Option<Question> {
+        let is_new =
+            |literal: Literal| self.assumptions.iter().all(|&assumed| assumed != literal && assumed != !literal);
+        // Bounding an ordering would have to start again.
+        let questions = self.meanings.questions().filter(|question| self.spatial.is_none() && is_new(question.0));
+        let (quantity, at_least) = self.solver.most_active(questions)?;
+        Some(Question { quantity: quantity.clone(), at_least })
     }
 }
 
-impl Refuter for Learning<'_> {
-    fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
-        self.refute_under(&self.assumptions(part), incumbent, meter).unwrap_or(Verdict::Failed)
+impl Refuter for Learning {
+    fn refute(&mut self, part: &Part, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
+        if self.part.as_ref() != Some(&part.node.name) {
+            // A scope and a target fix the numbers and what they mean, so a lemma holds for every solver with the same.
+            for lesson in part.lessons.iter().filter(|lesson| lesson.target == self.target) {
+                if self.learned_from.insert(lesson.part.clone()) {
+                    lesson.lemmas.iter().for_each(|lemma| _ = self.solver.import(lemma));
+                }
+            }
+            if self.enter(&part.node.name, part.node.path.iter().cloned()).is_none() {
+                return Verdict::Failed;
+            }
+        }
+        self.search(incumbent, meter)
+    }
+
+    fn split(&mut self, part: &Part, _: &mut Meter<'_>) -> Verdict {
+        self.question().map_or(Verdict::Paused, |question| {
+            let lesson =
+                Lesson { part: part.node.name.clone(), target: self.target, lemmas: self.solver.take_lemmas() };
+            Verdict::Split(question, Arc::new(lesson))
+        })
     }
 }

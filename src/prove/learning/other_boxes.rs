@@ -6,11 +6,11 @@
 use std::collections::HashMap;
 
 use super::counts::Counts;
-use super::formula::{Formula, Literal, Number};
 use super::scope::Scope;
 use super::volumes::{Described, Volumes};
 use crate::boxes::Side;
 use crate::boxes::family::{Interval, Length};
+use crate::clauses::{Formula, Literal, Number};
 use crate::problem::Symmetry;
 
 struct Builder<'a> {
@@ -20,6 +20,8 @@ struct Builder<'a> {
     volumes: &'a Volumes,
     known_counts: HashMap<[(usize, usize); 2], Number>,
     known_lengths: HashMap<(usize, usize, usize), Number>,
+    /// By the total and the number that is taken from it.
+    known_remainders: HashMap<(i64, Number), Number>,
 }
 
 /// Adds the symmetries of the scope's measure, and describes its boxes.
@@ -43,14 +45,22 @@ pub(super) fn describe(scope: Scope, formula: &mut Formula, counts: &Counts, vol
             }
         }
     }
-    let mut builder =
-        Builder { n, formula, counts, volumes, known_counts: HashMap::new(), known_lengths: HashMap::new() };
+    let mut builder = Builder {
+        n,
+        formula,
+        counts,
+        volumes,
+        known_counts: HashMap::new(),
+        known_lengths: HashMap::new(),
+        known_remainders: HashMap::new(),
+    };
     let mut boxes = Vec::new();
     for side in [Side::Closed, Side::Open] {
         let intervals = scope.family.intervals(n, side);
         for &(across, width) in &intervals {
             for &(up, height) in intervals.iter().filter(|(_, height)| width.low + height.low > 0) {
                 let lengths = [builder.length(0, width), builder.length(1, height)];
+                lengths.into_iter().for_each(|length| builder.formula.mark_minor(length));
                 boxes.push(Described { side, count: builder.count(across, up), lengths });
             }
         }
@@ -61,12 +71,18 @@ pub(super) fn describe(scope: Scope, formula: &mut Formula, counts: &Counts, vol
 impl Builder<'_> {
     fn count(&mut self, across: Interval, up: Interval) -> Number {
         if across.inverted {
-            self.count(Interval { inverted: false, ..across }, up).taken_from(up.size(self.n) as i64)
+            let rest = self.count(Interval { inverted: false, ..across }, up);
+            self.remainder(up.size(self.n) as i64, rest)
         } else if up.inverted {
-            self.count(across, Interval { inverted: false, ..up }).taken_from(across.size(self.n) as i64)
+            let rest = self.count(across, Interval { inverted: false, ..up });
+            self.remainder(across.size(self.n) as i64, rest)
         } else {
             self.plain_count([(across.start, across.end), (up.start, up.end)])
         }
+    }
+
+    fn remainder(&mut self, total: i64, part: Number) -> Number {
+        *self.known_remainders.entry((total, part)).or_insert_with(|| self.formula.remainder(total, part))
     }
 
     fn plain_count(&mut self, ranges: [(usize, usize); 2]) -> Number {
@@ -94,11 +110,12 @@ impl Builder<'_> {
             let cell = if wraps { grid } else { 0 };
             self.formula.number(cell, cell)
         } else if wraps {
-            self.length(axis, Length { low: high, high: low, wraps: false }).taken_from(grid - 1)
+            let rest = self.length(axis, Length { low: high, high: low, wraps: false });
+            self.remainder(grid - 1, rest)
         } else if low == 0 {
             self.volumes.position(axis, high)
         } else if high == self.n + 1 {
-            self.volumes.position(axis, low).taken_from(grid - 1)
+            self.remainder(grid - 1, self.volumes.position(axis, low))
         } else {
             let (from, to) = (self.volumes.position(axis, low), self.volumes.position(axis, high));
             // The fractions that the two cells drop can borrow one cell.

@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::meter::Stop;
 use crate::place::place;
 use crate::problem::baseline::Baseline;
 use crate::problem::ordering::Ordering;
@@ -58,37 +59,32 @@ fn target_above(points: &PointSet, measure: Measure) -> Target {
     )
 }
 
-/// In how many parts the relaxation admits the counts of the best-suited image of `points`.
-fn admitting_parts(points: &PointSet, scope: Scope) -> usize {
+/// Whether the relaxation admits the counts of some image of `points`.
+fn admits(points: &PointSet, scope: Scope) -> bool {
     let target = target_above(points, scope.family.measure());
-    images(points, scope.family.measure()).iter().map(|ordering| parts_with(ordering, scope, target)).max().unwrap()
-}
-
-fn parts_with(ordering: &Ordering, scope: Scope, target: Target) -> usize {
-    let (mut meter, incumbent) = (unlimited(), worst_incumbent(scope.n, scope.dim, scope.family.measure()));
-    let mut learning = Learning::new(scope, target, Bounder::Auto, &incumbent, meter.stop());
-    for cut in scope.cuts() {
-        let (number, count) = (learning.counts.count(&cut), ordering.count(&cut) as i64);
-        learning.formula.add(&[number.at_least(count)]);
-        learning.formula.add(&[number.at_most(count)]);
-    }
-    assert_eq!(learning.write_clauses(&mut meter), Some(true));
-    let admits = |&part: &usize| learning.sat.solve(&learning.assumptions(part), &mut meter) == Some(SolverResult::Sat);
-    (0..Learning::parts(scope)).filter(admits).count()
+    images(points, scope.family.measure()).iter().any(|ordering| {
+        let (mut formula, counts) = relax(scope, target);
+        for cut in scope.cuts() {
+            let (number, count) = (counts.count(&cut), ordering.count(&cut) as i64);
+            formula.add(&[number.at_least(count)]);
+            formula.add(&[number.at_most(count)]);
+        }
+        Solver::new(&formula, false).unwrap().solve(&mut unlimited()) == Answer::Satisfied
+    })
 }
 
 proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn any_set_lies_in_exactly_one_part(
+    fn any_set_survives_any_corner_and_grid(
         points in prop_oneof![awkward_set(9, 2), awkward_set(3, 3)],
         side in 2..10_usize,
         cells in 1..9_usize,
     ) {
         let (n, dim) = (points.n(), points.dim());
-        prop_assert_eq!(admitting_parts(&points, Scope::new(n, dim, side, cells)), 1);
-        prop_assert_eq!(admitting_parts(&place(&points, Bounder::Auto)?, Scope::new(n, dim, n + 1, cells)), 1);
+        prop_assert!(admits(&points, Scope::new(n, dim, side, cells)));
+        prop_assert!(admits(&place(&points, Bounder::Auto)?, Scope::new(n, dim, n + 1, cells)));
     }
 
     #[test]
@@ -97,7 +93,7 @@ proptest! {
         measure in prop::sample::select(&MEASURES[1..]),
         cells in 1..7_usize,
     ) {
-        prop_assert_eq!(admitting_parts(&points, Scope::new(points.n(), 2, points.n() + 1, cells).with_family(measure.family().unwrap())), 1);
+        prop_assert!(admits(&points, Scope::new(points.n(), 2, points.n() + 1, cells).with_family(measure.family().unwrap())));
     }
 }
 
@@ -107,9 +103,8 @@ fn good_sets_survive_the_relaxation_and_the_spatial_search_of_their_measure() {
         for n in 2..=most {
             let settings = Settings::default().threads(1).work_budget(60).engine(Engine::None);
             let points = solve(&problem(n, 2, measure), &settings).unwrap().points().clone();
-            assert_eq!(
-                admitting_parts(&points, Scope::new(n, 2, n + 1, 8).with_family(measure.family().unwrap())),
-                1,
+            assert!(
+                admits(&points, Scope::new(n, 2, n + 1, 8).with_family(measure.family().unwrap())),
                 "{measure} n = {n}"
             );
             let mut spatial = Spatial::new(
@@ -131,20 +126,20 @@ fn good_sets_survive_whole_and_corner_relaxations() {
         let outcome = solve(&Problem::new(n, dim).unwrap(), &settings).unwrap();
         let lattice = place(&Baseline::Fibonacci.generate(n, dim, 0).unwrap(), Bounder::Auto).unwrap();
         for side in sides {
-            assert_eq!(admitting_parts(outcome.points(), Scope::new(n, dim, side, 24)), 1, "n = {n}, side {side}");
-            assert_eq!(admitting_parts(&lattice, Scope::new(n, dim, side, 5)), 1, "n = {n}, side {side}");
+            assert!(admits(outcome.points(), Scope::new(n, dim, side, 24)), "n = {n}, side {side}");
+            assert!(admits(&lattice, Scope::new(n, dim, side, 5)), "n = {n}, side {side}");
         }
     }
 }
 
-/// Whether each variable is true of `points`, whose axes are sorted and whose coordinates are at least the target.
-fn assignment(points: &PointSet, scope: Scope, meanings: &[crate::certificate::Variables]) -> Vec<bool> {
+/// The value of a quantity for `points`, whose axes are sorted and whose coordinates are at least the target.
+fn value(points: &PointSet, scope: Scope, quantity: &certificate::Quantity) -> i64 {
     use num_rational::BigRational;
     use num_traits::ToPrimitive;
 
     use crate::certificate::Quantity;
     let (ordering, lines) = Ordering::split(points);
-    let value = |quantity: &Quantity| match quantity {
+    match quantity {
         Quantity::Count(cut) => ordering.count(cut) as i64,
         Quantity::Step(axis, cut) => {
             let up: Vec<usize> = cut.iter().enumerate().map(|(at, end)| end + usize::from(at == *axis)).collect();
@@ -155,56 +150,51 @@ fn assignment(points: &PointSet, scope: Scope, meanings: &[crate::certificate::V
             let grid = BigRational::from_integer((scope.n * scope.cells).into());
             (factors.iter().map(exact).product::<BigRational>() * grid).floor().to_i64().unwrap()
         }
-    };
-    let block = |block: &crate::certificate::Variables| {
-        let (value, from) = (value(&block.quantity), block.from);
-        (0..block.count as i64).map(move |at| value >= from + at)
-    };
-    meanings.iter().flat_map(block).collect()
+    }
 }
 
 #[test]
-fn every_shared_clause_holds_for_a_good_set() {
-    for (n, dim) in [(17, 2), (22, 2), (7, 3)] {
+fn every_lemma_holds_for_a_good_set_and_no_part_with_it_is_refuted() {
+    for (n, dim, rise) in [(22, 2, 0.0), (29, 2, 0.0), (29, 2, 0.004), (7, 3, 0.0), (8, 3, 0.004)] {
         let good = crate::best(&problem(n, dim, Measure::Star)).unwrap().points();
-        let (exchange, mut received) = (Exchange::default(), 0);
-        // The rungs share one exchange, and the lower one's clauses are false of the set.
-        for rise in [-0.02, 0.0, 0.004] {
-            let scope = Scope::new(n, dim, n + 1, 10);
-            let target = Target::from_scaled(target_above(&good, Measure::Star).scaled() + rise);
-            let listener = exchange.join(scope, target);
-            let search = |thread: usize| {
-                let incumbent = worst_incumbent(n, dim, Measure::Star);
-                for part in (thread..Learning::parts(scope)).step_by(3) {
-                    // An incumbent of its own keeps a solver going after another has found a set.
-                    let fresh = worst_incumbent(n, dim, Measure::Star);
-                    let mut meter = Meter::new(&crate::meter::NEVER, 60_000_000);
-                    let mut learning =
-                        Learning::new(scope, target, Bounder::Auto, &incumbent, meter.stop()).sharing(&exchange);
-                    for part in [part, (part + 1) % Learning::parts(scope)] {
-                        learning.refute(part, &fresh, &mut meter);
-                    }
-                }
-            };
-            std::thread::scope(|threads| (0..3).for_each(|thread| _ = threads.spawn(move || search(thread))));
-            let literals = listener.receive();
-            if rise < 0.0 {
-                continue;
-            }
-            let axes = sorted_axes(&good);
-            let lowest = (target.scaled() / n as f64).next_up();
-            let image = PointSet::from_fn(n, dim, |point, axis| good.get(point, axes[axis]).max(lowest));
-            let incumbent = worst_incumbent(n, dim, Measure::Star);
-            let meanings =
-                Learning::new(scope, target, Bounder::Auto, &incumbent, &crate::meter::NEVER).formula.meanings;
-            let truth = assignment(&image, scope, &meanings);
-            for clause in literals.split_inclusive(|&literal| literal == 0) {
-                let holds =
-                    |&literal: &i32| literal != 0 && truth[literal.unsigned_abs() as usize - 1] == (literal > 0);
-                assert!(clause.iter().any(holds), "n = {n}: {clause:?} excludes a good set");
-                received += 1;
+        let scope = Scope::new(n, dim, n + 1, 60);
+        let target = Target::from_scaled(target_above(&good, Measure::Star).scaled() + rise);
+        let (axes, lowest) = (sorted_axes(&good), (target.scaled() / n as f64).next_up());
+        let image = PointSet::from_fn(n, dim, |point, axis| good.get(point, axes[axis]).max(lowest));
+        let mut engines =
+            [(); 3].map(|()| Learning::new(scope, target, Bounder::Auto, false, &mut unlimited()).unwrap());
+        let meanings = &engines[0].meanings;
+        let above_low = |(number, block): (crate::clauses::Number, certificate::Variables)| {
+            (number.index(), value(&image, scope, &block.quantity) - number.low)
+        };
+        let truth: std::collections::HashMap<_, _> =
+            meanings.numbers().zip(meanings.variables()).map(above_low).collect();
+        let holds = |literal: &Literal| {
+            (truth[&literal.threshold().0] >= i64::from(literal.threshold().1)) == literal.is_lower_bound()
+        };
+        let (mut parts, mut lemmas) = (std::collections::VecDeque::from([Part::root(0)]), 0);
+        for turn in 0..60 {
+            let Some(mut part) = parts.pop_front() else { break };
+            let (engine, meter) = (&mut engines[turn % 3], &mut Meter::new(&crate::meter::NEVER, 2_000_000));
+            // An incumbent of its own keeps an engine going after another has found a set.
+            if engine.refute(&part, &worst_incumbent(n, dim, Measure::Star), meter) == Verdict::Refuted {
+                let is_given = |(question, answer): &certificate::Answer| {
+                    (value(&image, scope, &question.quantity) >= question.at_least) == *answer
+                };
+                assert!(!part.node.path.iter().all(is_given), "n = {n}: the part with a good set is refuted");
+            } else if let Verdict::Split(question, lesson) = engine.split(&part, meter) {
+                assert!(
+                    lesson.lemmas.iter().all(|lemma| lemma.clause.iter().any(holds)),
+                    "n = {n}: a lemma excludes a good set"
+                );
+                lemmas += lesson.lemmas.len();
+                part.lessons.push(lesson);
+                parts.extend(
+                    [true, false]
+                        .map(|answer| Part { node: part.node.half(&question, answer), lessons: part.lessons.clone() }),
+                );
             }
         }
-        assert!(received > 100, "only {received} clauses were shared at n = {n}");
+        assert!(lemmas > 100, "only {lemmas} lemmas were passed on at n = {n}");
     }
 }

@@ -1,15 +1,19 @@
 //! The part of the relaxation that ties counts to coordinates.
 //!
 //! Each coordinate, and each product of the leading coordinates of a box, is known by
-//! its grid cell: the number ⌊value · grid⌋. All arithmetic is in whole numbers and
-//! rounds outward, so every set that reaches the target satisfies every clause.
+//! its grid cell: the number ⌊value · grid⌋. Products are sums of logarithms, which are
+//! whole numbers rounded outward, so every set that reaches the target satisfies every clause.
 
 use super::counts::Counts;
-use super::formula::{Formula, Literal, Number};
+use super::relaxation::Relaxation;
 use super::scope::Scope;
 use crate::boxes::Side;
 use crate::certificate::Quantity;
+use crate::clauses::{NEVER, Number, View};
 use crate::problem::target::Target;
+
+/// Whole steps in one natural logarithm.
+const LOG_SCALE: f64 = (1 << 24) as f64;
 
 /// A box with the numbers that describe it.
 pub(super) struct Described {
@@ -30,7 +34,7 @@ pub(super) struct Volumes {
 }
 
 impl Volumes {
-    pub(super) fn new(scope: Scope, target: Target, formula: &mut Formula) -> Self {
+    pub(super) fn new(scope: Scope, target: Target, formula: &mut Relaxation) -> Self {
         let grid = (scope.n * scope.cells) as i64;
         let mut this = Self { scope, target, grid, coordinates: Vec::new(), bases: Vec::new() };
         this.coordinates = (0..scope.dim).map(|axis| this.axis(formula, axis)).collect();
@@ -55,7 +59,7 @@ impl Volumes {
     }
 
     /// Rank r lies in [(r + 1 − F)/n, (r + F)/n], and for star discrepancy may be raised to f.
-    fn axis(&self, formula: &mut Formula, axis: usize) -> Vec<Number> {
+    fn axis(&self, formula: &mut Relaxation, axis: usize) -> Vec<Number> {
         let Scope { n, first, cells, .. } = self.scope;
         let cell = |ticks: i64| (ticks * cells as i64 / Target::ONE).min(self.grid);
         let lowest = if self.scope.family.is_from_origin() { self.target.ticks() } else { 0 };
@@ -93,24 +97,14 @@ impl Volumes {
         (cell + 1).min(self.grid)
     }
 
-    fn product(&self, formula: &mut Formula, quantity: Quantity, left: Number, right: Number) -> Number {
+    fn product(&self, formula: &mut Relaxation, quantity: Quantity, left: Number, right: Number) -> Number {
         // Unless both factors are 1, one of them is strictly below the end of its cell.
         let highest =
             |a: i64, b: i64| if a.min(b) == self.grid { a } else { (self.end(a) * self.end(b) - 1) / self.grid };
         let lowest = |a: i64, b: i64| a * b / self.grid;
         let product = formula.quantity(quantity, lowest(left.low, right.low), highest(left.high, right.high));
-        for a in left.low..=left.high {
-            for b in right.low..=right.high {
-                // A clause is left out where a weaker premise gives the same conclusion.
-                let (low, high) = (lowest(a, b), highest(a, b));
-                if (a == left.low || lowest(a - 1, b) < low) && (b == right.low || lowest(a, b - 1) < low) {
-                    formula.add(&[!left.at_least(a), !right.at_least(b), product.at_least(low)]);
-                }
-                if (a == left.high || highest(a + 1, b) > high) && (b == right.high || highest(a, b + 1) > high) {
-                    formula.add(&[!left.at_most(a), !right.at_most(b), product.at_most(high)]);
-                }
-            }
-        }
+        self.add_product(formula, Side::Closed, (product, &|cell| self.at_least(cell)), [left, right]);
+        self.add_product(formula, Side::Open, (product, &|cell| self.at_most(cell)), [left, right]);
         product
     }
 
@@ -121,12 +115,6 @@ impl Volumes {
         let positions = cut.iter().map(position).collect::<Option<Vec<usize>>>()?;
         let (&last, leading) = positions.split_last()?;
         Some((self.bases[self.scope.index(leading)], self.coordinates[leading.len()][last - first]))
-    }
-
-    /// The limit (count ∓ F)/n on a volume, times grid². Dropping its fraction changes no quotient's whole part.
-    fn limit(&self, side: Side, count: i64) -> i64 {
-        let ticks = count * Target::ONE - side.sign() as i64 * self.target.ticks();
-        (i128::from(ticks) * i128::from(self.grid * self.scope.cells as i64) / i128::from(Target::ONE)) as i64
     }
 
     /// The counts of `cut` that the windows of its coordinates allow.
@@ -148,33 +136,49 @@ impl Volumes {
         [Side::Closed, Side::Open].map(describe).into_iter().flatten()
     }
 
-    /// Adds "if the box holds this many points and its base is in this cell, its last side is long or short enough".
-    ///
-    /// A length on the line between two cells may be taken to be in either, as a mirrored one is in the lower.
-    pub(super) fn add_box(&self, formula: &mut Formula, described: &Described) {
-        let &Described { side, count, lengths: [base, last] } = described;
-        for value in count.low..=count.high {
-            let limit = self.limit(side, value);
-            if side == Side::Open {
-                let steps = (base.low.max(1)..=base.high).map(|cell| (base.at_least(cell), last.at_most(limit / cell)));
-                add_staircase(formula, count.at_most(value), steps);
-            } else if limit > 0 {
-                let long_enough =
-                    |cell| (limit - 1).checked_div(self.end(cell)).map_or(Literal::FALSE, |least| last.at_least(least));
-                let steps = (base.low..=base.high).rev().map(|cell| (base.at_most(cell), long_enough(cell)));
-                add_staircase(formula, count.at_least(value), steps);
-            }
-        }
+    /// Adds "the box is long enough for what it holds if it is closed, and short enough if it is open".
+    pub(super) fn add_box(&self, formula: &mut Relaxation, &Described { side, count, lengths }: &Described) {
+        self.add_product(
+            formula,
+            side,
+            (count, &|count| count_weight(side, count, self.scope.n, self.target)),
+            lengths,
+        );
+    }
+
+    /// Says that the product of two cells is at least what `number` asks for if `side` is closed, and at most if it
+    /// is open. In logarithms that is a sum.
+    fn add_product(
+        &self,
+        formula: &mut Relaxation,
+        side: Side,
+        (number, asks): (Number, &dyn Fn(i64) -> i32),
+        [a, b]: [Number; 2],
+    ) {
+        let (at_least, at_most) = (&|cell| self.at_least(cell), &|cell| self.at_most(cell));
+        formula.add_sum(match side {
+            Side::Closed => [(View::AtLeast(number), asks), (View::AtMost(a), at_most), (View::AtMost(b), at_most)],
+            Side::Open => [(View::AtMost(number), asks), (View::AtLeast(a), at_least), (View::AtLeast(b), at_least)],
+        });
+    }
+
+    /// The weight of "it is at least in this cell".
+    fn at_least(&self, cell: i64) -> i32 {
+        weight(1.0, cell as f64 / self.grid as f64)
+    }
+
+    /// The weight of "it is at most in this cell". A length on the line between two cells may be taken to be in either.
+    fn at_most(&self, cell: i64) -> i32 {
+        weight(-1.0, self.end(cell) as f64 / self.grid as f64)
     }
 }
 
-/// Adds `condition ∧ premise ⇒ conclusion` for ever stronger premises, wherever the conclusion gets stronger too.
-fn add_staircase(formula: &mut Formula, condition: Literal, steps: impl Iterator<Item = (Literal, Literal)>) {
-    let mut reached = Literal::TRUE;
-    for (premise, conclusion) in steps {
-        if conclusion != reached {
-            formula.add(&[!condition, !premise, conclusion]);
-            reached = conclusion;
-        }
-    }
+/// The weight of "a box holds at least `count` points" if it is closed, and of "at most" if it is open.
+pub(super) fn count_weight(side: Side, count: i64, n: usize, target: Target) -> i32 {
+    weight(side.sign(), (count as f64 - side.sign() * target.scaled()) / n as f64)
+}
+
+/// `sign` times the logarithm, rounded down. The extra step is millions of times the error of `ln`.
+pub(super) fn weight(sign: f64, value: f64) -> i32 {
+    if value <= 1e-6 && sign > 0.0 { NEVER } else { (sign * value.max(1e-6).ln() * LOG_SCALE).floor() as i32 - 1 }
 }

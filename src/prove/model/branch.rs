@@ -12,6 +12,7 @@ use crate::meter::Meter;
 use crate::place::linear::{Inequality, Program, Solution, is_refutation};
 use crate::place::polished;
 use crate::problem::target::Target;
+use crate::prove::part::Part;
 use crate::prove::{Refuter, Verdict};
 
 /// A row may be missed by this much without pruning.
@@ -182,7 +183,8 @@ impl ModelSearch {
 }
 
 impl Refuter for ModelSearch {
-    fn refute(&mut self, part: usize, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
+    fn refute(&mut self, part: &Part, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Verdict {
+        let part = part.index();
         if self.part.replace(part) != Some(part) {
             self.nodes = self.root(part).map(|ranges| (ranges, false)).into_iter().collect();
         }

@@ -1,0 +1,130 @@
+//! The tree of a proof's parts, as far as its folder has it.
+//!
+//! A stored part is either refuted, or split by a question into two that cover it. So the tree is complete when no
+//! part is open, and every set then lies in one that is refuted.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use super::format::{Answer, Name, PART, Part, Proof, Question, TICKS, read_json};
+
+/// This keeps a name within what file systems allow.
+pub(crate) const MAX_DEPTH: usize = 200;
+
+/// A place in the tree.
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub(crate) name: Name,
+    /// The answers below its root.
+    pub(crate) path: Vec<Answer>,
+}
+
+impl Node {
+    /// Roots count from 0 here, and from 1 in every name and message.
+    pub(crate) fn root(index: usize) -> Self {
+        Self { name: Name { root: index + 1, answers: String::new() }, path: Vec::new() }
+    }
+
+    pub(crate) fn half(&self, question: &Question, answer: bool) -> Self {
+        let name = Name { root: self.name.root, answers: format!("{}{}", self.name.answers, u8::from(answer)) };
+        Self { name, path: self.path.iter().cloned().chain([(question.clone(), answer)]).collect() }
+    }
+
+    /// Reads the part, and makes sure that it is the one that belongs here.
+    pub(crate) fn read(&self, certificate: &Path, proof: &Proof) -> Result<Part, String> {
+        let found: Part = read_json(&proof.part_folder(certificate, &self.name).join(PART))?;
+        let (own, n) = (found.proof, proof.n as f64 * TICKS as f64);
+        if (own.n, own.dim) != (proof.n, proof.dim) {
+            Err(format!("it belongs to another problem, with n = {} in dimension {}", own.n, own.dim))
+        } else if own.target != proof.target || !(1..=proof.target).contains(&found.target) {
+            let [theirs, ours] = [found.target, proof.target].map(|target| target as f64 / n);
+            Err(format!("it belongs to another target, {theirs} instead of {ours}"))
+        } else if own != *proof || found.part != self.name.root {
+            Err(format!(
+                "it belongs to another split: it is part {} of {}, from cut {}",
+                found.part, own.parts, own.first
+            ))
+        } else if !found.path.iter().map(|step| &step.0).eq(self.path.iter().map(|step| &step.0)) {
+            Err("it belongs to another tree: its questions are not those that lead here".into())
+        } else if found.path != self.path {
+            Err("it belongs to another branch: its answers are not those that lead here".into())
+        } else if found.format_version == 1 && (found.question.is_some() || !found.cites.is_empty()) {
+            Err("a part of version 1 has no question, and cites none".into())
+        } else if found.question.is_some() && self.path.len() >= MAX_DEPTH {
+            Err("it is split past the limit on depth".into())
+        } else {
+            Ok(found)
+        }
+    }
+}
+
+/// What the rest of a tree needs to know of a stored part.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Summary {
+    pub(crate) question: Option<Question>,
+    pub(crate) target: i64,
+    /// `None` for version 1, which has variables of its own and no lemmas.
+    pub(crate) variables_key: Option<u64>,
+    pub(crate) generation: u64,
+    pub(crate) work: u64,
+}
+
+impl Summary {
+    pub(crate) fn of(part: &Part) -> Self {
+        let &Part { format_version, target, generation, work, variables_key, .. } = part;
+        let variables_key = (format_version > 1).then_some(variables_key);
+        Self { question: part.question.clone(), target, variables_key, generation, work }
+    }
+}
+
+/// A part that cannot be used, and why.
+pub(crate) type Damage = (Name, String);
+
+#[derive(Clone)]
+pub(crate) struct Tree {
+    pub(crate) proof: Proof,
+    pub(crate) stored: BTreeMap<Name, Summary>,
+    /// The parts that it needs and does not have.
+    pub(crate) open: Vec<Node>,
+    /// The lowest target of any stored part, which a complete tree refutes.
+    pub(crate) target: i64,
+}
+
+impl Tree {
+    pub(crate) fn read(certificate: &Path, proof: Proof) -> Result<Self, Damage> {
+        let open = (0..proof.parts).map(Node::root).collect();
+        let mut tree = Self { proof, stored: BTreeMap::new(), open, target: proof.target };
+        tree.refresh(certificate).map(|()| tree)
+    }
+
+    /// Takes in the parts that have been stored since.
+    pub(crate) fn refresh(&mut self, certificate: &Path) -> Result<(), Damage> {
+        let mut next = 0;
+        while let Some(node) = self.open.get(next) {
+            if !self.proof.part_folder(certificate, &node.name).is_dir() {
+                next += 1;
+                continue;
+            }
+            let part = node.read(certificate, &self.proof).map_err(|reason| (node.name.clone(), reason))?;
+            let node = self.open.swap_remove(next);
+            self.open
+                .extend(part.question.iter().flat_map(|question| [true, false].map(|yes| node.half(question, yes))));
+            self.target = self.target.min(part.target);
+            self.stored.insert(node.name, Summary::of(&part));
+        }
+        Ok(())
+    }
+
+    /// The place of a stored part.
+    pub(crate) fn node(&self, name: &Name) -> Node {
+        let questions = name.above().filter_map(|above| self.stored.get(&above)?.question.clone());
+        Node { name: name.clone(), path: questions.zip(name.answers.chars().map(|digit| digit == '1')).collect() }
+    }
+
+    /// The names of the open parts, in order.
+    pub(crate) fn missing(&self) -> Vec<&Name> {
+        let mut names: Vec<_> = self.open.iter().map(|node| &node.name).collect();
+        names.sort_unstable();
+        names
+    }
+}

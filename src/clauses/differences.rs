@@ -1,0 +1,199 @@
+//! Propagates constraints of the form "node u less node v is at least the weight of this bound", completely.
+//!
+//! A matrix holds the least that each difference can be, which is the heaviest path between its two nodes. A
+//! literal whose edge would close a cycle of positive weight is false, and the rest of that cycle is the reason.
+
+use super::formula::{Formula, NEVER};
+use super::given::Clash;
+use super::number::Literal;
+use super::trail::{NONE, Reason, Trail};
+use crate::simd::vectorised;
+
+const LANES: usize = 16;
+
+/// Sixteen entries of a row: the least of each difference, and the last edge that raised it.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Block {
+    least: [i32; LANES],
+    via: [u32; LANES],
+}
+
+#[derive(Clone, Copy)]
+struct Edge {
+    from: u32,
+    to: u32,
+    literal: Literal,
+}
+
+pub(super) struct Differences {
+    nodes: usize,
+    /// Blocks in a row.
+    width: usize,
+    matrix: Vec<Block>,
+    /// At (v, u): the most that v − u can be known to be before the edge from u to v loses a literal, and its view.
+    limits: Vec<[i32; LANES]>,
+    views: Vec<u32>,
+    /// For each view, the nodes of its edge.
+    ends: Vec<Option<(u32, u32)>>,
+    /// The edges that have raised an entry.
+    edges: Vec<Edge>,
+    /// The rows that have been raised since they were compared with their limits.
+    is_raised: Vec<bool>,
+    /// For each level from 1: the matrix and the limits before it, and the number of edges.
+    saved: Vec<(Vec<Block>, Vec<[i32; LANES]>, usize)>,
+    level: usize,
+    pending: Vec<(usize, usize)>,
+}
+
+impl Differences {
+    pub(super) fn new(formula: &Formula, trail: &mut Trail) -> (Self, Result<(), Clash>) {
+        let (nodes, width) = (formula.nodes, formula.nodes.div_ceil(LANES));
+        let mut this = Self {
+            nodes,
+            width,
+            matrix: vec![Block { least: [NEVER; LANES], via: [NONE; LANES] }; nodes * width],
+            limits: vec![[i32::MAX; LANES]; nodes * width],
+            views: vec![NONE; nodes * width * LANES],
+            ends: vec![None; formula.weights.len()],
+            edges: Vec::new(),
+            is_raised: vec![false; nodes],
+            saved: Vec::new(),
+            level: 0,
+            pending: Vec::new(),
+        };
+        (0..nodes).for_each(|node| this.matrix[node * width + node / LANES].least[node % LANES] = 0);
+        let mut outcome = Ok(());
+        for &(from, to, weight) in &formula.fixed_edges {
+            outcome =
+                outcome.and_then(|()| this.add(Edge { from, to, literal: Literal::TRUE }, weight, trail).map(drop));
+        }
+        for &(from, to, view) in formula.edges.iter().rev() {
+            let bound = trail.bound(view as usize);
+            this.ends[view as usize] = Some((from, to));
+            this.views[to as usize * width * LANES + from as usize] = view;
+            this.set_limit(view as usize, trail);
+            outcome = outcome
+                .and_then(|()| this.add(Edge { from, to, literal: bound }, trail.weight(bound), trail).map(drop));
+        }
+        (this, outcome)
+    }
+
+    fn least(&self, from: usize, to: usize) -> i32 {
+        self.matrix[from * self.width + to / LANES].least[to % LANES]
+    }
+
+    fn set_limit(&mut self, view: usize, trail: &Trail) {
+        if let Some((from, to)) = self.ends[view] {
+            self.limits[to as usize * self.width + from as usize / LANES][from as usize % LANES] =
+                -trail.ranges[view][1];
+        }
+    }
+
+    /// To be called when the trail begins a level, with nothing left to propagate. Gives the number of blocks.
+    pub(super) fn save(&mut self) -> usize {
+        self.saved.resize_with(self.saved.len().max(self.level + 1), Default::default);
+        let (matrix, limits, edges) = &mut self.saved[self.level];
+        matrix.clone_from(&self.matrix);
+        limits.clone_from(&self.limits);
+        (*edges, self.level) = (self.edges.len(), self.level + 1);
+        self.matrix.len()
+    }
+
+    pub(super) fn go_back(&mut self, level: usize) {
+        if level < self.level {
+            let (matrix, limits, edges) = &mut self.saved[level];
+            std::mem::swap(matrix, &mut self.matrix);
+            std::mem::swap(limits, &mut self.limits);
+            self.edges.truncate(*edges);
+            self.is_raised.fill(false);
+            self.level = level;
+        }
+    }
+
+    /// Takes in a new bound. Gives the number of blocks that it changed.
+    #[inline]
+    pub(super) fn note(&mut self, bound: Literal, trail: &mut Trail) -> Result<usize, Clash> {
+        self.set_limit(bound.view() ^ 1, trail);
+        self.ends[bound.view()]
+            .map_or(Ok(0), |(from, to)| self.add(Edge { from, to, literal: bound }, trail.weight(bound), trail))
+    }
+
+    fn add(&mut self, edge: Edge, weight: i32, trail: &mut Trail) -> Result<usize, Clash> {
+        let (from, to) = (edge.from as usize, edge.to as usize);
+        if weight <= self.least(from, to) {
+            return Ok(0);
+        }
+        if weight + self.least(to, from) > 0 {
+            return Err(Clash::Cycle(self.cycle(edge, trail)));
+        }
+        self.edges.push(edge);
+        Ok(self.nodes / 4 + raise(self, from, to, weight) * self.width)
+    }
+
+    /// Gives the trail the cycle that `edge` closes, with its literal last.
+    fn cycle(&mut self, edge: Edge, trail: &mut Trail) -> (u32, u32) {
+        let start = trail.cycles.len() as u32;
+        self.pending.push((edge.to as usize, edge.from as usize));
+        while let Some((from, to)) = self.pending.pop() {
+            // An entry that no edge has raised is 0 on the diagonal, and elsewhere too low to matter.
+            if let Some(edge) = self.edges.get(self.matrix[from * self.width + to / LANES].via[to % LANES] as usize) {
+                trail.cycles.extend((edge.literal != Literal::TRUE).then_some(edge.literal));
+                self.pending
+                    .extend([(edge.to as usize, to), (from, edge.from as usize)].into_iter().filter(|(a, b)| a != b));
+            }
+        }
+        trail.cycles.push(edge.literal);
+        (start, trail.cycles.len() as u32)
+    }
+
+    /// Makes false every open literal that would close a cycle. Every bound must have been noted.
+    pub(super) fn propagate(&mut self, trail: &mut Trail) -> Result<(), Clash> {
+        for to in 0..self.nodes {
+            if !std::mem::take(&mut self.is_raised[to]) {
+                continue;
+            }
+            for block in 0..self.width {
+                let at = to * self.width + block;
+                let passed = |lane: &usize| self.matrix[at].least[*lane] > self.limits[at][*lane];
+                let mut lanes = (0..LANES).fold(0_u32, |lanes, lane| lanes | u32::from(passed(&lane)) << lane);
+                while lanes != 0 {
+                    let from = block * LANES + lanes.trailing_zeros() as usize;
+                    lanes &= lanes - 1;
+                    let (view, room) = (self.views[to * self.width * LANES + from] as usize, -self.least(to, from));
+                    if trail.ranges[view][1] <= room {
+                        continue;
+                    }
+                    let is_clash = trail.ranges[view][0] > room;
+                    let literal = if is_clash { trail.bound(view) } else { trail.weakest_above(view, room) };
+                    let cycle = self.cycle(Edge { from: from as u32, to: to as u32, literal }, trail);
+                    if is_clash {
+                        return Err(Clash::Cycle(cycle));
+                    }
+                    trail.set(!literal, Reason::Cycle(cycle));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+vectorised! {
+    fn raise(this: &mut Differences, from: usize, to: usize, weight: i32) -> usize {
+        let (width, edge, mut rows) = (this.width, this.edges.len() as u32 - 1, 0);
+        for row in 0..this.nodes {
+            let reach = this.least(row, from) + weight;
+            if reach <= this.least(row, to) {
+                continue;
+            }
+            (this.is_raised[row], rows) = (true, rows + 1);
+            let [own, onward] = this.matrix.get_disjoint_mut([row, to].map(|row| row * width..(row + 1) * width)).expect("there is no cycle");
+            for (own, onward) in own.iter_mut().zip(onward) {
+                let (old, new) = (*own, onward.least.map(|least| least + reach));
+                own.via = std::array::from_fn(|lane| if new[lane] > old.least[lane] { edge } else { old.via[lane] });
+                own.least = std::array::from_fn(|lane| new[lane].max(old.least[lane]));
+            }
+        }
+        rows
+    }
+}

@@ -1,0 +1,115 @@
+//! The unfinished parts of a rung, and who takes which.
+//!
+//! Threads and shards work the same way. The parts of a certified rung are those that its folder lacks, so any
+//! number of runs can share it, and those of any other are kept in memory.
+
+use std::cmp::Reverse;
+
+use super::Verdict;
+use super::part::Part;
+use crate::certificate::Name;
+use crate::certificate::folder::Store;
+use crate::certificate::locks::{Lock, freshen};
+use crate::certificate::tree::Tree;
+use crate::error::Result;
+
+pub(super) enum Board<'a> {
+    Memory {
+        free: Vec<Part>,
+        taken: usize,
+    },
+    /// Other runs may be on the open parts that this one has not `taken`.
+    Folder {
+        store: &'a Store,
+        tree: Tree,
+        taken: Vec<Name>,
+        is_shared: bool,
+    },
+}
+
+/// Lower is better. A worker stays beside its `last` part, where what it has learned is of most use, or else takes a large one.
+fn rank(name: &Name, last: Option<&Name>) -> (Reverse<usize>, usize, usize) {
+    let (depth, parent) = (name.answers.len(), name.answers.get(..name.answers.len().wrapping_sub(1)));
+    let is_beside =
+        last.zip(parent).is_some_and(|(last, parent)| last.root == name.root && last.answers.starts_with(parent));
+    (Reverse(if is_beside { depth } else { 0 }), depth, name.root)
+}
+
+impl Board<'_> {
+    pub(super) fn of_roots(roots: usize) -> Self {
+        Self::Memory { free: (0..roots).rev().map(Part::root).collect(), taken: 0 }
+    }
+
+    pub(super) fn tree(&self) -> Option<&Tree> {
+        match self {
+            Self::Memory { .. } => None,
+            Self::Folder { tree, .. } => Some(tree),
+        }
+    }
+
+    /// The parts that were not finished at the last look, taken or not.
+    pub(super) fn unfinished(&self) -> usize {
+        match self {
+            Self::Memory { free, taken } => free.len() + taken,
+            Self::Folder { tree, .. } => tree.open.len(),
+        }
+    }
+
+    /// Looks for parts that have been stored.
+    pub(super) fn refresh(&mut self) -> Result<()> {
+        let Self::Folder { store, tree, is_shared, .. } = self else { return Ok(()) };
+        if *is_shared {
+            freshen(&tree.proof.folder(store.folder())).map_err(|cause| store.io(cause))?;
+        }
+        tree.refresh(store.folder()).map_err(|damage| store.damage(&tree.proof, damage))
+    }
+
+    /// A part that nobody is on, with the lock that keeps other runs from it.
+    pub(super) fn take(&mut self, last: Option<&Name>) -> Result<Option<(Part, Option<Lock>)>> {
+        self.refresh()?;
+        match self {
+            Self::Memory { free, taken } => {
+                // Halves lie behind the roots, which are in order.
+                let first = free.partition_point(|part| part.node.path.is_empty()).saturating_sub(1);
+                let best = (first..free.len()).min_by_key(|&at| rank(&free[at].node.name, last));
+                *taken += usize::from(best.is_some());
+                Ok(best.map(|at| (free.remove(at), None)))
+            }
+            Self::Folder { store, tree, taken, .. } => {
+                let mut nodes: Vec<_> = tree.open.iter().filter(|node| !taken.contains(&node.name)).collect();
+                nodes.sort_by_key(|node| rank(&node.name, last));
+                for node in nodes {
+                    let lock =
+                        Lock::part(&tree.proof.folder(store.folder()), &node.name).map_err(|cause| store.io(cause))?;
+                    // Its last holder may have stored it since the look.
+                    if lock.is_some() && !tree.proof.part_folder(store.folder(), &node.name).is_dir() {
+                        taken.push(node.name.clone());
+                        return Ok(Some((Part { node: node.clone(), lessons: Vec::new() }, lock)));
+                    }
+                }
+                Ok(None)
+            }
+        }
+    }
+
+    /// Takes back a part. Unless `verdict` has finished it, it is free again.
+    pub(super) fn give_back(&mut self, mut part: Part, verdict: Verdict) -> Result<()> {
+        match self {
+            Self::Memory { free, taken } => {
+                *taken -= 1;
+                match verdict {
+                    Verdict::Refuted => {}
+                    Verdict::Split(question, lesson) => {
+                        part.lessons.push(lesson);
+                        let half =
+                            |answer| Part { node: part.node.half(&question, answer), lessons: part.lessons.clone() };
+                        free.extend([true, false].map(half));
+                    }
+                    _ => free.insert(if part.node.path.is_empty() { 0 } else { free.len() }, part),
+                }
+            }
+            Self::Folder { taken, .. } => taken.retain(|name| *name != part.node.name),
+        }
+        self.refresh()
+    }
+}

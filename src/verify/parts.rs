@@ -1,0 +1,112 @@
+//! Checks the stored parts of a tree, each by itself.
+//!
+//! A part's lemmas follow from the facts and from lemmas of lower generations, so all of them hold. A part with no
+//! question also derives the empty clause, from those and its answers.
+
+use std::io::BufReader;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use rayon::prelude::*;
+
+use super::facts::Facts;
+use super::judge::Judge;
+use super::lrat::{Checker, has_lemma};
+use crate::certificate::tree::{Damage, Summary, Tree};
+use crate::certificate::{Dictionary, FORMULA, LEMMAS, Name, Part, REFUTATION, Variables, open, read_json};
+use crate::meter::Stop;
+use crate::threads::lock;
+
+struct Checks<'a> {
+    certificate: &'a Path,
+    tree: &'a Tree,
+    stop: &'a Stop,
+    /// The facts that were last needed, with their target and the key of their variables.
+    latest: Mutex<Option<(i64, u64, Arc<Facts>)>>,
+}
+
+/// Checks the stored parts with these `names` on rayon's threads, and gives the first that fails.
+pub(crate) fn check_parts(certificate: &Path, tree: &Tree, names: &[&Name], stop: &Stop) -> Result<(), Damage> {
+    let checks = Checks { certificate, tree, stop, latest: Mutex::default() };
+    let failure = |&name: &&Name| checks.check(name).err().map(|reason| (name.clone(), reason));
+    names.par_iter().with_max_len(1).find_map_first(failure).map_or(Ok(()), Err)
+}
+
+impl Checks<'_> {
+    fn facts(&self, part: &Part) -> Result<Arc<Facts>, String> {
+        if part.format_version == 1 {
+            return Facts::new(part.proof, part.target, &part.variables).map(Arc::new);
+        }
+        let mut latest = lock(&self.latest);
+        if let Some(known) = latest.as_ref().filter(|known| (known.0, known.1) == (part.target, part.variables_key)) {
+            return Ok(Arc::clone(&known.2));
+        }
+        let dictionary: Dictionary<Vec<Variables>> =
+            read_json(&part.proof.variables_file(self.certificate, part.variables_key))?;
+        let facts = Arc::new(Facts::new(part.proof, part.target, &dictionary.variables)?);
+        *latest = Some((part.target, part.variables_key, Arc::clone(&facts)));
+        Ok(facts)
+    }
+
+    /// Makes sure that `part` may cite the one with this name.
+    fn check_citation(&self, part: &Part, name: &Name) -> Result<(), String> {
+        let cited =
+            self.tree.stored.get(name).ok_or_else(|| format!("it cites part {name}, which is not in the tree"))?;
+        if (cited.target, cited.variables_key) != (part.target, Some(part.variables_key)) {
+            Err(format!("it cites part {name}, which has another target or other variables"))
+        } else if cited.generation >= part.generation {
+            Err(format!("it cites part {name}, which is not of a lower generation"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn check(&self, name: &Name) -> Result<(), String> {
+        if self.stop.is_raised() {
+            return Err("interrupted".into());
+        }
+        let (proof, node) = (&self.tree.proof, self.tree.node(name));
+        let part = node.read(self.certificate, proof)?;
+        if self.tree.stored.get(name) != Some(&Summary::of(&part)) {
+            return Err("it changed while it was being checked".into());
+        }
+        part.cites.iter().try_for_each(|citation| self.check_citation(&part, &citation.part))?;
+        let file = |name: &Name, file: &str| open(&proof.part_folder(self.certificate, name).join(file));
+        let facts = self.facts(&part)?;
+        let mut judge = Judge::new(&facts, &part.conflicts)?;
+        let mut answers = Some(proof.root_answers(name.root - 1).chain(node.path));
+        let mut cited = part.cites.iter().flat_map(|citation| citation.offsets.iter().map(|&at| (&citation.part, at)));
+        let mut source = None;
+        let justify = |clause: &[i32], left: i64| {
+            if let Some((other, offset)) = cited.next() {
+                let lemmas = match source.take().filter(|&(last, _)| last == other) {
+                    Some((_, lemmas)) => lemmas,
+                    None => BufReader::new(file(other, LEMMAS)?),
+                };
+                let is_there = has_lemma(&mut source.insert((other, lemmas)).1, offset, clause)?;
+                return if is_there { Ok(false) } else { Err(format!("part {other} has no such lemma")) };
+            }
+            // Version 1 has no lemmas, so any of its clauses may rest on the answers.
+            if let Some(answers) = answers.take_if(|_| part.format_version == 1 || left < part.assumed as i64) {
+                judge.assume(answers)?;
+            }
+            let is_assumed = answers.is_none() && part.format_version > 1;
+            if judge.justify(clause) {
+                Ok(is_assumed)
+            } else {
+                Err("the clause does not follow from the definitions".into())
+            }
+        };
+        let mut checker = Checker::read(file(name, FORMULA)?, facts.meanings.len(), justify)
+            .map_err(|reason| format!("{FORMULA}: {reason}"))?;
+        let is_refuted =
+            checker.replay(file(name, REFUTATION)?, self.stop).map_err(|reason| format!("{REFUTATION}: {reason}"))?;
+        if !is_refuted && part.question.is_none() {
+            return Err(format!("{REFUTATION}: it ends before the empty clause"));
+        }
+        if part.format_version == 1 {
+            return Ok(());
+        }
+        checker.check_lemmas(file(name, LEMMAS)?).map_err(|reason| format!("{LEMMAS}: {reason}"))
+    }
+}
