@@ -7,11 +7,14 @@ from statistics import linear_regression
 from lab import Lab, Table, duration, proof_time, read_lines, rounded_down
 from reference import LATTICES, PAPER_GAPS, PAPER_OPTIMA, PAPER_SECONDS
 
+# Sizes that are proven although some smaller ones have not been tried.
+BEYOND = {("star", 2): [56, 60]}
+
 
 def _families(lab: Lab) -> list[tuple[str, int, int, int]]:
     """Each measure and dimension, with the largest n that is proven and a time limit."""
     return [
-        ("star", 2, lab.pick(24, 50), 1800),
+        ("star", 2, lab.pick(24, 50), 3600),
         ("star", 3, lab.pick(8, 12), 600),
         ("star", 4, lab.pick(3, 6), 180),
         ("corner", 2, lab.pick(13, 25), 180),
@@ -36,7 +39,7 @@ def optima(lab: Lab) -> Iterator[Table]:
     for measure, dim, most, limit in _families(lab):
         values, seconds = PAPER_OPTIMA.get((measure, dim), {}), PAPER_SECONDS.get((measure, dim), {})
         rows = []
-        for n in range(1, most + 1):
+        for n in [*range(1, most + 1), *lab.pick([], BEYOND.get((measure, dim), []))]:
             report = lab.run(f"solve -n {n} -d {dim} --measure {measure} --time {lab.seconds(20, limit)}")
             theirs = duration(seconds[n]) if n in seconds else None
             rows.append([n, f"{report['discrepancy']:.7f}", proof_time(report), values.get(n), theirs])

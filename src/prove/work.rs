@@ -8,7 +8,7 @@ use crate::problem::Family;
 /// Each rung should cost about this many times the last: then the bound rises steadily, for a third of the time.
 pub(super) const COST_RATIO: f64 = 3.0;
 /// The work of the proof at which the learning engine overtakes the column engine.
-pub(super) const COLUMN_WORK: f64 = 1.5e7;
+pub(super) const COLUMN_WORK: f64 = 2e7;
 /// Past this much work for the whole proof, fewer axes or only the star boxes give more, sooner.
 pub(super) const WORTH_TRYING: f64 = 3.1e11;
 /// The most cut positions on an axis, and cuts in all, which keep a solver under about 300 MB.
@@ -19,14 +19,14 @@ const MAX_CUTS: f64 = 14_000.0;
 pub(super) fn proof_work(family: Family, dim: usize, n: usize) -> f64 {
     // The n whose proof takes one second of one core, and the factor for each further point.
     let (one_second, growth): (f64, f64) = match (family, dim) {
-        (Family::Star, ..=2) => (35.0, 1.25),
-        (Family::Star, 3) => (8.6, 2.81),
-        (Family::Star, 4) => (4.7, 10.58),
+        (Family::Star, ..=2) => (34.0, 1.25),
+        (Family::Star, 3) => (8.2, 2.81),
+        (Family::Star, 4) => (4.8, 10.58),
         // These two are not fitted: they reach four and three points.
         (Family::Star, 5..=6) => (7.0 - dim as f64, 10.58),
-        (Family::Corner, 2) => (12.8, 1.30),
-        (Family::Extreme, 2) => (6.0, 2.59),
-        (Family::Periodic, 2) => (6.4, 3.64),
+        (Family::Corner, 2) => (17.0, 1.35),
+        (Family::Extreme, 2) => (8.3, 2.59),
+        (Family::Periodic, 2) => (7.0, 3.64),
         (Family::Star | Family::Corner | Family::Extreme | Family::Periodic, _) => return f64::INFINITY,
     };
     1e9 * growth.powf(n as f64 - one_second)

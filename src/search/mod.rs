@@ -19,6 +19,7 @@ use crate::meter::Meter;
 use crate::names::named;
 use crate::place::network::Network;
 use crate::place::{frontier, polished};
+use crate::problem::ordering::Ordering;
 use crate::problem::points::PointSet;
 use crate::problem::{Family, MAX_POINTS, Problem};
 
@@ -91,6 +92,13 @@ impl<'a> Shared<'a> {
             self.incumbent.offer(placed, meter);
         }
         Some(value)
+    }
+
+    /// Polishes the last set of an episode, and passes its ordering on to the other members.
+    fn conclude(&self, points: &PointSet, meter: &mut Meter<'_>) {
+        if let Some(value) = self.polish(points, meter) {
+            self.seeds.add(value * self.n as f64, Ordering::split(points).0);
+        }
     }
 }
 

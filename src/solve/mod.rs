@@ -93,6 +93,7 @@ fn execute(
         budget,
         began,
         incumbent,
+        first_value: incumbent.to_beat(),
         shared: Shared::new(incumbent),
         ladder,
         stop,

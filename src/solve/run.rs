@@ -20,6 +20,8 @@ pub(super) struct Run<'a> {
     pub(super) budget: Budget,
     pub(super) began: Instant,
     pub(super) incumbent: &'a Incumbent,
+    /// What the incumbent had to beat at the start.
+    pub(super) first_value: f64,
     pub(super) shared: Shared<'a>,
     pub(super) ladder: Ladder<'a>,
     pub(super) stop: &'a Stop,

@@ -168,7 +168,7 @@ impl Settings {
             Limit::Time(time) => Limit::Time((time / 4).min(FIRST_SHARD_SEARCH)),
             Limit::Work(work) => Limit::Work((work / 4).min(FIRST_SHARD_SEARCH.as_nanos() as u64)),
         };
-        Self { limit, engine: Engine::None, members: Self::default().members, ..self.clone() }
+        Self { limit, engine: Engine::None, shard: None, members: Self::default().members, ..self.clone() }
     }
 
     fn check_certificate(&self, problem: &Problem) -> Result<()> {

@@ -80,8 +80,13 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
             shares::prover(problem, run.ladder.is_at_top(), used / (last_best.1 + TURNS.0), run.budget.search);
         jobs.iter_mut().filter(|job| job.member.is_none()).for_each(|job| job.share = proving);
         let (all_shares, left) = (jobs.iter().map(|job| job.share).sum::<f64>(), end - used);
-        let job = (jobs.iter_mut().filter(|job| job.share > 0.0).min_by(|a, b| a.used.total_cmp(&b.used)))
-            .expect("the settings name a job");
+        // A shard takes its start to be optimal until the proof shows otherwise.
+        let is_searching = settings.shard.is_none() || last_best.0 < run.first_value;
+        let job = (jobs
+            .iter_mut()
+            .filter(|job| job.share > 0.0 && (is_searching || job.member.is_none()))
+            .min_by(|a, b| a.used.total_cmp(&b.used)))
+        .expect("the settings name a job");
         let turn = (used * TURN_SHARE).clamp(TURNS.0, TURNS.1).min(left * TURN_SHARE + TURNS.0);
         let pace = (job.work + TURNS.0) / (job.cost + TURNS.0);
         let mut meter =
@@ -116,7 +121,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         job.cost += cost;
         job.work += meter.spent() as f64;
         // Beside members it only gives way for a while.
-        job.used += cost.max(turn / 8.0) / job.share;
+        job.used += if is_searching { cost.max(turn / 8.0) / job.share } else { 0.0 };
         run.work.fetch_add(meter.spent(), Relaxed);
     }
 }

@@ -5,7 +5,6 @@
 
 use std::io::BufReader;
 use std::path::Path;
-use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
@@ -15,39 +14,32 @@ use super::lrat::{Checker, has_lemma};
 use crate::certificate::tree::{Damage, Summary, Tree};
 use crate::certificate::{Dictionary, FORMULA, LEMMAS, Name, Part, REFUTATION, Variables, open, read_json};
 use crate::meter::Stop;
-use crate::threads::lock;
 
 struct Checks<'a> {
     certificate: &'a Path,
     tree: &'a Tree,
     stop: &'a Stop,
-    /// The facts that were last needed, with their target and the key of their variables.
-    latest: Mutex<Option<(i64, u64, Arc<Facts>)>>,
 }
 
 /// Checks the stored parts with these `names` on rayon's threads, and gives the first that fails.
 pub(crate) fn check_parts(certificate: &Path, tree: &Tree, names: &[&Name], stop: &Stop) -> Result<(), Damage> {
-    let checks = Checks { certificate, tree, stop, latest: Mutex::default() };
-    let failure = |&name: &&Name| checks.check(name).err().map(|reason| (name.clone(), reason));
-    names.par_iter().with_max_len(1).find_map_first(failure).map_or(Ok(()), Err)
+    let (checks, mut names) = (Checks { certificate, tree, stop }, names.to_vec());
+    let basis = |name: &Name| (tree.stored[name].target, tree.stored[name].variables_key);
+    names.sort_by_key(|name| basis(name));
+    for group in names.chunk_by(|a, b| basis(a) == basis(b)) {
+        let (target, key) = basis(group[0]);
+        let facts = key.map(|key| {
+            let dictionary: Dictionary<Vec<Variables>> = read_json(&tree.proof.variables_file(certificate, key))?;
+            Facts::new(tree.proof, target, &dictionary.variables)
+        });
+        let facts = facts.transpose().map_err(|reason| (group[0].clone(), reason))?;
+        let failure = |&name: &&Name| checks.check(name, facts.as_ref()).err().map(|reason| (name.clone(), reason));
+        group.par_iter().with_max_len(1).find_map_first(failure).map_or(Ok(()), Err)?;
+    }
+    Ok(())
 }
 
 impl Checks<'_> {
-    fn facts(&self, part: &Part) -> Result<Arc<Facts>, String> {
-        if part.format_version == 1 {
-            return Facts::new(part.proof, part.target, &part.variables).map(Arc::new);
-        }
-        let mut latest = lock(&self.latest);
-        if let Some(known) = latest.as_ref().filter(|known| (known.0, known.1) == (part.target, part.variables_key)) {
-            return Ok(Arc::clone(&known.2));
-        }
-        let dictionary: Dictionary<Vec<Variables>> =
-            read_json(&part.proof.variables_file(self.certificate, part.variables_key))?;
-        let facts = Arc::new(Facts::new(part.proof, part.target, &dictionary.variables)?);
-        *latest = Some((part.target, part.variables_key, Arc::clone(&facts)));
-        Ok(facts)
-    }
-
     /// Makes sure that `part` may cite the one with this name.
     fn check_citation(&self, part: &Part, name: &Name) -> Result<(), String> {
         let cited =
@@ -61,7 +53,8 @@ impl Checks<'_> {
         }
     }
 
-    fn check(&self, name: &Name) -> Result<(), String> {
+    /// `facts` are those of its target and variables, unless it has variables of its own.
+    fn check(&self, name: &Name, facts: Option<&Facts>) -> Result<(), String> {
         if self.stop.is_raised() {
             return Err("interrupted".into());
         }
@@ -72,8 +65,15 @@ impl Checks<'_> {
         }
         part.cites.iter().try_for_each(|citation| self.check_citation(&part, &citation.part))?;
         let file = |name: &Name, file: &str| open(&proof.part_folder(self.certificate, name).join(file));
-        let facts = self.facts(&part)?;
-        let mut judge = Judge::new(&facts, &part.conflicts)?;
+        let own;
+        let facts = match facts {
+            Some(facts) => facts,
+            None => {
+                own = Facts::new(part.proof, part.target, &part.variables)?;
+                &own
+            }
+        };
+        let mut judge = Judge::new(facts, &part.conflicts)?;
         let mut answers = Some(proof.root_answers(name.root - 1).chain(node.path));
         let mut cited = part.cites.iter().flat_map(|citation| citation.offsets.iter().map(|&at| (&citation.part, at)));
         let mut source = None;

@@ -7,7 +7,6 @@ use super::episodes::Episodes;
 use super::{Random, Searcher, Shared};
 use crate::meter::Meter;
 use crate::problem::Family;
-use crate::problem::ordering::Ordering;
 
 /// The fewest and the most steps of an episode.
 const STEPS: (f64, f64) = (2e3, 1e6);
@@ -52,18 +51,16 @@ impl Searcher for Descent {
             let mut slope = self.slope.take().unwrap_or_else(|| self.begin(shared, meter));
             let before = meter.spent();
             meter.spend(slope.step(self.episodes.progress() as f32, &mut self.rng));
-            let is_over = self.episodes.progress() >= 1.0;
-            if is_over || (self.looks > 0 && self.episodes.progress() >= 1.0 - f64::from(self.looks) * LOOK_SPACING) {
-                self.looks = self.looks.saturating_sub(1);
-                let points = slope.points();
-                if let Some(value) = shared.polish(&points, meter).filter(|_| is_over) {
-                    shared.seeds.add(value * shared.n as f64, Ordering::split(&points).0);
-                }
+            if self.episodes.progress() >= 1.0 {
+                shared.conclude(&slope.points(), meter);
+                continue;
             }
-            if !is_over {
-                self.episodes.advance((meter.spent() - before) as usize, meter.horizon());
-                self.slope = Some(slope);
+            if self.looks > 0 && self.episodes.progress() >= 1.0 - f64::from(self.looks) * LOOK_SPACING {
+                self.looks -= 1;
+                shared.polish(&slope.points(), meter);
             }
+            self.episodes.advance((meter.spent() - before) as usize, meter.horizon());
+            self.slope = Some(slope);
         }
     }
 }

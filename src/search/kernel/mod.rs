@@ -14,7 +14,6 @@ use super::{Random, Searcher, Shared};
 use crate::meter::Meter;
 use crate::problem::baseline::Baseline;
 use crate::problem::kernel::Kernel;
-use crate::problem::ordering::Ordering;
 use crate::problem::points::EDGE_MARGIN;
 use crate::problem::{Family, Objective, Problem};
 
@@ -159,9 +158,7 @@ impl Searcher for Annealer {
                 meter.spend(work);
                 points = image;
             }
-            if let Some(value) = shared.polish(&points, meter) {
-                shared.seeds.add(value * shared.n as f64, Ordering::split(&points).0);
-            }
+            shared.conclude(&points, meter);
         }
     }
 }
