@@ -15,7 +15,9 @@ MEASURES = ["star", "corner", "extreme", "periodic", "smooth"]
 SIZES = {
     ("star", 2): {*range(1, 129), 150, 200, 250, 256, 280, 300, 400, 420, 500, 512, *range(600, 1001, 100), 1020, 1024},
     ("star", 3): {*range(1, 33), 50, 64, 100},
-    **{(measure, 2): set(range(1, 21)) for measure in ("corner", "extreme", "periodic")},
+    ("star", 4): set(range(1, 7)),
+    ("corner", 2): set(range(1, 26)),
+    **{(measure, 2): set(range(1, 21)) for measure in ("extreme", "periodic")},
 }
 for _dim in range(2, 11):
     for _measure in ("star", "corner", "smooth"):

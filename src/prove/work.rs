@@ -58,7 +58,8 @@ pub(super) fn relaxation(
     is_top: bool,
 ) -> (usize, usize) {
     let (side, cells) = match (family, dim) {
-        (Family::Corner | Family::Extreme | Family::Periodic, _) => return (n + 1, 4),
+        (Family::Corner | Family::Extreme, _) => return (n + 1, 4),
+        (Family::Periodic, _) => return (n + 1, 8),
         (Family::Star, 2) => {
             let side = 21.0 * (10.0 * (scaled_target - 1.27)).exp() * (n as f64 / 100.0).powf(0.15);
             (side.max(12.0) * 1.15_f64.powi(widening), 16)

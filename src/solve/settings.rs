@@ -162,13 +162,25 @@ impl Settings {
         Self { rounding: Some(Rounding(Arc::new(rounded))), ..self }
     }
 
+    /// Shards that are given one seed should not all search alike.
+    pub(super) fn own_seed(&self) -> u64 {
+        self.seed.wrapping_add(self.shard.map_or(0, |shard| shard.0 as u64))
+    }
+
     /// The search with which a shard finds the set to prove, if the certificate has none yet.
     pub(super) fn for_first_shard(&self) -> Self {
         let limit = match self.limit {
             Limit::Time(time) => Limit::Time((time / 4).min(FIRST_SHARD_SEARCH)),
             Limit::Work(work) => Limit::Work((work / 4).min(FIRST_SHARD_SEARCH.as_nanos() as u64)),
         };
-        Self { limit, engine: Engine::None, shard: None, members: Self::default().members, ..self.clone() }
+        Self {
+            limit,
+            engine: Engine::None,
+            seed: self.own_seed(),
+            shard: None,
+            members: Self::default().members,
+            ..self.clone()
+        }
     }
 
     fn check_certificate(&self, problem: &Problem) -> Result<()> {

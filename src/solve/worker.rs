@@ -18,7 +18,8 @@ use crate::threads::lock;
 const TURN_SHARE: f64 = 0.03;
 /// The shortest and the longest turn.
 const TURNS: (f64, f64) = (1e6, 2e9);
-/// A thread with nothing to do looks again after this share of the time that it has waited, within these limits.
+/// A shard with nothing to do looks again after this share of the time that it has waited, within these limits.
+/// Any other thread takes the shortest.
 const NAP_SHARE: f64 = 0.25;
 const NAPS: (f64, f64) = (1e6, 1e9);
 /// A member whose share is below this part of all members' gets no turn.
@@ -48,7 +49,7 @@ impl Drop for StopOnExit<'_> {
 
 pub(super) fn work(run: &Run<'_>, thread: usize) {
     let (settings, problem) = (run.settings, run.problem);
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(settings.seed);
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(settings.own_seed());
     (0..thread).for_each(|_| rng.long_jump());
     let mut prover = Prover::new(&run.ladder, run.incumbent, settings.bounder);
     let members = settings.members.iter().filter(|member| member.searcher(problem).is_some()).copied().map(Some);
@@ -105,12 +106,12 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
                 }
             }
         }
-        // A prover with no free part is charged for its nap, so that every budget runs out.
+        // A prover with no free part is charged all the same, so that every budget runs out.
         if meter.spent() == 0 && job.member.is_none() && (settings.members.is_empty() || settings.shard.is_some()) {
             let nap = (waited * NAP_SHARE).clamp(NAPS.0, NAPS.1);
             run.stop.sleep(Duration::from_nanos(nap as u64));
-            run.work.fetch_add(nap as u64, Relaxed);
-            waited += nap;
+            run.work.fetch_add(if settings.shard.is_some() { nap } else { turn } as u64, Relaxed);
+            waited += if settings.shard.is_some() { nap } else { 0.0 };
             continue;
         }
         waited = 0.0;

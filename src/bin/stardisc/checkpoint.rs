@@ -1,4 +1,4 @@
-//! Keeps the output file up to date during a run, so that killing the run loses nothing.
+//! Keeps the output file up to date during a run, so that killing the run loses little.
 
 use std::path::Path;
 use std::time::{Duration, Instant};

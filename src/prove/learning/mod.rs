@@ -53,7 +53,7 @@ pub(super) struct Learning {
     assumptions: Vec<Literal>,
     /// The parts whose lemmas the solver has been given, or has learned itself.
     learned_from: HashSet<Name>,
-    /// The ordering being bounded, for a measure where that can take more than a turn.
+    /// The ordering being bounded, for a measure where that can take more than a turn. It is kept from part to part.
     spatial: Option<Spatial>,
     /// The reason for each clause from placement in this part.
     conflicts: Vec<Conflict>,
@@ -112,7 +112,7 @@ impl Learning {
         self.solver.assume(self.assumptions.clone());
         self.learned_from.insert(name.clone());
         self.conflicts.clear();
-        (self.part, self.spatial) = (Some(name.clone()), None);
+        self.part = Some(name.clone());
         Some(())
     }
 
@@ -155,8 +155,7 @@ impl Learning {
     fn question(&mut self) -> Option<Question> {
         let is_new =
             |literal: Literal| self.assumptions.iter().all(|&assumed| assumed != literal && assumed != !literal);
-        // Bounding an ordering would have to start again.
-        let questions = self.meanings.questions().filter(|question| self.spatial.is_none() && is_new(question.0));
+        let questions = self.meanings.questions().filter(|question| is_new(question.0));
         let (quantity, at_least) = self.solver.most_active(questions)?;
         Some(Question { quantity: quantity.clone(), at_least })
     }
