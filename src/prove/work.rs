@@ -1,7 +1,7 @@
 //! What proofs and rungs cost, and which relaxation is cheapest. Nothing here affects soundness.
 //!
-//! Every fitted constant of the plan is here. `make experiments ARGS=work` fits the growth of a proof's work again
-//! from the stored proof times; the others are read off runs of single rungs, as `docs/method.md` describes.
+//! Every fitted constant of the plan is here. They are read off runs of single rungs, as `docs/method.md` describes.
+//! `make experiments ARGS=work` fits the growth of whole runs, which also search and climb, and so take a little longer.
 
 use crate::problem::Family;
 
@@ -15,7 +15,7 @@ pub(super) const WORTH_TRYING: f64 = 3.1e11;
 const MAX_SIDE: usize = 100;
 const MAX_CUTS: f64 = 14_000.0;
 
-/// The work of finding and proving the optimum of `n` points.
+/// The work of proving the optimum of `n` points.
 pub(super) fn proof_work(family: Family, dim: usize, n: usize) -> f64 {
     // The n whose proof takes one second of one core, and the factor for each further point.
     let (one_second, growth): (f64, f64) = match (family, dim) {
