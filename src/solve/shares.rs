@@ -84,12 +84,12 @@ pub(super) fn member(member: Member, problem: &Problem, stage: Stage, leader: Op
 /// The provers' share, against 1 for all members together.
 ///
 /// `staleness` is the time so far over the time of the last better set. A proof restarts with each
-/// better set, so it waits while they come quickly, and takes over once they stop. `whole` is the length of the search.
+/// better set, so it leaves the members a share while those come, and takes over once they stop. `whole` is the length of the search.
 pub(super) fn prover(problem: &Problem, is_at_top: bool, staleness: f64, whole: f64) -> f64 {
     match (problem.is_planar(), problem.n()) {
         _ if problem.dim() > 3 && !is_settled(problem) => 0.02,
         _ if !problem.is_free() => 0.1,
-        _ if is_at_top => (staleness - 1.0).clamp(0.3, 20.0),
+        _ if is_at_top => (2.0 * staleness + 2.0).min(20.0),
         (true, ..=127) => (staleness - 1.0).clamp(0.7, 2.0),
         (_, ..=14) => 0.7,
         // Further out the gap stays wide whatever is done, and the set is what users want. A long search gains little from more time.
