@@ -62,7 +62,7 @@ def _shared(n: int, count: int) -> Report:
 
 def shards(lab: Lab) -> Iterator[Table]:
     rows = []
-    for n, counts in lab.pick({30: [4]}, {37: [32], 56: [8, 64]}).items():
+    for n, counts in lab.pick({30: [4]}, {37: [32], 56: [], 60: [8, 64]}).items():
         reports = {count: lab.once(f"{count} shards of n = {n}", partial(_shared, n, count)) for count in (1, *counts)}
         for count, report in reports.items():
             times = [duration(report[name]) for name in ("total", "busiest", "replayed")]

@@ -99,7 +99,7 @@ class Verified:
     lower_bound: float
     parts: int
     pending_parts: list[int]
-    """The parts that an unfinished proof of a higher bound still lacks."""
+    """The first parts of an unfinished proof of a higher bound that are not refuted yet."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class ProofProgress:
     workers: int
     work_done: float
     estimated_work_left: float | None
-    """None until a part has been refuted."""
+    """A rough one. None until a part has been refuted."""
 
 
 class Interrupted(KeyboardInterrupt):

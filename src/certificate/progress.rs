@@ -1,12 +1,14 @@
 //! How far the proof in a certificate's folder has come. Nothing here is checked.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::format::{CLAIM, Claim, TICKS, read_json};
 use super::locks;
 use super::tree::Tree;
 use crate::error::{Error, Result};
+
+/// Easy parts finish first, so those that are open cost about this many times as much. Fitted at n = 48 and 56.
+const LATE_PARTS: f64 = 4.0;
 
 /// The state of a certificate's highest proof, as its files give it. Only [`verify`](crate::verify) checks them.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,7 +30,7 @@ pub struct ProofProgress {
     pub workers: usize,
     /// The work in the stored parts, in seconds of one core of the reference machine.
     pub work_done: f64,
-    /// An estimate of the work that is left, in the same unit. `None` until a part has been refuted.
+    /// A rough estimate of the work that is left, in the same unit. `None` until a part has been refuted.
     pub estimated_work_left: Option<f64>,
 }
 
@@ -59,24 +61,20 @@ pub fn proof_progress(certificate: &Path) -> Result<ProofProgress> {
     })
 }
 
-/// Takes each open part to cost what the part beside it does, once that has been refuted or estimated itself.
+/// Takes each open part to cost what those at its depth have, with all below them.
 fn work_left(tree: &Tree) -> Option<f64> {
-    // For each stored part: the work in it and below it, and what is left there if that can be told.
-    let mut below = BTreeMap::new();
-    for (name, part) in tree.stored.iter().rev() {
-        let half = |digit| below.remove(&super::Name { root: name.root, answers: format!("{}{digit}", name.answers) });
-        let halves = if part.question.is_some() { [0, 1].map(half) } else { [Some((0.0, Some(0.0))); 2] };
-        below.insert(name.clone(), joined(part.work as f64 / 1e9, &halves));
+    let depths = tree.stored.keys().map(|name| name.answers.len() + 1).max().unwrap_or(0);
+    // For each depth: the stored parts, those of them that are split, and their work.
+    let mut levels = vec![[0.0; 3]; depths];
+    for (name, part) in &tree.stored {
+        let [parts, splits, work] = &mut levels[name.answers.len()];
+        (*parts, *splits, *work) =
+            (*parts + 1.0, *splits + f64::from(part.question.is_some()), *work + part.work as f64 / 1e9);
     }
-    let roots: Vec<_> = (0..tree.proof.parts).map(|root| below.remove(&super::tree::Node::root(root).name)).collect();
-    joined(0.0, &roots).1
-}
-
-/// The work done in `siblings` and by their parent's `own`, and what is left if each unknown one is like the others.
-fn joined(own: f64, siblings: &[Option<(f64, Option<f64>)>]) -> (f64, Option<f64>) {
-    let known: Vec<f64> = siblings.iter().flatten().filter_map(|&(done, left)| Some(done + left?)).collect();
-    let usual = (!known.is_empty()).then(|| known.iter().sum::<f64>() / known.len() as f64);
-    let each = siblings.iter().map(|sibling| sibling.unwrap_or((0.0, None)));
-    let left = each.clone().map(|(done, left)| left.or(usual.map(|usual| (usual - done).max(done)))).sum();
-    (own + each.map(|sibling| sibling.0).sum::<f64>(), left)
+    let mut costs = vec![0.0; depths + 1];
+    for (depth, [parts, splits, work]) in levels.into_iter().enumerate().rev() {
+        costs[depth] = (work + 2.0 * splits * costs[depth + 1]) / parts;
+    }
+    let left = tree.open.iter().fold(0.0, |sum, node| sum + costs[node.path.len().min(depths.saturating_sub(1))]);
+    tree.stored.values().any(|part| part.question.is_none()).then_some(LATE_PARTS * left)
 }

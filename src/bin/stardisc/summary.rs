@@ -94,6 +94,9 @@ impl Details {
             let words: Vec<_> = self.restricted.iter().map(words).collect();
             note(format_args!("  the status and the bound are about sets that {}", words.join(" and ")));
         }
+        if self.status == Status::ShardDone {
+            note("  no part of the proof is left: `stardisc verify` checks it, and gives its bound");
+        }
         if !self.rigorous {
             note("  this bound relies on HiGHS and on floating-point tolerances: it is a reference, not a proof");
         }
