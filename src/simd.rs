@@ -1,4 +1,4 @@
-//! Run-time choice of vector instructions.
+//! Run-time choice of vector instructions, and other help from the processor.
 //!
 //! These kernels are plain loops over fixed lanes with no fused or reassociated
 //! arithmetic, so every instruction set gives the same bits.
@@ -25,4 +25,15 @@ pub(crate) fn larger<T: PartialOrd>(a: T, b: T) -> T {
 #[inline(always)]
 pub(crate) fn smaller<T: PartialOrd>(a: T, b: T) -> T {
     if a < b { a } else { b }
+}
+
+/// Starts to load `items[index]` into the cache, where the processor can be told so. It need not exist.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let _address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has this instruction, and it reads nothing, so any address will do.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
 }

@@ -3,6 +3,7 @@
 use super::formula::Formula;
 use super::number::Literal;
 use super::trail::{Reason, Trail};
+use crate::simd::prefetch;
 
 /// Lists that lie end to end.
 struct Lists<T> {
@@ -58,6 +59,15 @@ impl Given {
         let rotations = |sum: &[u32; 3]| [0, 1, 2].map(|at| (sum[at] as usize, [sum[(at + 1) % 3], sum[(at + 2) % 3]]));
         let sums: Vec<_> = formula.sums.iter().flat_map(rotations).collect();
         Self { clauses: Lists::new(trail.places.len, &clauses), sums: Lists::new(formula.weights.len(), &sums) }
+    }
+
+    /// Starts to load where the clauses of the `later` place are, and those of the `sooner` one.
+    #[inline]
+    pub(super) fn prefetch(&self, [sooner, later]: [usize; 2]) {
+        let Lists { starts, items } = &self.clauses;
+        prefetch(starts, later);
+        prefetch(items, starts[sooner] as usize);
+        prefetch(items, starts[sooner] as usize + 8);
     }
 
     /// Draws what follows from the clauses now that `literal`, at `place`, is true. Gives how many it looked at.

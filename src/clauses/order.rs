@@ -14,6 +14,8 @@ pub(super) struct Order {
     activities: Vec<f64>,
     positions: Vec<u32>,
     sides: Vec<Literal>,
+    /// Likewise: how many conflicts have needed each of its sides, since the tallies were cleared.
+    tallies: Vec<[u32; 2]>,
     /// Places, with the most active on top.
     heap: Vec<u32>,
     /// The places that were taken off the heap, each with a level at which its literal was not open.
@@ -30,6 +32,7 @@ impl Order {
             activities: vec![0.0; len],
             positions: vec![NONE; len],
             sides: vec![Literal::TRUE; len],
+            tallies: vec![[0; 2]; len],
             heap: Vec::new(),
             taken: Vec::new(),
             is_minor: formula.is_minor.clone(),
@@ -47,13 +50,20 @@ impl Order {
         this
     }
 
-    pub(super) fn activity(&self, literal: Literal, trail: &Trail) -> f64 {
-        self.activities[trail.places.of(literal.lower_bound())]
+    /// High if many conflicts have needed `literal`, and many its negation.
+    pub(super) fn contest(&self, literal: Literal, trail: &Trail) -> u64 {
+        self.tallies[trail.places.of(literal.lower_bound())].map(u64::from).iter().product()
+    }
+
+    pub(super) fn clear_tallies(&mut self) {
+        self.tallies.fill([0; 2]);
     }
 
     pub(super) fn bump(&mut self, literal: Literal, trail: &Trail) {
         let place = trail.places.of(literal.lower_bound());
         self.activities[place] += if self.is_minor[literal.view() / 2] { MINOR * self.bump } else { self.bump };
+        let tally = &mut self.tallies[place][usize::from(literal.is_lower_bound())];
+        *tally = tally.saturating_add(1);
         if self.positions[place] != NONE {
             self.rise(self.positions[place] as usize, place as u32);
         }

@@ -18,6 +18,8 @@ const RESTART: u64 = 200;
 const CLEAN_UP: f64 = 12.0;
 /// Differences and sums get their turn after this many events, since they find most conflicts.
 const BATCH: usize = 200;
+/// The tables outgrow the cache, so they are loaded in two steps, this many events ahead.
+const AHEAD: [usize; 2] = [8, 16];
 /// The work of an event, a short clause, a watch, a sum and a block of differences.
 const WORK: [usize; 5] = [90, 12, 20, 4, 4];
 
@@ -115,6 +117,7 @@ impl Solver {
     pub(crate) fn assume(&mut self, assumptions: Vec<Literal>) {
         self.go_back(0);
         self.assumptions = assumptions;
+        self.order.clear_tallies();
     }
 
     fn go_back(&mut self, level: usize) {
@@ -137,6 +140,10 @@ impl Solver {
             while let Some(&Event { before: mut literal, bound, .. }) =
                 trail.events.get(heads[0]).filter(|_| heads[0] < end)
             {
+                let last = trail.events.len() - 1;
+                let coming = AHEAD.map(|ahead| trail.places.of(trail.events[last.min(heads[0] + ahead)].bound));
+                given.prefetch(coming);
+                store.prefetch(coming);
                 let mut place = trail.places.of(literal);
                 (heads[0], *work) = (heads[0] + 1, *work + WORK[0]);
                 while literal < bound {
@@ -232,12 +239,11 @@ impl Solver {
         self.trail.is_true(literal)
     }
 
-    /// The most active of `candidates` that the assumptions leave open, after a paused search.
-    pub(crate) fn most_active<T>(&mut self, candidates: impl Iterator<Item = (Literal, T)>) -> Option<T> {
+    /// Of the `candidates` that the assumptions leave open, the one that the conflicts under them have most needed both ways.
+    pub(crate) fn most_contested<T>(&mut self, candidates: impl Iterator<Item = (Literal, T)>) -> Option<T> {
         self.go_back(1);
         let open = candidates.filter(|&(literal, _)| !self.trail.is_true(literal) && !self.trail.is_false(literal));
-        let activity = |candidate: &(Literal, T)| self.order.activity(candidate.0, &self.trail);
-        open.max_by(|a, b| activity(a).total_cmp(&activity(b))).map(|best| best.1)
+        open.max_by_key(|candidate| self.order.contest(candidate.0, &self.trail)).map(|best| best.1)
     }
 
     /// The lemmas that it has learned since the last call and still has. It will use no others of those.

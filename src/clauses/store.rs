@@ -2,6 +2,7 @@
 
 use super::number::Literal;
 use super::trail::{Reason, Trail};
+use crate::simd::prefetch;
 
 /// The words before a clause's literals.
 const HEAD: usize = 4;
@@ -74,6 +75,13 @@ impl Store {
         };
     }
 
+    /// Starts to load where the watches of the `later` place are, and those of the `sooner` one.
+    #[inline]
+    pub(super) fn prefetch(&self, [sooner, later]: [usize; 2]) {
+        prefetch(&self.watches, later);
+        prefetch(&self.watches[sooner], 0);
+    }
+
     /// Draws what follows now that `literal`, at `place`, is true. Gives how many watches it looked at, or a false clause.
     #[inline]
     pub(super) fn propagate(&mut self, literal: Literal, place: usize, trail: &mut Trail) -> Result<usize, u32> {
@@ -82,6 +90,7 @@ impl Store {
         }
         let (mut watches, mut kept, mut next) = (std::mem::take(&mut self.watches[place]), 0, 0);
         let mut outcome = Ok(watches.len());
+        watches.iter().for_each(|watch| prefetch(&self.words, watch.at as usize + HEAD / 2));
         while let Some(&watch) = watches.get(next) {
             (watches[kept], kept, next) = (watch, kept + 1, next + 1);
             if trail.is_true(watch.blocker) {

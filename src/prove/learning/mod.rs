@@ -151,12 +151,12 @@ impl Learning {
         Verdict::Paused
     }
 
-    /// The count or step that the latest conflicts turned on most. Looking ahead at several does no better.
+    /// The count or step that this part's conflicts turned on most, on both of its sides. Looking ahead at several does no better.
     fn question(&mut self) -> Option<Question> {
         let is_new =
             |literal: Literal| self.assumptions.iter().all(|&assumed| assumed != literal && assumed != !literal);
         let questions = self.meanings.questions().filter(|question| is_new(question.0));
-        let (quantity, at_least) = self.solver.most_active(questions)?;
+        let (quantity, at_least) = self.solver.most_contested(questions)?;
         Some(Question { quantity: quantity.clone(), at_least })
     }
 }
