@@ -18,26 +18,30 @@ pub fn check_writable(path: &Path) -> Result<()> {
 }
 
 pub(crate) fn replace(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let fill = |file: &mut dyn Write| {
-        let mut sink = BufWriter::new(file);
-        content(&mut sink)?;
-        sink.flush()
-    };
-    let write = || {
-        // Opening a descriptor's name again would lose its position, so the standard streams are written directly.
-        match descriptor(path) {
-            Some(1) => return fill(&mut io::stdout().lock()).or_else(unless_closed),
-            Some(2) => return fill(&mut io::stderr().lock()),
-            _ if is_stream(path) => return fill(&mut OpenOptions::new().append(true).open(path)?),
-            _ => {}
+    // Opening a descriptor's name again would lose its position, so the standard streams are written directly.
+    let written = match descriptor(path) {
+        Some(1) => fill(&mut io::stdout().lock(), content).or_else(unless_closed),
+        Some(2) => fill(&mut io::stderr().lock(), content),
+        _ if is_stream(path) => {
+            OpenOptions::new().append(true).open(path).and_then(|mut file| fill(&mut file, content))
         }
-        let destination = resolved(path);
-        let draft = draft_beside(&destination)?;
-        fill(&mut draft.as_file())?;
-        draft.as_file().sync_all()?;
-        draft.persist(destination).map(drop).map_err(|failed| failed.error)
+        _ => replace_file(&resolved(path), content),
     };
-    write().map_err(|cause| failure(path, cause))
+    written.map_err(|cause| failure(path, cause))
+}
+
+/// Like [`replace`], for a path that is no stream and no link.
+pub(crate) fn replace_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let draft = draft_beside(path)?;
+    fill(&mut draft.as_file(), content)?;
+    draft.as_file().sync_all()?;
+    draft.persist(path).map(drop).map_err(|failed| failed.error)
+}
+
+fn fill(file: &mut dyn Write, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut sink = BufWriter::new(file);
+    content(&mut sink)?;
+    sink.flush()
 }
 
 /// A reader that has seen enough is no error.

@@ -233,3 +233,9 @@ pub(crate) fn open(path: &Path) -> Result<std::fs::File, String> {
     }
     std::fs::File::open(path).map_err(|cause| format!("cannot read {name}: {cause}"))
 }
+
+/// What `folder` holds whose name starts with `prefix`.
+pub(super) fn entries(folder: &Path, prefix: &'static str) -> impl Iterator<Item = PathBuf> + use<> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.filter(move |entry| entry.file_name().to_string_lossy().starts_with(prefix)).map(|entry| entry.path())
+}

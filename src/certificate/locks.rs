@@ -7,10 +7,10 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::format::Name;
+use super::format::{Name, entries};
 
 const WORKER: &str = ".worker-";
-pub(super) const PART: &str = ".part-";
+const PART: &str = ".part-";
 
 /// A locked file, which is removed when this is dropped.
 #[derive(Debug)]
@@ -46,20 +46,17 @@ impl Lock {
     /// Takes a part in the folder of a proof. `None` if another worker is on it.
     pub(crate) fn part(folder: &Path, name: &Name) -> io::Result<Option<Self>> {
         let path = folder.join(format!("{PART}{name}"));
-        let file = File::create(&path)?;
+        let file = File::options().append(true).create(true).open(&path)?;
         Self::take(path, file)
     }
 }
 
 /// The files in `folder` whose names start with `prefix`, each with whether it is locked.
 fn survey(folder: &Path, prefix: &'static str) -> impl Iterator<Item = (PathBuf, bool)> + use<> {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let is_lock =
-        move |entry: &fs::DirEntry| entry.file_name().to_string_lossy().starts_with(prefix) && entry.path().is_file();
-    entries.filter(is_lock).map(|entry| {
+    entries(folder, prefix).filter(|path| path.is_file()).map(|path| {
         let is_held =
-            File::open(entry.path()).is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)));
-        (entry.path(), is_held)
+            File::open(&path).is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)));
+        (path, is_held)
     })
 }
 

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use serde::Serialize;
+
 use super::format::{CLAIM, Claim, TICKS, read_json};
 use super::locks;
 use super::tree::Tree;
@@ -11,7 +13,7 @@ use crate::error::{Error, Result};
 const LATE_PARTS: f64 = 4.0;
 
 /// The state of a certificate's highest proof, as its files give it. Only [`verify`](crate::verify) checks them.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ProofProgress {
     /// The number of points.

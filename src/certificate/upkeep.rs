@@ -4,13 +4,8 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::format::{DRAFT, Proof};
+use super::format::{DRAFT, Proof, entries};
 use super::tree::{Damage, Tree};
-
-fn entries(folder: &Path, prefix: &'static str) -> impl Iterator<Item = PathBuf> + use<> {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.filter(move |entry| entry.file_name().to_string_lossy().starts_with(prefix)).map(|entry| entry.path())
-}
 
 /// Reads the tree of `proof`, after removing every part that lies in a missing one or cites one.
 ///
@@ -44,6 +39,5 @@ pub(crate) fn pruned_tree(certificate: &Path, proof: Proof) -> Result<Tree, Dama
 /// Removes the drafts and locks that killed runs have left in the folder of a finished proof.
 pub(crate) fn sweep(folder: &Path) {
     // What cannot be removed only takes up room.
-    entries(folder, DRAFT).for_each(|path| _ = fs::remove_dir_all(path));
-    entries(folder, super::locks::PART).for_each(|path| _ = fs::remove_file(path));
+    entries(folder, ".").for_each(|path| _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
-use serde_json::json;
+use serde::Serialize;
 use stardisc::ProofProgress;
 
 use crate::output::{print, print_json};
@@ -30,27 +30,20 @@ fn core_time(seconds: f64) -> String {
     }
 }
 
+#[derive(Serialize)]
+struct Report<'a> {
+    format_version: u32,
+    #[serde(flatten)]
+    progress: &'a ProofProgress,
+}
+
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let ProofProgress {
-        n,
-        dim,
-        target,
-        parts_done,
-        parts_open,
-        parts_running,
-        workers,
-        work_done,
-        estimated_work_left,
-        ..
-    } = stardisc::proof_progress(&arguments.folder)?;
+    let progress = stardisc::proof_progress(&arguments.folder)?;
     if arguments.json {
-        return print_json(&json!({
-            "format_version": JSON_VERSION, "n": n, "dim": dim, "target": target,
-            "parts_done": parts_done, "parts_open": parts_open, "parts_running": parts_running, "workers": workers,
-            "work_done": work_done, "estimated_work_left": estimated_work_left,
-        }));
+        return print_json(&Report { format_version: JSON_VERSION, progress: &progress });
     }
-    let left = match estimated_work_left {
+    let ProofProgress { n, dim, target, parts_done, parts_open, parts_running, workers, work_done, .. } = progress;
+    let left = match progress.estimated_work_left {
         _ if parts_open == 0 => "none left: `stardisc verify` checks the proof".into(),
         Some(seconds) => format!("an estimated {} left", core_time(seconds)),
         None => "too early to estimate what is left".into(),

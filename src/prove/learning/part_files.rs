@@ -8,6 +8,7 @@ use std::path::Path;
 use super::dimacs::Dimacs;
 use super::refutation::Refutation;
 use super::relaxation::Meanings;
+use crate::atomic;
 use crate::boxes::Side;
 use crate::certificate::{DRAFT, Dictionary, FORMULA, LEMMAS, Name, PART, Part, Proof, REFUTATION, Term, VERSION};
 use crate::clauses::Lemma;
@@ -20,9 +21,7 @@ pub(super) fn store_variables(certificate: &Path, proof: &Proof, meanings: &Mean
     let key = rustc_hash::FxBuildHasher.hash_one(&text) >> 16;
     let path = proof.variables_file(certificate, key);
     if !fs::read(&path).is_ok_and(|stored| stored == text) {
-        let draft = tempfile::Builder::new().prefix(DRAFT).tempdir_in(proof.folder(certificate))?;
-        write(&draft.path().join(PART), |sink| sink.write_all(&text))?;
-        fs::rename(draft.path().join(PART), path)?;
+        atomic::replace_file(&path, |sink| sink.write_all(&text))?;
     }
     Ok(key)
 }
