@@ -19,7 +19,9 @@ def threads(lab: Lab) -> Iterator[Table]:
         stardisc(f"best -n {n} -o start.txt --json")
         for name, start in {"cold": "", "from the optimal set": " --start start.txt"}.items():
             lines = [f"solve -n {n} --threads {count}{start} --time 120" for count in (1, 2)]
-            one, two = (median(lab.run(f"{line} --seed {seed}")["seconds"] for seed in range(5)) for line in lines)
+            # They alternate, since the machine's speed drifts.
+            times = [[lab.run(f"{line} --seed {seed}")["seconds"] for line in lines] for seed in range(5)]
+            one, two = map(median, zip(*times, strict=True))
             rows.append([f"n = {n}, {name}", duration(one), duration(two), f"{one / two:.2f}"])
     yield Table("threads", ["", "One thread", "Two threads", "Speed-up"], rows)
 
@@ -62,10 +64,18 @@ def _shared(n: int, count: int) -> Report:
 
 def shards(lab: Lab) -> Iterator[Table]:
     rows = []
-    for n, counts in lab.pick({30: [4]}, {37: [32], 56: [], 60: [8, 64]}).items():
-        reports = {count: lab.once(f"{count} shards of n = {n}", partial(_shared, n, count)) for count in (1, *counts)}
-        for count, report in reports.items():
-            times = [duration(report[name]) for name in ("total", "busiest", "replayed")]
-            speed_up = reports[1]["total"] / max(report["busiest"], report["replayed"])
-            rows.append([n, count, *times, f"{speed_up:.1f}", report["parts"], f"{report['bytes'] / 1e6:,.0f} MB"])
+    for n, counts in lab.pick({30: [1, 4]}, {37: [1, 32], 56: [1], 60: [1, 8, 64]}).items():
+        # The machine's speed drifts, so the runs that are compared alternate.
+        rounds = [
+            [lab.once(f"{count} shards of n = {n}, round {turn + 1}", partial(_shared, n, count)) for count in counts]
+            for turn in range(lab.pick(1, 3) if len(counts) > 1 else 1)
+        ]
+        alone = median(reports[0]["total"] for reports in rounds)
+        for count, reports in zip(counts, zip(*rounds, strict=True), strict=True):
+            total, busiest, replayed, parts, stored = (
+                median(report[name] for report in reports)
+                for name in ("total", "busiest", "replayed", "parts", "bytes")
+            )
+            times, speed_up = map(duration, (total, busiest, replayed)), alone / max(busiest, replayed)
+            rows.append([n, count, *times, f"{speed_up:.1f}", f"{parts:,}", f"{stored / 1e6:,.0f} MB"])
     yield Table("shards", ["n", "Workers", "Total work", "Busiest", "Replayed", "Speed-up", "Parts", "Size"], rows)

@@ -25,7 +25,7 @@ impl Stop {
     /// Sleeps for `time`, or until soon after it is raised.
     pub(crate) fn sleep(&self, mut time: Duration) {
         while !time.is_zero() && !self.is_raised() {
-            let nap = time.min(Duration::from_millis(20));
+            let nap = time.min(Duration::from_millis(100));
             std::thread::sleep(nap);
             time -= nap;
         }

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 
 pub(crate) const MAX_THREADS: usize = 1024;
 /// Short enough to keep a time limit and to feel instant after Ctrl-C.
-const INTERVAL: Duration = Duration::from_millis(20);
+pub(crate) const INTERVAL: Duration = Duration::from_millis(20);
 
 /// For 0, one thread for each core.
 pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
@@ -19,15 +19,15 @@ pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
     pool.map_err(|cause| Error::Failed(format!("cannot start {threads} threads: {cause}")))
 }
 
-/// Runs `job` on another thread, and calls `poll` here at intervals until it ends.
-pub(crate) fn watch<T: Send>(job: impl FnOnce() -> T + Send, mut poll: impl FnMut()) -> T {
+/// Runs `job` on another thread, and calls `poll` here after every `interval` until it ends.
+pub(crate) fn watch<T: Send>(interval: Duration, job: impl FnOnce() -> T + Send, mut poll: impl FnMut()) -> T {
     let (alive, ended) = channel::<()>();
     std::thread::scope(|scope| {
         let thread = scope.spawn(move || {
             let _alive = alive;
             job()
         });
-        while ended.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+        while ended.recv_timeout(interval) == Err(RecvTimeoutError::Timeout) {
             poll();
         }
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -37,4 +37,34 @@ pub(crate) fn watch<T: Send>(job: impl FnOnce() -> T + Send, mut poll: impl FnMu
 /// Locks shared state. If another thread panicked with it the run is lost, so this one follows.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().expect("another thread panicked")
+}
+
+/// Asks the system to switch away from this thread less often, if it has to share a core. Each switch costs it its caches.
+/// Its policy and its share stay as they are. Linux grants this from version 6.12.
+pub(crate) fn ask_for_long_turns() {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the attributes are plain numbers, and both calls stay within the size that they are given.
+    unsafe {
+        let mut attributes: libc::sched_attr = std::mem::zeroed();
+        let is_read = libc::syscall(libc::SYS_sched_getattr, 0, &raw mut attributes, size_of_val(&attributes), 0) == 0;
+        if is_read && [libc::SCHED_OTHER, libc::SCHED_BATCH].contains(&(attributes.sched_policy as i32)) {
+            attributes.sched_runtime = INTERVAL.as_nanos() as u64;
+            libc::syscall(libc::SYS_sched_setattr, 0, &raw const attributes, 0);
+        }
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    #[test]
+    fn long_turns_leave_a_lowered_priority_as_it_is() {
+        // SAFETY: `nice` takes and gives a plain number, for this thread alone.
+        let nice = |change| unsafe { libc::nice(change) };
+        let on_own_thread = std::thread::spawn(move || {
+            let lowered = nice(3);
+            super::ask_for_long_turns();
+            assert_eq!(nice(0), lowered);
+        });
+        on_own_thread.join().unwrap();
+    }
 }

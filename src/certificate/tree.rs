@@ -94,14 +94,14 @@ impl Tree {
     pub(crate) fn read(certificate: &Path, proof: Proof) -> Result<Self, Damage> {
         let open = (0..proof.parts).map(Node::root).collect();
         let mut tree = Self { proof, stored: BTreeMap::new(), open, target: proof.target };
-        tree.refresh(certificate).map(|()| tree)
+        tree.refresh(certificate, |_| true).map(|()| tree)
     }
 
-    /// Takes in the parts that have been stored since.
-    pub(crate) fn refresh(&mut self, certificate: &Path) -> Result<(), Damage> {
+    /// Takes in the parts that have been stored since, among the open ones that are `wanted`.
+    pub(crate) fn refresh(&mut self, certificate: &Path, wanted: impl Fn(&Name) -> bool) -> Result<(), Damage> {
         let mut next = 0;
         while let Some(node) = self.open.get(next) {
-            if !self.proof.part_folder(certificate, &node.name).is_dir() {
+            if !wanted(&node.name) || !self.proof.part_folder(certificate, &node.name).is_dir() {
                 next += 1;
                 continue;
             }

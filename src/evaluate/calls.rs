@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::meter::{Meter, Stop};
 use crate::problem::Measure;
 use crate::problem::points::PointSet;
-use crate::threads::{thread_pool, watch};
+use crate::threads::{INTERVAL, thread_pool, watch};
 
 /// An evaluation that is expected to outlast its limit first spends this share of it on finding a bad box.
 const HUNT_SHARE: f64 = 0.25;
@@ -83,6 +83,7 @@ fn observed(
             }
         };
         watch(
+            INTERVAL,
             || pool.install(|| run_within(&job, time_limit.as_nanos() as f64 * pool.current_num_threads() as f64)),
             poll,
         );

@@ -4,6 +4,7 @@
 //! number of runs can share it, and those of any other are kept in memory.
 
 use std::cmp::Reverse;
+use std::time::{Duration, Instant};
 
 use super::Verdict;
 use super::part::Part;
@@ -12,6 +13,9 @@ use crate::certificate::folder::Store;
 use crate::certificate::locks::{Lock, freshen};
 use crate::certificate::tree::Tree;
 use crate::error::Result;
+
+/// A shard may go by what a network file system has cached of the folder for this long.
+const STALE: Duration = Duration::from_millis(250);
 
 pub(super) enum Board<'a> {
     Memory {
@@ -23,7 +27,8 @@ pub(super) enum Board<'a> {
         store: &'a Store,
         tree: Tree,
         taken: Vec<Name>,
-        is_shared: bool,
+        /// When a shard last made sure that it sees the folder as it is.
+        freshened: Option<Instant>,
     },
 }
 
@@ -57,11 +62,12 @@ impl Board<'_> {
 
     /// Looks for parts that have been stored.
     pub(super) fn refresh(&mut self) -> Result<()> {
-        let Self::Folder { store, tree, is_shared, .. } = self else { return Ok(()) };
-        if *is_shared {
+        let Self::Folder { store, tree, freshened, .. } = self else { return Ok(()) };
+        if let Some(time) = freshened.as_mut().filter(|time| time.elapsed() > STALE) {
+            *time = Instant::now();
             freshen(&tree.proof.folder(store.folder())).map_err(|cause| store.io(cause))?;
         }
-        tree.refresh(store.folder()).map_err(|damage| store.damage(&tree.proof, damage))
+        tree.refresh(store.folder(), |_| true).map_err(|damage| store.damage(&tree.proof, damage))
     }
 
     /// A part that nobody is on, with the lock that keeps other runs from it.
@@ -107,9 +113,13 @@ impl Board<'_> {
                     }
                     _ => free.insert(if part.node.path.is_empty() { 0 } else { free.len() }, part),
                 }
+                Ok(())
             }
-            Self::Folder { taken, .. } => taken.retain(|name| *name != part.node.name),
+            Self::Folder { store, tree, taken, .. } => {
+                taken.retain(|name| *name != part.node.name);
+                let stored = tree.refresh(store.folder(), |name| *name == part.node.name);
+                stored.map_err(|damage| store.damage(&tree.proof, damage))
+            }
         }
-        self.refresh()
     }
 }

@@ -6,7 +6,7 @@
 
 use std::path::Path;
 use std::sync::Mutex;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::audit::Audit;
 use super::board::Board;
@@ -74,7 +74,7 @@ impl Recorder {
     }
 
     pub(super) fn board(&self, tree: Tree) -> Board<'_> {
-        Board::Folder { store: self.store(), tree, taken: Vec::new(), is_shared: self.is_shard() }
+        Board::Folder { store: self.store(), tree, taken: Vec::new(), freshened: self.is_shard().then(Instant::now) }
     }
 
     /// Writes the run's last set into the claim if it is better than the witness there, and removes what was left unfinished.
@@ -126,16 +126,14 @@ impl Recorder {
         })?;
         for proof in proofs {
             let tree = self.tree(proof)?;
-            if tree.open.is_empty() {
-                self.audit.check(&tree, stop)?;
-                self.finish(incumbent, &tree, f64::INFINITY, stop);
-                continue;
-            }
             // Damage is better found before more is built on it, but a shard leaves that to `verify`.
-            if !self.is_shard() {
+            if tree.open.is_empty() || !self.is_shard() {
                 self.audit.check(&tree, stop)?;
             }
-            return Ok(Some(Unfinished { tree, is_owed: self.is_shard() || claimed == Some(proof) }));
+            if !tree.open.is_empty() {
+                return Ok(Some(Unfinished { tree, is_owed: self.is_shard() || claimed == Some(proof) }));
+            }
+            self.finish(incumbent, &tree, f64::INFINITY, stop);
         }
         Ok(None)
     }

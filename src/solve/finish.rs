@@ -11,7 +11,7 @@ use crate::meter::{Meter, NEVER, Stop};
 use crate::problem::points::PointSet;
 use crate::search::spread;
 use crate::status::Status;
-use crate::threads::watch;
+use crate::threads::{INTERVAL, watch};
 
 /// A run may pass its limit by this much work, or by this share of it, to finish its last steps.
 const GRACE: (f64, f64) = (2e8, 0.025);
@@ -60,7 +60,7 @@ impl Run<'_> {
                 stop.raise();
             }
         };
-        watch(|| job(left, &stop), poll)
+        watch(INTERVAL, || job(left, &stop), poll)
     }
 
     /// Evaluates a set that has only an estimate, on all threads.

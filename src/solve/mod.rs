@@ -10,7 +10,7 @@ mod shares;
 mod worker;
 
 use std::ops::ControlFlow;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use self::budget::Budget;
 use self::first_set::first_set;
@@ -27,7 +27,10 @@ use crate::problem::points::PointSet;
 use crate::prove::{Engine, Ladder, Plan, Recorder, bound_from_kept, bound_without_search, certified_bound};
 use crate::search::Shared;
 use crate::status::Status;
-use crate::threads::{thread_pool, watch};
+use crate::threads::{INTERVAL, thread_pool, watch};
+
+/// Nobody watches a shard, and each look may take the core from one that is at work.
+const SHARD_INTERVAL: Duration = Duration::from_millis(200);
 
 /// Finds the best set it can within the limit, and proves how close to optimal it is.
 ///
@@ -115,8 +118,9 @@ fn execute(
         }
     };
     poll();
+    let interval = if settings.shard.is_some() { SHARD_INTERVAL } else { INTERVAL };
     if recorder.is_some() {
-        watch(|| run.ladder.resume(), &mut poll)?;
+        watch(interval, || run.ladder.resume(), &mut poll)?;
     }
     let job = || {
         let forced = bound_from_kept(incumbent, stop);
@@ -125,7 +129,7 @@ fn execute(
         }
         forced
     };
-    let forced = watch(job, poll);
+    let forced = watch(interval, job, poll);
     let mut outcome = run.outcome(match settings.limit {
         _ if run.is_optimal() => Status::Optimal,
         _ if run.ladder.is_shard_done() => Status::ShardDone,

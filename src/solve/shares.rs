@@ -10,6 +10,8 @@ const STAGES: [(f64, f64); 2] = [(0.1, 3e10), (0.25, 9e10)];
 /// A stretch of a run in which the shares stay as they are.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Stage {
+    /// No member runs: a shard takes its start to be optimal until the proof shows otherwise.
+    Proof,
     /// The kernel member makes a start for the others.
     Start,
     /// The others each show what they make of it.
@@ -51,6 +53,7 @@ pub(super) fn member(member: Member, problem: &Problem, stage: Stage, leader: Op
     /// For a member that is not expected to win, so that it still runs if it is the only one.
     const RARE: f64 = 1e-9;
     let [lattice, insertion, anneal, kernel, descent] = match (stage, problem.is_planar(), problem.n()) {
+        (Stage::Proof, ..) => [0.0; 5],
         _ if problem.measure().is_mean_square() && problem.dim() <= 3 => [0.05, RARE, RARE, 0.95, RARE],
         _ if problem.measure().is_mean_square() => [RARE, RARE, RARE, 1.0, RARE],
         (Stage::Start, ..) if problem.dim() <= 4 => [0.3, RARE, RARE, 0.7, RARE],

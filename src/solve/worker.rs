@@ -12,7 +12,7 @@ use super::shares::{self, Stage};
 use crate::meter::{Meter, Stop};
 use crate::prove::{Engine, Prover};
 use crate::search::{Member, Searcher};
-use crate::threads::lock;
+use crate::threads::{ask_for_long_turns, lock};
 
 /// A turn is this share of the thread's time so far, so that switching stays cheap as a run grows long.
 const TURN_SHARE: f64 = 0.03;
@@ -60,6 +60,9 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
     let mut last_best = (f64::INFINITY, 0.0);
     let (mut current, mut waited) = (None, 0.0);
     let _stop = StopOnExit(run.stop);
+    if settings.shard.is_some() {
+        ask_for_long_turns();
+    }
 
     while !run.stop.is_raised() && !run.is_optimal() && !run.ladder.is_shard_done() {
         let used = run.used();
@@ -69,8 +72,9 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         if run.incumbent.to_beat() < last_best.0 {
             last_best = (run.incumbent.to_beat(), used);
         }
-        // One member alone has nobody to hand over to.
         let (stage, end) = match settings.members.len() {
+            _ if settings.shard.is_some() && last_best.0 == run.first_value => (Stage::Proof, run.budget.search),
+            // One member alone has nobody to hand over to.
             1 => (Stage::Rest, run.budget.search),
             _ => shares::stage(problem, used, run.budget.search),
         };
@@ -81,13 +85,8 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
             shares::prover(problem, run.ladder.is_at_top(), used / (last_best.1 + TURNS.0), run.budget.search);
         jobs.iter_mut().filter(|job| job.member.is_none()).for_each(|job| job.share = proving);
         let (all_shares, left) = (jobs.iter().map(|job| job.share).sum::<f64>(), end - used);
-        // A shard takes its start to be optimal until the proof shows otherwise.
-        let is_searching = settings.shard.is_none() || last_best.0 < run.first_value;
-        let job = (jobs
-            .iter_mut()
-            .filter(|job| job.share > 0.0 && (is_searching || job.member.is_none()))
-            .min_by(|a, b| a.used.total_cmp(&b.used)))
-        .expect("the settings name a job");
+        let job = jobs.iter_mut().filter(|job| job.share > 0.0).min_by(|a, b| a.used.total_cmp(&b.used));
+        let job = job.expect("the settings name a job");
         let turn = (used * TURN_SHARE).clamp(TURNS.0, TURNS.1).min(left * TURN_SHARE + TURNS.0);
         let pace = (job.work + TURNS.0) / (job.cost + TURNS.0);
         let mut meter =
@@ -122,7 +121,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         job.cost += cost;
         job.work += meter.spent() as f64;
         // Beside members it only gives way for a while.
-        job.used += if is_searching { cost.max(turn / 8.0) / job.share } else { 0.0 };
+        job.used += cost.max(turn / 8.0) / job.share;
         run.work.fetch_add(meter.spent(), Relaxed);
     }
 }
@@ -133,6 +132,6 @@ fn share_among_members(jobs: &mut [Job], run: &Run<'_>, stage: Stage) {
     let share = |job: &Job| job.member.map_or(0.0, |member| shares::member(member, run.problem, stage, leader));
     let all: f64 = jobs.iter().map(share).sum();
     for job in jobs {
-        (job.share, job.used) = (Some(share(job) / all).filter(|&share| share >= LEAST_SHARE).unwrap_or(0.0), 0.0);
+        (job.share, job.used) = (if share(job) > LEAST_SHARE * all { share(job) / all } else { 0.0 }, 0.0);
     }
 }
