@@ -54,9 +54,10 @@ pub(crate) fn ask_for_long_turns() {
     }
 }
 
-#[cfg(all(test, target_os = "linux"))]
+#[cfg(test)]
 mod tests {
     #[test]
+    #[cfg(target_os = "linux")]
     fn long_turns_leave_a_lowered_priority_as_it_is() {
         // SAFETY: `nice` takes and gives a plain number, for this thread alone.
         let nice = |change| unsafe { libc::nice(change) };
