@@ -1,4 +1,5 @@
-//! What the first release promised: its Rust paths, flags and JSON fields. `test_names.py` has its Python names.
+//! What each release promised: its Rust paths, flags, JSON fields and files. The `test_*.py` files have its Python names.
 
 mod api;
+mod designs;
 mod flags;
