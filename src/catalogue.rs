@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use crate::error::{Error, Result};
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::problem::{Measure, Problem};
 use crate::status::Status;
 

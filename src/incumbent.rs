@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 
 use crate::evaluate::{Scored, Value, estimate, evaluation_work, score};
 use crate::meter::Meter;
+use crate::points::PointSet;
 use crate::problem::Problem;
-use crate::problem::points::PointSet;
 use crate::threads::lock;
 
 /// An exact evaluation is given up after this many times the work that it should take.

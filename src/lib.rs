@@ -12,6 +12,7 @@
 //! ```
 
 mod atomic;
+mod baseline;
 mod boxes;
 mod catalogue;
 mod certificate;
@@ -26,24 +27,26 @@ mod names;
 mod place;
 #[cfg(feature = "plot")]
 pub mod plot;
+mod points;
 mod problem;
 mod prove;
 mod search;
 mod simd;
 mod solve;
+mod space;
 mod status;
 #[cfg(test)]
 mod testing;
 mod threads;
 mod verify;
 
+pub use baseline::Baseline;
 pub use catalogue::{Entry, best, catalogue};
 pub use certificate::progress::{ProofProgress, proof_progress};
 pub use error::{Error, Result, WayOut};
 pub use evaluate::{Bracket, Evaluation, WorstBox, bracket, evaluate, evaluate_with};
 pub use place::{Bounder, place};
-pub use problem::baseline::Baseline;
-pub use problem::points::PointSet;
+pub use points::PointSet;
 pub use problem::replicates::replicates;
 pub use problem::{Measure, Problem};
 pub use prove::{Engine, Formulation, Lattice, Model, best_lattice};

@@ -6,9 +6,9 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::evaluate::score;
 use crate::incumbent::{Incumbent, Scrutiny};
 use crate::meter::{Meter, NEVER};
+use crate::points::PointSet;
 use crate::problem::kernel::Kernel;
 use crate::problem::ordering::Ordering;
-use crate::problem::points::PointSet;
 use crate::problem::{Measure, Problem};
 
 pub(crate) const MEASURES: [Measure; 4] = [Measure::Star, Measure::Corner, Measure::Extreme, Measure::Periodic];

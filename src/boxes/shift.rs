@@ -5,7 +5,7 @@
 //! changes its count by one and its volume by at most 1/n.
 
 use crate::error::{Error, Result};
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 
 impl PointSet {
     /// Raises a coordinate to 1/n beyond the nearest point that its point dominates, or to 1 if that is less.

@@ -14,8 +14,8 @@ use super::locks::freshen;
 use super::tree::Damage;
 use crate::error::{Error, Result};
 use crate::meter::Stop;
+use crate::points::PointSet;
 use crate::problem::Problem;
-use crate::problem::points::PointSet;
 use crate::problem::target::Target;
 use crate::threads::lock;
 

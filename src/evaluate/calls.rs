@@ -7,8 +7,8 @@ use super::job::Job;
 use super::value::{Bracket, Evaluation, Scored, Value};
 use crate::error::{Error, Result};
 use crate::meter::{Meter, Stop};
+use crate::points::PointSet;
 use crate::problem::Measure;
-use crate::problem::points::PointSet;
 use crate::threads::{INTERVAL, thread_pool, watch};
 
 /// An evaluation that is expected to outlast its limit first spends this share of it on finding a bad box.

@@ -13,7 +13,7 @@ use super::regions::Regions;
 use super::sweep::Sweep;
 use super::value::{Bracket, Estimate, Value, Witness};
 use crate::meter::Stop;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::problem::{Family, Measure};
 
 /// Below this much work, starting threads costs more than it saves.

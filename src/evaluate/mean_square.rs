@@ -2,8 +2,8 @@
 //!
 //! Its three terms agree in up to eight leading digits, so the kernel's coefficients are exact and the sum is compensated.
 
+use crate::points::PointSet;
 use crate::problem::kernel::Kernel;
-use crate::problem::points::PointSet;
 use crate::simd::vectorised;
 
 const LANES: usize = 8;

@@ -5,8 +5,8 @@ use super::regions::{self, Regions};
 use super::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::meter::NEVER;
+use crate::points::PointSet;
 use crate::problem::kernel::Kernel;
-use crate::problem::points::PointSet;
 use crate::problem::{Family, Measure, Objective};
 
 /// Evaluations estimated to take longer on one thread are refused, unless they have a time limit.

@@ -14,7 +14,7 @@ use super::cell::Cell;
 use super::value::Witness;
 use crate::boxes::Side;
 use crate::meter::Stop;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::simd::vectorised;
 
 /// Marks a point that is inside on every axis so far. Any other mark is the axis it is undecided on.

@@ -8,9 +8,9 @@ use super::value::Witness;
 use crate::boxes::Side;
 use crate::boxes::family::{Interval, Length, positions};
 use crate::meter::Stop;
+use crate::points::PointSet;
 use crate::problem::Family;
 use crate::problem::ordering::{Ordering, inverse};
-use crate::problem::points::PointSet;
 
 /// What all threads of one evaluation share.
 pub(super) struct Sweep<'a> {

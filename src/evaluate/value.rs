@@ -1,7 +1,7 @@
 //! What an evaluation gives.
 
 use crate::boxes::Side;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 
 /// A box at which a set's discrepancy is reached.
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]

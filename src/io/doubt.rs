@@ -2,9 +2,9 @@
 //!
 //! A parser only proposes options. Each is tried on the file before it is offered, so no advice leads nowhere.
 
-use super::bounds::Bounds;
 use super::options::{Decimal, Reader};
 use crate::error::WayOut;
+use crate::space::bounds::Bounds;
 
 /// The most options in one way out.
 const MAX_OPTIONS: usize = 3;

@@ -7,13 +7,13 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::{Map, Value, json};
 
-use super::bounds::Bounds;
 use super::doubt::Parsed;
-use super::factor::{Factor, number};
-use super::factors::Factors;
 use super::options::Reader;
 use super::reading::other_sets;
 use super::table::Table;
+use crate::space::bounds::Bounds;
+use crate::space::factor::{Factor, number};
+use crate::space::factors::Factors;
 
 const VERSION: u32 = 1;
 /// What our reports say about their points. It is made anew for a new set, so skipping it loses nothing.

@@ -1,10 +1,10 @@
 //! Matches the columns of a file to factors.
 
 use super::doubt::Parsed;
-use super::factor::plain;
-use super::factors::Factors;
 use super::reading::{Reading, listed};
 use super::table::{Table, Terms};
+use crate::space::factor::plain;
+use crate::space::factors::Factors;
 
 /// A field, and the number that it is, if any.
 pub(super) type Cell = (String, Option<f64>);

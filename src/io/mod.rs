@@ -1,9 +1,6 @@
 //! Point files, as people save them. `docs/files.md` lists what is read and how doubt is settled.
 
-mod bounds;
 mod doubt;
-mod factor;
-mod factors;
 mod format;
 mod json;
 mod matching;
@@ -18,9 +15,6 @@ mod writer;
 
 use std::path::Path;
 
-pub use self::bounds::Bounds;
-pub use self::factor::Factor;
-pub use self::factors::Factors;
 #[cfg(feature = "plot")]
 pub(crate) use self::format::extension;
 pub use self::options::{Decimal, Reader};
@@ -29,7 +23,10 @@ pub use self::table::Table;
 use crate::atomic::replace;
 pub use crate::atomic::{check_writable, is_stream};
 use crate::error::Result;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
+pub use crate::space::bounds::Bounds;
+pub use crate::space::factor::Factor;
+pub use crate::space::factors::Factors;
 
 /// Reads a set in the unit cube from text, CSV, JSON or `.npy`. [`Reader`] has the options.
 ///

@@ -6,10 +6,10 @@ use npyz::{Deserialize, NpyFile, Order, WriterBuilder};
 use num_traits::AsPrimitive;
 
 use super::doubt::{Doubt, Parsed};
-use super::factor::number;
 use super::options::Reader;
 use super::reading::other_sets;
 use super::table::Table;
+use crate::space::factor::number;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 /// The header of a plain array is far below both. Its parser takes time exponential in the nesting.

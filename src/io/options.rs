@@ -1,7 +1,7 @@
 //! The options of reading a point file.
 
-use super::bounds::Bounds;
-use super::factors::Factors;
+use crate::space::bounds::Bounds;
+use crate::space::factors::Factors;
 
 /// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,12 +5,12 @@ use std::io::Read;
 use std::path::Path;
 
 use super::doubt::Parsed;
-use super::factor::Factor;
-use super::factors::Factors;
 use super::options::Reader;
 use super::table::Table;
 use super::{json, npy, text};
 use crate::error::{Error, Result};
+use crate::space::factor::Factor;
+use crate::space::factors::Factors;
 
 const MAX_BYTES: u64 = 64 << 20;
 

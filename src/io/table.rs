@@ -1,11 +1,11 @@
 //! A set in the user's terms.
 
-use super::bounds::Bounds;
-use super::factor::Factor;
-use super::factors::Factors;
 use super::reading::Reading;
 use crate::error::{Error, Result};
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
+use crate::space::bounds::Bounds;
+use crate::space::factor::Factor;
+use crate::space::factors::Factors;
 
 /// How values stand for coordinates.
 #[derive(Clone, Debug, PartialEq)]

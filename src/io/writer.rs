@@ -3,13 +3,13 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::factor::number;
-use super::factors::REPLICATE;
 use super::format::extension;
 use super::table::Table;
 use super::{json, npy};
 use crate::atomic::replace;
 use crate::error::Result;
+use crate::space::factor::number;
+use crate::space::factors::REPLICATE;
 
 impl Table {
     /// Replaces `path` in one step, so that it never holds half a set.

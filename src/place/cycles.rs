@@ -8,8 +8,8 @@ use super::network::Network;
 use super::{CENTRING_PASSES, midpoint};
 use crate::boxes::Side;
 use crate::meter::Meter;
+use crate::points::PointSet;
 use crate::problem::ordering::Ordering;
-use crate::problem::points::PointSet;
 use crate::problem::target::Target;
 use crate::simd::vectorised;
 

@@ -12,8 +12,8 @@ use super::coordinates::{centre, tidied, worst_boxes};
 use super::linear::{Inequality, Program, TOLERANCE};
 use crate::boxes::Side;
 use crate::meter::Meter;
+use crate::points::PointSet;
 use crate::problem::ordering::{Lines, Ordering};
-use crate::problem::points::PointSet;
 use crate::problem::target::Target;
 
 /// Newton's method converges in three or four steps; this only guards against numerical trouble.

@@ -20,9 +20,9 @@ use self::network::Network;
 use crate::boxes::family::critical_boxes;
 use crate::error::{Error, Result};
 use crate::meter::{Meter, Stop};
+use crate::points::PointSet;
 use crate::problem::Problem;
 use crate::problem::ordering::{Lines, Ordering};
-use crate::problem::points::PointSet;
 use crate::problem::target::Target;
 
 /// Each pass frees one more link of a chain of tight boxes; after four, chains that remain are nearly all real.
@@ -133,7 +133,7 @@ fn loaded(ordering: &Ordering) -> Network {
 
 /// The middle of a coordinate's range, strictly inside the unit interval.
 fn midpoint(low: f64, high: f64) -> f64 {
-    use crate::problem::points::EDGE_MARGIN;
+    use crate::points::EDGE_MARGIN;
     f64::midpoint(low, high.min(1.0)).clamp(EDGE_MARGIN, 1.0 - EDGE_MARGIN)
 }
 

@@ -6,8 +6,8 @@
 use super::linear::{Inequality, Program};
 use crate::boxes::family::{FamilyBox, positions};
 use crate::meter::Meter;
+use crate::points::PointSet;
 use crate::problem::ordering::{Lines, Ordering};
-use crate::problem::points::PointSet;
 
 /// Enough for ten digits where the optimum is a vertex, and about eight where it is not.
 const MAX_STEPS: usize = 60;

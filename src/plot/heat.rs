@@ -5,8 +5,8 @@
 
 use rayon::prelude::*;
 
+use crate::points::PointSet;
 use crate::problem::Family;
-use crate::problem::points::PointSet;
 use crate::simd::larger;
 
 /// Pixels along a side.
@@ -76,7 +76,7 @@ fn opposite_lines(points: &PointSet, axis: usize, family: Family) -> Vec<usize> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::baseline::Baseline;
+    use crate::baseline::Baseline;
     use crate::testing::MEASURES;
 
     #[test]

@@ -12,7 +12,7 @@ use super::{Drawn, Picture, caption, check, save, tick, write, write_upright};
 use crate::error::{Error, Result};
 use crate::evaluate::{Evaluation, evaluate};
 use crate::io::Table;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::problem::{Family, Measure};
 
 /// All pairs of ten axes.

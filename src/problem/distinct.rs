@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::points::PointSet;
+use crate::points::PointSet;
 
 /// Exchanges tried for each coordinate. Full factorials, which are hardest, take under a tenth of this.
 const PATIENCE: usize = 400;

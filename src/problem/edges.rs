@@ -1,7 +1,7 @@
 //! Turns any set into a valid answer: the kept points first, and the others where the problem allows them.
 
 use super::Problem;
-use super::points::{EDGE_MARGIN, PointSet};
+use crate::points::{EDGE_MARGIN, PointSet};
 
 /// From 1 − 2⁻²⁵ up a coordinate rounds to 1 in single precision, where an inverse normal is infinite.
 pub(super) const HIGHEST_SINGLE: f64 = 1.0 - 3e-8;

@@ -1,12 +1,11 @@
 //! What to solve: how many points, in how many dimensions, under which measure.
 
-pub(crate) mod baseline;
 pub(crate) mod distinct;
 mod edges;
 pub(crate) mod kernel;
 mod measure;
 pub(crate) mod ordering;
-pub(crate) mod points;
+
 pub(crate) mod replicates;
 pub(crate) mod restriction;
 mod sides;
@@ -18,7 +17,7 @@ pub(crate) use self::measure::{MAX_POINTS, Objective, Symmetry};
 use self::restriction::Restriction;
 pub(crate) use self::sides::Family;
 use crate::error::{Error, Result};
-use crate::problem::points::PointSet;
+use crate::points::{PointSet, check_nonzero};
 
 /// The size and measure of a set to construct.
 #[derive(Clone, Debug, PartialEq)]
@@ -185,13 +184,5 @@ impl Problem {
             "the start set has {} points in dimension {}, but the problem has {n} in dimension {dim}",
             found.0, found.1
         )))
-    }
-}
-
-pub(crate) fn check_nonzero(n: usize, dim: usize) -> Result<()> {
-    match (n, dim) {
-        (0, _) => Err(Error::Invalid("n must be at least 1".into())),
-        (_, 0) => Err(Error::Invalid("the dimension must be at least 1".into())),
-        _ => Ok(()),
     }
 }

@@ -8,9 +8,9 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::edges::HIGHEST_SINGLE;
-use super::points::{EDGE_MARGIN, PointSet};
-use super::restriction::{middle, share};
 use crate::error::{Error, Result};
+use crate::points::{EDGE_MARGIN, PointSet};
+use crate::points::{middle, share};
 
 /// As many coordinates as a classical set may have.
 const MAX_COORDINATES: usize = 20_000_000;

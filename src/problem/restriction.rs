@@ -1,8 +1,8 @@
 //! Latin and discrete axes. Both give each rank of the new points a *range* of coordinates that it may take.
 
 use super::distinct::Rows;
-use super::points::PointSet;
 use crate::error::{Error, Result};
+use crate::points::{PointSet, middle, share};
 
 /// A point stays this share of a slice away from its ends, so that no rounding takes it out.
 const INSET: f64 = 0.01;
@@ -14,15 +14,6 @@ pub(crate) struct Restriction {
     pub(crate) is_latin: bool,
     /// For each axis, or empty.
     pub(crate) levels: Vec<Option<usize>>,
-}
-
-/// Which of `count` equal shares of an axis holds a coordinate.
-pub(crate) fn share(coordinate: f64, count: usize) -> usize {
-    ((coordinate * count as f64) as usize).min(count - 1)
-}
-
-pub(crate) fn middle(share: usize, count: usize) -> f64 {
-    (share as f64 + 0.5) / count as f64
 }
 
 impl Restriction {
@@ -110,5 +101,13 @@ impl Restriction {
         let points = PointSet::from_fn(shape.n(), shape.dim(), |point, axis| coordinates[point * shape.dim() + axis]);
         let combinations = self.levels.iter().flatten().fold(1_usize, |product, &count| product.saturating_mul(count));
         self.rows(&points).map_or(points, |rows| rows.separated(kept, combinations))
+    }
+}
+
+impl crate::space::factors::Factors {
+    /// A continuous set with each discrete axis put on levels by rank, so that they are used equally often.
+    /// [`solve`](crate::solve) does better, since it searches among such sets.
+    pub fn assign(&self, points: &PointSet) -> PointSet {
+        Restriction { is_latin: false, levels: self.levels()[..points.dim().min(self.dim())].into() }.apply(points, 0)
     }
 }

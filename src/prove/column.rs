@@ -3,7 +3,6 @@
 //! A frontier never rejects a column that some set at the target has, so an
 //! exhausted search is a proof. It shares no reasoning with the clause relaxation.
 
-use super::part::Part;
 use super::{Refuter, Verdict};
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
@@ -11,6 +10,7 @@ use crate::place::frontier::{Choices, Frontier, Limits};
 use crate::place::{Bounder, Placement};
 use crate::problem::ordering::Ordering;
 use crate::problem::target::Target;
+use crate::prove::parts::part::Part;
 
 /// One column of the current branch.
 #[derive(Clone, Default)]

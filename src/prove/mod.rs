@@ -3,42 +3,32 @@
 //! An engine refutes a target one part at a time, and may split a part in two. The ladder chooses the
 //! targets, hands out the parts, and raises the lower bound when all are refuted.
 
-mod audit;
-mod best_lattice;
-mod board;
-mod closed_form;
+mod bounds;
 mod column;
-mod kept;
 mod ladder;
 mod learning;
 mod model;
-mod part;
-mod peeling;
-mod plan;
-mod prover;
-mod recorder;
+mod parts;
 #[cfg(test)]
 mod tests;
-mod track;
-mod work;
 
 use std::sync::Arc;
 
-pub use self::best_lattice::{Lattice, best_lattice};
-use self::closed_form::known_lower_bound;
-pub(crate) use self::closed_form::{bound_without_search, certified_bound};
-pub(crate) use self::kept::bound_from_kept;
-pub(crate) use self::ladder::Ladder;
+pub use self::bounds::best_lattice::{Lattice, best_lattice};
+use self::bounds::closed_form::known_lower_bound;
+pub(crate) use self::bounds::closed_form::{bound_without_search, certified_bound};
+pub(crate) use self::bounds::kept::bound_from_kept;
+pub(crate) use self::ladder::plan::Plan;
+pub(crate) use self::ladder::prover::Prover;
+pub(crate) use self::ladder::rungs::Ladder;
 pub use self::model::{Formulation, Model};
-use self::part::{Lesson, Part};
-pub(crate) use self::plan::Plan;
-pub(crate) use self::prover::Prover;
-pub(crate) use self::recorder::Recorder;
+use self::parts::part::{Lesson, Part};
+pub(crate) use self::parts::recorder::Recorder;
 use crate::certificate::Question;
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
 use crate::names::named;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::problem::target::Target;
 
 /// The method that proves lower bounds.

@@ -19,8 +19,8 @@ use crate::meter::Meter;
 use crate::names::named;
 use crate::place::network::Network;
 use crate::place::{frontier, polished};
+use crate::points::PointSet;
 use crate::problem::ordering::Ordering;
-use crate::problem::points::PointSet;
 use crate::problem::{Family, MAX_POINTS, Problem};
 
 type Random = Xoshiro256PlusPlus;

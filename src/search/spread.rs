@@ -3,11 +3,11 @@
 //! Lloyd's algorithm moves each new point to the centre of the space that is nearest to it. A move stands only if the
 //! value stays where it is.
 
+use crate::baseline::Baseline;
 use crate::evaluate::{Scored, score};
 use crate::meter::Meter;
+use crate::points::PointSet;
 use crate::problem::Problem;
-use crate::problem::baseline::Baseline;
-use crate::problem::points::PointSet;
 
 /// The space is sampled this many times for each point, within a limit on the work of a round.
 const SAMPLES: usize = 200;

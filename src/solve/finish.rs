@@ -8,7 +8,7 @@ use super::settings::Limit;
 use crate::evaluate::{score, settle};
 use crate::incumbent::Candidate;
 use crate::meter::{Meter, NEVER, Stop};
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::search::spread;
 use crate::status::Status;
 use crate::threads::{INTERVAL, watch};

@@ -1,11 +1,11 @@
 //! The set that a run starts from, which must be there at once.
 
+use crate::baseline::Baseline;
 use crate::error::Result;
 use crate::evaluate::{Scored, evaluate};
 use crate::incumbent::{Candidate, Scrutiny};
 use crate::meter::{Meter, NEVER};
-use crate::problem::baseline::Baseline;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::problem::{Family, Problem};
 
 /// The work that a large set's first search for a bad box may take.

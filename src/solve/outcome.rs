@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::incumbent::Candidate;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::status::Status;
 
 /// The best set and the best lower bound, during a run or at its end.

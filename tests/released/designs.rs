@@ -44,7 +44,10 @@ fn every_path_is_there() {
     assert_eq!(("none".parse::<Engine>().unwrap(), Status::Rounded.to_string()), (Engine::None, "rounded".into()));
 
     let (heat, gas): (Factor, Factor) = (Factor::new("heat", "0:8").unwrap(), "gas=a,b".parse().unwrap());
-    assert_eq!((gas.name(), gas.levels(), gas.is_numeric(), heat.to_string()), ("gas", Some(2), false, "heat=0:8".into()));
+    assert_eq!(
+        (gas.name(), gas.levels(), gas.is_numeric(), heat.to_string()),
+        ("gas", Some(2), false, "heat=0:8".into())
+    );
     let factors = Factors::new(vec![heat, gas]).unwrap();
     assert_eq!((factors.columns().len(), factors.axes().count(), factors.dim()), (2, 2, 2));
     let kept = factors.assign(&PointSet::new(2, vec![0.125, 0.1, 0.375, 0.9]).unwrap());

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up. A module may import only from earlier ones.
-const LAYERS: &str = "error names simd lanes status meter threads atomic clauses problem boxes evaluate incumbent place certificate \
+const LAYERS: &str = "error names simd lanes status meter threads atomic clauses points baseline space problem boxes evaluate incumbent place certificate \
                       verify prove search solve catalogue io plot";
 /// Beside these the verifier may import only what lies below `problem`, which knows nothing of point sets.
 const VERIFIER_MAY_USE: [&str; 3] = ["problem", "certificate", "verify"];
@@ -136,7 +136,7 @@ fn a_wrong_import_is_caught() {
         ),
         ("boxes::shift", "fn f() { crate::evaluate_with(); }", "imports lib"),
         ("verify::lrat", "use crate::place::Bounder;", "the verifier's verify::lrat imports the solver's place"),
-        ("io::bounds", "use super::Table;", "a circle"),
+        ("io::reading", "use super::Table;", "a circle"),
     ] {
         let mut sources = library();
         sources.get_mut(module).unwrap().insert_str(0, import);

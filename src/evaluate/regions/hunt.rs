@@ -9,7 +9,7 @@ use crate::boxes::chains::{Block, Chains};
 use crate::evaluate::value::Witness;
 use crate::lanes::LANES;
 use crate::meter::Stop;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 
 /// The fewest and the most sweeps in one cooling.
 const SWEEPS: (usize, usize) = (6, 400);

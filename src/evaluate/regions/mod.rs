@@ -22,7 +22,7 @@ use self::tree::{Region, Tree};
 use self::view::View;
 use super::progress::Progress;
 use crate::boxes::Side;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 
 /// Points are numbered in 16 bits, and weights need some precision left.
 pub(super) const MAX_POINTS: usize = 1 << 14;

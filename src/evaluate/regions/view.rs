@@ -2,7 +2,7 @@
 
 use crate::boxes::Side;
 use crate::evaluate::value::Witness;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 
 /// A length below this counts as this in logarithms, which moves a bound by far less than its margin.
 const SHORTEST: f64 = 1e-12;

@@ -3,11 +3,11 @@
 use super::dialect::Dialect;
 use super::rows::Row;
 use super::start::{counts_from, is_word};
-use crate::io::bounds::Bounds;
 use crate::io::doubt::{Choice, Doubt, Parsed};
-use crate::io::factors::REPLICATE;
 use crate::io::options::Reader;
 use crate::io::reading::listed;
+use crate::space::bounds::Bounds;
+use crate::space::factors::REPLICATE;
 
 /// What programs and people call a column that numbers the rows.
 const INDEX_NAMES: [&str; 13] =

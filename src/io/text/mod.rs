@@ -18,10 +18,10 @@ use self::lines::Line;
 pub(super) use self::lines::{decode, numbered};
 use self::rows::Row;
 use super::doubt::{Choice, Doubt, Parsed};
-use super::factors::REPLICATE;
 use super::options::Reader;
 use super::reading::{Reading, listed};
 use super::table::Table;
+use crate::space::factors::REPLICATE;
 
 /// The lines that settle the dialect, and where the points start.
 const SAMPLE: usize = 500;

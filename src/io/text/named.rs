@@ -5,10 +5,10 @@ use super::dialect::{Dialect, ambiguous, may_be_thousands};
 use super::lines::Line;
 use super::rows::{Row, chosen_replicate};
 use crate::io::doubt::{Choice, Doubt, Parsed};
-use crate::io::factors::Factors;
 use crate::io::options::Reader;
 use crate::io::reading::{Reading, listed};
 use crate::io::table::Table;
+use crate::space::factors::Factors;
 
 pub(super) fn parse(lines: &[Line<'_>], comments: &[Line<'_>], factors: &Factors, reader: &Reader) -> Parsed<Table> {
     let (mut best, (row_word, column_word)) = (None::<(usize, Doubt)>, reader.words());

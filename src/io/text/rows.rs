@@ -3,8 +3,8 @@
 use super::dialect::{Dialect, fraction};
 use super::lines::Line;
 use crate::io::doubt::{Choice, Doubt, Parsed};
-use crate::io::factors::REPLICATE;
 use crate::io::options::Reader;
+use crate::space::factors::REPLICATE;
 
 /// The fields of a line, or in a transposed table of a column.
 #[derive(Clone)]

@@ -14,9 +14,9 @@ use super::sequential::{descend, over_lengths, variable};
 use crate::boxes::Side;
 use crate::boxes::family::{FamilyBox, Length, critical_boxes};
 use crate::meter::Meter;
+use crate::points::PointSet;
 use crate::problem::Family;
 use crate::problem::ordering::Ordering;
-use crate::problem::points::PointSet;
 use crate::problem::target::Target;
 
 /// Rounds of adding violated rows before a region is split instead.

@@ -12,8 +12,8 @@ use crate::certificate::{self, Proof, Question, VERSION};
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
 use crate::problem::target::Target;
-use crate::prove::audit::Audit;
-use crate::prove::part::Part;
+use crate::prove::parts::audit::Audit;
+use crate::prove::parts::part::Part;
 use crate::prove::{Refuter, Verdict};
 
 pub(in crate::prove) struct Certified<'a> {

@@ -26,7 +26,6 @@ use self::counts::Counts;
 use self::relaxation::{Meanings, Relaxation};
 pub(super) use self::scope::Scope;
 use self::volumes::Volumes;
-use super::part::{Lesson, Part};
 use super::{Refuter, Verdict};
 use crate::certificate::{self, Name, Question};
 use crate::clauses::{Answer, Literal, Solver};
@@ -37,6 +36,7 @@ use crate::place::spatial::{Progress, Spatial};
 use crate::place::{Bounder, Placement};
 use crate::problem::Family;
 use crate::problem::target::Target;
+use crate::prove::parts::part::{Lesson, Part};
 
 /// The work of setting up one literal of the formula.
 const LITERAL_WORK: usize = 40;

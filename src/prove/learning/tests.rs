@@ -3,11 +3,11 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::baseline::Baseline;
 use crate::meter::Stop;
 use crate::place::place;
-use crate::problem::baseline::Baseline;
+use crate::points::PointSet;
 use crate::problem::ordering::Ordering;
-use crate::problem::points::PointSet;
 use crate::testing::{MEASURES, awkward_set, problem, seeded, unlimited, worst_incumbent};
 use crate::{Engine, Measure, Problem, Settings, evaluate, solve};
 

@@ -12,7 +12,7 @@ use crate::meter::Meter;
 use crate::place::linear::{Inequality, Program, Solution, is_refutation};
 use crate::place::polished;
 use crate::problem::target::Target;
-use crate::prove::part::Part;
+use crate::prove::parts::part::Part;
 use crate::prove::{Refuter, Verdict};
 
 /// A row may be missed by this much without pruning.

@@ -12,8 +12,8 @@ pub(super) use self::branch::ModelSearch;
 use crate::boxes::Side;
 use crate::error::{Error, Result};
 use crate::evaluate::evaluate;
+use crate::points::PointSet;
 use crate::problem::ordering::Ordering;
-use crate::problem::points::PointSet;
 use crate::problem::target::Target;
 use crate::problem::{Family, Problem};
 

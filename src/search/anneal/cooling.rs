@@ -7,8 +7,8 @@ use rand::Rng;
 
 use crate::meter::Meter;
 use crate::place::coordinates::even_lines;
+use crate::points::PointSet;
 use crate::problem::Family;
-use crate::problem::points::PointSet;
 use crate::search::soft::{Climate, SoftSet};
 use crate::search::{Random, Searcher, Shared};
 

@@ -5,7 +5,7 @@ use rand::Rng;
 use crate::boxes::Side;
 use crate::boxes::chains::{Block, Chains};
 use crate::lanes::LANES;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::search::Random;
 use crate::simd::{larger, smaller};
 

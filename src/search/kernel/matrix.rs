@@ -5,8 +5,8 @@
 use fearless_simd::prelude::*;
 
 use crate::lanes::{LANES, Lanes, Vector};
+use crate::points::PointSet;
 use crate::problem::kernel::Kernel;
-use crate::problem::points::PointSet;
 
 /// A kernel may vanish at 1, and is divided by.
 const HIGHEST: f64 = 0.9999;

@@ -5,7 +5,7 @@
 
 use rand::Rng;
 
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::search::Random;
 
 /// In radians for each standard deviation of the sum of the coordinates.

@@ -11,10 +11,10 @@ use rand::Rng;
 use self::swaps::Swaps;
 use super::episodes::Episodes;
 use super::{Random, Searcher, Shared};
+use crate::baseline::Baseline;
 use crate::meter::Meter;
-use crate::problem::baseline::Baseline;
+use crate::points::EDGE_MARGIN;
 use crate::problem::kernel::Kernel;
-use crate::problem::points::EDGE_MARGIN;
 use crate::problem::{Family, Objective, Problem};
 
 /// Exchanges tried between two changes of temperature.

@@ -5,9 +5,9 @@ use rand::{Rng, RngCore};
 
 use super::matrix::Matrix;
 use crate::lanes::{LANES, Streams, exp2, in_lanes, rough_log2};
+use crate::points::PointSet;
 use crate::problem::distinct::Rows;
 use crate::problem::kernel::Kernel;
-use crate::problem::points::PointSet;
 use crate::search::Random;
 
 pub(super) struct Swaps {

@@ -2,8 +2,8 @@ use proptest::prelude::*;
 
 use super::matrix::Matrix;
 use crate::lanes::in_lanes;
+use crate::points::PointSet;
 use crate::problem::kernel::Kernel;
-use crate::problem::points::PointSet;
 use crate::testing::{awkward_set, plain_mean_square, seeded};
 
 const KERNELS: [Kernel; 7] = [
@@ -54,7 +54,7 @@ fn the_chosen_mirror_image_has_the_same_value_and_a_better_diagonal() {
     };
     let (mut before, mut after) = (0.0, 0.0);
     for seed in 0..10 {
-        let points = crate::problem::baseline::Baseline::Latin.generate(40, 12, seed).unwrap();
+        let points = crate::baseline::Baseline::Latin.generate(40, 12, seed).unwrap();
         let image = super::mirrors::best_image(&points, &mut crate::search::Random::seed_from_u64(seed)).0;
         assert!((plain_mean_square(&image, Kernel::Smooth) - plain_mean_square(&points, Kernel::Smooth)).abs() < 1e-12);
         (before, after) = (before + variance_error(&points), after + variance_error(&image));

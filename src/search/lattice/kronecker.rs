@@ -11,9 +11,9 @@ use rand::Rng;
 
 use crate::evaluate::score;
 use crate::meter::Meter;
+use crate::points::PointSet;
 use crate::problem::Measure;
 use crate::problem::ordering::Ordering;
-use crate::problem::points::PointSet;
 use crate::search::{Random, Searcher, Shared};
 
 /// Steps screened for each one that is evaluated; together they cost about as much as the evaluation.

@@ -3,8 +3,8 @@
 use super::energy::{Energy, Slabs};
 use super::ranked::Ranked;
 use super::strips::Strips;
+use crate::points::PointSet;
 use crate::problem::Family;
-use crate::problem::points::PointSet;
 
 pub(super) struct Field {
     family: Family,

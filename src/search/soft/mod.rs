@@ -15,7 +15,7 @@ use self::energy::Energy;
 use self::field::Field;
 use super::Random;
 use crate::meter::Meter;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
 use crate::problem::{Family, Problem};
 
 /// The farthest two ranks that are exchanged.

@@ -1,7 +1,7 @@
 //! A set whose ranks and coordinates both change cheaply.
 
+use crate::points::PointSet;
 use crate::problem::ordering::inverse;
-use crate::problem::points::PointSet;
 
 /// Single precision is enough to search with: a result is placed and evaluated exactly afterwards.
 #[derive(Clone)]

@@ -1,15 +1,15 @@
 //! One thread's share of the ladder.
 
-use super::column::ColumnSearch;
-use super::ladder::Ladder;
-use super::learning::{Certified, Learning};
 use super::plan::Method;
+use super::rungs::Ladder;
 use super::track::{Goal, Hand};
-use super::{Refuter, Verdict};
 use crate::certificate::tree::MAX_DEPTH;
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
 use crate::place::Bounder;
+use crate::prove::column::ColumnSearch;
+use crate::prove::learning::{Certified, Learning};
+use crate::prove::{Refuter, Verdict};
 
 /// The least that making an engine costs.
 const SETUP_WORK: usize = 100_000;

@@ -6,18 +6,18 @@
 
 use std::sync::Mutex;
 
-use super::Verdict;
-use super::board::Board;
-use super::column::ColumnSearch;
-use super::learning::Scope;
-use super::model::ModelSearch;
 use super::plan::{Method, Plan};
-use super::recorder::{Recorder, Unfinished};
 use super::track::{Hand, Progress, Rung, Track};
 use crate::error::Result;
 use crate::incumbent::Incumbent;
 use crate::meter::Stop;
 use crate::problem::target::Target;
+use crate::prove::Verdict;
+use crate::prove::column::ColumnSearch;
+use crate::prove::learning::Scope;
+use crate::prove::model::ModelSearch;
+use crate::prove::parts::board::Board;
+use crate::prove::parts::recorder::{Recorder, Unfinished};
 use crate::threads::lock;
 
 /// While a proof of optimality is under way, the lower rungs get this share of its work.
@@ -98,7 +98,7 @@ impl<'a> Ladder<'a> {
         lock(&self.state).is_owed
     }
 
-    pub(super) fn recorder(&self) -> Option<&'a Recorder> {
+    pub(in crate::prove) fn recorder(&self) -> Option<&'a Recorder> {
         self.recorder
     }
 
@@ -120,7 +120,7 @@ impl<'a> Ladder<'a> {
 
     /// The track to work on next, whose hand then has a task: the one it held if that rung still stands, or else a new one.
     /// `None` while others finish the rungs. `horizon` is the work that the caller can still expect to do.
-    pub(super) fn claim(&self, hands: &mut [Hand; 2], horizon: f64) -> Option<Track> {
+    pub(in crate::prove) fn claim(&self, hands: &mut [Hand; 2], horizon: f64) -> Option<Track> {
         let (state, top) = (&mut *lock(&self.state), self.top());
         if state.tracks[Track::Climb as usize].rung.is_none() && !self.recorder.is_some_and(Recorder::is_shard) {
             self.begin_rungs(state, horizon * self.threads as f64);
@@ -140,7 +140,7 @@ impl<'a> Ladder<'a> {
     }
 
     /// Whether a worker has no part of the rung on `track`, or would find none when it is done.
-    pub(super) fn is_short_of_parts(&self, track: Track) -> bool {
+    pub(in crate::prove) fn is_short_of_parts(&self, track: Track) -> bool {
         let workers = self.threads * self.recorder.map_or(1, Recorder::shards);
         lock(&self.state).tracks[track as usize].rung.as_mut().is_some_and(|rung| {
             self.keep_failure(rung.board.refresh());
@@ -179,7 +179,7 @@ impl<'a> Ladder<'a> {
     }
 
     /// Takes the `verdict` on the task in `hand`, which keeps it only if it is paused.
-    pub(super) fn report(&self, track: Track, hand: &mut Hand, verdict: Verdict, work: u64) {
+    pub(in crate::prove) fn report(&self, track: Track, hand: &mut Hand, verdict: Verdict, work: u64) {
         let state = &mut *lock(&self.state);
         let Some(goal) = hand.task.as_ref().map(|task| task.goal) else { return };
         let task = hand.task.take_if(|_| verdict != Verdict::Paused);

@@ -2,11 +2,9 @@
 
 use super::factor::{Factor, plain};
 use crate::error::{Error, Result};
-use crate::problem::points::PointSet;
-use crate::problem::restriction::Restriction;
 
 /// The name of the column that numbers the copies of a design.
-pub(super) const REPLICATE: &str = "replicate";
+pub(crate) const REPLICATE: &str = "replicate";
 
 /// Named factors, in the order of their columns.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,11 +45,5 @@ impl Factors {
     /// For each axis, as [`Problem::with_levels`](crate::Problem::with_levels) takes them.
     pub fn levels(&self) -> Vec<Option<usize>> {
         self.axes().map(Factor::levels).collect()
-    }
-
-    /// A continuous set with each discrete axis put on levels by rank, so that they are used equally often.
-    /// [`solve`](crate::solve) does better, since it searches among such sets.
-    pub fn assign(&self, points: &PointSet) -> PointSet {
-        Restriction { is_latin: false, levels: self.levels()[..points.dim().min(self.dim())].into() }.apply(points, 0)
     }
 }

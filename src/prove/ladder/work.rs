@@ -6,17 +6,17 @@
 use crate::problem::Family;
 
 /// Each rung should cost about this many times the last: then the bound rises steadily, for a third of the time.
-pub(super) const COST_RATIO: f64 = 3.0;
+pub(in crate::prove) const COST_RATIO: f64 = 3.0;
 /// The work of the proof at which the learning engine overtakes the column engine.
-pub(super) const COLUMN_WORK: f64 = 2e7;
+pub(in crate::prove) const COLUMN_WORK: f64 = 2e7;
 /// Past this much work for the whole proof, fewer axes or only the star boxes give more, sooner.
-pub(super) const WORTH_TRYING: f64 = 3.1e11;
+pub(in crate::prove) const WORTH_TRYING: f64 = 3.1e11;
 /// The most cut positions on an axis, and cuts in all, which keep a solver under about 300 MB.
 const MAX_SIDE: usize = 100;
 const MAX_CUTS: f64 = 14_000.0;
 
 /// The work of proving the optimum of `n` points.
-pub(super) fn proof_work(family: Family, dim: usize, n: usize) -> f64 {
+pub(in crate::prove) fn proof_work(family: Family, dim: usize, n: usize) -> f64 {
     // The n whose proof takes one second of one core, and the factor for each further point.
     let (one_second, growth): (f64, f64) = match (family, dim) {
         (Family::Star, ..=2) => (34.0, 1.25),
@@ -34,12 +34,12 @@ pub(super) fn proof_work(family: Family, dim: usize, n: usize) -> f64 {
 
 /// The proof itself is tried once it should cost no more than this many times the last rung.
 /// Off the plane the whole relaxation is much dearer than a lower rung's.
-pub(super) fn leap_ratio(is_planar: bool) -> f64 {
+pub(in crate::prove) fn leap_ratio(is_planar: bool) -> f64 {
     if is_planar { 40.0 } else { 5.0 }
 }
 
 /// The rise in the scaled target that multiplies a rung's work by [`COST_RATIO`], at most.
-pub(super) fn usual_step(family: Family, dim: usize, scaled_target: f64) -> f64 {
+pub(in crate::prove) fn usual_step(family: Family, dim: usize, scaled_target: f64) -> f64 {
     match (family, dim) {
         (Family::Star, 2) => (0.2 * (1.4 - scaled_target)).max(0.014),
         (Family::Star, 3) => (0.4 * (1.72 - scaled_target)).clamp(0.035, 0.16),
@@ -50,7 +50,7 @@ pub(super) fn usual_step(family: Family, dim: usize, scaled_target: f64) -> f64 
 
 /// The cut positions on each axis and the grid cells with which a target is refuted fastest.
 /// The side grows with the target, and with each `widening` of a corner that was too small.
-pub(super) fn relaxation(
+pub(in crate::prove) fn relaxation(
     family: Family,
     (n, dim): (usize, usize),
     scaled_target: f64,
@@ -75,7 +75,7 @@ pub(super) fn relaxation(
 }
 
 /// No run has refuted a higher scaled target from these boxes.
-pub(super) fn reach(family: Family, dim: usize) -> f64 {
+pub(in crate::prove) fn reach(family: Family, dim: usize) -> f64 {
     match (family, dim) {
         (Family::Star, 2) => 1.42,
         (Family::Star, 3) => 1.85,
@@ -86,7 +86,7 @@ pub(super) fn reach(family: Family, dim: usize) -> f64 {
 /// The number of points for which a star target is refuted fastest, if that is known.
 ///
 /// It is well above the fewest that could do: those leave so little room that the search has to go deep.
-pub(super) fn cheapest_size(dim: usize, scaled_target: f64, widening: i32) -> Option<usize> {
+pub(in crate::prove) fn cheapest_size(dim: usize, scaled_target: f64, widening: i32) -> Option<usize> {
     let size = match dim {
         2 => 80.0 * (14.0 * (scaled_target - 1.27)).exp().max(0.4),
         3 => 50.0 * (4.0 * (scaled_target - 1.6)).exp().max(0.4),

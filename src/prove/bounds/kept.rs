@@ -7,8 +7,8 @@ use crate::boxes::Side;
 use crate::boxes::critical::{self, face};
 use crate::incumbent::Incumbent;
 use crate::meter::{Meter, Stop};
+use crate::points::PointSet;
 use crate::problem::ordering::Ordering;
-use crate::problem::points::PointSet;
 use crate::problem::{Family, Measure};
 
 /// Far more than the rounding error of a local discrepancy.

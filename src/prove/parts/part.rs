@@ -8,27 +8,27 @@ use crate::clauses::Lemma;
 use crate::problem::target::Target;
 
 #[derive(Clone)]
-pub(super) struct Part {
-    pub(super) node: Node,
+pub(in crate::prove) struct Part {
+    pub(in crate::prove) node: Node,
     /// From the parts that it lies in. A certificate keeps them in its folder instead.
-    pub(super) lessons: Vec<Arc<Lesson>>,
+    pub(in crate::prove) lessons: Vec<Arc<Lesson>>,
 }
 
 /// What had been learned when a part was split.
 #[derive(Debug, PartialEq)]
-pub(super) struct Lesson {
-    pub(super) part: Name,
-    pub(super) target: Target,
-    pub(super) lemmas: Vec<Lemma>,
+pub(in crate::prove) struct Lesson {
+    pub(in crate::prove) part: Name,
+    pub(in crate::prove) target: Target,
+    pub(in crate::prove) lemmas: Vec<Lemma>,
 }
 
 impl Part {
-    pub(super) fn root(index: usize) -> Self {
+    pub(in crate::prove) fn root(index: usize) -> Self {
         Self { node: Node::root(index), lessons: Vec::new() }
     }
 
     /// The index of its root, from 0.
-    pub(super) fn index(&self) -> usize {
+    pub(in crate::prove) fn index(&self) -> usize {
         self.node.name.root - 1
     }
 }

@@ -18,12 +18,12 @@ pub(crate) struct Audit {
 }
 
 impl Audit {
-    pub(super) fn new(store: Store) -> Self {
+    pub(in crate::prove) fn new(store: Store) -> Self {
         Self { store, sound: Mutex::default() }
     }
 
     /// Checks what the claim says about its witness, and that its bound is no more than its proof aims at.
-    pub(super) fn check_claim(&self, stop: &Stop) -> Result<()> {
+    pub(in crate::prove) fn check_claim(&self, stop: &Stop) -> Result<()> {
         let Some(claim) = self.store.claim()? else { return Ok(()) };
         let checked = check_witness(&claim, stop).and_then(|discrepancy| {
             check_bound(&claim, claim.proof.map_or(0, |proof| proof.target))?;
@@ -40,18 +40,18 @@ impl Audit {
     }
 
     /// Notes a part that this process has written.
-    pub(super) fn trust(&self, proof: Proof, name: Name, summary: Summary) {
+    pub(in crate::prove) fn trust(&self, proof: Proof, name: Name, summary: Summary) {
         lock(&self.sound).insert((proof, name), summary);
     }
 
-    pub(super) fn unchecked<'a>(&self, tree: &'a Tree) -> Vec<&'a Name> {
+    pub(in crate::prove) fn unchecked<'a>(&self, tree: &'a Tree) -> Vec<&'a Name> {
         let sound = lock(&self.sound);
         let is_new = |&(name, summary): &(&Name, &Summary)| sound.get(&(tree.proof, name.clone())) != Some(summary);
         tree.stored.iter().filter(is_new).map(|part| part.0).collect()
     }
 
     /// Checks every stored part of `tree`. False if the run was stopped first.
-    pub(super) fn check(&self, tree: &Tree, stop: &Stop) -> Result<bool> {
+    pub(in crate::prove) fn check(&self, tree: &Tree, stop: &Stop) -> Result<bool> {
         let unchecked = self.unchecked(tree);
         if unchecked.is_empty() {
             return Ok(true);

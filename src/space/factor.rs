@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::bounds::Bounds;
 use crate::error::{Error, Result};
-use crate::problem::restriction::{middle, share};
+use crate::points::{middle, share};
 
 /// The middles of more steps than this could not be told from their ends.
 const MAX_STEPS: f64 = 1e9;
@@ -36,11 +36,11 @@ enum Kind {
 }
 
 /// What two spellings of a name or level must share to be the same: spreadsheets add and drop quotes.
-pub(super) fn plain(text: &str) -> String {
+pub(crate) fn plain(text: &str) -> String {
     text.replace('"', "").trim().trim_start_matches('\'').to_owned()
 }
 
-pub(super) fn number(text: &str) -> Option<f64> {
+pub(crate) fn number(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|value: &f64| value.is_finite())
 }
 
@@ -76,7 +76,7 @@ impl Factor {
         }
     }
 
-    pub(super) fn is_constant(&self) -> bool {
+    pub(crate) fn is_constant(&self) -> bool {
         self.levels() == Some(1)
     }
 
@@ -85,7 +85,7 @@ impl Factor {
         !matches!(&self.kind, Kind::Levels(levels) if levels.iter().any(|level| number(level).is_none()))
     }
 
-    pub(super) fn value(&self, coordinate: f64) -> f64 {
+    pub(crate) fn value(&self, coordinate: f64) -> f64 {
         match &self.kind {
             Kind::Range(range) => range.value(0, coordinate),
             Kind::Logarithmic(range, (low, high)) => 10_f64.powf(range.value(0, coordinate)).clamp(*low, *high),
@@ -102,7 +102,7 @@ impl Factor {
     }
 
     /// `value` must be one of its own.
-    pub(super) fn coordinate(&self, value: f64) -> f64 {
+    pub(crate) fn coordinate(&self, value: f64) -> f64 {
         match &self.kind {
             Kind::Range(range) => range.coordinate(0, value),
             Kind::Logarithmic(range, _) => range.coordinate(0, value.log10()).clamp(0.0, 1.0),
@@ -112,7 +112,7 @@ impl Factor {
     }
 
     /// A value as it is written.
-    pub(super) fn text(&self, value: f64) -> String {
+    pub(crate) fn text(&self, value: f64) -> String {
         match &self.kind {
             Kind::Range(_) | Kind::Logarithmic(..) => format!("{value:?}"),
             Kind::Steps { .. } => value.to_string(),
@@ -121,7 +121,7 @@ impl Factor {
     }
 
     /// The value of a field, which may be a `number`.
-    pub(super) fn read(&self, field: &str, number: Option<f64>) -> std::result::Result<f64, String> {
+    pub(crate) fn read(&self, field: &str, number: Option<f64>) -> std::result::Result<f64, String> {
         let within = |(low, high): (f64, f64)| number.filter(|value| (low..=high).contains(value));
         let value = match &self.kind {
             Kind::Range(range) => within(range.range(0)),
@@ -144,7 +144,7 @@ impl Factor {
     }
 
     /// Its values at the two ends of its axis.
-    pub(super) fn ends(&self) -> [String; 2] {
+    pub(crate) fn ends(&self) -> [String; 2] {
         match self.kind {
             Kind::Logarithmic(_, (low, high)) => [low, high].map(|end| format!("{end:?}")),
             _ => [0.0, 1.0].map(|end| self.text(self.value(end))),

@@ -1,14 +1,14 @@
 //! Which target to try next, and with which relaxation. Nothing here affects soundness.
 
-use super::closed_form::carries_up;
-use super::learning::Scope;
 use super::work::{self, COLUMN_WORK, COST_RATIO, WORTH_TRYING, proof_work};
-use super::{Engine, Model};
 use crate::problem::{Family, Problem};
+use crate::prove::bounds::closed_form::carries_up;
+use crate::prove::learning::Scope;
+use crate::prove::{Engine, Model};
 
 /// An engine and its relaxation.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Method {
+pub(in crate::prove) enum Method {
     Column,
     Model(Model, Family),
     Learning(Scope),
@@ -62,7 +62,7 @@ impl Plan {
     }
 
     /// The work that proving `top` should take, if that is worth beginning now.
-    pub(super) fn proof_work(&self, proven: f64, top: f64, work_left: f64) -> Option<f64> {
+    pub(in crate::prove) fn proof_work(&self, proven: f64, top: f64, work_left: f64) -> Option<f64> {
         let whole = self.whole_work.filter(|_| top > proven + 1e-9 && top < self.ceiling)?;
         let leap = work::leap_ratio((self.family, self.dim) == (Family::Star, 2));
         // Near the top the rungs so far say more than the size does.
@@ -76,7 +76,7 @@ impl Plan {
 
     /// The next scaled target above `proven`, up to `top`. `None` if there is no room for another.
     /// `is_beside_proof` leaves the last step to that.
-    pub(super) fn target(&self, proven: f64, top: f64, work_left: f64, is_beside_proof: bool) -> Option<f64> {
+    pub(in crate::prove) fn target(&self, proven: f64, top: f64, work_left: f64, is_beside_proof: bool) -> Option<f64> {
         let steps = match self.last.map(|(_, work)| (work_left / work).log(COST_RATIO)) {
             // The first rung is a cheap one, even if peeling has given a head start.
             None => {
@@ -109,13 +109,13 @@ impl Plan {
     }
 
     /// Whether a rung that has had `work` so far was set too high, so that a lower one should replace it.
-    pub(super) fn is_overdue(&self, scaled_target: f64, work: f64) -> bool {
+    pub(in crate::prove) fn is_overdue(&self, scaled_target: f64, work: f64) -> bool {
         self.last.is_some_and(|(last, last_work)| {
             work > 1e9 + 8.0 * last_work * COST_RATIO.powf(((scaled_target - last) / self.step).max(1.0))
         })
     }
 
-    pub(super) fn method(&self, scaled_target: f64, is_proof: bool) -> Method {
+    pub(in crate::prove) fn method(&self, scaled_target: f64, is_proof: bool) -> Method {
         let Self { dim, family, widening, .. } = *self;
         // A refutation for fewer points holds for more, but only below the lemma's threshold and for star boxes.
         let can_shrink = |fewer: &usize| !is_proof && family.is_from_origin() && carries_up(*fewer, dim, scaled_target);
@@ -126,7 +126,7 @@ impl Plan {
         self.fixed.unwrap_or_else(|| Method::Learning(Scope::new(n, dim, side, cells).with_family(family)))
     }
 
-    pub(super) fn refuted(&mut self, scaled_target: f64, work: f64) {
+    pub(in crate::prove) fn refuted(&mut self, scaled_target: f64, work: f64) {
         if let Some((last, last_work)) = self.last {
             // Rungs only get steeper, and one noisy measurement should not stall the climb.
             let measured = (scaled_target - last) / (work / last_work).log(COST_RATIO).max(1e-3);
@@ -140,12 +140,12 @@ impl Plan {
         work::usual_step(self.family, self.dim, scaled_target)
     }
 
-    pub(super) fn overdue(&mut self) {
+    pub(in crate::prove) fn overdue(&mut self) {
         self.step /= 2.0;
     }
 
     /// A corner admitted the target: the next is wider, or if it cannot be, the target is out of reach.
-    pub(super) fn too_loose(&mut self, scaled_target: f64, method: Method, is_top: bool) {
+    pub(in crate::prove) fn too_loose(&mut self, scaled_target: f64, method: Method, is_top: bool) {
         // One widening may be lost in rounding, but not two.
         for _ in 0..2 {
             self.widening += 1;
@@ -156,7 +156,7 @@ impl Plan {
         self.failed(scaled_target);
     }
 
-    pub(super) fn failed(&mut self, scaled_target: f64) {
+    pub(in crate::prove) fn failed(&mut self, scaled_target: f64) {
         self.ceiling = scaled_target;
     }
 }

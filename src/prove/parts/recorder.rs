@@ -10,9 +10,6 @@ use std::time::{Duration, Instant};
 
 use super::audit::Audit;
 use super::board::Board;
-use super::closed_form::certified_bound;
-use super::learning::Scope;
-use super::plan::{Method, Plan};
 use crate::certificate::Proof;
 use crate::certificate::folder::Store;
 use crate::certificate::locks::{Lock, forget_dead_workers};
@@ -23,6 +20,9 @@ use crate::incumbent::{Candidate, Incumbent};
 use crate::meter::{Meter, Stop};
 use crate::problem::Problem;
 use crate::problem::target::Target;
+use crate::prove::bounds::closed_form::certified_bound;
+use crate::prove::ladder::plan::{Method, Plan};
+use crate::prove::learning::Scope;
 use crate::threads::lock;
 
 /// A shard checks the others' parts if they took no more than this much work, plus this share of its own.
@@ -30,14 +30,14 @@ use crate::threads::lock;
 const WORTH_CHECKING: (f64, f64) = (2e8, 0.5);
 
 /// A stored proof that has open parts.
-pub(super) struct Unfinished {
-    pub(super) tree: Tree,
+pub(in crate::prove) struct Unfinished {
+    pub(in crate::prove) tree: Tree,
     /// Whether the claim fails to verify until they are done.
-    pub(super) is_owed: bool,
+    pub(in crate::prove) is_owed: bool,
 }
 
 pub(crate) struct Recorder {
-    pub(super) audit: Audit,
+    pub(in crate::prove) audit: Audit,
     /// The roots of each new proof.
     roots: usize,
     /// The number of shards, if this is one.
@@ -65,15 +65,15 @@ impl Recorder {
         &self.audit.store
     }
 
-    pub(super) fn is_shard(&self) -> bool {
+    pub(in crate::prove) fn is_shard(&self) -> bool {
         self.shards.is_some()
     }
 
-    pub(super) fn shards(&self) -> usize {
+    pub(in crate::prove) fn shards(&self) -> usize {
         self.shards.unwrap_or(1)
     }
 
-    pub(super) fn board(&self, tree: Tree) -> Board<'_> {
+    pub(in crate::prove) fn board(&self, tree: Tree) -> Board<'_> {
         Board::Folder { store: self.store(), tree, taken: Vec::new(), freshened: self.is_shard().then(Instant::now) }
     }
 
@@ -96,7 +96,7 @@ impl Recorder {
 
     /// Takes over the bound that the certificate has finished, and gives its unfinished proof.
     /// The first shard starts that proof at `top`.
-    pub(super) fn resume(
+    pub(in crate::prove) fn resume(
         &self,
         incumbent: &Incumbent,
         plan: Option<&Plan>,
@@ -139,7 +139,7 @@ impl Recorder {
     }
 
     /// Notes a new rung as pending, unless it is `beside` one. `None` if that cannot be written.
-    pub(super) fn begin(
+    pub(in crate::prove) fn begin(
         &self,
         incumbent: &Incumbent,
         scope: Scope,
@@ -159,7 +159,7 @@ impl Recorder {
 
     /// Makes the complete `tree` the claim's proof. If its parts are checked too, that raises the bounds of the claim and of the
     /// incumbent. `work` is what this run has done of it.
-    pub(super) fn finish(&self, incumbent: &Incumbent, tree: &Tree, work: f64, stop: &Stop) {
+    pub(in crate::prove) fn finish(&self, incumbent: &Incumbent, tree: &Tree, work: f64, stop: &Stop) {
         let (store, proof) = (self.store(), tree.proof);
         let finish = || {
             let unchecked: f64 = self.audit.unchecked(tree).into_iter().map(|name| tree.stored[name].work as f64).sum();

@@ -44,16 +44,16 @@ impl Bounds {
         })
     }
 
-    pub(super) fn range(&self, axis: usize) -> (f64, f64) {
+    pub(crate) fn range(&self, axis: usize) -> (f64, f64) {
         self.0[axis % self.0.len()]
     }
 
-    pub(super) fn value(&self, axis: usize, coordinate: f64) -> f64 {
+    pub(crate) fn value(&self, axis: usize, coordinate: f64) -> f64 {
         let (low, high) = self.range(axis);
         (low + coordinate * (high - low)).clamp(low, high)
     }
 
-    pub(super) fn coordinate(&self, axis: usize, value: f64) -> f64 {
+    pub(crate) fn coordinate(&self, axis: usize, value: f64) -> f64 {
         let (low, high) = self.range(axis);
         (value - low) / (high - low)
     }

@@ -1,7 +1,7 @@
 //! The bounds that hold without any search.
 
 use super::peeling::peeled;
-use crate::problem::restriction::middle;
+use crate::points::middle;
 use crate::problem::{Measure, Problem};
 
 /// The best of those that the measure's description names, rounded down, or else zero.
@@ -34,7 +34,7 @@ pub(crate) fn certified_bound(problem: &Problem) -> f64 {
 }
 
 /// Whether refuting `target` for `fewer` points in dimension `dim` refutes it for every larger number: the shrinking lemma.
-pub(super) fn carries_up(fewer: usize, dim: usize, scaled_target: f64) -> bool {
+pub(in crate::prove) fn carries_up(fewer: usize, dim: usize, scaled_target: f64) -> bool {
     let next = fewer as f64 + 1.0;
     scaled_target < next * (1.0 - (1.0 - 1.0 / next).powi(dim as i32)) - 1e-9
 }

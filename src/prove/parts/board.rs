@@ -6,18 +6,18 @@
 use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
-use super::Verdict;
 use super::part::Part;
 use crate::certificate::Name;
 use crate::certificate::folder::Store;
 use crate::certificate::locks::{Lock, freshen};
 use crate::certificate::tree::Tree;
 use crate::error::Result;
+use crate::prove::Verdict;
 
 /// A shard may go by what a network file system has cached of the folder for this long.
 const STALE: Duration = Duration::from_millis(250);
 
-pub(super) enum Board<'a> {
+pub(in crate::prove) enum Board<'a> {
     Memory {
         free: Vec<Part>,
         taken: usize,
@@ -41,11 +41,11 @@ fn rank(name: &Name, last: Option<&Name>) -> (Reverse<usize>, usize, usize) {
 }
 
 impl Board<'_> {
-    pub(super) fn of_roots(roots: usize) -> Self {
+    pub(in crate::prove) fn of_roots(roots: usize) -> Self {
         Self::Memory { free: (0..roots).rev().map(Part::root).collect(), taken: 0 }
     }
 
-    pub(super) fn tree(&self) -> Option<&Tree> {
+    pub(in crate::prove) fn tree(&self) -> Option<&Tree> {
         match self {
             Self::Memory { .. } => None,
             Self::Folder { tree, .. } => Some(tree),
@@ -53,7 +53,7 @@ impl Board<'_> {
     }
 
     /// The parts that were not finished at the last look, taken or not.
-    pub(super) fn unfinished(&self) -> usize {
+    pub(in crate::prove) fn unfinished(&self) -> usize {
         match self {
             Self::Memory { free, taken } => free.len() + taken,
             Self::Folder { tree, .. } => tree.open.len(),
@@ -61,7 +61,7 @@ impl Board<'_> {
     }
 
     /// Looks for parts that have been stored.
-    pub(super) fn refresh(&mut self) -> Result<()> {
+    pub(in crate::prove) fn refresh(&mut self) -> Result<()> {
         let Self::Folder { store, tree, freshened, .. } = self else { return Ok(()) };
         if let Some(time) = freshened.as_mut().filter(|time| time.elapsed() > STALE) {
             *time = Instant::now();
@@ -71,7 +71,7 @@ impl Board<'_> {
     }
 
     /// A part that nobody is on, with the lock that keeps other runs from it.
-    pub(super) fn take(&mut self, last: Option<&Name>) -> Result<Option<(Part, Option<Lock>)>> {
+    pub(in crate::prove) fn take(&mut self, last: Option<&Name>) -> Result<Option<(Part, Option<Lock>)>> {
         self.refresh()?;
         match self {
             Self::Memory { free, taken } => {
@@ -99,7 +99,7 @@ impl Board<'_> {
     }
 
     /// Takes back a part. Unless `verdict` has finished it, it is free again.
-    pub(super) fn give_back(&mut self, mut part: Part, verdict: Verdict) -> Result<()> {
+    pub(in crate::prove) fn give_back(&mut self, mut part: Part, verdict: Verdict) -> Result<()> {
         match self {
             Self::Memory { free, taken } => {
                 *taken -= 1;

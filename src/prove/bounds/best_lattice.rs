@@ -11,9 +11,10 @@ use crate::boxes::critical::{self, face};
 use crate::error::{Error, Result};
 use crate::evaluate::score;
 use crate::meter::{Meter, Stop};
+use crate::points::PointSet;
+use crate::points::check_nonzero;
+use crate::problem::Measure;
 use crate::problem::ordering::{Ordering, inverse};
-use crate::problem::points::PointSet;
-use crate::problem::{Measure, check_nonzero};
 use crate::status::Status;
 
 /// Listing the cells takes O(n³ log n), which stays within the slack of a time limit up to here.

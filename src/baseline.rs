@@ -7,8 +7,8 @@ use sobol::{Sobol, params::JoeKuoD6};
 
 use crate::error::{Error, Result};
 use crate::names::named;
-use crate::problem::check_nonzero;
-use crate::problem::points::PointSet;
+use crate::points::PointSet;
+use crate::points::check_nonzero;
 
 /// Keeps a generated set under a gigabyte in memory and as text.
 const MAX_COORDINATES: usize = 20_000_000;

@@ -82,3 +82,20 @@ impl PointSet {
         Self::from_fn(self.n(), self.dim, |point, axis| self.get(point, axis).clamp(EDGE_MARGIN, 1.0 - EDGE_MARGIN))
     }
 }
+
+pub(crate) fn check_nonzero(n: usize, dim: usize) -> Result<()> {
+    match (n, dim) {
+        (0, _) => Err(Error::Invalid("n must be at least 1".into())),
+        (_, 0) => Err(Error::Invalid("the dimension must be at least 1".into())),
+        _ => Ok(()),
+    }
+}
+
+/// Which of `count` equal shares of an axis holds a coordinate.
+pub(crate) fn share(coordinate: f64, count: usize) -> usize {
+    ((coordinate * count as f64) as usize).min(count - 1)
+}
+
+pub(crate) fn middle(share: usize, count: usize) -> f64 {
+    (share as f64 + 0.5) / count as f64
+}

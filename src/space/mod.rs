@@ -1,0 +1,5 @@
+//! What a set stands for.
+
+pub(crate) mod bounds;
+pub(crate) mod factor;
+pub(crate) mod factors;
