@@ -1,10 +1,12 @@
 """How a proof scales over threads and shards, measured on a machine with fewer cores than workers."""
 
 import heapq
+import io
 import json
 import os
 import shutil
 import subprocess
+import tarfile
 from collections.abc import Iterator
 from functools import partial
 from statistics import median
@@ -31,10 +33,12 @@ def _replayed(cores: int) -> float:
 
     A part is ready once the one that it lies in and all that it cites are done, and the oldest ready part goes first.
     """
-    paths = sorted(FOLDER.glob("proof-*/part-*/part.json"), key=lambda path: path.stat().st_mtime_ns)
+    paths = sorted(FOLDER.glob("proof-*/part-*.tar.gz"), key=lambda path: path.stat().st_mtime_ns)
     work, needs = {}, {}
     for path in paths:
-        part, name = json.loads(path.read_text()), "".join(path.parent.name.split("-")[2:])
+        with tarfile.open(path) as archive:
+            part = json.load(archive.extractfile(archive.next() or "") or io.BytesIO())
+        name = "".join(path.name.removesuffix(".tar.gz").split("-")[2:])
         work[name] = part["work"]
         needs[name] = {cited["part"]["answers"] for cited in part["cites"]} | ({name[:-1]} if name else set())
     running: list[tuple[int, str]] = []

@@ -31,15 +31,30 @@ pub(crate) fn replace(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::R
 }
 
 /// Like [`replace`], for a path that is no stream and no link.
-pub(crate) fn replace_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let draft = draft_beside(path)?;
+fn replace_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    filled(draft_beside(path)?, content)?.persist(path).map(drop).map_err(|failed| failed.error)
+}
+
+/// A new file in `folder` whose `content` has reached the disk. It is removed unless it is given a name.
+pub(crate) fn draft(
+    folder: &Path,
+    prefix: &str,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<NamedTempFile> {
+    filled(empty_draft(folder, prefix)?, content)
+}
+
+fn empty_draft(folder: &Path, prefix: &str) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(prefix).make_in(folder, |path| fs::File::create_new(path))
+}
+
+fn filled(draft: NamedTempFile, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<NamedTempFile> {
     fill(&mut draft.as_file(), content)?;
-    draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|failed| failed.error)
+    draft.as_file().sync_all().map(|()| draft)
 }
 
 fn fill(file: &mut dyn Write, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut sink = BufWriter::new(file);
+    let mut sink = BufWriter::with_capacity(1 << 16, file);
     content(&mut sink)?;
     sink.flush()
 }
@@ -84,8 +99,7 @@ fn draft_beside(destination: &Path) -> io::Result<NamedTempFile> {
         Err(cause) => return Err(cause),
     };
     let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let draft = tempfile::Builder::new().prefix(".stardisc-").make_in(folder, create)?;
+    let draft = empty_draft(folder, ".stardisc-")?;
     if let Some(permissions) = existing {
         draft.as_file().set_permissions(permissions)?;
     }

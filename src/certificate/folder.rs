@@ -9,9 +9,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use super::format::{CLAIM, Claim, Proof, VERSION, read_json};
+use super::format::{CLAIM, Claim, Name, Proof, VERSION, read_json};
 use super::locks::freshen;
-use super::tree::Damage;
+use super::stored::StoredPart;
+use super::tree::{Damage, Tree};
 use crate::error::{Error, Result};
 use crate::meter::Stop;
 use crate::points::PointSet;
@@ -70,8 +71,13 @@ impl Store {
 
     /// The refusal of a part of `proof`, with the way out.
     pub(crate) fn damage(&self, proof: &Proof, (name, reason): Damage) -> Error {
-        let folder = proof.part_folder(&self.folder, &name);
-        self.refusal(format!("part {name} is damaged: {reason}: remove {} to prove it again", folder.display()))
+        let part = StoredPart::new(&self.folder, proof, &name);
+        self.refusal(format!("part {name} is damaged: {reason}: remove {} to prove it again", part.path().display()))
+    }
+
+    /// As [`Tree::refresh`], with the way out of any damage.
+    pub(crate) fn refresh(&self, tree: &mut Tree, wanted: impl Fn(&Name) -> bool) -> Result<()> {
+        tree.refresh(&self.folder, wanted).map_err(|damage| self.damage(&tree.proof, damage))
     }
 
     /// Keeps a failure for [`Self::take_failure`].

@@ -8,12 +8,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::problem::target::Target;
 
-pub(crate) const VERSION: u32 = 2;
+pub(crate) const VERSION: u32 = 3;
+/// Files of variables are as they were in this version, so that new parts can cite the lemmas of older ones.
+pub(crate) const VARIABLES_VERSION: u32 = 2;
 pub(crate) const CLAIM: &str = "claim.json";
 pub(crate) const PART: &str = "part.json";
 pub(crate) const FORMULA: &str = "formula.cnf";
 pub(crate) const REFUTATION: &str = "proof.lrat";
 pub(crate) const LEMMAS: &str = "lemmas.txt";
+pub(crate) const VARIABLES: &str = "variables-";
 /// What the name of an unfinished file or folder starts with.
 pub(crate) const DRAFT: &str = ".draft-";
 pub(crate) const MAX_PARTS: usize = 10_000;
@@ -22,7 +25,8 @@ pub(crate) const TICKS: i64 = Target::ONE;
 const MAX_CUTS: usize = 50_000;
 const MAX_AXES: usize = 6;
 const MAX_CELLS: usize = 256;
-const MAX_JSON_BYTES: u64 = 64 << 20;
+pub(super) const MAX_JSON_BYTES: u64 = 64 << 20;
+pub(crate) const MAX_LEMMA_BYTES: u64 = 256 << 20;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Claim {
@@ -77,13 +81,10 @@ impl Proof {
         certificate.join(format!("proof-{}-{}", self.target, self.first))
     }
 
-    pub(crate) fn part_folder(&self, certificate: &Path, name: &Name) -> PathBuf {
-        self.folder(certificate).join(format!("part-{name}"))
-    }
-
-    /// The file of the variables that have this `key`.
+    /// The file of the variables that have this `key`: the plain one of version 2 if that is there, or else the compressed one.
     pub(crate) fn variables_file(&self, certificate: &Path, key: u64) -> PathBuf {
-        self.folder(certificate).join(format!("variables-{key}.json"))
+        let plain = self.folder(certificate).join(format!("{VARIABLES}{key}.json"));
+        if plain.exists() { plain } else { plain.with_extension("json.gz") }
     }
 
     /// The bits of a root, from 0, answer a fixed list of questions, as far as is needed to tell it from the others.
@@ -103,6 +104,14 @@ impl Proof {
 pub(crate) struct Question {
     pub(crate) quantity: Quantity,
     pub(crate) at_least: i64,
+}
+
+impl Question {
+    /// A part with a higher target raises the coordinates further, which keeps the counts and steps but not the cells.
+    pub(crate) fn check(&self) -> Result<(), &'static str> {
+        let is_fair = !matches!(self.quantity, Quantity::Cell(_)) && self.at_least.unsigned_abs() < 1 << 40;
+        is_fair.then_some(()).ok_or("a question is not about a count or a step")
+    }
 }
 
 pub(crate) type Answer = (Question, bool);
@@ -129,7 +138,7 @@ impl std::fmt::Display for Name {
     }
 }
 
-/// A part's `part.json`. The fields with defaults are those that only one of the two versions has.
+/// A part's `part.json`. The fields with defaults are those that only some versions have.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Part {
     pub(crate) format_version: u32,
@@ -205,22 +214,35 @@ pub(crate) struct Term {
     pub(crate) weight: u32,
 }
 
+/// Reads a whole file of at most `most` bytes.
+pub(crate) fn read_whole(source: impl Read, name: &str, most: u64) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    source.take(most + 1).read_to_end(&mut bytes).map_err(|cause| format!("cannot read {name}: {cause}"))?;
+    if bytes.len() as u64 > most { Err(format!("{name} is past the limit of {} MiB", most >> 20)) } else { Ok(bytes) }
+}
+
+/// The text of one of our JSON files, which is compressed if its name says so.
+pub(crate) fn read_text(path: &Path) -> Result<Vec<u8>, String> {
+    let (name, file) = (path.file_name().unwrap_or_default().to_string_lossy(), open(path)?);
+    match name.ends_with(".gz") {
+        true => read_whole(flate2::read::GzDecoder::new(file), &name, MAX_JSON_BYTES),
+        false => read_whole(file, &name, MAX_JSON_BYTES),
+    }
+}
+
 /// Reads one of our JSON files, after checking its size and version.
 pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
+    parse_json(&read_text(path)?, &path.file_name().unwrap_or_default().to_string_lossy())
+}
+
+pub(super) fn parse_json<T: DeserializeOwned>(bytes: &[u8], name: &str) -> Result<T, String> {
     #[derive(Deserialize)]
     struct Versioned {
         format_version: u32,
     }
-    let name = path.file_name().unwrap_or_default().display();
-    let mut bytes = Vec::new();
-    (open(path)?.take(MAX_JSON_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|cause| format!("cannot read {name}: {cause}"))?;
-    if bytes.len() as u64 > MAX_JSON_BYTES {
-        return Err(format!("{name} is past the limit of {} MiB", MAX_JSON_BYTES >> 20));
-    }
     let malformed = |cause| format!("{name} is malformed: {cause}");
-    match serde_json::from_slice::<Versioned>(&bytes).map_err(malformed)?.format_version {
-        1..=VERSION => serde_json::from_slice(&bytes).map_err(malformed),
+    match serde_json::from_slice::<Versioned>(bytes).map_err(malformed)?.format_version {
+        1..=VERSION => serde_json::from_slice(bytes).map_err(malformed),
         other => Err(format!("{name} has format version {other}, and this release reads versions up to {VERSION}")),
     }
 }

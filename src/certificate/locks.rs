@@ -46,7 +46,8 @@ impl Lock {
     /// Takes a part in the folder of a proof. `None` if another worker is on it.
     pub(crate) fn part(folder: &Path, name: &Name) -> io::Result<Option<Self>> {
         let path = folder.join(format!("{PART}{name}"));
-        let file = File::options().append(true).create(true).open(&path)?;
+        // Windows locks no file that is open only for appending.
+        let file = File::options().write(true).create(true).truncate(false).open(&path)?;
         Self::take(path, file)
     }
 }

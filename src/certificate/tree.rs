@@ -6,7 +6,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::format::{Answer, Name, PART, Part, Proof, Question, TICKS, read_json};
+use super::format::{Answer, MAX_JSON_BYTES, Name, PART, Part, Proof, Question, TICKS, parse_json, read_whole};
+use super::stored::StoredPart;
 
 /// This keeps a name within what file systems allow.
 pub(crate) const MAX_DEPTH: usize = 200;
@@ -32,7 +33,9 @@ impl Node {
 
     /// Reads the part, and makes sure that it is the one that belongs here.
     pub(crate) fn read(&self, certificate: &Path, proof: &Proof) -> Result<Part, String> {
-        let found: Part = read_json(&proof.part_folder(certificate, &self.name).join(PART))?;
+        let text = read_whole(StoredPart::new(certificate, proof, &self.name).open(PART)?, PART, MAX_JSON_BYTES)?;
+        let found: Part = parse_json(&text, PART)?;
+        found.question.iter().try_for_each(Question::check)?;
         let (own, n) = (found.proof, proof.n as f64 * TICKS as f64);
         if (own.n, own.dim) != (proof.n, proof.dim) {
             Err(format!("it belongs to another problem, with n = {} in dimension {}", own.n, own.dim))
@@ -50,6 +53,8 @@ impl Node {
             Err("it belongs to another branch: its answers are not those that lead here".into())
         } else if found.format_version == 1 && (found.question.is_some() || !found.cites.is_empty()) {
             Err("a part of version 1 has no question, and cites none".into())
+        } else if found.generation > u64::MAX / 2 {
+            Err("its generation is past the limit".into())
         } else if found.question.is_some() && self.path.len() >= MAX_DEPTH {
             Err("it is split past the limit on depth".into())
         } else {
@@ -101,7 +106,7 @@ impl Tree {
     pub(crate) fn refresh(&mut self, certificate: &Path, wanted: impl Fn(&Name) -> bool) -> Result<(), Damage> {
         let mut next = 0;
         while let Some(node) = self.open.get(next) {
-            if !wanted(&node.name) || !self.proof.part_folder(certificate, &node.name).is_dir() {
+            if !wanted(&node.name) || !StoredPart::new(certificate, &self.proof, &node.name).exists() {
                 next += 1;
                 continue;
             }

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::format::{DRAFT, Proof, entries};
+use super::format::{DRAFT, Proof, VARIABLES, entries};
+use super::stored::StoredPart;
 use super::tree::{Damage, Tree};
 
 /// Reads the tree of `proof`, after removing every part that lies in a missing one or cites one.
@@ -23,7 +24,10 @@ pub(crate) fn pruned_tree(certificate: &Path, proof: Proof) -> Result<Tree, Dama
                     .map_err(|reason| (name.clone(), reason))
             };
             if tree.open.is_empty() || cites()?.iter().all(|citation| tree.stored.contains_key(&citation.part)) {
-                unfounded.remove(&proof.part_folder(certificate, name));
+                StoredPart::new(certificate, &proof, name)
+                    .paths()
+                    .into_iter()
+                    .for_each(|path| _ = unfounded.remove(path));
             }
         }
         let remove = |path: &PathBuf| {
@@ -36,8 +40,13 @@ pub(crate) fn pruned_tree(certificate: &Path, proof: Proof) -> Result<Tree, Dama
     }
 }
 
-/// Removes the drafts and locks that killed runs have left in the folder of a finished proof.
-pub(crate) fn sweep(folder: &Path) {
+/// Removes what the folder of a finished proof does not need: the drafts and locks of killed runs, and unused variables.
+pub(crate) fn sweep(certificate: &Path, tree: &Tree) {
+    let (folder, keys) = (tree.proof.folder(certificate), tree.stored.values().filter_map(|part| part.variables_key));
+    let used: HashSet<_> = keys.map(|key| tree.proof.variables_file(certificate, key)).collect();
+    let unused = entries(&folder, VARIABLES).filter(|path| !used.contains(path));
     // What cannot be removed only takes up room.
-    entries(folder, ".").for_each(|path| _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
+    entries(&folder, ".")
+        .chain(unused)
+        .for_each(|path| _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
 }

@@ -36,11 +36,8 @@ impl<'a> Judge<'a> {
     /// From now on, a clause needs to hold only for the sets that give these answers.
     pub(super) fn assume(&mut self, answers: impl Iterator<Item = Answer>) -> Result<(), String> {
         for (question, is_yes) in answers {
-            // A part with a higher target raises the coordinates further, which keeps the counts and steps but not the cells.
-            let id = self.facts.ids.get(&question.quantity).filter(|_| !matches!(question.quantity, Quantity::Cell(_)));
-            let id = *id
-                .filter(|_| question.at_least.unsigned_abs() < 1 << 40)
-                .ok_or("a question is not about a count or a step")?;
+            question.check()?;
+            let id = *self.facts.ids.get(&question.quantity).ok_or("a question is not about a count or a step")?;
             let (sign, most) = if is_yes { (-1, -question.at_least) } else { (1, question.at_least - 1) };
             self.own.push(Fact::Linear(vec![(sign, id)], most));
         }

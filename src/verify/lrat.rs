@@ -4,8 +4,7 @@
 //! another until one is false. That is all the engine writes, so no other rule is accepted.
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Seek};
+use std::io::{BufRead, BufReader, Read};
 
 use crate::meter::Stop;
 
@@ -153,18 +152,13 @@ fn is_same(clause: &[i32], literals: &[i64]) -> bool {
 }
 
 /// Whether a line starts at `offset` in a file of lemmas, and has `clause`.
-pub(super) fn has_lemma(source: &mut BufReader<File>, offset: u64, clause: &[i32]) -> Result<bool, String> {
-    let mut read = || {
-        // Reading from the byte before shows whether that ends a line.
-        let ahead = i64::try_from(offset.saturating_sub(1)).unwrap_or(i64::MAX) - source.stream_position()? as i64;
-        source.seek_relative(ahead)?;
-        let (mut before, mut line) = (*b"\n", Vec::new());
-        source.read_exact(&mut before[..usize::from(offset > 0)])?;
-        source.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut line)?;
-        std::io::Result::Ok((before == *b"\n").then_some(line))
+pub(super) fn has_lemma(lemmas: &[u8], offset: u64, clause: &[i32]) -> Result<bool, String> {
+    let halves = usize::try_from(offset).ok().and_then(|offset| lemmas.split_at_checked(offset));
+    let Some((_, rest)) = halves.filter(|(before, _)| before.last().is_none_or(|&last| last == b'\n')) else {
+        return Ok(false);
     };
-    let Ok(Some(line)) = read() else { return Ok(false) };
-    Ok(is_same(clause, lemma(&line, &mut Vec::new())?.1))
+    let line = rest.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    Ok(is_same(clause, lemma(line, &mut Vec::new())?.1))
 }
 
 /// Calls `handle` with each line and some scratch space until it returns true, and says whether it did.

@@ -150,6 +150,6 @@ fn check_proof(
         names.extend((missing.len() > MOST_NAMED).then(|| "and more".into()));
         return Err(format!("{} of {} parts are missing: {}", missing.len(), parts + missing.len(), names.join(", ")));
     }
-    check_parts(certificate, &tree, &tree.stored.keys().collect::<Vec<_>>(), stop).map_err(described)?;
+    check_parts(certificate, &tree, stop).map_err(described)?;
     Ok((tree.target, parts))
 }

@@ -3,7 +3,6 @@
 //! A part's lemmas follow from the facts and from lemmas of lower generations, so all of them hold. A part with no
 //! question also derives the empty clause, from those and its answers.
 
-use std::io::BufReader;
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -11,8 +10,11 @@ use rayon::prelude::*;
 use super::facts::Facts;
 use super::judge::Judge;
 use super::lrat::{Checker, has_lemma};
+use crate::certificate::stored::StoredPart;
 use crate::certificate::tree::{Damage, Summary, Tree};
-use crate::certificate::{Dictionary, FORMULA, LEMMAS, Name, Part, REFUTATION, Variables, open, read_json};
+use crate::certificate::{
+    Dictionary, FORMULA, LEMMAS, MAX_LEMMA_BYTES, Name, Part, REFUTATION, Variables, read_json, read_whole,
+};
 use crate::meter::Stop;
 
 struct Checks<'a> {
@@ -21,9 +23,9 @@ struct Checks<'a> {
     stop: &'a Stop,
 }
 
-/// Checks the stored parts with these `names` on rayon's threads, and gives the first that fails.
-pub(crate) fn check_parts(certificate: &Path, tree: &Tree, names: &[&Name], stop: &Stop) -> Result<(), Damage> {
-    let (checks, mut names) = (Checks { certificate, tree, stop }, names.to_vec());
+/// Checks the stored parts on rayon's threads, and gives the first that fails.
+pub(crate) fn check_parts(certificate: &Path, tree: &Tree, stop: &Stop) -> Result<(), Damage> {
+    let (checks, mut names) = (Checks { certificate, tree, stop }, Vec::from_iter(tree.stored.keys()));
     let basis = |name: &Name| (tree.stored[name].target, tree.stored[name].variables_key);
     names.sort_by_key(|name| basis(name));
     for group in names.chunk_by(|a, b| basis(a) == basis(b)) {
@@ -64,7 +66,7 @@ impl Checks<'_> {
             return Err("it changed while it was being checked".into());
         }
         part.cites.iter().try_for_each(|citation| self.check_citation(&part, &citation.part))?;
-        let file = |name: &Name, file: &str| open(&proof.part_folder(self.certificate, name).join(file));
+        let file = |name: &Name, file: &str| StoredPart::new(self.certificate, proof, name).open(file);
         let own;
         let facts = match facts {
             Some(facts) => facts,
@@ -81,9 +83,9 @@ impl Checks<'_> {
             if let Some((other, offset)) = cited.next() {
                 let lemmas = match source.take().filter(|&(last, _)| last == other) {
                     Some((_, lemmas)) => lemmas,
-                    None => BufReader::new(file(other, LEMMAS)?),
+                    None => read_whole(file(other, LEMMAS)?, LEMMAS, MAX_LEMMA_BYTES)?,
                 };
-                let is_there = has_lemma(&mut source.insert((other, lemmas)).1, offset, clause)?;
+                let is_there = has_lemma(&source.insert((other, lemmas)).1, offset, clause)?;
                 return if is_there { Ok(false) } else { Err(format!("part {other} has no such lemma")) };
             }
             // Version 1 has no lemmas, so any of its clauses may rest on the answers.

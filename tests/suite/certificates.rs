@@ -84,7 +84,7 @@ fn a_damaged_claim_is_rejected() {
     claim(|claim| claim["proof"]["n"] = json!(10)).is_rejected("for another problem");
     claim(|claim| claim["proof"]["cells"] = json!(1 << 30)).is_rejected("past the limits");
     claim(|claim| claim["proof"]["parts"] = json!(1)).is_rejected("another split");
-    claim(|claim| claim["format_version"] = json!(3)).is_rejected("format version 3");
+    claim(|claim| claim["format_version"] = json!(4)).is_rejected("format version 4");
     Damaged::of(FIRST_VERSION).text("claim.json", |text| text[..100].into()).is_rejected("claim.json is malformed");
     Damaged::of(FIRST_VERSION).text("claim.json", |_| " ".repeat(65 << 20)).is_rejected("past the limit of 64 MiB");
 }

@@ -48,3 +48,19 @@ impl Damaged {
         self.0.refuses("verify proof", reason);
     }
 }
+
+/// Puts a folder in the place of each of the archives in the folder of a proof, as `tar` would.
+pub(crate) fn unpack(proof: &Path) {
+    for path in fs::read_dir(proof).unwrap().map(|entry| entry.unwrap().path()) {
+        let name = path.to_str().unwrap();
+        let mut content = flate2::read::GzDecoder::new(std::io::Cursor::new(fs::read(&path).unwrap_or_default()));
+        if let Some(folder) = name.strip_suffix(".tar.gz") {
+            tar::Archive::new(content).unpack(folder).unwrap();
+        } else if let Some(plain) = name.strip_suffix(".gz") {
+            std::io::copy(&mut content, &mut fs::File::create(plain).unwrap()).unwrap();
+        } else {
+            continue;
+        }
+        fs::remove_file(path).unwrap();
+    }
+}

@@ -6,8 +6,8 @@ use std::path::Path;
 /// From the bottom up. A module may import only from earlier ones.
 const LAYERS: &str = "error names simd lanes status meter threads atomic clauses points baseline space problem boxes evaluate incumbent place certificate \
                       verify prove search solve catalogue io plot";
-/// Beside these the verifier may import only what lies below `problem`, which knows nothing of point sets.
-const VERIFIER_MAY_USE: [&str; 3] = ["problem", "certificate", "verify"];
+/// All that the verifier may import. None of it searches, places, evaluates or solves.
+const VERIFIER_MAY_USE: [&str; 6] = ["error", "meter", "threads", "problem", "certificate", "verify"];
 
 /// The text of each module, by its path such as `io::text`.
 type Sources = BTreeMap<String, String>;
@@ -98,10 +98,7 @@ fn faults(sources: &Sources) -> Vec<String> {
         for used in paths(module, sources).iter().map(|path| home(path, sources)) {
             if level(&used) > level(module) || level(module) == usize::MAX {
                 faults.push(format!("{module} imports {used}, which is not below it"));
-            } else if top(module) == "verify"
-                && level(&used) >= level("problem")
-                && !VERIFIER_MAY_USE.contains(&&*top(&used))
-            {
+            } else if top(module) == "verify" && !VERIFIER_MAY_USE.contains(&&*top(&used)) {
                 faults.push(format!("the verifier's {module} imports the solver's {used}"));
             } else if *module != used && !module.starts_with(&format!("{used}::")) {
                 // A folder's `mod.rs` may define what its files share.
@@ -136,6 +133,7 @@ fn a_wrong_import_is_caught() {
         ),
         ("boxes::shift", "fn f() { crate::evaluate_with(); }", "imports lib"),
         ("verify::lrat", "use crate::place::Bounder;", "the verifier's verify::lrat imports the solver's place"),
+        ("verify::judge", "use crate::clauses::Solver;", "imports the solver's clauses"),
         ("io::reading", "use super::Table;", "a circle"),
     ] {
         let mut sources = library();

@@ -53,7 +53,7 @@ fn a_killed_proof_carries_on_from_its_parts() {
 fn a_run_that_cannot_write_delivers_its_set_and_can_be_resumed() {
     let folder = Folder::new();
     // A limit on the size of files fails a write just as a full disk does.
-    let script = "trap '' XFSZ; ulimit -f 16; exec \"$0\" solve -n 15 --work 200000 --certificate proof";
+    let script = "trap '' XFSZ; ulimit -f 8; exec \"$0\" solve -n 15 --work 200000 --certificate proof";
     let output = Command::new("sh")
         .args(["-c", script, env!("CARGO_BIN_EXE_stardisc")])
         .current_dir(folder.path(""))

@@ -47,6 +47,7 @@ fn a_part_from_another_tree_is_rejected() {
     other.run("solve -n 20 --start start.txt --certificate proof --shard 1/1 --parts 2 --work 20000");
     let damaged = sample();
     fs::remove_dir_all(damaged.path("part-1-1")).unwrap();
+    crate::damaged::unpack(&other.proof_folder());
     copy(&other.proof_folder().join("part-1"), &damaged.path("part-1-1"));
     damaged.is_rejected("part 1-1: it belongs to another");
 

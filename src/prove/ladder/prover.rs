@@ -99,7 +99,7 @@ impl<'a, 'run> Prover<'a, 'run> {
             Method::Learning(scope) => {
                 let learning = Learning::new(scope, target, self.bounder, recorded.is_some(), meter)?;
                 match recorded {
-                    Some((recorder, proof)) => Box::new(Certified::new(&recorder.audit, proof, learning)?),
+                    Some((recorder, proof)) => Box::new(Certified::new(&recorder.audit, proof, learning)),
                     None => Box::new(learning),
                 }
             }

@@ -4,9 +4,10 @@ use std::io;
 use std::rc::Rc;
 
 use super::dimacs::Dimacs;
-use super::part_files::{read_lemmas, store_part, store_variables, terms};
+use super::part_files::{VariablesFile, read_lemmas, store_part, terms};
 use super::refutation::{Library, Refutation, Stored};
 use super::{Learning, Scope};
+use crate::certificate::stored::StoredPart;
 use crate::certificate::tree::{Damage, Node, Summary};
 use crate::certificate::{self, Proof, Question, VERSION};
 use crate::incumbent::Incumbent;
@@ -21,7 +22,7 @@ pub(in crate::prove) struct Certified<'a> {
     proof: Proof,
     learning: Learning,
     dimacs: Dimacs,
-    variables_key: u64,
+    variables: VariablesFile,
     /// Where the solver's lemmas are stored, but for those of the part in hand.
     library: Library,
     /// Of the part in hand.
@@ -48,10 +49,9 @@ fn written<T>(audit: &Audit, result: io::Result<T>) -> Option<T> {
 
 impl<'a> Certified<'a> {
     /// `learning` must be new, and recorded.
-    pub(in crate::prove) fn new(audit: &'a Audit, proof: Proof, learning: Learning) -> Option<Self> {
-        let variables_key = written(audit, store_variables(audit.store.folder(), &proof, &learning.meanings))?;
-        let dimacs = Dimacs::new(&learning.meanings);
-        Some(Self { audit, proof, learning, dimacs, variables_key, library: Library::default(), work: 0 })
+    pub(in crate::prove) fn new(audit: &'a Audit, proof: Proof, learning: Learning) -> Self {
+        let (variables, dimacs) = (VariablesFile::new(&learning.meanings), Dimacs::new(&learning.meanings));
+        Self { audit, proof, learning, dimacs, variables, library: Library::default(), work: 0 }
     }
 
     /// Turns to a part, with the lemmas of those that it lies in.
@@ -64,10 +64,10 @@ impl<'a> Certified<'a> {
             let (above, damage) =
                 (Node { name, path: node.path[..depth].into() }, |above: &Node, reason| (above.name.clone(), reason));
             let part = above.read(audit.store.folder(), proof).map_err(|reason| damage(&above, reason))?;
-            if (part.target, part.variables_key) != (learning.target.ticks(), self.variables_key) {
+            if (part.target, part.variables_key) != (learning.target.ticks(), self.variables.key) {
                 continue;
             }
-            let lemmas = read_lemmas(&proof.part_folder(audit.store.folder(), &above.name), &self.dimacs);
+            let lemmas = read_lemmas(&StoredPart::new(audit.store.folder(), proof, &above.name), &self.dimacs);
             let part = Rc::new((above.name.clone(), part.generation));
             for (offset, lemma) in lemmas.map_err(|reason| damage(&above, reason))? {
                 self.library.insert(
@@ -84,6 +84,7 @@ impl<'a> Certified<'a> {
 
     /// Stores the part in hand, as refuted or as split by `question`. False if another worker got there first.
     fn store(&mut self, node: &Node, question: Option<Question>, meter: &mut Meter<'_>) -> io::Result<bool> {
+        self.variables.store(self.audit.store.folder(), &self.proof)?;
         let Learning { solver, assumptions, conflicts, target, .. } = &mut self.learning;
         let (lemmas, record) = (solver.take_lemmas(), solver.take_record());
         let refutation = Refutation::new(&record, &lemmas, assumptions, &self.library, &self.dimacs);
@@ -98,7 +99,7 @@ impl<'a> Certified<'a> {
             question,
             generation: refutation.generation(),
             work: self.work + refutation.work() as u64,
-            variables_key: self.variables_key,
+            variables_key: self.variables.key,
             cites: refutation.citations(),
             assumed: refutation.assumed(),
             variables: Vec::new(),
@@ -108,7 +109,7 @@ impl<'a> Certified<'a> {
         if !store_part(self.audit.store.folder(), &node.name, &part, &refutation, &text)? {
             return Ok(false);
         }
-        self.audit.trust(self.proof, node.name.clone(), Summary::of(&part));
+        self.audit.note_written(self.proof, node.name.clone(), Summary::of(&part));
         let own = Rc::new((node.name.clone(), part.generation));
         self.library.extend(
             listed.into_iter().map(|(lemma, offset, clause)| (lemma, Stored { part: Rc::clone(&own), offset, clause })),

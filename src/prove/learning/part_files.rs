@@ -1,39 +1,70 @@
 //! The files of a part, as the engine writes and reads them.
 
-use std::fs::{self, File};
 use std::hash::BuildHasher;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
 
 use super::dimacs::Dimacs;
 use super::refutation::Refutation;
 use super::relaxation::Meanings;
 use crate::atomic;
 use crate::boxes::Side;
-use crate::certificate::{DRAFT, Dictionary, FORMULA, LEMMAS, Name, PART, Part, Proof, REFUTATION, Term, VERSION};
+use crate::certificate::stored::StoredPart;
+use crate::certificate::{
+    DRAFT, Dictionary, FORMULA, LEMMAS, MAX_LEMMA_BYTES, Name, PART, Part, Proof, REFUTATION, Term, VARIABLES_VERSION,
+    read_text, read_whole,
+};
 use crate::clauses::Lemma;
 use crate::place::conflict::{Conflict, CountedBox};
 
-/// Writes the file of variables unless it is there, and gives its key.
-pub(super) fn store_variables(certificate: &Path, proof: &Proof, meanings: &Meanings) -> io::Result<u64> {
-    let text = serde_json::to_vec(&Dictionary { format_version: VERSION, variables: meanings.variables() })?;
-    // Any reader of JSON keeps this many bits.
-    let key = rustc_hash::FxBuildHasher.hash_one(&text) >> 16;
-    let path = proof.variables_file(certificate, key);
-    if !fs::read(&path).is_ok_and(|stored| stored == text) {
-        atomic::replace_file(&path, |sink| sink.write_all(&text))?;
+/// What an engine's variables mean, as its parts' folder must have it.
+pub(super) struct VariablesFile {
+    pub(super) key: u64,
+    /// `None` once the folder is known to have it.
+    unwritten: Option<Vec<u8>>,
+}
+
+impl VariablesFile {
+    pub(super) fn new(meanings: &Meanings) -> Self {
+        let dictionary = Dictionary { format_version: VARIABLES_VERSION, variables: meanings.variables() };
+        let text = serde_json::to_vec(&dictionary).expect("numbers and names can be written");
+        // Any reader of JSON keeps this many bits.
+        Self { key: rustc_hash::FxBuildHasher.hash_one(&text) >> 16, unwritten: Some(text) }
     }
-    Ok(key)
+
+    /// Writes the file unless it is there. One that says something else is never replaced, since stored parts may rest on it.
+    pub(super) fn store(&mut self, certificate: &Path, proof: &Proof) -> io::Result<()> {
+        let Some(text) = &self.unwritten else { return Ok(()) };
+        let path = proof.variables_file(certificate, self.key);
+        if !path.exists() {
+            let draft = atomic::draft(&proof.folder(certificate), DRAFT, |sink| {
+                let mut packed = GzEncoder::new(sink, Compression::default());
+                packed.write_all(text)?;
+                packed.finish().map(drop)
+            })?;
+            match draft.persist_noclobber(&path) {
+                Err(failed) if failed.error.kind() != io::ErrorKind::AlreadyExists => return Err(failed.error),
+                _ => {}
+            }
+        }
+        let meaning = |text: &[u8]| serde_json::from_slice::<serde_json::Value>(text).ok();
+        if !read_text(&path).is_ok_and(|stored| stored == *text || meaning(&stored) == meaning(text)) {
+            // The folder of a rung that another thread has given up is gone.
+            path.metadata()?;
+            return Err(io::Error::other(format!(
+                "{} is damaged: it does not hold the variables that its name stands for: start again in a new folder",
+                path.display()
+            )));
+        }
+        self.unwritten = None;
+        Ok(())
+    }
 }
 
-fn write(path: &Path, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> io::Result<()> {
-    let mut sink = BufWriter::with_capacity(1 << 16, File::create(path)?);
-    content(&mut sink)?;
-    sink.flush()?;
-    sink.get_ref().sync_all()
-}
-
-/// Writes a part into a draft folder, and then gives that its name in one step. False if another worker got there first.
+/// Stores a part. False if another worker got there first.
 pub(super) fn store_part(
     certificate: &Path,
     name: &Name,
@@ -41,25 +72,17 @@ pub(super) fn store_part(
     refutation: &Refutation<'_>,
     lemmas: &[u8],
 ) -> io::Result<bool> {
-    let draft = tempfile::Builder::new().prefix(DRAFT).tempdir_in(part.proof.folder(certificate))?;
-    write(&draft.path().join(FORMULA), |sink| refutation.write_formula(sink))?;
-    write(&draft.path().join(REFUTATION), |sink| refutation.write_steps(sink))?;
-    write(&draft.path().join(LEMMAS), |sink| sink.write_all(lemmas))?;
-    write(&draft.path().join(PART), |sink| Ok(serde_json::to_writer(sink, part)?))?;
-    match fs::rename(draft.path(), part.proof.part_folder(certificate, name)) {
-        Ok(()) => Ok(true),
-        // A stale listing may hide the folder that is in the way.
-        Err(cause) if matches!(cause.kind(), io::ErrorKind::DirectoryNotEmpty | io::ErrorKind::AlreadyExists) => {
-            Ok(false)
-        }
-        Err(cause) => Err(cause),
-    }
+    let (mut formula, mut steps) = (Vec::new(), Vec::new());
+    refutation.write_formula(&mut formula)?;
+    refutation.write_steps(&mut steps)?;
+    let files = [(PART, &serde_json::to_vec(part)?[..]), (LEMMAS, lemmas), (FORMULA, &formula), (REFUTATION, &steps)];
+    StoredPart::new(certificate, &part.proof, name).write(&files)
 }
 
-/// The lemmas in the folder of a part, each with its offset.
-pub(super) fn read_lemmas(folder: &Path, dimacs: &Dimacs) -> Result<Vec<(u64, Lemma)>, String> {
-    let text = io::read_to_string(crate::certificate::open(&folder.join(LEMMAS))?)
-        .map_err(|cause| format!("cannot read {LEMMAS}: {cause}"))?;
+/// The lemmas of a part, each with its offset.
+pub(super) fn read_lemmas(part: &StoredPart, dimacs: &Dimacs) -> Result<Vec<(u64, Lemma)>, String> {
+    let bytes = read_whole(part.open(LEMMAS)?, LEMMAS, MAX_LEMMA_BYTES)?;
+    let text = String::from_utf8_lossy(&bytes);
     let mut next = 0;
     let lemma = |line: &str| {
         let offset = next;

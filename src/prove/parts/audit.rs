@@ -1,9 +1,13 @@
-//! What a run may believe of a certificate's folder: only what the verifier has checked, or the run wrote itself.
+//! What a run may believe of a certificate's folder: only what the verifier has checked, or a tree that the run wrote alone.
+//!
+//! A part of its own that lies beside another's may rest on that one's question, lemmas or variables. So such a tree is
+//! checked whole, as `verify` would check it, before it gives a bound.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Mutex;
 
 use crate::certificate::folder::Store;
+use crate::certificate::stored::StoredPart;
 use crate::certificate::tree::{Summary, Tree};
 use crate::certificate::{CLAIM, Name, Proof};
 use crate::error::Result;
@@ -13,13 +17,14 @@ use crate::verify::{check_bound, check_carry, check_parts, check_witness};
 
 pub(crate) struct Audit {
     pub(crate) store: Store,
-    /// Each part that has been checked, or was written here.
-    sound: Mutex<HashMap<(Proof, Name), Summary>>,
+    /// The parts that this process has written, and the trees that it has checked.
+    written: Mutex<HashMap<(Proof, Name), Summary>>,
+    checked: Mutex<HashMap<Proof, BTreeMap<Name, Summary>>>,
 }
 
 impl Audit {
     pub(in crate::prove) fn new(store: Store) -> Self {
-        Self { store, sound: Mutex::default() }
+        Self { store, written: Mutex::default(), checked: Mutex::default() }
     }
 
     /// Checks what the claim says about its witness, and that its bound is no more than its proof aims at.
@@ -39,31 +44,34 @@ impl Audit {
         }
     }
 
-    /// Notes a part that this process has written.
-    pub(in crate::prove) fn trust(&self, proof: Proof, name: Name, summary: Summary) {
-        lock(&self.sound).insert((proof, name), summary);
+    pub(in crate::prove) fn note_written(&self, proof: Proof, name: Name, summary: Summary) {
+        lock(&self.written).insert((proof, name), summary);
     }
 
-    pub(in crate::prove) fn unchecked<'a>(&self, tree: &'a Tree) -> Vec<&'a Name> {
-        let sound = lock(&self.sound);
-        let is_new = |&(name, summary): &(&Name, &Summary)| sound.get(&(tree.proof, name.clone())) != Some(summary);
-        tree.stored.iter().filter(is_new).map(|part| part.0).collect()
+    /// The parts of `tree` that this process has not written.
+    fn foreign<'a>(&self, tree: &'a Tree) -> Vec<&'a Name> {
+        let written = lock(&self.written);
+        let is_foreign =
+            |&(name, summary): &(&Name, &Summary)| written.get(&(tree.proof, name.clone())) != Some(summary);
+        tree.stored.iter().filter(is_foreign).map(|part| part.0).collect()
+    }
+
+    /// What those take on disk.
+    pub(super) fn foreign_bytes(&self, tree: &Tree) -> u64 {
+        self.foreign(tree).into_iter().map(|name| StoredPart::new(self.store.folder(), &tree.proof, name).bytes()).sum()
     }
 
     /// Checks every stored part of `tree`. False if the run was stopped first.
-    pub(in crate::prove) fn check(&self, tree: &Tree, stop: &Stop) -> Result<bool> {
-        let unchecked = self.unchecked(tree);
-        if unchecked.is_empty() {
+    pub(super) fn check(&self, tree: &Tree, stop: &Stop) -> Result<bool> {
+        if self.foreign(tree).is_empty() || lock(&self.checked).get(&tree.proof) == Some(&tree.stored) {
             return Ok(true);
         }
         // The threads of a run may all be waiting for this one, so these are rayon's own.
-        let check = || check_parts(self.store.folder(), tree, &unchecked, stop);
+        let check = || check_parts(self.store.folder(), tree, stop);
         match std::thread::scope(|scope| scope.spawn(check).join())
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         {
-            Ok(()) => {
-                unchecked.into_iter().for_each(|name| self.trust(tree.proof, name.clone(), tree.stored[name].clone()))
-            }
+            Ok(()) => _ = lock(&self.checked).insert(tree.proof, tree.stored.clone()),
             Err(_) if stop.is_raised() => return Ok(false),
             Err(damage) => return Err(self.store.damage(&tree.proof, damage)),
         }

@@ -10,6 +10,7 @@ use super::part::Part;
 use crate::certificate::Name;
 use crate::certificate::folder::Store;
 use crate::certificate::locks::{Lock, freshen};
+use crate::certificate::stored::StoredPart;
 use crate::certificate::tree::Tree;
 use crate::error::Result;
 use crate::prove::Verdict;
@@ -67,7 +68,7 @@ impl Board<'_> {
             *time = Instant::now();
             freshen(&tree.proof.folder(store.folder())).map_err(|cause| store.io(cause))?;
         }
-        tree.refresh(store.folder(), |_| true).map_err(|damage| store.damage(&tree.proof, damage))
+        store.refresh(tree, |_| true)
     }
 
     /// A part that nobody is on, with the lock that keeps other runs from it.
@@ -88,7 +89,7 @@ impl Board<'_> {
                     let lock =
                         Lock::part(&tree.proof.folder(store.folder()), &node.name).map_err(|cause| store.io(cause))?;
                     // Its last holder may have stored it since the look.
-                    if lock.is_some() && !tree.proof.part_folder(store.folder(), &node.name).is_dir() {
+                    if lock.is_some() && !StoredPart::new(store.folder(), &tree.proof, &node.name).exists() {
                         taken.push(node.name.clone());
                         return Ok(Some((Part { node: node.clone(), lessons: Vec::new() }, lock)));
                     }
@@ -117,8 +118,7 @@ impl Board<'_> {
             }
             Self::Folder { store, tree, taken, .. } => {
                 taken.retain(|name| *name != part.node.name);
-                let stored = tree.refresh(store.folder(), |name| *name == part.node.name);
-                stored.map_err(|damage| store.damage(&tree.proof, damage))
+                store.refresh(tree, |name| *name == part.node.name)
             }
         }
     }

@@ -25,9 +25,9 @@ use crate::prove::ladder::plan::{Method, Plan};
 use crate::prove::learning::Scope;
 use crate::threads::lock;
 
-/// A shard checks the others' parts if they took no more than this much work, plus this share of its own.
-/// If every shard checked a long proof, that would cost more than the proof.
-const WORTH_CHECKING: (f64, f64) = (2e8, 0.5);
+/// A shard checks a tree if the others' parts take no more than this many bytes, plus this many for each unit of its own work.
+/// If every shard checked a long proof, that would cost more than the proof. What parts say of their own work is not believed.
+const WORTH_CHECKING: (f64, f64) = (4e5, 5e-4);
 
 /// A stored proof that has open parts.
 pub(in crate::prove) struct Unfinished {
@@ -162,8 +162,8 @@ impl Recorder {
     pub(in crate::prove) fn finish(&self, incumbent: &Incumbent, tree: &Tree, work: f64, stop: &Stop) {
         let (store, proof) = (self.store(), tree.proof);
         let finish = || {
-            let unchecked: f64 = self.audit.unchecked(tree).into_iter().map(|name| tree.stored[name].work as f64).sum();
-            let is_skipped = self.is_shard() && unchecked > WORTH_CHECKING.0 + WORTH_CHECKING.1 * work;
+            let is_skipped =
+                self.is_shard() && self.audit.foreign_bytes(tree) as f64 > WORTH_CHECKING.0 + WORTH_CHECKING.1 * work;
             let is_checked = !is_skipped && self.audit.check(tree, stop)?;
             let bound = Target::from_ticks(tree.target).discrepancy(incumbent.problem().n());
             let is_beside = lock(&self.begun).contains(&(proof, true));
@@ -175,7 +175,7 @@ impl Recorder {
                     claim.pending.take_if(|pending| *pending == proof);
                 }
             })?;
-            sweep(&proof.folder(store.folder()));
+            sweep(store.folder(), tree);
             forget_dead_workers(store.folder());
             // Another shard may have lowered the target by finding a better set.
             if let Some(points) = store.witness()? {
