@@ -60,7 +60,8 @@ pub fn catalogue() -> impl Iterator<Item = Entry> {
 /// [`Error::NotCatalogued`] if there is none, or the problem keeps points or is restricted.
 pub fn best(problem: &Problem) -> Result<Entry> {
     let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
-    let mut family = catalogue().filter(|entry| (entry.dim, entry.measure) == (dim, measure) && problem.is_free());
+    let is_free = problem.cube().is_ok_and(|cube| cube.is_free() && cube.is_plain(measure));
+    let mut family = catalogue().filter(|entry| (entry.dim, entry.measure) == (dim, measure) && is_free);
     family.find(|entry| entry.n == n).ok_or_else(|| {
         Error::NotCatalogued(format!(
             "the catalogue has no such set of {n} points in dimension {dim} for {measure} discrepancy: solve for one"

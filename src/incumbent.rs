@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use crate::evaluate::{Scored, Value, estimate, evaluation_work, score};
 use crate::meter::Meter;
 use crate::points::PointSet;
-use crate::problem::Problem;
+use crate::problem::Cube;
 use crate::threads::lock;
 
 /// An exact evaluation is given up after this many times the work that it should take.
@@ -39,7 +39,7 @@ impl Scrutiny {
     pub(crate) fn judge(
         self,
         points: PointSet,
-        problem: &Problem,
+        problem: &Cube,
         enough: f64,
         meter: &mut Meter<'_>,
     ) -> Option<Candidate> {
@@ -54,7 +54,7 @@ impl Scrutiny {
     }
 
     /// About the work of judging one good set.
-    pub(crate) fn work(self, problem: &Problem) -> f64 {
+    pub(crate) fn work(self, problem: &Cube) -> f64 {
         match self {
             Self::Exact => evaluation_work(problem.n(), problem.dim(), problem.measure()),
             Self::Estimate { hunt_work, is_affordable: true } => hunt_work + Self::Exact.work(problem),
@@ -65,7 +65,7 @@ impl Scrutiny {
 
 /// No value is negative, so their bit patterns order as they do.
 pub(crate) struct Incumbent {
-    problem: Problem,
+    problem: Cube,
     pub(crate) scrutiny: Scrutiny,
     /// The set with the lowest value or estimate, and that with the lowest exact value.
     best: Mutex<(Arc<Candidate>, Option<Arc<Candidate>>)>,
@@ -75,7 +75,7 @@ pub(crate) struct Incumbent {
 }
 
 impl Incumbent {
-    pub(crate) fn new(problem: Problem, scrutiny: Scrutiny, first: Candidate, lower_bound: f64) -> Self {
+    pub(crate) fn new(problem: Cube, scrutiny: Scrutiny, first: Candidate, lower_bound: f64) -> Self {
         let first = Arc::new(first);
         Self {
             problem,
@@ -87,7 +87,7 @@ impl Incumbent {
         }
     }
 
-    pub(crate) fn problem(&self) -> &Problem {
+    pub(crate) fn problem(&self) -> &Cube {
         &self.problem
     }
 

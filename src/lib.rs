@@ -12,17 +12,21 @@
 //! ```
 
 mod atomic;
+mod average;
 mod baseline;
 mod boxes;
 mod catalogue;
 mod certificate;
+mod cholesky;
 mod clauses;
+mod design;
 mod error;
 mod evaluate;
 mod incumbent;
 pub mod io;
 mod lanes;
 mod meter;
+mod moments;
 mod names;
 mod place;
 #[cfg(feature = "plot")]
@@ -35,14 +39,17 @@ mod simd;
 mod solve;
 mod space;
 mod status;
+mod sum;
 #[cfg(test)]
 mod testing;
 mod threads;
 mod verify;
 
+pub use average::Average;
 pub use baseline::Baseline;
 pub use catalogue::{Entry, best, catalogue};
 pub use certificate::progress::{ProofProgress, proof_progress};
+pub use design::{Design, Designer, Measured};
 pub use error::{Error, Result, WayOut};
 pub use evaluate::{Bracket, Evaluation, WorstBox, bracket, evaluate, evaluate_with};
 pub use place::{Bounder, place};
@@ -52,6 +59,7 @@ pub use problem::{Measure, Problem};
 pub use prove::{Engine, Formulation, Lattice, Model, best_lattice};
 pub use search::Member;
 pub use solve::{Outcome, Settings, solve, solve_with};
+pub use space::Space;
 pub use status::Status;
 pub use verify::{Verified, verify, verify_with};
 

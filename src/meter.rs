@@ -1,7 +1,7 @@
 //! Work accounting, and the stop signal that threads share.
 //!
 //! Members count their own work instead of reading a clock, so one thread with a
-//! work budget repeats exactly. A unit is about a nanosecond on the reference machine.
+//! work budget repeats exactly. Work counts in about the nanoseconds that it takes on the reference machine.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
@@ -25,7 +25,7 @@ impl Stop {
     /// Sleeps for `time`, or until soon after it is raised.
     pub(crate) fn sleep(&self, mut time: Duration) {
         while !time.is_zero() && !self.is_raised() {
-            let nap = time.min(Duration::from_millis(100));
+            let nap = time.min(crate::threads::SLEEP_POLL);
             std::thread::sleep(nap);
             time -= nap;
         }

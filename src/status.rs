@@ -17,7 +17,7 @@ pub enum Status {
     WorkLimit,
     /// This shard has no part left to do, and leaves it to [`verify`](crate::verify) to check those of the others.
     ShardDone,
-    /// The set comes from the catalogue, and is not proven optimal.
+    /// The set comes from the catalogue or needed no search, and is not proven optimal.
     BestKnown,
     /// The observer stopped it.
     Interrupted,

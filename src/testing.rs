@@ -9,7 +9,7 @@ use crate::meter::{Meter, NEVER};
 use crate::points::PointSet;
 use crate::problem::kernel::Kernel;
 use crate::problem::ordering::Ordering;
-use crate::problem::{Measure, Problem};
+use crate::problem::{Cube, Measure, Problem};
 
 pub(crate) const MEASURES: [Measure; 4] = [Measure::Star, Measure::Corner, Measure::Extreme, Measure::Periodic];
 
@@ -23,8 +23,8 @@ pub(crate) fn unlimited() -> Meter<'static> {
     Meter::new(&NEVER, u64::MAX)
 }
 
-pub(crate) fn problem(n: usize, dim: usize, measure: Measure) -> Problem {
-    Problem::new(n, dim).unwrap().with_measure(measure).unwrap()
+pub(crate) fn problem(n: usize, dim: usize, measure: Measure) -> Cube {
+    Problem::new(n, dim).unwrap().with_measure(measure).unwrap().cube().unwrap()
 }
 
 /// An incumbent that any set improves on.

@@ -8,7 +8,14 @@ use crate::error::{Error, Result};
 
 pub(crate) const MAX_THREADS: usize = 1024;
 /// Short enough to keep a time limit and to feel instant after Ctrl-C.
-pub(crate) const INTERVAL: Duration = Duration::from_millis(20);
+pub(crate) const POLL: Duration = Duration::from_millis(20);
+/// Nobody watches a shard, and each look may take the core from one that is at work.
+pub(crate) const SHARD_POLL: Duration = Duration::from_millis(200);
+/// A sleeping thread looks for a stop this often.
+pub(crate) const SLEEP_POLL: Duration = Duration::from_millis(100);
+/// How long a thread that asks for it keeps a shared core.
+#[cfg(target_os = "linux")]
+const LONG_TURN: Duration = Duration::from_millis(20);
 
 /// For 0, one thread for each core.
 pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
@@ -48,7 +55,7 @@ pub(crate) fn ask_for_long_turns() {
         let mut attributes: libc::sched_attr = std::mem::zeroed();
         let is_read = libc::syscall(libc::SYS_sched_getattr, 0, &raw mut attributes, size_of_val(&attributes), 0) == 0;
         if is_read && [libc::SCHED_OTHER, libc::SCHED_BATCH].contains(&(attributes.sched_policy as i32)) {
-            attributes.sched_runtime = INTERVAL.as_nanos() as u64;
+            attributes.sched_runtime = LONG_TURN.as_nanos() as u64;
             libc::syscall(libc::SYS_sched_setattr, 0, &raw const attributes, 0);
         }
     }
@@ -58,13 +65,20 @@ pub(crate) fn ask_for_long_turns() {
 mod tests {
     #[test]
     #[cfg(target_os = "linux")]
-    fn long_turns_leave_a_lowered_priority_as_it_is() {
-        // SAFETY: `nice` takes and gives a plain number, for this thread alone.
-        let nice = |change| unsafe { libc::nice(change) };
+    fn long_turns_are_granted_where_the_system_has_them_and_leave_the_priority() {
+        // SAFETY: the attributes are plain numbers, and the call stays within the size that it is given.
+        let attributes = || unsafe {
+            let mut attributes: libc::sched_attr = std::mem::zeroed();
+            libc::syscall(libc::SYS_sched_getattr, 0, &raw mut attributes, size_of_val(&attributes), 0);
+            (attributes.sched_nice, attributes.sched_runtime)
+        };
         let on_own_thread = std::thread::spawn(move || {
-            let lowered = nice(3);
+            // SAFETY: `nice` takes and gives a plain number, for this thread alone.
+            unsafe { libc::nice(3) };
+            let (priority, turn) = attributes();
             super::ask_for_long_turns();
-            assert_eq!(nice(0), lowered);
+            // Before version 6.12, Linux reports no length of a turn.
+            assert_eq!(attributes(), (priority, if turn == 0 { 0 } else { 20_000_000 }));
         });
         on_own_thread.join().unwrap();
     }

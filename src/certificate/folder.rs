@@ -16,7 +16,7 @@ use super::tree::{Damage, Tree};
 use crate::error::{Error, Result};
 use crate::meter::Stop;
 use crate::points::PointSet;
-use crate::problem::Problem;
+use crate::problem::Cube;
 use crate::problem::target::Target;
 use crate::threads::lock;
 
@@ -30,7 +30,7 @@ pub(crate) type Witness<'a> = (&'a PointSet, Option<f64>);
 
 pub(crate) struct Store {
     folder: PathBuf,
-    problem: Problem,
+    problem: Cube,
     /// The first failure on any thread, which ends the run.
     failure: Mutex<Option<Error>>,
     /// The longest wait for the lock.
@@ -39,7 +39,7 @@ pub(crate) struct Store {
 
 impl Store {
     /// Opens or creates the folder, which must be empty or hold a certificate for `problem`.
-    pub(crate) fn open(folder: &Path, problem: &Problem, patience: Duration) -> Result<Self> {
+    pub(crate) fn open(folder: &Path, problem: &Cube, patience: Duration) -> Result<Self> {
         let store = Self { folder: folder.into(), problem: problem.clone(), failure: Mutex::default(), patience };
         let entries =
             fs::create_dir_all(folder).and_then(|()| fs::read_dir(folder)).map_err(|cause| store.io(cause))?;

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::meter::{Meter, Stop};
 use crate::points::PointSet;
 use crate::problem::Measure;
-use crate::threads::{INTERVAL, thread_pool, watch};
+use crate::threads::{POLL, thread_pool, watch};
 
 /// An evaluation that is expected to outlast its limit first spends this share of it on finding a bad box.
 const HUNT_SHARE: f64 = 0.25;
@@ -83,7 +83,7 @@ fn observed(
             }
         };
         watch(
-            INTERVAL,
+            POLL,
             || pool.install(|| run_within(&job, time_limit.as_nanos() as f64 * pool.current_num_threads() as f64)),
             poll,
         );
@@ -99,6 +99,9 @@ fn observed(
 }
 
 fn run_within(job: &Job<'_>, work: f64) {
+    if job.expected_work() > work / 100.0 {
+        job.bound_by_margins();
+    }
     if job.expected_work() > work {
         job.hunt((HUNT_SHARE * work).min(LONGEST_HUNT));
     }

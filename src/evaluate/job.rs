@@ -13,8 +13,10 @@ use super::regions::Regions;
 use super::sweep::Sweep;
 use super::value::{Bracket, Estimate, Value, Witness};
 use crate::meter::Stop;
+use crate::moments::Moments;
 use crate::points::PointSet;
 use crate::problem::{Family, Measure};
+use crate::space::Space;
 
 /// Below this much work, starting threads costs more than it saves.
 const SMALL_WORK: f64 = 1e6;
@@ -51,7 +53,7 @@ impl<'a> Job<'a> {
     pub(super) fn share(&self) -> f64 {
         match self.method {
             Method::Regions(_) => 1.0 - (-2.0 * self.progress.work() / self.expected_work()).exp(),
-            Method::Partition(_) | Method::Sweep(_) | Method::MeanSquare(_) => {
+            Method::Partition(_) | Method::Sweep(_) | Method::MeanSquare(_) | Method::Moments => {
                 self.pieces_done.load(Relaxed) as f64 / Self::WHOLE as f64
             }
         }
@@ -62,7 +64,7 @@ impl<'a> Job<'a> {
         let n = self.points.n() as f64;
         let at_least = self.progress.scaled_floor() / n;
         let at_most = match self.method {
-            Method::MeanSquare(_) => f64::INFINITY,
+            Method::MeanSquare(_) | Method::Moments => f64::INFINITY,
             Method::Partition(_) | Method::Regions(_) | Method::Sweep(_) => {
                 (self.progress.scaled_ceiling() / n).next_up().min(1.0)
             }
@@ -76,6 +78,13 @@ impl<'a> Job<'a> {
             at_least: value.at_least(),
             at_most: value.at_most(),
             worst_box: self.progress.worst().map(Witness::into_box),
+        }
+    }
+
+    /// Lowers the upper end at once, if the method has anchored boxes.
+    pub(super) fn bound_by_margins(&self) {
+        if let Method::Regions(family) | Method::Partition(family) = self.method {
+            self.progress.proven(super::margins::scaled_bound(self.points, family.is_mirrored()));
         }
     }
 
@@ -108,6 +117,12 @@ impl<'a> Job<'a> {
                 let found = self.over_pieces(sweep.pieces(), 1, || (), |(), piece| sweep.search(piece));
                 found.into_iter().reduce(first_worst).into_iter().for_each(|worst| self.progress.found(worst));
                 !stop.is_raised()
+            }
+            Method::Moments => {
+                let moments =
+                    Space::cube(dim, None).and_then(|cube| Moments::new(&cube, n)).expect("its size has been checked");
+                self.exact.get_or_init(|| moments.value(self.points.coordinates()));
+                false
             }
             Method::MeanSquare(kernel) => {
                 let square = MeanSquare::new(self.points, kernel);

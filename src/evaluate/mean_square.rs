@@ -5,25 +5,9 @@
 use crate::points::PointSet;
 use crate::problem::kernel::Kernel;
 use crate::simd::vectorised;
+use crate::sum::Sum;
 
 const LANES: usize = 8;
-
-/// A sum, and what rounding has taken from it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Sum(f64, f64);
-
-impl Sum {
-    #[inline(always)]
-    fn plus(self, value: f64) -> Self {
-        let sum = self.0 + value;
-        let part = sum - self.0;
-        Self(sum, self.1 + ((self.0 - (sum - part)) + (value - part)))
-    }
-
-    fn merged(self, other: Self) -> Self {
-        self.plus(other.0).plus(other.1)
-    }
-}
 
 pub(super) struct MeanSquare {
     kernel: Kernel,

@@ -5,9 +5,11 @@ use super::regions::{self, Regions};
 use super::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::meter::NEVER;
+use crate::moments::Moments;
 use crate::points::PointSet;
 use crate::problem::kernel::Kernel;
 use crate::problem::{Family, Measure, Objective};
+use crate::space::Space;
 
 /// Evaluations estimated to take longer on one thread are refused, unless they have a time limit.
 const MAX_HOURS: f64 = 24.0;
@@ -23,6 +25,7 @@ pub(super) enum Method {
     Regions(Family),
     Sweep(Family),
     MeanSquare(Kernel),
+    Moments,
 }
 
 /// About the work of evaluating a good set of this size exactly.
@@ -48,6 +51,7 @@ impl Method {
         };
         match measure.description().objective {
             Objective::MeanSquare(kernel) => Self::MeanSquare(kernel),
+            Objective::Moments => Self::Moments,
             Objective::WorstBox(family) if !family.is_anchored() => Self::Sweep(family),
             Objective::WorstBox(family) if (fewest..=regions::MAX_POINTS).contains(&n) => Self::Regions(family),
             Objective::WorstBox(family) => Self::Partition(family),
@@ -64,11 +68,11 @@ impl Method {
             }
             Self::Regions(family) => Regions::work(n, dim) * corners(family, dim),
             Self::Sweep(family) => Sweep::work(n, dim, family),
-            Self::MeanSquare(_) => (n as f64).powi(2) * (1.0 + dim as f64 / 6.0),
+            Self::MeanSquare(_) | Self::Moments => (n as f64).powi(2) * (1.0 + dim as f64 / 6.0),
         }
     }
 
-    /// Refuses what would run out of memory.
+    /// Refuses what would run out of memory or of digits.
     pub(super) fn check_size(self, points: &PointSet) -> Result<()> {
         match self {
             Self::Sweep(family) if points.dim() > 1 && points.n() > MAX_SWEPT_POINTS => Err(Error::TooLarge(format!(
@@ -76,6 +80,13 @@ impl Method {
                 points.n(),
                 family.measure()
             ))),
+            Self::MeanSquare(kernel) if kernel.total().min(kernel.factor()).powi(points.dim() as i32) < 1e-290 => {
+                Err(Error::TooLarge(format!(
+                    "in dimension {} the terms of this mean square are too small for double precision",
+                    points.dim()
+                )))
+            }
+            Self::Moments => Moments::new(&Space::cube(points.dim(), None)?, points.n()).map(drop),
             Self::Partition(_) | Self::Regions(_) | Self::Sweep(_) | Self::MeanSquare(_) => Ok(()),
         }
     }

@@ -3,6 +3,7 @@
 mod calls;
 mod cell;
 mod job;
+mod margins;
 mod mean_square;
 mod method;
 mod partition;

@@ -56,26 +56,33 @@ pub(crate) struct Estimate(pub(super) f64);
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Value {
     Exact(f64),
-    Open { estimate: Estimate, at_most: f64 },
+    Open {
+        estimate: Estimate,
+        at_most: f64,
+    },
+    /// It rests on a sample of the space, so nothing is proven of it.
+    Estimated(f64),
 }
 
 impl Value {
     pub(crate) fn exact(self) -> Option<f64> {
         match self {
             Self::Exact(value) => Some(value),
-            Self::Open { .. } => None,
+            Self::Open { .. } | Self::Estimated(_) => None,
         }
     }
 
     pub(crate) fn at_least(self) -> f64 {
         match self {
             Self::Exact(value) | Self::Open { estimate: Estimate(value), .. } => value,
+            Self::Estimated(_) => 0.0,
         }
     }
 
     pub(crate) fn at_most(self) -> f64 {
         match self {
             Self::Exact(at_most) | Self::Open { at_most, .. } => at_most,
+            Self::Estimated(_) => f64::INFINITY,
         }
     }
 }

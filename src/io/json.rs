@@ -11,13 +11,20 @@ use super::doubt::Parsed;
 use super::options::Reader;
 use super::reading::other_sets;
 use super::table::Table;
+use crate::space::Space;
 use crate::space::bounds::Bounds;
-use crate::space::factor::{Factor, number};
-use crate::space::factors::Factors;
+use crate::space::factor::Factor;
+use crate::space::statements::Statement;
+use crate::space::words::number;
 
 const VERSION: u32 = 1;
 /// What our reports say about their points. It is made anew for a new set, so skipping it loses nothing.
-const REPORTED: [&str; 17] = [
+const REPORTED: [&str; 22] = [
+    "estimate",
+    "rows",
+    "replicates",
+    "compared",
+    "unbiased",
     "measure",
     "discrepancy",
     "at_least",
@@ -45,6 +52,8 @@ struct Document {
     bounds: Option<Vec<(f64, f64)>>,
     columns: Option<Vec<String>>,
     factors: Option<Vec<String>>,
+    #[serde(default)]
+    rules: Vec<String>,
     points: Option<Vec<Vec<Value>>>,
     #[serde(flatten)]
     others: BTreeMap<String, IgnoredAny>,
@@ -57,6 +66,7 @@ pub(super) fn is_json(text: &str) -> bool {
 }
 
 pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
+    super::text::check_counts(text)?;
     let malformed = |cause| format!("cannot read it as JSON with a list of points: {cause}");
     let mut skipped = Vec::new();
     let document = if text.trim_start().starts_with('[') {
@@ -84,8 +94,9 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
     }
     let mut reader = reader.clone();
     if let (None, None, Some(factors)) = (&reader.factors, &reader.bounds, document.factors) {
-        let factors =
-            factors.iter().map(|factor| factor.parse()).collect::<crate::error::Result<_>>().and_then(Factors::new);
+        let rules: Vec<_> = document.rules.into_iter().map(|text| Statement { origin: String::new(), text }).collect();
+        let factors = factors.iter().map(|factor| factor.parse()).collect::<crate::error::Result<_>>();
+        let factors = factors.and_then(|factors| Space::from_parts(factors, &rules, None, None));
         reader.factors = Some(factors.map_err(|error| error.to_string())?);
     }
     if let Some(factors) = &reader.factors {
@@ -115,21 +126,28 @@ impl Table {
         let rows = |table: &Self| match table.factors() {
             None => json!(table.rows().collect::<Vec<_>>()),
             Some(factors) => {
-                let cell = |(field, factor): (String, &Factor)| match (field.parse::<i64>(), number(&field)) {
-                    (Ok(whole), _) if factor.is_numeric() => json!(whole),
-                    (_, Some(value)) if factor.is_numeric() => json!(value),
+                let is_numeric =
+                    |column: usize| factors.candidates().is_some() || factors.columns()[column].is_numeric();
+                let cell = |(column, field): (usize, String)| match (field.parse::<i64>(), number(&field)) {
+                    (Ok(whole), _) if is_numeric(column) => json!(whole),
+                    (_, Some(value)) if is_numeric(column) => json!(value),
                     _ => json!(field),
                 };
-                table
-                    .fields()
-                    .map(|fields| fields.into_iter().zip(factors.columns()).map(cell).collect::<Value>())
-                    .collect()
+                table.fields().map(|fields| fields.into_iter().enumerate().map(cell).collect::<Value>()).collect()
             }
         };
         let fields = [
             ("bounds", self.bounds().map(|bounds| json!(bounds))),
             ("columns", self.factors().map(|_| json!(self.header()))),
             ("factors", self.factors().map(|factors| factors.columns().iter().map(Factor::to_string).collect())),
+            (
+                "rules",
+                self.factors()
+                    .map(|factors| factors.rules().collect::<Vec<_>>())
+                    .filter(|rules| !rules.is_empty())
+                    .map(|rules| json!(rules)),
+            ),
+            ("rows", self.candidate_rows().map(|rows| json!(rows))),
             ("points", Some(rows(self))),
             ("replicates", replicates.first().map(|_| replicates.iter().map(rows).collect())),
         ];

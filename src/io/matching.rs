@@ -1,34 +1,57 @@
 //! Matches the columns of a file to factors.
 
-use super::doubt::Parsed;
+use std::collections::HashMap;
+
+use super::doubt::{Doubt, Parsed};
 use super::reading::{Reading, listed};
-use super::table::{Table, Terms};
-use crate::space::factor::plain;
-use crate::space::factors::Factors;
+use super::table::Table;
+use crate::space::Space;
+use crate::space::factor::Factor;
+use crate::space::words::plain;
 
 /// A field, and the number that it is, if any.
 pub(super) type Cell = (String, Option<f64>);
 
-impl Factors {
-    /// The column of each factor among `names`. Case counts only where it tells two names apart, and a constant may be absent.
-    pub(super) fn find_columns(&self, names: &[impl AsRef<str>]) -> Parsed<Vec<Option<usize>>> {
-        let names: Vec<String> = names.iter().map(|name| plain(name.as_ref())).collect();
-        let own: Vec<String> = self.columns().iter().map(|factor| plain(factor.name())).collect();
-        let mut columns = Vec::new();
-        for (factor, name) in self.columns().iter().zip(&own) {
-            let is_alike = |other: &String| {
-                other == name
-                    || (!names.contains(name) && !own.contains(other) && other.to_lowercase() == name.to_lowercase())
-            };
-            match (0..names.len()).filter(|&column| is_alike(&names[column])).collect::<Vec<_>>()[..] {
-                [] if !factor.is_constant() => {
-                    return Err(format!("no column is named after the factor {:?}", factor.name()).into());
+impl Space {
+    /// The column of each factor among `names`. Case, and what R does to other marks than letters and digits, count only
+    /// where they tell two names apart. A constant may be absent. An error comes with the number that were found.
+    pub(super) fn find_columns(&self, names: &[impl AsRef<str>]) -> Result<Vec<Option<usize>>, (usize, Doubt)> {
+        let mangled = |name: &str| {
+            let letters: String =
+                name.chars().map(|mark| if mark.is_alphanumeric() || mark == '_' { mark } else { '.' }).collect();
+            letters
+                .strip_prefix('X')
+                .filter(|rest| !rest.starts_with(char::is_alphabetic) && !rest.is_empty())
+                .unwrap_or(&letters)
+                .to_lowercase()
+        };
+        let spellings: [&dyn Fn(&str) -> String; 3] = [&|name| name.into(), &|name| name.to_lowercase(), &mangled];
+        let (mut columns, mut is_taken) = (vec![None; self.columns().len()], vec![false; names.len()]);
+        for spelling in spellings {
+            let mut free = HashMap::<String, Vec<usize>>::new();
+            (0..names.len())
+                .filter(|&at| !is_taken[at])
+                .for_each(|at| free.entry(spelling(&plain(names[at].as_ref()))).or_default().push(at));
+            for (factor, column) in self.columns().iter().zip(&mut columns).filter(|pair| pair.1.is_none()) {
+                match free.remove(&spelling(&plain(factor.name()))).as_deref() {
+                    Some(&[found]) => (*column, is_taken[found]) = (Some(found), true),
+                    Some(_) => {
+                        return Err((
+                            self.columns().len(),
+                            format!("two columns are named after the factor {:?}", factor.name()).into(),
+                        ));
+                    }
+                    None => {}
                 }
-                [_, _, ..] => return Err(format!("two columns are named after the factor {:?}", factor.name()).into()),
-                ref found => columns.push(found.first().copied()),
             }
         }
-        Ok(columns)
+        match self.columns().iter().zip(&columns).find(|(factor, column)| column.is_none() && !factor.is_constant()) {
+            Some((factor, _)) => Err((
+                columns.iter().flatten().count(),
+                format!("no column is named after the factor {:?}", factor.name()).into(),
+            )),
+            None => Ok(columns),
+        }
     }
 
     /// The table whose factors are in `columns`. `place` names a row.
@@ -36,19 +59,21 @@ impl Factors {
         &self,
         rows: usize,
         columns: &[Option<usize>],
-        cell: impl Fn(usize, usize) -> Cell,
+        cell: impl Fn(usize, usize, &Factor) -> Parsed<Cell>,
         place: impl Fn(usize) -> String,
         reading: Reading,
     ) -> Parsed<Table> {
         let mut values = Vec::new();
         for row in 0..rows {
             for (factor, column) in self.columns().iter().zip(columns) {
-                let Some((field, number)) = column.map(|column| cell(row, column)) else { continue };
+                let Some((field, number)) = column.map(|column| cell(row, column, factor)).transpose()? else {
+                    continue;
+                };
                 let value = factor.read(&field, number).map_err(|reason| format!("{}: {reason}", place(row)))?;
                 values.extend((!factor.is_constant()).then_some(value));
             }
         }
-        let table = Table::from_values(self.dim(), values, Terms::Factors(self.clone()));
+        let table = Table::from_values(self.dim(), values, self.into());
         Ok(table.map_err(|error| error.to_string())?.with_reading(reading))
     }
 
@@ -67,10 +92,11 @@ impl Factors {
             );
         }
         let in_order = self.columns().iter().filter(|factor| has_constants || !factor.is_constant());
-        let columns =
-            self.find_columns(&names.unwrap_or_else(|| in_order.map(|factor| factor.name().into()).collect()))?;
+        let columns = self
+            .find_columns(&names.unwrap_or_else(|| in_order.map(|factor| factor.name().into()).collect()))
+            .map_err(|failure| failure.1)?;
         skipped.extend(listed("column", (1..=width).filter(|column| !columns.contains(&Some(column - 1)))));
         let reading = Reading { names: Vec::new(), used: "the factors' columns".into(), skipped };
-        self.table(rows, &columns, cell, |row| format!("point {}", row + 1), reading)
+        self.table(rows, &columns, |row, column, _| Ok(cell(row, column)), |row| format!("point {}", row + 1), reading)
     }
 }

@@ -1,13 +1,17 @@
 //! Point files, as people save them. `docs/files.md` lists what is read and how doubt is settled.
 
+mod candidates;
+mod definition;
 mod doubt;
 mod format;
+mod guard;
 mod json;
 mod matching;
 mod npy;
 mod options;
 mod reader;
 mod reading;
+mod runs;
 mod selection;
 mod table;
 mod text;
@@ -15,18 +19,20 @@ mod writer;
 
 use std::path::Path;
 
+pub use self::definition::Definition;
 #[cfg(feature = "plot")]
 pub(crate) use self::format::extension;
+pub use self::guard::named_columns;
 pub use self::options::{Decimal, Reader};
-pub use self::reader::named_columns;
+pub use self::runs::Runs;
 pub use self::table::Table;
 use crate::atomic::replace;
 pub use crate::atomic::{check_writable, is_stream};
 use crate::error::Result;
 use crate::points::PointSet;
+pub use crate::space::Space as Factors;
 pub use crate::space::bounds::Bounds;
 pub use crate::space::factor::Factor;
-pub use crate::space::factors::Factors;
 
 /// Reads a set in the unit cube from text, CSV, JSON or `.npy`. [`Reader`] has the options.
 ///

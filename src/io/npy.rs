@@ -9,7 +9,7 @@ use super::doubt::{Doubt, Parsed};
 use super::options::Reader;
 use super::reading::other_sets;
 use super::table::Table;
-use crate::space::factor::number;
+use crate::space::words::number;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 /// The header of a plain array is far below both. Its parser takes time exponential in the nesting.

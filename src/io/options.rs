@@ -1,7 +1,7 @@
 //! The options of reading a point file.
 
+use crate::space::Space;
 use crate::space::bounds::Bounds;
-use crate::space::factors::Factors;
 
 /// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub struct Reader {
     /// The columns that hold the coordinates, by name or by number from 1. Default: all but an index and labels.
     pub columns: Vec<String>,
     /// The factors, in place of `bounds` and `columns`: a table is matched to them by name. Default: those that a JSON file states.
-    pub factors: Option<Factors>,
+    pub factors: Option<Space>,
     /// The decimal mark of a text file.
     pub decimal: Option<Decimal>,
     /// Whether a first row that could be either is a header or a count rather than a point.

@@ -47,7 +47,9 @@ impl Reader {
     ) -> Parsed<Table> {
         let (rows, width) = if self.transpose { (shape.1, shape.0) } else { shape };
         let value = |row, column| if self.transpose { value(column, row) } else { value(row, column) };
-        if rows == 0 || width == 0 {
+        if rows.saturating_mul(width) > 20_000_000 {
+            return Err("it is past the limit of 20 million values".into());
+        } else if rows == 0 || width == 0 {
             return Err("no points found".into());
         }
         if let Some(factors) = &self.factors {
@@ -61,8 +63,9 @@ impl Reader {
         let columns = self.chosen_columns(width, &[])?.unwrap_or_else(|| (0..width).collect());
         let cell = |row: usize, column| Ok(value(row, column));
         let values = self.values(rows, &columns, cell, |row| format!("point {}", row + 1))?;
+        let used: std::collections::HashSet<_> = columns.iter().collect();
         let (others, word): (Vec<_>, _) =
-            ((0..width).filter(|column| !columns.contains(column)).collect(), self.words().1);
+            ((0..width).filter(|column| !used.contains(column)).collect(), self.words().1);
         skipped.extend(listed(word, others.iter().map(|column| column + 1)));
         let used = listed(word, columns.iter().map(|column| column + 1)).unwrap_or_default();
         self.table(columns.len(), values, Reading { names: Vec::new(), used, skipped })

@@ -3,16 +3,18 @@
 use super::reading::Reading;
 use crate::error::{Error, Result};
 use crate::points::PointSet;
+use crate::problem::Problem;
+use crate::solve::Outcome;
+use crate::space::Space;
 use crate::space::bounds::Bounds;
 use crate::space::factor::Factor;
-use crate::space::factors::Factors;
 
 /// How values stand for coordinates.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Terms {
     Cube,
     Bounds(Bounds),
-    Factors(Factors),
+    Factors(Space),
 }
 
 /// A set as it stands in a file: one row of values for each point, within any bounds or factors.
@@ -22,6 +24,8 @@ pub struct Table {
     terms: Terms,
     points: PointSet,
     reading: Reading,
+    /// If the space is a table of candidates: which of them each row is.
+    candidates: Vec<Option<usize>>,
 }
 
 impl Terms {
@@ -34,17 +38,8 @@ impl Terms {
                 let map = if is_back { Bounds::coordinate } else { Bounds::value };
                 numbers.iter().zip((0..dim).cycle()).map(|(&number, axis)| map(bounds, axis, number)).collect()
             }
-            Self::Factors(factors) if factors.dim() == dim => {
-                let (map, axes): (_, Vec<_>) =
-                    (if is_back { Factor::coordinate } else { Factor::value }, factors.axes().collect());
-                numbers.iter().zip(axes.iter().cycle()).map(|(&number, factor)| map(factor, number)).collect()
-            }
-            Self::Factors(factors) => {
-                return Err(Error::Invalid(format!(
-                    "{} factors vary, but the points have dimension {dim}",
-                    factors.dim()
-                )));
-            }
+            Self::Factors(factors) if is_back => factors.points(numbers)?.coordinates().into(),
+            Self::Factors(factors) => factors.rows(&PointSet::new(dim, numbers.into())?)?,
         })
     }
 }
@@ -52,6 +47,12 @@ impl Terms {
 impl From<Option<&Bounds>> for Terms {
     fn from(bounds: Option<&Bounds>) -> Self {
         bounds.cloned().map_or(Self::Cube, Self::Bounds)
+    }
+}
+
+impl From<&Space> for Terms {
+    fn from(space: &Space) -> Self {
+        space.unnamed().map_or_else(|| Self::Factors(space.clone()), Self::from)
     }
 }
 
@@ -67,9 +68,33 @@ impl Table {
     /// Maps `points` from the unit cube to `factors`. A discrete one takes the level whose share of the axis holds the point.
     ///
     /// # Errors
-    /// If another number of factors vary.
-    pub fn with_factors(points: &PointSet, factors: &Factors) -> Result<Self> {
-        Self::from_points(points, Terms::Factors(factors.clone()))
+    /// If another number of factors vary, or the space has rules or candidates, which no such map could keep.
+    pub fn with_factors(points: &PointSet, factors: &Space) -> Result<Self> {
+        if !factors.is_independent() {
+            return Err(Error::Unsupported(
+                "a set of the cube cannot keep constraints, correlations or candidates: make a design for this space"
+                    .into(),
+            ));
+        }
+        Self::from_points(points, factors.into())
+    }
+
+    /// The rows of an `outcome` of `problem`, in the values of its space. Kept rows are as they were given.
+    ///
+    /// # Errors
+    /// If the outcome is that of another problem.
+    pub fn of(problem: &Problem, outcome: &Outcome) -> Result<Self> {
+        let space = problem.space()?;
+        let mut rows = outcome.rows.as_deref().map_or_else(|| space.rows(outcome.points()), |rows| Ok(rows.into()))?;
+        problem.check_start(outcome.points())?;
+        let kept = problem.kept_rows(&space)?;
+        rows[..kept.len()].copy_from_slice(&kept);
+        Self::from_values(space.dim(), rows, (&space).into())
+    }
+
+    /// One row in the middle of every axis of `space`, which shows what columns its tables have.
+    pub fn sample(space: &Space) -> Self {
+        Self::from_points(&PointSet::from_fn(1, space.dim(), |_, _| 0.5), space.into()).expect("it has their dimension")
     }
 
     fn from_points(points: &PointSet, terms: Terms) -> Result<Self> {
@@ -78,7 +103,47 @@ impl Table {
 
     pub(super) fn from_values(dim: usize, values: Vec<f64>, terms: Terms) -> Result<Self> {
         let points = PointSet::new(dim, terms.mapped(&values, dim, true)?)?;
-        Ok(Self { values, terms, points, reading: Reading::default() })
+        let candidates = match &terms {
+            Terms::Factors(space) => {
+                space.candidates().map_or(Vec::new(), |table| table.find(space.varying(), &values))
+            }
+            Terms::Cube | Terms::Bounds(_) => Vec::new(),
+        };
+        Ok(Self { values, terms, points, reading: Reading::default(), candidates })
+    }
+
+    /// What its rows stand for: its factors, or else the box of its bounds.
+    ///
+    /// # Errors
+    /// If it has over 10,000 dimensions.
+    pub fn space(&self) -> Result<Space> {
+        self.factors().cloned().map_or_else(|| Space::cube(self.points.dim(), self.bounds()), Ok)
+    }
+
+    pub(crate) fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// For a table of candidates: which of them each row is, from 0. A kept row may be none.
+    pub fn candidate_rows(&self) -> Option<&[Option<usize>]> {
+        self.factors()?.candidates().map(|_| &self.candidates[..])
+    }
+
+    /// The rows, from 0, that lie between steps or outside the space, as measured values and narrowed ranges make them.
+    pub fn strays(&self) -> Vec<usize> {
+        let is_stray = |&(at, row): &(usize, &[f64])| {
+            self.factors().is_some_and(|space| space.is_stray(row)) || self.candidates.get(at) == Some(&None)
+        };
+        self.rows().enumerate().filter(is_stray).map(|row| row.0).collect()
+    }
+
+    /// The name of each column.
+    pub fn header(&self) -> Vec<String> {
+        match self.factors().map(|factors| (factors, factors.candidates())) {
+            Some((_, Some(candidates))) => candidates.cells.header.clone(),
+            Some((factors, None)) => factors.columns().iter().map(|factor| factor.name().into()).collect(),
+            None => (1..=self.points.dim()).map(|axis| format!("x{axis}")).collect(),
+        }
     }
 
     /// Puts the rows of `kept` in place of the first rows. Mapping them there and back would round them.
@@ -103,15 +168,22 @@ impl Table {
         self.values.chunks_exact(self.points.dim())
     }
 
-    /// The rows as text, with one field for each column, constants included.
+    /// The rows as text, with one field for each column, constants included. A candidate has all its columns.
     pub fn fields(&self) -> impl ExactSizeIterator<Item = Vec<String>> {
-        self.rows().map(|row| {
+        self.rows().enumerate().map(|(at, row)| {
             let Some(factors) = self.factors() else { return row.iter().map(|value| format!("{value:?}")).collect() };
             let mut values = row.iter().copied();
             let field = |factor: &Factor| {
                 factor.text(if factor.is_constant() { 0.0 } else { values.next().unwrap_or_default() })
             };
-            factors.columns().iter().map(field).collect()
+            let own: Vec<String> = factors.columns().iter().map(field).collect();
+            let Some(table) = factors.candidates() else { return own };
+            let cell =
+                |column: usize| match (self.candidates[at], table.columns.iter().position(|&other| other == column)) {
+                    (Some(row), _) => table.cells.get(row, column).into(),
+                    (None, factor) => factor.map(|factor| own[factor].clone()).unwrap_or_default(),
+                };
+            (0..table.cells.header.len()).map(cell).collect()
         })
     }
 
@@ -121,7 +193,7 @@ impl Table {
     }
 
     /// The user's factors.
-    pub fn factors(&self) -> Option<&Factors> {
+    pub fn factors(&self) -> Option<&Space> {
         if let Terms::Factors(factors) = &self.terms { Some(factors) } else { None }
     }
 
@@ -150,5 +222,15 @@ impl Table {
 impl PartialEq for Table {
     fn eq(&self, other: &Self) -> bool {
         (&self.values, &self.terms) == (&other.values, &other.terms) && self.points == other.points
+    }
+}
+
+impl Problem {
+    /// Like [`Self::keeping`], with rows of its space. They may lie between steps or outside it, and count where they are.
+    ///
+    /// # Errors
+    /// As [`Self::keeping`], and if they were read with other factors or bounds.
+    pub fn keeping_table(self, rows: &Table) -> Result<Self> {
+        self.keeping_rows(&rows.space()?, &rows.values)
     }
 }

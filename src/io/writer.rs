@@ -5,11 +5,10 @@ use std::path::Path;
 
 use super::format::extension;
 use super::table::Table;
-use super::{json, npy};
+use super::{json, npy, text};
 use crate::atomic::replace;
 use crate::error::Result;
-use crate::space::factor::number;
-use crate::space::factors::REPLICATE;
+use crate::space::words::REPLICATE;
 
 impl Table {
     /// Replaces `path` in one step, so that it never holds half a set.
@@ -28,11 +27,9 @@ impl Table {
     /// As [`Self::write`].
     pub fn write_with(&self, path: &Path, replicates: &[Self]) -> Result<()> {
         replace(path, |sink| match extension(path).as_str() {
-            "csv" => self.write_rows(sink, ',', replicates),
-            "tsv" => self.write_rows(sink, '\t', replicates),
             "json" => json::write(sink, self, replicates),
             "npy" => npy::write(sink, self, replicates),
-            _ => self.write_rows(sink, ' ', replicates),
+            _ => self.write_rows(sink, separator(path), replicates),
         })
     }
 
@@ -52,18 +49,8 @@ impl Table {
         self.write_rows(&mut sink, ' ', replicates)
     }
 
-    /// The name of each column.
-    pub(super) fn header(&self) -> Vec<String> {
-        match self.factors() {
-            Some(factors) => factors.columns().iter().map(|factor| factor.name().into()).collect(),
-            None => (1..=self.points().dim()).map(|axis| format!("x{axis}")).collect(),
-        }
-    }
-
     fn write_rows(&self, sink: &mut dyn Write, separator: char, replicates: &[Self]) -> io::Result<()> {
-        let mut line = |fields: &mut dyn Iterator<Item = String>| {
-            writeln!(sink, "{}", fields.map(as_text).collect::<Vec<_>>().join(separator.encode_utf8(&mut [0; 4])))
-        };
+        let mut line = |fields: &mut dyn Iterator<Item = String>| write_line(sink, separator, fields);
         if self.factors().is_some() || !replicates.is_empty() {
             line(&mut replicates.first().map(|_| REPLICATE.into()).into_iter().chain(self.header()))?;
         }
@@ -79,12 +66,20 @@ impl Table {
     }
 }
 
-/// A field that no reader takes for several, for a comment or for a formula. Numbers stay as they are.
-fn as_text(field: String) -> String {
-    if number(&field).is_some() {
-        return field;
+/// That of the text in a file with this name.
+pub(super) fn separator(path: &Path) -> char {
+    match extension(path).as_str() {
+        "csv" => ',',
+        "tsv" => '\t',
+        _ => ' ',
     }
-    let guard = if field.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    let is_plain = guard.is_empty() && field.chars().all(|mark| mark.is_alphanumeric() || "_.-".contains(mark));
-    if is_plain { field } else { format!("\"{guard}{}\"", field.replace('"', "\"\"")) }
+}
+
+pub(super) fn write_line(
+    sink: &mut dyn Write,
+    separator: char,
+    fields: impl Iterator<Item = String>,
+) -> io::Result<()> {
+    let written = |field: String| if field.is_empty() && separator != ' ' { field } else { text::written(field) };
+    writeln!(sink, "{}", fields.map(written).collect::<Vec<_>>().join(separator.encode_utf8(&mut [0; 4])))
 }

@@ -21,9 +21,9 @@ use crate::boxes::family::critical_boxes;
 use crate::error::{Error, Result};
 use crate::meter::{Meter, Stop};
 use crate::points::PointSet;
-use crate::problem::Problem;
 use crate::problem::ordering::{Lines, Ordering};
 use crate::problem::target::Target;
+use crate::problem::{Cube, Problem};
 
 /// Each pass frees one more link of a chain of tight boxes; after four, chains that remain are nearly all real.
 const CENTRING_PASSES: usize = 4;
@@ -91,7 +91,7 @@ impl Bounder {
 /// `None` if they are known not to be below `scaled_ceiling`, or the set is too large for it to be worth the time.
 pub(crate) fn polished(
     points: &PointSet,
-    problem: &Problem,
+    problem: &Cube,
     scaled_ceiling: f64,
     meter: &mut Meter<'_>,
 ) -> Option<PointSet> {
@@ -144,7 +144,7 @@ fn midpoint(low: f64, high: f64) -> f64 {
 /// # Errors
 /// If the set has too many boxes, as with over 1,024 points in 3D or 20 in 10D, or HiGHS fails.
 pub fn place(points: &PointSet, bounder: Bounder) -> Result<PointSet> {
-    if !Problem::new(points.n(), points.dim())?.is_small() {
+    if !Problem::new(points.n(), points.dim())?.cube()?.is_small() {
         let (n, dim) = (points.n(), points.dim());
         return Err(Error::TooLarge(format!("{n} points in dimension {dim} have too many boxes to be placed")));
     }

@@ -1,9 +1,11 @@
 //! Pictures as PNG or SVG, with a font of their own.
 
+mod axis;
 mod curves;
 mod heat;
 mod maps;
 mod pairs;
+mod scatter;
 
 use std::io::Cursor;
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! A matrix of scatter plots, one for each pair of axes, with the axes' names on its diagonal.
+//! A matrix of scatter plots, one for each pair of axes, with the axes' names on its diagonal. A mixture of three gets a triangle.
 
 use std::path::Path;
 
@@ -6,29 +6,56 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::{Drawn, Picture, caption, check, save, write};
+use super::axis::Axis;
+use super::scatter::{KEPT, Panel};
+use super::{Drawn, Picture, caption, check, save, tick, write};
 use crate::error::{Error, Result};
 use crate::io::Table;
+use crate::space::Space;
+use crate::space::spec::Kind;
 
 const MAX_DIM: usize = 50;
 /// The most points in all panels together, which keeps an SVG file to about 100 MB.
 const MAX_MARKS: usize = 2_600_000;
-/// In pixels: the space between panels, and above them.
-const GAP: i32 = 8;
+/// The space is shown by this many rows of its cloud, in up to this many dimensions.
+const BACKDROP: (usize, usize) = (1 << 17, 20);
+/// In pixels: the space between panels, above them, and for ticks to their left and below. A lone triangle has this side.
+const GAP: i32 = 14;
 const TOP: i32 = 44;
+const LEFT: i32 = 74;
+const BOTTOM: i32 = 44;
+const TRIANGLE: i32 = 720;
 
-/// The projections of a set on every pair of its axes.
+/// The projections of a set on every pair of its axes, in the user's units and with its space behind them.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Pairs {
     title: String,
     table: Table,
+    /// For each row.
+    are_kept: Vec<bool>,
+}
+
+struct Sheet<'a> {
+    pairs: &'a Pairs,
+    space: &'a Space,
+    axes: Vec<Axis>,
+    cloud: &'a [f64],
+    /// Three axes whose numbers have a fixed sum, and that sum.
+    mixture: Option<([usize; 3], f64)>,
 }
 
 impl Pairs {
     /// The axes show the table's names and ranges.
     pub fn new(title: impl Into<String>, table: &Table) -> Self {
-        Self { title: title.into(), table: table.clone() }
+        Self { title: title.into(), table: table.clone(), are_kept: vec![false; table.points().n()] }
+    }
+
+    /// Marks the rows that `kept` has too. Default: none.
+    pub fn marking(self, kept: &Table) -> Self {
+        let bits = |row: &[f64]| row.iter().map(|value| value.to_bits()).collect::<Vec<_>>();
+        let kept: std::collections::HashSet<_> = kept.rows().map(bits).collect();
+        Self { are_kept: self.table.rows().map(|row| kept.contains(&bits(row))).collect(), ..self }
     }
 
     /// Writes PNG or SVG, as the extension says.
@@ -43,51 +70,172 @@ impl Pairs {
                 "a matrix of pairs takes 2 to {MAX_DIM} dimensions and {MAX_MARKS} marks, not {n} points in dimension {dim}"
             )));
         }
-        save(self, path)
-    }
-
-    /// The side of a panel.
-    fn side(&self) -> i32 {
-        (1200 / self.table.points().dim() as i32).clamp(100, 260)
+        let space = &self.table.space()?;
+        let is_uneven = !space.is_independent() || space.axes().any(|factor| matches!(*factor.kind, Kind::Law(_)));
+        let cloud = if is_uneven && dim <= BACKDROP.1 { space.cloud()? } else { &[] };
+        let axes = space
+            .axes()
+            .enumerate()
+            .map(|(axis, factor)| Axis::new(factor, self.table.rows().map(|row| row[axis])))
+            .collect();
+        save(&Sheet { pairs: self, space, axes, cloud, mixture: mixture(space) }, path)
     }
 }
 
-impl Picture for Pairs {
+fn mixture(space: &Space) -> Option<([usize; 3], f64)> {
+    space.compiled().pivots.iter().find_map(|pivot| {
+        let [(a, -1.0), (b, -1.0)] = pivot.terms[..] else { return None };
+        let mut axes = [a, b, pivot.axis];
+        axes.sort_unstable();
+        (pivot.constant > 0.0 && axes.iter().all(|&axis| space.varying()[axis].limits().0 >= 0.0))
+            .then_some((axes, pivot.constant))
+    })
+}
+
+impl Sheet<'_> {
+    fn is_triangle(&self) -> bool {
+        self.mixture.is_some() && self.axes.len() == 3
+    }
+
+    /// That of a panel of the matrix.
+    fn side(&self) -> i32 {
+        (1200 / self.axes.len() as i32).clamp(100, 340)
+    }
+
+    fn fill<B: DrawingBackend>(
+        &self,
+        area: &DrawingArea<B, Shift>,
+        panel: Panel,
+        place: impl Fn(&[f64]) -> (f64, f64),
+    ) -> Drawn<B> {
+        let rows = self.cloud.chunks_exact(self.axes.len());
+        let stride = if self.space.candidates().is_some() { rows.len().div_ceil(BACKDROP.0) } else { 1 };
+        panel.shade(area, rows.step_by(stride).take(BACKDROP.0).map(&place))?;
+        panel.mark(area, self.pairs.table.rows().map(place).zip(self.pairs.are_kept.iter().copied()))
+    }
+
+    fn draw_triangle<B: DrawingBackend>(
+        &self,
+        area: &DrawingArea<B, Shift>,
+        panel: Panel,
+        (axes, total): ([usize; 3], f64),
+    ) -> Drawn<B> {
+        let place =
+            |[_, right, top]: [f64; 3]| (0.08 + 0.84 * (right + top / 2.0), 0.13 + 0.84 * top * 0.75_f64.sqrt());
+        self.fill(area, panel, |row| place(axes.map(|axis| self.space.varying()[axis].number(row[axis]) / total)))?;
+        for (corner, axis) in axes.into_iter().enumerate() {
+            // Along each line, this part has one share of the whole.
+            let at = |share: f64, other: usize| {
+                panel.pixel(place(std::array::from_fn(|own| {
+                    if own == corner { share } else { f64::from(own == (corner + other) % 3) * (1.0 - share) }
+                })))
+            };
+            for fifths in 0..5 {
+                let (share, shade) = (f64::from(fifths) / 5.0, if fifths == 0 { 0.7 } else { 0.15 });
+                area.draw(&PathElement::new([at(share, 1), at(share, 2)], BLACK.mix(shade)))?;
+                let ((x, y), (dx, dy)) = (at(share, 2), [(-20, -8), (0, 14), (20, -8)][corner]);
+                write(
+                    area,
+                    &if fifths > 0 { tick(&(share * total)) } else { String::new() },
+                    12,
+                    HPos::Center,
+                    (x + dx, y + dy),
+                )?;
+            }
+            let ((x, y), (dx, dy, anchor)) =
+                (at(0.5, 2), [(-44, -14, HPos::Right), (0, 36, HPos::Center), (44, -14, HPos::Left)][corner]);
+            write(area, &caption(&self.pairs.table.label(axis).0, 16), 16, anchor, (x + dx, y + dy))?;
+        }
+        Ok(())
+    }
+
+    fn draw_ticks<B: DrawingBackend>(
+        &self,
+        area: &DrawingArea<B, Shift>,
+        panel: Panel,
+        axis: usize,
+        is_across: bool,
+    ) -> Drawn<B> {
+        let ticks = self.axes[axis].ticks();
+        // Labels that would run into each other take two rows.
+        let room = panel.side as usize / 7 / ticks.len().max(1);
+        let is_crowded = ticks.iter().any(|tick| tick.1.chars().count() >= room);
+        for (at, (share, label)) in ticks.into_iter().enumerate() {
+            let (x, y) = panel.pixel(if is_across { (share, 0.0) } else { (0.0, share) });
+            area.draw(&PathElement::new([(x, y), if is_across { (x, y + 4) } else { (x - 4, y) }], BLACK))?;
+            match is_across {
+                true => write(
+                    area,
+                    &caption(&label, (2 * room).max(6)),
+                    12,
+                    HPos::Center,
+                    (x, y + 13 + 14 * i32::from(is_crowded && at % 2 == 1)),
+                )?,
+                false => write(area, &caption(&label, 9), 12, HPos::Right, (x - 7, y))?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Picture for Sheet<'_> {
     fn size(&self) -> (u32, u32) {
-        let across = self.table.points().dim() as i32 * (self.side() + GAP) + GAP;
-        (across as u32, (across + TOP) as u32)
+        let across = if self.is_triangle() { TRIANGLE + GAP } else { self.axes.len() as i32 * (self.side() + GAP) };
+        ((LEFT + across + GAP) as u32, (TOP + across + BOTTOM) as u32)
     }
 
     fn draw<B: DrawingBackend>(&self, area: &DrawingArea<B, Shift>) -> Drawn<B> {
-        let (points, side) = (self.table.points(), self.side());
-        let heading = format!("{}: {} points in dimension {}", caption(&self.title, 30), points.n(), points.dim());
-        write(area, &heading, 18, HPos::Left, (GAP, TOP / 2))?;
-        let radius = (f64::from(side) / (6.0 * (points.n() as f64).sqrt())).clamp(1.0, 4.0) as i32;
-        let (colour, letters) = (RGBColor(31, 100, 170), side as usize / 8);
-        for (row, column) in (0..points.dim()).flat_map(|row| (0..=row).map(move |column| (row, column))) {
-            let (left, top) = (GAP + column as i32 * (side + GAP), TOP + row as i32 * (side + GAP));
+        let (Pairs { title, table, are_kept }, dim, side) = (self.pairs, self.axes.len(), self.side());
+        write(
+            area,
+            &format!("{}: {} points in dimension {dim}", caption(title, 30), are_kept.len()),
+            18,
+            HPos::Left,
+            (GAP, TOP / 2),
+        )?;
+        if are_kept.contains(&true) {
+            let right = self.size().0 as i32 - GAP;
+            area.draw(&Rectangle::new([(right - 9, TOP / 2 - 4), (right, TOP / 2 + 5)], KEPT.filled()))?;
+            write(area, "kept", 15, HPos::Right, (right - 16, TOP / 2))?;
+        }
+        let corner = |row: usize, column: usize| (LEFT + column as i32 * (side + GAP), TOP + row as i32 * (side + GAP));
+        if let Some(mixture) = self.mixture {
+            // The upper half of the matrix is free.
+            let spare = Panel { corner: corner(0, dim.div_ceil(2)), side: (dim / 2) as i32 * (side + GAP) - GAP };
+            self.draw_triangle(
+                area,
+                if self.is_triangle() { Panel { corner: (LEFT / 2, TOP), side: TRIANGLE } } else { spare },
+                mixture,
+            )?;
+        }
+        for (row, column) in
+            (0..dim).filter(|_| !self.is_triangle()).flat_map(|row| (0..=row).map(move |column| (row, column)))
+        {
+            let panel = Panel { corner: corner(row, column), side };
+            let (frame, (x, y), letters) =
+                ([panel.pixel((0.0, 1.0)), panel.pixel((1.0, 0.0))], panel.pixel((0.5, 0.5)), side as usize / 8);
             if row == column {
-                let ((name, [low, high]), middle) = (self.table.label(row), left + side / 2);
-                area.draw(&Rectangle::new([(left, top), (left + side, top + side)], BLACK.mix(0.05).filled()))?;
-                write(area, &caption(&name, letters), 16, HPos::Center, (middle, top + side / 2 - 18))?;
-                write(area, &caption(&low, letters), 13, HPos::Center, (middle, top + side / 2 + 4))?;
-                write(
-                    area,
-                    &format!("to {}", caption(&high, letters)),
-                    13,
-                    HPos::Center,
-                    (middle, top + side / 2 + 20),
-                )?;
+                let (name, [low, high]) = table.label(row);
+                area.draw(&Rectangle::new(frame, BLACK.mix(0.05).filled()))?;
+                write(area, &caption(&name, letters), 16, HPos::Center, (x, y - 18))?;
+                let lines = if let Kind::Law(_) = *self.space.varying()[row].kind {
+                    [self.space.varying()[row].spec().into(), String::new()]
+                } else {
+                    [low, format!("to {high}")]
+                };
+                write(area, &caption(&lines[0], letters), 13, HPos::Center, (x, y + 4))?;
+                write(area, &caption(&lines[1], letters), 13, HPos::Center, (x, y + 20))?;
                 continue;
             }
-            area.draw(&Rectangle::new([(left, top), (left + side, top + side)], BLACK.mix(0.4)))?;
-            for point in points.iter() {
-                let pixels = |share: f64| (share * f64::from(side)).round() as i32;
-                area.draw(&Circle::new(
-                    (left + pixels(point[column]), top + pixels(1.0 - point[row])),
-                    radius,
-                    colour.filled(),
-                ))?;
+            self.fill(area, panel, |values| {
+                (self.axes[column].share(values[column]), self.axes[row].share(values[row]))
+            })?;
+            area.draw(&Rectangle::new(frame, BLACK.mix(0.4)))?;
+            for (axis, is_across) in [(column == 0).then_some((row, false)), (row + 1 == dim).then_some((column, true))]
+                .into_iter()
+                .flatten()
+            {
+                self.draw_ticks(area, panel, axis, is_across)?;
             }
         }
         Ok(())

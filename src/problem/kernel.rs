@@ -27,7 +27,7 @@ pub(crate) enum Kernel {
 
 /// What a kernel knows of one coordinate: a, g and m.
 #[derive(Clone, Copy)]
-pub(crate) struct Terms {
+pub(crate) struct AtCoordinate {
     pub(crate) own: f64,
     pub(crate) place: f64,
     pub(crate) mean: f64,
@@ -54,11 +54,11 @@ impl Kernel {
         }
     }
 
-    pub(crate) fn terms(self, x: f64) -> Terms {
+    pub(crate) fn terms(self, x: f64) -> AtCoordinate {
         let off = (x - 0.5).abs();
         let large = |x: f64, power: f64| {
             let place = x.powf(power);
-            Terms {
+            AtCoordinate {
                 own: 0.5 - SHORT / 2.0 * place,
                 place,
                 mean: 1.0 - SHORT * (1.0 + power * x * place) / (power + 1.0),
@@ -73,14 +73,14 @@ impl Kernel {
             Self::LargeBoxes { power } => return large(x, power),
             Self::LargeCornerBoxes { power } => {
                 let (up, down) = (large(x, power), large(1.0 - x, power));
-                return Terms {
+                return AtCoordinate {
                     own: up.own.midpoint(down.own),
                     place: up.place - down.place,
                     mean: up.mean.midpoint(down.mean),
                 };
             }
         };
-        Terms { own, place: x, mean }
+        AtCoordinate { own, place: x, mean }
     }
 
     /// c.

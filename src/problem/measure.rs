@@ -32,9 +32,11 @@ pub enum Measure {
     L2Star,
     /// The root mean square over boxes from every corner, with few axes weighted up: for averaging smooth functions.
     Smooth,
+    /// A root mean square that matches the low moments of any space: the best for averages.
+    Moments,
 }
 
-named!(Measure, "measure", Star, Corner, Extreme, Periodic, Centered, Wraparound, Mixture, L2Star, Smooth);
+named!(Measure, "measure", Star, Corner, Extreme, Periodic, Centered, Wraparound, Mixture, L2Star, Smooth, Moments);
 
 /// The most points and dimensions for which the members need no grid of boxes.
 pub(crate) const MAX_POINTS: usize = 2048;
@@ -52,6 +54,17 @@ pub(crate) struct Description {
     /// A scaled lower bound of its own for (n, dim), which holds without any search.
     pub(crate) scaled_floor: Option<fn(usize, usize) -> f64>,
     pub(crate) proofs: Proofs,
+    pub(crate) habits: Habits,
+}
+
+/// Steps of the search that serve a measure's purpose rather than its value.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Habits {
+    /// Past this many dimensions the value gains by drawing points to the walls, which biases averages. Points then keep
+    /// to a middle part of their slices that narrows as the dimension grows.
+    pub(crate) free_dim: Option<usize>,
+    /// Whether, of a set's mirror images, one is taken that averages well along the main diagonal.
+    pub(crate) picks_mirror: bool,
 }
 
 /// How a set's value is defined.
@@ -61,6 +74,8 @@ pub(crate) enum Objective {
     WorstBox(Family),
     /// The root of this kernel's mean square.
     MeanSquare(Kernel),
+    /// Likewise, but the kernel and its means depend on the space.
+    Moments,
 }
 
 /// The maps of the cube that keep every set's value, beyond exchanging axes.
@@ -92,13 +107,26 @@ impl Measure {
             takes_large: true,
             scaled_floor: None,
             proofs: Proofs::None,
+            habits: Habits::default(),
         };
         match self {
             Self::Centered => mean_square(Kernel::Centered, Symmetry::Mirrors),
             Self::Wraparound => mean_square(Kernel::Wraparound, Symmetry::Shifts),
             Self::Mixture => mean_square(Kernel::Mixture, Symmetry::Mirrors),
             Self::L2Star => mean_square(Kernel::L2Star, Symmetry::None),
-            Self::Smooth => mean_square(Kernel::Smooth, Symmetry::Mirrors),
+            Self::Smooth => Description {
+                habits: Habits { free_dim: Some(5), picks_mirror: true },
+                ..mean_square(Kernel::Smooth, Symmetry::Mirrors)
+            },
+            Self::Moments => Description {
+                objective: Objective::Moments,
+                symmetry: Symmetry::Mirrors,
+                small_points: &[],
+                takes_large: true,
+                scaled_floor: None,
+                proofs: Proofs::None,
+                habits: Habits { free_dim: None, picks_mirror: true },
+            },
             Self::Star => Description {
                 objective: Objective::WorstBox(Family::Star),
                 symmetry: Symmetry::None,
@@ -106,6 +134,7 @@ impl Measure {
                 takes_large: true,
                 scaled_floor: None,
                 proofs: Proofs::Certified,
+                habits: Habits::default(),
             },
             Self::Corner => Description {
                 objective: Objective::WorstBox(Family::Corner),
@@ -114,6 +143,7 @@ impl Measure {
                 takes_large: true,
                 scaled_floor: None,
                 proofs: Proofs::StarBoxes,
+                habits: Habits::default(),
             },
             Self::Extreme => Description {
                 objective: Objective::WorstBox(Family::Extreme),
@@ -123,6 +153,7 @@ impl Measure {
                 // A box of no width can hold a point.
                 scaled_floor: Some(|_, _| 1.0),
                 proofs: Proofs::StarBoxes,
+                habits: Habits::default(),
             },
             Self::Periodic => Description {
                 objective: Objective::WorstBox(Family::Periodic),
@@ -132,6 +163,7 @@ impl Measure {
                 // The open box that wraps all the way from one point's x and another's y misses both.
                 scaled_floor: Some(|n, dim| if n >= 2 && dim >= 2 { 2.0 } else { 1.0 }),
                 proofs: Proofs::StarBoxes,
+                habits: Habits::default(),
             },
         }
     }
@@ -140,7 +172,7 @@ impl Measure {
     pub(crate) fn family(self) -> Option<Family> {
         match self.description().objective {
             Objective::WorstBox(family) => Some(family),
-            Objective::MeanSquare(_) => None,
+            Objective::MeanSquare(_) | Objective::Moments => None,
         }
     }
 

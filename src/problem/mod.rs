@@ -1,7 +1,7 @@
 //! What to solve: how many points, in how many dimensions, under which measure.
 
+mod cube;
 pub(crate) mod distinct;
-mod edges;
 pub(crate) mod kernel;
 mod measure;
 pub(crate) mod ordering;
@@ -11,15 +11,17 @@ pub(crate) mod restriction;
 mod sides;
 pub(crate) mod target;
 
-use self::edges::HIGHEST_SINGLE;
+pub(crate) use self::cube::Cube;
 pub use self::measure::Measure;
-pub(crate) use self::measure::{MAX_POINTS, Objective, Symmetry};
+pub(crate) use self::measure::{Habits, MAX_POINTS, Objective, Symmetry};
 use self::restriction::Restriction;
 pub(crate) use self::sides::Family;
 use crate::error::{Error, Result};
 use crate::points::{PointSet, check_nonzero};
+use crate::space::Space;
+use crate::space::factor::Factor;
 
-/// The size and measure of a set to construct.
+/// The size, the measure and the space of a set to construct.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem {
     n: usize,
@@ -27,8 +29,10 @@ pub struct Problem {
     measure: Measure,
     kept: Option<PointSet>,
     restriction: Restriction,
-    /// No new coordinate is above this.
-    highest: f64,
+    /// Without one it is the unit cube.
+    space: Option<Space>,
+    /// The kept rows as they were read, which may lie outside the space.
+    kept_rows: Option<Vec<f64>>,
 }
 
 impl Problem {
@@ -44,17 +48,36 @@ impl Problem {
             measure: Measure::Star,
             kept: None,
             restriction: Restriction::default(),
-            highest: HIGHEST_SINGLE,
+            space: None,
+            kept_rows: None,
         }
         .with_measure(Measure::Star)
+    }
+
+    /// Asks for `n` rows that stand for `space`. [`Table::of`](crate::io::Table::of) gives them from the outcome.
+    ///
+    /// # Errors
+    /// As [`Self::with_measure`], and if `n` is zero or more than there are candidates.
+    pub fn in_space(n: usize, space: &Space, measure: Measure) -> Result<Self> {
+        check_nonzero(n, space.dim())?;
+        if let Some(count) = space.candidate_count().filter(|&count| count < n) {
+            return Err(Error::Invalid(format!("n = {n} is more than the {count} candidates")));
+        }
+        let restriction = if space.is_independent() { Restriction::of(space) } else { Restriction::default() };
+        Self { n, dim: space.dim(), measure, kept: None, restriction, space: Some(space.clone()), kept_rows: None }
+            .with_measure(measure)
     }
 
     /// The same size under another measure.
     ///
     /// # Errors
     /// If the size is past the limits of that measure, which may be lower than those of star discrepancy.
+    /// A space with rules or candidates takes only [`Measure::Moments`].
     pub fn with_measure(self, measure: Measure) -> Result<Self> {
         let (n, dim, description) = (self.n, self.dim, measure.description());
+        if !self.is_independent() && description.objective != Objective::Moments {
+            return Err(needs_moments(measure));
+        }
         match description.max_points(dim) {
             0 => Err(Error::TooLarge(format!(
                 "dimension {dim} is past the limit of {} for constructing sets of low {measure} discrepancy",
@@ -85,11 +108,47 @@ impl Problem {
                 self.n
             )));
         }
-        if dim == 1 {
-            return Err(Error::Unsupported("keeping points needs two or more dimensions".into()));
+        if dim == 1 && !self.measure.is_mean_square() {
+            return Err(Error::Unsupported(
+                "keeping points needs two or more dimensions, or a mean square such as moments".into(),
+            ));
         }
-        self.restriction.check(&points)?;
-        Ok(Self { kept: Some(points), ..self })
+        // A space takes measured values, which may lie between its steps.
+        if self.space.is_none() {
+            self.restriction.check(&points)?;
+        }
+        Ok(Self { kept: Some(points), kept_rows: None, ..self })
+    }
+
+    /// Likewise with rows of `space`, which must be its own.
+    pub(crate) fn keeping_rows(self, space: &Space, rows: &[f64]) -> Result<Self> {
+        let problem = self.keeping(space.points(rows)?)?;
+        if problem.space()? != *space {
+            return Err(Error::Invalid(
+                "the kept rows were read with other factors or bounds than the problem has".into(),
+            ));
+        }
+        Ok(Self { kept_rows: Some(rows.into()), ..problem })
+    }
+
+    pub(crate) fn kept_rows(&self, space: &Space) -> Result<Vec<f64>> {
+        let of_points = || self.kept().map_or(Ok(Vec::new()), |kept| space.rows(kept));
+        self.kept_rows.clone().map_or_else(of_points, Ok)
+    }
+
+    /// What its sets stand for. Without factors, a level is its own coordinate.
+    pub(crate) fn space(&self) -> Result<Space> {
+        let axis = |axis: usize| {
+            let steps = self.restriction.levels(axis).filter(|&count| count > 1);
+            Factor::of_axis(axis, steps)
+        };
+        self.space
+            .clone()
+            .map_or_else(|| Space::from_parts((0..self.dim).map(axis).collect(), &[], None, Some(None)), Ok)
+    }
+
+    pub(crate) fn is_independent(&self) -> bool {
+        self.space.as_ref().is_none_or(Space::is_independent)
     }
 
     /// The same problem with one point in each of the n slices of every axis that has no levels.
@@ -109,6 +168,9 @@ impl Problem {
         let levels: Vec<_> = levels.into_iter().collect();
         if levels.len() != self.dim || levels.contains(&Some(0)) {
             return Err(Error::Invalid(format!("each of the {} axes needs no levels, or at least one", self.dim)));
+        }
+        if self.space.is_some() {
+            return Err(Error::Unsupported("a space says which of its factors have levels".into()));
         }
         self.restriction.levels = levels;
         self.kept.iter().try_for_each(|kept| self.restriction.check(kept))?;
@@ -131,16 +193,6 @@ impl Problem {
         &self.restriction
     }
 
-    /// Whether every point may go anywhere.
-    pub(crate) fn is_free(&self) -> bool {
-        self.kept.is_none() && !self.is_restricted()
-    }
-
-    /// Whether all its boxes can be listed. Such a set is always evaluated exactly.
-    pub(crate) fn is_small(&self) -> bool {
-        self.n <= self.measure.description().small_points(self.dim)
-    }
-
     /// The points that are kept, if any are.
     pub fn kept(&self) -> Option<&PointSet> {
         self.kept.as_ref()
@@ -148,16 +200,6 @@ impl Problem {
 
     pub(crate) fn kept_count(&self) -> usize {
         self.kept().map_or(0, PointSet::n)
-    }
-
-    /// The boxes whose worst is to be minimised, if the measure has boxes.
-    pub(crate) fn family(&self) -> Option<Family> {
-        self.measure.family()
-    }
-
-    /// Whether it is star discrepancy in two dimensions with every point free, which cycles place exactly.
-    pub(crate) fn is_planar(&self) -> bool {
-        self.dim == 2 && self.family().is_some_and(Family::is_from_origin) && self.is_free()
     }
 
     /// The number of points.
@@ -185,4 +227,10 @@ impl Problem {
             found.0, found.1
         )))
     }
+}
+
+fn needs_moments(measure: Measure) -> Error {
+    Error::Unsupported(format!(
+        "{measure} discrepancy is for independent factors: constraints, correlations and candidates need the measure moments"
+    ))
 }

@@ -3,6 +3,9 @@
 use super::distinct::Rows;
 use crate::error::{Error, Result};
 use crate::points::{PointSet, middle, share};
+use crate::space::Space;
+use crate::space::factor::Factor;
+use crate::space::levels::Levels;
 
 /// A point stays this share of a slice away from its ends, so that no rounding takes it out.
 const INSET: f64 = 0.01;
@@ -14,9 +17,31 @@ pub(crate) struct Restriction {
     pub(crate) is_latin: bool,
     /// For each axis, or empty.
     pub(crate) levels: Vec<Option<usize>>,
+    /// The axes whose levels are not equally likely, each with its factor.
+    weighted: Vec<(usize, Factor)>,
 }
 
 impl Restriction {
+    pub(super) fn of(space: &Space) -> Self {
+        let weighted = space.axes().cloned().enumerate().filter(|(_, factor)| factor.is_weighted());
+        Self { is_latin: false, levels: space.axes().map(Factor::levels).collect(), weighted: weighted.collect() }
+    }
+
+    fn weights(&self, axis: usize) -> Option<&Levels> {
+        self.weighted.iter().find(|own| own.0 == axis)?.1.listed()
+    }
+
+    /// Whether a mirror image of a set that it allows is allowed too.
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.weighted.is_empty()
+    }
+
+    /// The highest coordinate that a new point can have.
+    pub(crate) fn top(&self, axis: usize) -> f64 {
+        self.levels(axis)
+            .map_or(1.0, |count| self.weights(axis).map_or(middle(count - 1, count), |levels| levels.middle(count - 1)))
+    }
+
     pub(crate) fn levels(&self, axis: usize) -> Option<usize> {
         self.levels.get(axis).copied().flatten()
     }
@@ -49,9 +74,27 @@ impl Restriction {
     /// The range of each rank among the points after the first `kept`: a level, or else a slice that is free.
     pub(crate) fn ranges(&self, axis: usize, points: &PointSet, kept: usize) -> Vec<(f64, f64)> {
         let (n, levels) = (points.n(), self.levels(axis));
+        if let Some(weights) = self.weights(axis) {
+            return quotas(weights, points.iter().take(kept).map(|point| point[axis]), n)
+                .into_iter()
+                .map(|level| (level, level))
+                .collect();
+        }
         let count = levels.filter(|&count| count / DENSE_LEVELS <= n).unwrap_or(n);
         let mut used = vec![0; count];
         points.iter().take(kept).for_each(|point| used[share(point[axis], count)] += 1);
+        // Rows stay apart only on some of the levels that could have a point more, so a balanced choice stands.
+        if levels == Some(count) && kept > 0 && self.levels.iter().all(Option::is_some) {
+            let (mut all, mut own): (_, Vec<f64>) =
+                (used.clone(), points.iter().skip(kept).map(|point| point[axis]).collect());
+            own.iter().for_each(|&value| all[share(value, count)] += 1);
+            let most = all.iter().min().map_or(0, |fewest| fewest + 1);
+            if own.iter().all(|&value| value == middle(share(value, count), count) && all[share(value, count)] <= most)
+            {
+                own.sort_by(f64::total_cmp);
+                return own.into_iter().map(|level| (level, level)).collect();
+            }
+        }
         // Each round gives one more point to the shares that have fewest, evenly spread if there are too few to go round.
         let mut chosen = Vec::new();
         for round in 0.. {
@@ -100,14 +143,34 @@ impl Restriction {
     fn distinct(&self, shape: &PointSet, coordinates: &[f64], kept: usize) -> PointSet {
         let points = PointSet::from_fn(shape.n(), shape.dim(), |point, axis| coordinates[point * shape.dim() + axis]);
         let combinations = self.levels.iter().flatten().fold(1_usize, |product, &count| product.saturating_mul(count));
-        self.rows(&points).map_or(points, |rows| rows.separated(kept, combinations))
+        self.rows(&points).map_or(points, |rows| {
+            rows.separated(kept, combinations, &|axis| {
+                self.levels(axis).filter(|_| kept > 0 && self.weights(axis).is_none())
+            })
+        })
     }
 }
 
-impl crate::space::factors::Factors {
+/// The rising coordinates of the new points on an axis of weighted levels. Each goes to the level that lacks most of its share of `n`.
+fn quotas(levels: &Levels, kept: impl Iterator<Item = f64>, n: usize) -> Vec<f64> {
+    let mut lacks: Vec<f64> = (0..levels.texts.len()).map(|level| levels.weight(level) * n as f64).collect();
+    let kept = kept.map(|coordinate| lacks[levels.at(coordinate)] -= 1.0).count();
+    let mut next = || {
+        let level = (0..lacks.len()).max_by(|&a, &b| lacks[a].total_cmp(&lacks[b])).unwrap_or(0);
+        lacks[level] -= 1.0;
+        levels.middle(level)
+    };
+    let mut chosen: Vec<f64> = (kept..n).map(|_| next()).collect();
+    chosen.sort_by(f64::total_cmp);
+    chosen
+}
+
+impl Space {
     /// A continuous set with each discrete axis put on levels by rank, so that they are used equally often.
     /// [`solve`](crate::solve) does better, since it searches among such sets.
     pub fn assign(&self, points: &PointSet) -> PointSet {
-        Restriction { is_latin: false, levels: self.levels()[..points.dim().min(self.dim())].into() }.apply(points, 0)
+        let mut restriction = Restriction::of(self);
+        restriction.levels.truncate(points.dim());
+        restriction.apply(points, 0)
     }
 }

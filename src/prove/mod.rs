@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 pub use self::bounds::best_lattice::{Lattice, best_lattice};
 use self::bounds::closed_form::known_lower_bound;
-pub(crate) use self::bounds::closed_form::{bound_without_search, certified_bound};
+pub(crate) use self::bounds::closed_form::{bound_from_levels, bound_without_search, certified_bound};
 pub(crate) use self::bounds::kept::bound_from_kept;
 pub(crate) use self::ladder::plan::Plan;
 pub(crate) use self::ladder::prover::Prover;

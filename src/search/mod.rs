@@ -6,13 +6,17 @@ mod episodes;
 mod insertion;
 mod kernel;
 mod lattice;
+mod lbfgs;
+pub(crate) mod moments;
 mod pool;
+mod shares;
 mod soft;
 mod spread;
 
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use self::pool::Pool;
+pub(crate) use self::shares::{Stage, is_settled};
 pub(crate) use self::spread::spread;
 use crate::incumbent::Incumbent;
 use crate::meter::Meter;
@@ -21,7 +25,7 @@ use crate::place::network::Network;
 use crate::place::{frontier, polished};
 use crate::points::PointSet;
 use crate::problem::ordering::Ordering;
-use crate::problem::{Family, MAX_POINTS, Problem};
+use crate::problem::{Cube, Family, MAX_POINTS};
 
 type Random = Xoshiro256PlusPlus;
 
@@ -51,7 +55,7 @@ named!(Member, "member", Anneal, Insertion, Lattice, Kernel, Descent);
 pub(crate) struct Shared<'a> {
     n: usize,
     dim: usize,
-    problem: &'a Problem,
+    problem: &'a Cube,
     incumbent: &'a Incumbent,
     /// Promising orderings that wait to be annealed.
     seeds: Pool,
@@ -108,17 +112,17 @@ pub(crate) trait Searcher {
     fn advance(&mut self, shared: &Shared<'_>, meter: &mut Meter<'_>);
 }
 
-type Maker = fn(&Problem, Random) -> Box<dyn Searcher>;
+type Maker = fn(&Cube, Random) -> Box<dyn Searcher>;
 
 impl Member {
     pub(crate) const ALL: [Self; 5] = [Self::Lattice, Self::Insertion, Self::Anneal, Self::Kernel, Self::Descent];
 
     /// What makes one thread's instance. `None` if it has no method for the problem.
-    pub(crate) fn searcher(self, problem: &Problem) -> Option<Maker> {
+    pub(crate) fn searcher(self, problem: &Cube) -> Option<Maker> {
         let (n, is_planar) = (problem.n(), problem.is_planar());
         // The first three list all boxes, or evaluate many sets.
         let has_few_boxes = problem.family().is_some() && problem.is_small();
-        fn boxes(problem: &Problem) -> Family {
+        fn boxes(problem: &Cube) -> Family {
             problem.family().expect("the member is only for measures with boxes")
         }
         Some(match self {
@@ -131,6 +135,11 @@ impl Member {
                 |problem, rng| Box::new(insertion::Growth::new(boxes(problem), rng))
             }
             Self::Lattice if is_planar => |problem, rng| Box::new(lattice::Planar::new(problem.n(), rng)),
+            Self::Lattice
+                if n <= problem.dim() && problem.is_free() && problem.family().is_some_and(Family::is_mirrored) =>
+            {
+                |_, rng| Box::new(lattice::TwoLevel(rng))
+            }
             Self::Lattice if has_few_boxes || problem.measure().is_mean_square() => {
                 |_, rng| Box::new(lattice::Kronecker::new(rng))
             }

@@ -1,4 +1,4 @@
-//! Spreads the new points when the kept ones alone fix the value, and so leave the search nothing to go by.
+//! Spreads the new points when the kept ones or the levels alone fix the value, and so leave the search nothing to go by.
 //!
 //! Lloyd's algorithm moves each new point to the centre of the space that is nearest to it. A move stands only if the
 //! value stays where it is.
@@ -7,7 +7,7 @@ use crate::baseline::Baseline;
 use crate::evaluate::{Scored, score};
 use crate::meter::Meter;
 use crate::points::PointSet;
-use crate::problem::Problem;
+use crate::problem::Cube;
 
 /// The space is sampled this many times for each point, within a limit on the work of a round.
 const SAMPLES: usize = 200;
@@ -15,7 +15,7 @@ const MAX_ROUND_WORK: usize = 20_000_000;
 const ROUNDS: usize = 40;
 
 /// A set of a discrepancy of at most `allowed`, more evenly spread than `points`. `None` if no point could move.
-pub(crate) fn spread(problem: &Problem, points: &PointSet, allowed: f64, meter: &mut Meter<'_>) -> Option<Scored> {
+pub(crate) fn spread(problem: &Cube, points: &PointSet, allowed: f64, meter: &mut Meter<'_>) -> Option<Scored> {
     let (n, dim, kept) = (points.n(), points.dim(), problem.kept_count());
     let samples = Baseline::Hammersley.generate((SAMPLES * n).min(MAX_ROUND_WORK / (n * dim)).max(n), dim, 0).ok()?;
     let mut goal = points.clone();
@@ -23,8 +23,8 @@ pub(crate) fn spread(problem: &Problem, points: &PointSet, allowed: f64, meter: 
         goal = if meter.running() { centres(&goal, kept, &samples) } else { goal };
         meter.spend(samples.n() * n * dim / 2);
     }
-    // In many dimensions centres huddle in the middle of every axis, so only their order is taken.
-    let goal = if dim > 3 { problem.restriction().centred(&goal, kept) } else { goal };
+    // In many dimensions centres huddle in the middle of every axis, and each level has the same ones, so only their order is taken.
+    let goal = if dim > 3 || problem.is_restricted() { problem.restriction().centred(&goal, kept) } else { goal };
     let mut best: Option<Scored> = None;
     // All points at once if that is allowed, or else each as far as it can go.
     let singly = (kept..n).flat_map(|point| [1.0, 0.5, 0.5].map(|share| (point..point + 1, share)));

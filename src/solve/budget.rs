@@ -2,7 +2,7 @@
 
 use super::settings::{Limit, Settings};
 use crate::incumbent::Scrutiny;
-use crate::problem::Problem;
+use crate::problem::Cube;
 
 /// Sets are evaluated exactly as they come if one evaluation takes at most this share of a thread's limit.
 const AFFORDABLE: f64 = 0.02;
@@ -14,7 +14,7 @@ const MOST_RESERVED: f64 = 0.45;
 /// If it is not, an interval gets this share.
 const INTERVAL_SHARE: f64 = 0.1;
 
-/// In the units of the meter, for one thread.
+/// In nanoseconds of work, for one thread.
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
     pub(super) scrutiny: Scrutiny,
@@ -23,7 +23,7 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    pub(super) fn new(problem: &Problem, settings: &Settings) -> Self {
+    pub(super) fn new(problem: &Cube, settings: &Settings) -> Self {
         let threads = settings.threads as f64;
         let whole = match settings.limit {
             Limit::Time(time) => time.as_nanos() as f64,

@@ -11,7 +11,7 @@ use crate::meter::{Meter, NEVER, Stop};
 use crate::points::PointSet;
 use crate::search::spread;
 use crate::status::Status;
-use crate::threads::{INTERVAL, watch};
+use crate::threads::{POLL, watch};
 
 /// A run may pass its limit by this much work, or by this share of it, to finish its last steps.
 const GRACE: (f64, f64) = (2e8, 0.025);
@@ -23,7 +23,7 @@ const ROUNDINGS: usize = 8;
 type Observer<'a> = &'a mut dyn FnMut(&Outcome) -> ControlFlow<()>;
 
 impl Run<'_> {
-    /// `forced` is the value that the kept points force, and `first` the set that the run began with.
+    /// `forced` is the value that the kept points or the levels force, and `first` the set that the run began with.
     pub(super) fn finished(
         &self,
         outcome: Outcome,
@@ -60,7 +60,7 @@ impl Run<'_> {
                 stop.raise();
             }
         };
-        watch(INTERVAL, || job(left, &stop), poll)
+        watch(POLL, || job(left, &stop), poll)
     }
 
     /// Evaluates a set that has only an estimate, on all threads.

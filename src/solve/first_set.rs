@@ -6,14 +6,14 @@ use crate::evaluate::{Scored, evaluate};
 use crate::incumbent::{Candidate, Scrutiny};
 use crate::meter::{Meter, NEVER};
 use crate::points::PointSet;
-use crate::problem::{Family, Problem};
+use crate::problem::{Cube, Family};
 
 /// The work that a large set's first search for a bad box may take.
 const FIRST_HUNT: f64 = 2e7;
 
 /// The best of the caller's sets and the classical ones, so that even the shortest run returns none worse.
 /// Large sets are compared by a short search for a bad box.
-pub(super) fn first_set(problem: &Problem, mut sets: Vec<PointSet>, scrutiny: Scrutiny) -> Result<Candidate> {
+pub(super) fn first_set(problem: &Cube, mut sets: Vec<PointSet>, scrutiny: Scrutiny) -> Result<Candidate> {
     let (n, dim) = (problem.n(), problem.dim());
     if dim == 1 {
         // The midpoints reach the lower bound.

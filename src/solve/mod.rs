@@ -3,14 +3,15 @@
 mod budget;
 mod finish;
 mod first_set;
+mod moments;
 mod outcome;
+mod role;
 mod run;
 mod settings;
-mod shares;
 mod worker;
 
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use self::budget::Budget;
 use self::first_set::first_set;
@@ -23,14 +24,13 @@ use crate::incumbent::Incumbent;
 use crate::meter::Stop;
 use crate::place::linear::check_highs;
 use crate::points::PointSet;
-use crate::problem::Problem;
-use crate::prove::{Engine, Ladder, Plan, Recorder, bound_from_kept, bound_without_search, certified_bound};
+use crate::problem::{Cube, Objective, Problem};
+use crate::prove::{
+    Engine, Ladder, Plan, Recorder, bound_from_kept, bound_from_levels, bound_without_search, certified_bound,
+};
 use crate::search::Shared;
 use crate::status::Status;
-use crate::threads::{INTERVAL, thread_pool, watch};
-
-/// Nobody watches a shard, and each look may take the core from one that is at work.
-const SHARD_INTERVAL: Duration = Duration::from_millis(200);
+use crate::threads::{thread_pool, watch};
 
 /// Finds the best set it can within the limit, and proves how close to optimal it is.
 ///
@@ -53,7 +53,20 @@ pub fn solve_with(
     let began = Instant::now();
     settings.check(problem)?;
     check_highs()?;
-    let problem = &problem.clone().within(settings.tolerance);
+    match problem.measure().description().objective {
+        Objective::Moments => moments::execute(problem, settings, began, &mut observer),
+        Objective::WorstBox(_) | Objective::MeanSquare(_) => {
+            on_cube(&problem.cube()?.within(settings.tolerance), settings, began, &mut observer)
+        }
+    }
+}
+
+fn on_cube(
+    problem: &Cube,
+    settings: &Settings,
+    began: Instant,
+    mut observer: &mut dyn FnMut(&Outcome) -> ControlFlow<()>,
+) -> Result<Outcome> {
     let open = |folder| {
         Recorder::open(folder, problem, settings.parts, settings.shard.map(|shard| shard.1), settings.limit.duration())
     };
@@ -73,7 +86,7 @@ pub fn solve_with(
 }
 
 fn execute(
-    problem: &Problem,
+    problem: &Cube,
     settings: &Settings,
     starts: Vec<PointSet>,
     recorder: Option<&Recorder>,
@@ -118,13 +131,16 @@ fn execute(
         }
     };
     poll();
-    let interval = if settings.shard.is_some() { SHARD_INTERVAL } else { INTERVAL };
+    let interval = settings.role().poll();
     if recorder.is_some() {
         watch(interval, || run.ladder.resume(), &mut poll)?;
     }
+    // On a line, the first set is the one that has its levels most evenly.
+    let is_line = problem.dim() == 1 && problem.family().is_some();
+    let has_choice = problem.kept_count() < problem.n() && !is_line;
     let job = || {
-        let forced = bound_from_kept(incumbent, stop);
-        if problem.kept_count() < problem.n() {
+        let forced = bound_from_kept(incumbent, stop).max(bound_from_levels(problem));
+        if has_choice {
             pool.broadcast(|thread| worker::work(&run, thread.index()));
         }
         forced
@@ -134,6 +150,7 @@ fn execute(
         _ if run.is_optimal() => Status::Optimal,
         _ if run.ladder.is_shard_done() => Status::ShardDone,
         _ if interrupted => Status::Interrupted,
+        _ if is_line => Status::BestKnown,
         Limit::Time(_) => Status::TimeLimit,
         Limit::Work(_) => Status::WorkLimit,
     });

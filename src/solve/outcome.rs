@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::evaluate::Value;
 use crate::incumbent::Candidate;
 use crate::points::PointSet;
 use crate::status::Status;
@@ -11,6 +12,8 @@ use crate::status::Status;
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub(super) best: Arc<Candidate>,
+    /// The set in the values of its space, where it was made in those.
+    pub(crate) rows: Option<Arc<[f64]>>,
     pub(super) lower_bound: f64,
     pub(super) is_rigorous: bool,
     pub(super) is_forced: bool,
@@ -34,6 +37,12 @@ impl Outcome {
         self.best.value.exact()
     }
 
+    /// The value under [`Measure::Moments`](crate::Measure::Moments), if it rests on a sample of the space. Nothing is then
+    /// exact, and the interval is from zero to infinity.
+    pub fn estimate(&self) -> Option<f64> {
+        if let Value::Estimated(value) = self.best.value { Some(value) } else { None }
+    }
+
     /// The lower end of a proven interval for the set's discrepancy.
     pub fn at_least(&self) -> f64 {
         self.best.value.at_least().max(self.lower_bound)
@@ -54,7 +63,7 @@ impl Outcome {
         self.is_rigorous
     }
 
-    /// Whether the kept points alone fix the value. The new points have then been spread by distance instead.
+    /// Whether the kept points or the levels alone fix the value. The new points have then been spread by distance instead.
     pub fn is_forced(&self) -> bool {
         self.is_forced
     }

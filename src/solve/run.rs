@@ -9,13 +9,13 @@ use super::outcome::Outcome;
 use super::settings::{Limit, Settings};
 use crate::incumbent::Incumbent;
 use crate::meter::Stop;
-use crate::problem::Problem;
+use crate::problem::Cube;
 use crate::prove::{Engine, Ladder};
 use crate::search::{Member, Shared};
 use crate::status::Status;
 
 pub(super) struct Run<'a> {
-    pub(super) problem: &'a Problem,
+    pub(super) problem: &'a Cube,
     pub(super) settings: &'a Settings,
     pub(super) budget: Budget,
     pub(super) began: Instant,
@@ -42,7 +42,7 @@ impl Run<'_> {
             && !self.ladder.owes_parts()
     }
 
-    /// The time or work that one thread has used, in the units of the meter.
+    /// The time or work that one thread has used, in nanoseconds.
     pub(super) fn used(&self) -> f64 {
         match self.settings.limit {
             Limit::Time(_) => self.began.elapsed().as_nanos() as f64,
@@ -61,6 +61,14 @@ impl Run<'_> {
         let (lower_bound, at_most) = (self.incumbent.lower_bound(), best.value.at_most());
         assert!(lower_bound <= at_most + 1e-12, "the lower bound {lower_bound} is above a known set");
         let (is_rigorous, elapsed) = (self.settings.engine != Engine::Model, self.began.elapsed());
-        Outcome { lower_bound: lower_bound.min(at_most), is_rigorous, is_forced: false, best, status, elapsed }
+        Outcome {
+            rows: None,
+            lower_bound: lower_bound.min(at_most),
+            is_rigorous,
+            is_forced: false,
+            best,
+            status,
+            elapsed,
+        }
     }
 }

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::role::Role;
 use crate::certificate::MAX_PARTS;
 use crate::error::{Error, Result};
 use crate::place::{Bounder, frontier};
 use crate::points::PointSet;
-use crate::problem::Problem;
+use crate::problem::{Cube, Objective, Problem};
 use crate::prove::{Engine, Model};
 use crate::search::Member;
 use crate::threads::MAX_THREADS;
@@ -23,7 +24,7 @@ const FIRST_SHARD_SEARCH: Duration = Duration::from_secs(5);
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Limit {
     Time(Duration),
-    /// In the units of the meter.
+    /// In nanoseconds.
     Work(u64),
 }
 
@@ -162,6 +163,20 @@ impl Settings {
         Self { rounding: Some(Rounding(Arc::new(rounded))), ..self }
     }
 
+    /// A work budget past which one of so many `copies` of a design would gain little.
+    pub(crate) fn effort_for(self, problem: &Problem, copies: usize) -> Self {
+        let (n, dim) = (problem.n() as f64, problem.dim() as f64);
+        // In seconds of each thread. A small design has soon converged, and a large one is given longer.
+        let size = if problem.is_independent() { n * n * dim / 4e4 } else { n * dim / 400.0 };
+        let seconds = size.clamp(0.1, 2.4).max((size / 20.0).sqrt().min(6.0));
+        let units = 1e3 * (seconds / copies as f64).max(seconds / 10.0) * self.threads as f64;
+        self.work_budget(units as u64)
+    }
+
+    pub(super) fn role(&self) -> Role {
+        if self.shard.is_some() { Role::Shard } else { Role::Lone }
+    }
+
     /// Shards that are given one seed should not all search alike.
     pub(super) fn own_seed(&self) -> u64 {
         self.seed.wrapping_add(self.shard.map_or(0, |shard| shard.0 as u64))
@@ -183,7 +198,7 @@ impl Settings {
         }
     }
 
-    fn check_certificate(&self, problem: &Problem) -> Result<()> {
+    fn check_certificate(&self, problem: &Cube) -> Result<()> {
         let unsupported = |reason: &str| Err(Error::Unsupported(reason.into()));
         if self.certificate.is_none() {
             return if self.parts.is_some() || self.shard.is_some() {
@@ -210,7 +225,6 @@ impl Settings {
     }
 
     pub(super) fn check(&self, problem: &Problem) -> Result<()> {
-        let (n, dim) = (problem.n(), problem.dim());
         if !(1..=MAX_THREADS).contains(&self.threads) {
             return Err(Error::Invalid(format!("the number of threads must be from 1 to {MAX_THREADS}")));
         }
@@ -223,6 +237,26 @@ impl Settings {
         if let Some(start) = &self.start {
             problem.check_start(start)?;
         }
+        match problem.measure().description().objective {
+            Objective::Moments => self.check_for_moments(problem),
+            Objective::WorstBox(_) | Objective::MeanSquare(_) => self.check_for_cube(&problem.cube()?),
+        }
+    }
+
+    fn check_for_moments(&self, problem: &Problem) -> Result<()> {
+        Err(Error::Unsupported(match () {
+            () if !matches!(self.engine, Engine::Auto | Engine::None) => "no engine bounds moments discrepancy",
+            () if self.certificate.is_some() || self.parts.is_some() || self.shard.is_some() => "certificates are for star discrepancy",
+            () if !self.members.contains(&Member::Kernel) => "only the members [kernel] take this problem",
+            () if problem.restriction().is_latin && !problem.is_independent() => {
+                "a Latin design needs independent factors: with rules or candidates, the measure itself keeps each factor even"
+            }
+            () => return Ok(()),
+        }.into()))
+    }
+
+    fn check_for_cube(&self, problem: &Cube) -> Result<()> {
+        let (n, dim) = (problem.n(), problem.dim());
         if !problem.is_free() && matches!(self.engine, Engine::Column | Engine::Model) {
             return Err(Error::Unsupported(
                 "only the learning engine bounds a problem with kept points or restricted axes".into(),

@@ -6,24 +6,18 @@ use std::time::{Duration, Instant};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::role::proving_share;
 use super::run::Run;
 use super::settings::Limit;
-use super::shares::{self, Stage};
 use crate::meter::{Meter, Stop};
 use crate::prove::{Engine, Prover};
-use crate::search::{Member, Searcher};
-use crate::threads::{ask_for_long_turns, lock};
+use crate::search::{Member, Searcher, Stage};
+use crate::threads::lock;
 
 /// A turn is this share of the thread's time so far, so that switching stays cheap as a run grows long.
 const TURN_SHARE: f64 = 0.03;
 /// The shortest and the longest turn.
 const TURNS: (f64, f64) = (1e6, 2e9);
-/// A shard with nothing to do looks again after this share of the time that it has waited, within these limits.
-/// Any other thread takes the shortest.
-const NAP_SHARE: f64 = 0.25;
-const NAPS: (f64, f64) = (1e6, 1e9);
-/// A member whose share is below this part of all members' gets no turn.
-const LEAST_SHARE: f64 = 1e-4;
 
 struct Job {
     /// `None` for the prover.
@@ -48,21 +42,19 @@ impl Drop for StopOnExit<'_> {
 }
 
 pub(super) fn work(run: &Run<'_>, thread: usize) {
-    let (settings, problem) = (run.settings, run.problem);
+    let (settings, problem, role) = (run.settings, run.problem, run.settings.role());
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(settings.own_seed());
     (0..thread).for_each(|_| rng.long_jump());
     let mut prover = Prover::new(&run.ladder, run.incumbent, settings.bounder);
     let members = settings.members.iter().filter(|member| member.searcher(problem).is_some()).copied().map(Some);
-    let has_prover = settings.engine != Engine::None && !problem.measure().is_mean_square();
+    let has_prover = settings.engine != Engine::None && problem.family().is_some();
     let new_job = |member| Job { member, searcher: None, share: 0.0, used: 0.0, cost: 0.0, work: 0.0 };
     let mut jobs: Vec<Job> = members.chain(has_prover.then_some(None)).map(new_job).collect();
     // The incumbent's value, and when it was first seen.
     let mut last_best = (f64::INFINITY, 0.0);
     let (mut current, mut waited) = (None, 0.0);
     let _stop = StopOnExit(run.stop);
-    if settings.shard.is_some() {
-        ask_for_long_turns();
-    }
+    role.prepare_thread();
 
     while !run.stop.is_raised() && !run.is_optimal() && !run.ladder.is_shard_done() {
         let used = run.used();
@@ -72,17 +64,17 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         if run.incumbent.to_beat() < last_best.0 {
             last_best = (run.incumbent.to_beat(), used);
         }
-        let (stage, end) = match settings.members.len() {
-            _ if settings.shard.is_some() && last_best.0 == run.first_value => (Stage::Proof, run.budget.search),
-            // One member alone has nobody to hand over to.
-            1 => (Stage::Rest, run.budget.search),
-            _ => shares::stage(problem, used, run.budget.search),
+        // One member alone has nobody to hand over to.
+        let (stage, end) = if settings.members.len() == 1 {
+            (Stage::Rest, run.budget.search)
+        } else {
+            Stage::after(problem, used, run.budget.search)
         };
+        let stage = role.searches(last_best.0 < run.first_value).then_some(stage);
         if current.replace(stage) != Some(stage) {
             share_among_members(&mut jobs, run, stage);
         }
-        let proving =
-            shares::prover(problem, run.ladder.is_at_top(), used / (last_best.1 + TURNS.0), run.budget.search);
+        let proving = proving_share(problem, run.ladder.is_at_top(), used / (last_best.1 + TURNS.0), run.budget.search);
         jobs.iter_mut().filter(|job| job.member.is_none()).for_each(|job| job.share = proving);
         let (all_shares, left) = (jobs.iter().map(|job| job.share).sum::<f64>(), end - used);
         let job = jobs.iter_mut().filter(|job| job.share > 0.0).min_by(|a, b| a.used.total_cmp(&b.used));
@@ -106,11 +98,11 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
             }
         }
         // A prover with no free part is charged all the same, so that every budget runs out.
-        if meter.spent() == 0 && job.member.is_none() && (settings.members.is_empty() || settings.shard.is_some()) {
-            let nap = (waited * NAP_SHARE).clamp(NAPS.0, NAPS.1);
+        let is_idle = meter.spent() == 0 && job.member.is_none();
+        if let Some((nap, charge)) = role.nap(waited, turn, !settings.members.is_empty()).filter(|_| is_idle) {
             run.stop.sleep(Duration::from_nanos(nap as u64));
-            run.work.fetch_add(if settings.shard.is_some() { nap } else { turn } as u64, Relaxed);
-            waited += if settings.shard.is_some() { nap } else { 0.0 };
+            run.work.fetch_add(charge as u64, Relaxed);
+            waited += nap;
             continue;
         }
         waited = 0.0;
@@ -126,12 +118,14 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
     }
 }
 
-/// Starts a stage: the members' shares add up to 1, and nobody is behind.
-fn share_among_members(jobs: &mut [Job], run: &Run<'_>, stage: Stage) {
+/// Starts a stage, or with none stops the members. Their shares add up to 1, and nobody is behind.
+fn share_among_members(jobs: &mut [Job], run: &Run<'_>, stage: Option<Stage>) {
     let leader = *lock(&run.leader);
-    let share = |job: &Job| job.member.map_or(0.0, |member| shares::member(member, run.problem, stage, leader));
-    let all: f64 = jobs.iter().map(share).sum();
-    for job in jobs {
-        (job.share, job.used) = (if share(job) > LEAST_SHARE * all { share(job) / all } else { 0.0 }, 0.0);
-    }
+    let deserved: Vec<Option<f64>> = jobs.iter().map(|job| job.member?.share(run.problem, stage?, leader)).collect();
+    // If the caller has chosen only members that are not expected to win, they share alike.
+    let otherwise = f64::from(stage.is_some() && deserved.iter().all(Option::is_none));
+    let shares: Vec<f64> =
+        jobs.iter().zip(deserved).map(|(job, share)| job.member.map_or(0.0, |_| share.unwrap_or(otherwise))).collect();
+    let all = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    jobs.iter_mut().zip(shares).for_each(|(job, share)| (job.share, job.used) = (share / all, 0.0));
 }

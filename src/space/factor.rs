@@ -1,65 +1,63 @@
 //! One named factor, and the map between its values and an axis of the unit cube.
 
 use std::str::FromStr;
+use std::sync::Arc;
 
-use super::bounds::Bounds;
+use super::law::normal_score;
+use super::spec::{Kind, STEP_TOLERANCE, without_comment};
+use super::words::{brief, plain, to_decimals};
 use crate::error::{Error, Result};
-use crate::points::{middle, share};
+use crate::points::share;
 
-/// The middles of more steps than this could not be told from their ends.
-const MAX_STEPS: f64 = 1e9;
-/// A value is a step if it is within this share of a step from one.
-const STEP_TOLERANCE: f64 = 1e-6;
-
-/// A name and the values that it takes. As text: `NAME=SPEC`, as in `docs/designs.md`.
-#[derive(Clone, Debug, PartialEq)]
+/// A name and the values that it takes. As text: `NAME=SPEC`, as in `docs/factors.md`.
+#[derive(Clone, Debug)]
 pub struct Factor {
     name: String,
-    spec: String,
-    kind: Kind,
+    spec: Arc<str>,
+    pub(crate) kind: Arc<Kind>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-enum Kind {
-    Range(Bounds),
-    /// With the range of the decimal logarithm.
-    Logarithmic(Bounds, (f64, f64)),
-    /// Values have at most this many `decimals`.
-    Steps {
-        low: f64,
-        step: f64,
-        count: usize,
-        decimals: usize,
-    },
-    /// A value is a level's place in the list. One level is a constant, and no axis.
-    Levels(Vec<String>),
-}
-
-/// What two spellings of a name or level must share to be the same: spreadsheets add and drop quotes.
-pub(crate) fn plain(text: &str) -> String {
-    text.replace('"', "").trim().trim_start_matches('\'').to_owned()
-}
-
-pub(crate) fn number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|value: &f64| value.is_finite())
+impl PartialEq for Factor {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.name, &self.spec) == (&other.name, &other.spec)
+    }
 }
 
 impl Factor {
-    /// From a name, and a range such as `300:450`, `1e-5:1e-1:log`, `1:8:int` or `0:10:step=2.5`,
-    /// a list such as `argon,neon`, or a constant.
+    /// From a name, and a range such as `300:450`, `1e-5:1e-1:log`, `1:8:int` or `0:10:step=2.5`, a list such as
+    /// `argon,neon`, a distribution such as `normal(210, 10)` or `levels(argon: 0.7, neon: 0.3)`, or a constant.
     ///
     /// # Errors
     /// If the name is empty or not plain text, or `spec` is none of those. The error names the factor.
     pub fn new(name: &str, spec: &str) -> Result<Self> {
-        let (name, spec) = (name.trim(), spec.trim());
+        let (name, spec) = (name.trim(), without_comment(spec.trim()));
         let kind = match () {
             () if plain(name).is_empty() => Err("it has no name".into()),
             () if [name, spec].concat().contains(char::is_control) => Err("it holds a control character".into()),
-            () if spec.contains(':') && !spec.contains([',', '"']) => Kind::range(spec),
-            () => Kind::levels(spec),
+            () => Kind::parse(spec),
         };
-        let kind = kind.map_err(|reason| Error::Invalid(format!("cannot use the factor {name:?}: {reason}")))?;
-        Ok(Self { name: name.into(), spec: spec.into(), kind })
+        let refusal = |reason| Error::Invalid(format!("cannot use the factor {:?}: {reason}", brief(name)));
+        let factor = Self { name: name.into(), spec: spec.into(), kind: kind.map_err(refusal)?.into() };
+        if factor.is_constant() && name.ends_with(['<', '>', '!']) && !name.starts_with('<') {
+            return Err(refusal(format!(
+                "it looks like a constraint, which is written `where {}={}`",
+                brief(name),
+                brief(spec)
+            )));
+        }
+        Ok(factor)
+    }
+
+    /// An axis of the unit cube, or the middles of so many `shares` of it.
+    pub(crate) fn of_axis(axis: usize, shares: Option<usize>) -> Self {
+        let steps =
+            |count: usize| Kind::Steps { low: 0.5 / count as f64, step: 1.0 / count as f64, count, decimals: 30 };
+        let spec = shares.map_or("0.0:1.0".into(), |count| format!("{count} shares"));
+        Self {
+            name: format!("x{}", axis + 1),
+            spec: spec.into(),
+            kind: shares.map_or(Kind::Range((0.0, 1.0)), steps).into(),
+        }
     }
 
     /// Its name.
@@ -67,12 +65,16 @@ impl Factor {
         &self.name
     }
 
+    pub(crate) fn spec(&self) -> &str {
+        &self.spec
+    }
+
     /// The number of its values, unless it is continuous.
     pub fn levels(&self) -> Option<usize> {
-        match &self.kind {
-            Kind::Range(_) | Kind::Logarithmic(..) => None,
+        match &*self.kind {
+            Kind::Range(_) | Kind::Logarithmic(..) | Kind::Law(_) => None,
             Kind::Steps { count, .. } => Some(*count),
-            Kind::Levels(levels) => Some(levels.len()),
+            Kind::Levels(levels) => Some(levels.texts.len()),
         }
     }
 
@@ -80,136 +82,152 @@ impl Factor {
         self.levels() == Some(1)
     }
 
+    pub(crate) fn is_weighted(&self) -> bool {
+        self.listed().is_some_and(|levels| levels.ends.is_some())
+    }
+
     /// Whether all its values are numbers.
     pub fn is_numeric(&self) -> bool {
-        !matches!(&self.kind, Kind::Levels(levels) if levels.iter().any(|level| number(level).is_none()))
+        self.listed().is_none_or(|levels| levels.numbers.is_some())
     }
 
+    pub(crate) fn listed(&self) -> Option<&super::levels::Levels> {
+        if let Kind::Levels(levels) = &*self.kind { Some(levels) } else { None }
+    }
+
+    /// How its specification was understood, in words.
+    pub fn meaning(&self) -> String {
+        let short = |value: f64| to_decimals(value, 6 - super::words::magnitude(value));
+        match &*self.kind {
+            &Kind::Range((low, high)) => format!("any number from {low} to {high}"),
+            &Kind::Logarithmic((low, high), _) => format!("any number from {low} to {high}, on a logarithmic scale"),
+            &Kind::Steps { low, step, count, .. } => {
+                format!("{count} values from {low} to {}, in steps of {step}", self.value(1.0))
+            }
+            Kind::Law(law) => {
+                let [low, high] = [0.025, 0.975].map(|coordinate| short(law.value(coordinate)));
+                format!("{}, with 95% of its values between {low} and {high}", brief(&self.spec))
+            }
+            Kind::Levels(levels) if self.is_constant() => format!("the constant {:?}", brief(&levels.texts[0])),
+            Kind::Levels(levels) => {
+                let level = |(at, text): (usize, &String)| match levels.ends {
+                    Some(_) => format!("{} ({}%)", brief(text), short(100.0 * levels.weight(at))),
+                    None => brief(text),
+                };
+                let shown: Vec<_> = levels.texts.iter().enumerate().take(8).map(level).collect();
+                let more = if levels.texts.len() > shown.len() { " | …" } else { "" };
+                format!("{} levels: {}{more}", levels.texts.len(), shown.join(" | "))
+            }
+        }
+    }
+
+    /// A listed level's value is its place in the list.
     pub(crate) fn value(&self, coordinate: f64) -> f64 {
-        match &self.kind {
-            Kind::Range(range) => range.value(0, coordinate),
-            Kind::Logarithmic(range, (low, high)) => 10_f64.powf(range.value(0, coordinate)).clamp(*low, *high),
-            Kind::Steps { count, .. } => self.step(share(coordinate, *count)),
-            Kind::Levels(levels) => share(coordinate, levels.len()) as f64,
+        match *self.kind {
+            Kind::Range((low, high)) => (low + coordinate * (high - low)).clamp(low, high),
+            Kind::Logarithmic((low, high), logs) => {
+                10_f64.powf((logs.0 + coordinate * (logs.1 - logs.0)).clamp(logs.0, logs.1)).clamp(low, high)
+            }
+            // Rounding drops the noise of adding in binary.
+            Kind::Steps { low, step, count, decimals } => {
+                to_decimals(low + share(coordinate, count) as f64 * step, decimals)
+            }
+            Kind::Levels(ref levels) => levels.at(coordinate) as f64,
+            Kind::Law(ref law) => law.value(coordinate),
         }
     }
 
-    /// The step with this number, without the noise of adding in binary.
-    fn step(&self, number: usize) -> f64 {
-        let Kind::Steps { low, step, decimals, .. } = self.kind else { return number as f64 };
-        let value = low + number as f64 * step;
-        format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
+    /// Like [`Self::value`], but fast, and for a distribution to about five digits only.
+    pub(crate) fn rough_value(&self, coordinate: f64) -> f64 {
+        if let Kind::Law(law) = &*self.kind { law.at_score(normal_score(coordinate)) } else { self.value(coordinate) }
     }
 
-    /// `value` must be one of its own.
+    /// A value beyond either end has that end's coordinate, and one between steps lies between theirs.
     pub(crate) fn coordinate(&self, value: f64) -> f64 {
-        match &self.kind {
-            Kind::Range(range) => range.coordinate(0, value),
-            Kind::Logarithmic(range, _) => range.coordinate(0, value.log10()).clamp(0.0, 1.0),
-            Kind::Steps { low, step, count, .. } => middle(((value - low) / step).round() as usize, *count),
-            Kind::Levels(levels) => middle(value as usize, levels.len()),
+        let coordinate = match *self.kind {
+            Kind::Range((low, high)) => (value - low) / (high - low),
+            Kind::Logarithmic(_, (low, high)) => (value.log10() - low) / (high - low),
+            Kind::Steps { low, step, count, .. } => {
+                let steps = (value - low) / step;
+                (if (steps - steps.round()).abs() < STEP_TOLERANCE { steps.round() } else { steps } + 0.5)
+                    / count as f64
+            }
+            Kind::Levels(ref levels) => levels.middle(value as usize),
+            Kind::Law(ref law) => law.coordinate(value),
+        };
+        coordinate.clamp(0.0, 1.0)
+    }
+
+    /// What a value is in a formula. It is NaN for a word.
+    pub(crate) fn number(&self, value: f64) -> f64 {
+        self.listed()
+            .map_or(value, |levels| levels.numbers.as_ref().map_or(f64::NAN, |numbers| numbers[value as usize]))
+    }
+
+    /// The least and the greatest number that it takes.
+    pub(crate) fn limits(&self) -> (f64, f64) {
+        match &*self.kind {
+            Kind::Range(ends) | Kind::Logarithmic(ends, _) => *ends,
+            Kind::Steps { .. } => (self.value(0.0), self.value(1.0)),
+            Kind::Levels(levels) => {
+                levels.rising.first().zip(levels.rising.last()).map_or((0.0, 0.0), |(low, high)| (low.0, high.0))
+            }
+            Kind::Law(law) => law.ends,
         }
+    }
+
+    /// Its own value whose number is nearest to this one.
+    pub(crate) fn nearest(&self, number: f64) -> f64 {
+        match &*self.kind {
+            Kind::Steps { .. } => self.value(self.coordinate(number)),
+            Kind::Levels(levels) => {
+                let above = levels.rising.partition_point(|level| level.0 < number);
+                let around = levels.rising.iter().skip(above.saturating_sub(1)).take(2);
+                around
+                    .min_by(|a, b| (a.0 - number).abs().total_cmp(&(b.0 - number).abs()))
+                    .map_or(0.0, |level| level.1 as f64)
+            }
+            Kind::Range(_) | Kind::Logarithmic(..) | Kind::Law(_) => number.clamp(self.limits().0, self.limits().1),
+        }
+    }
+
+    /// Whether a value that was read is further from its own values than rounding explains.
+    pub(crate) fn is_stray(&self, value: f64) -> bool {
+        let reach = match *self.kind {
+            Kind::Levels(_) => return false,
+            Kind::Steps { step, .. } => 1e-3 * step,
+            Kind::Logarithmic(..) => 1e-4 * value,
+            Kind::Range(_) | Kind::Law(_) => 1e-4 * (self.rough_value(0.99) - self.rough_value(0.01)),
+        };
+        (self.nearest(value) - value).abs() > reach
     }
 
     /// A value as it is written.
     pub(crate) fn text(&self, value: f64) -> String {
-        match &self.kind {
-            Kind::Range(_) | Kind::Logarithmic(..) => format!("{value:?}"),
+        match &*self.kind {
+            Kind::Range(_) | Kind::Logarithmic(..) | Kind::Law(_) => format!("{value:?}"),
             Kind::Steps { .. } => value.to_string(),
-            Kind::Levels(levels) => levels[value as usize].clone(),
+            Kind::Levels(levels) => levels.texts[value as usize].clone(),
         }
     }
 
-    /// The value of a field, which may be a `number`.
+    /// The value of a field, which may be a `number`. A measured number may be a stray one.
     pub(crate) fn read(&self, field: &str, number: Option<f64>) -> std::result::Result<f64, String> {
-        let within = |(low, high): (f64, f64)| number.filter(|value| (low..=high).contains(value));
-        let value = match &self.kind {
-            Kind::Range(range) => within(range.range(0)),
-            Kind::Logarithmic(_, ends) => within(*ends),
-            Kind::Steps { low, step, count, .. } => {
-                let is_step = |steps: &f64| {
-                    (steps - steps.round()).abs() < STEP_TOLERANCE && (0.0..*count as f64).contains(&steps.round())
-                };
-                number.filter(|value| is_step(&((value - low) / step)))
-            }
-            Kind::Levels(levels) => {
-                let by_number = || levels.iter().position(|level| number.is_some() && self::number(level) == number);
-                levels.iter().position(|level| plain(level) == plain(field)).or_else(by_number).map(|at| at as f64)
-            }
+        let (value, fault) = match &*self.kind {
+            Kind::Levels(levels) => (levels.find(field, number).map(|level| level as f64), "no level"),
+            Kind::Logarithmic(..) if number.is_some() => (number.filter(|&value| value > 0.0), "not in the range"),
+            _ => (number, "no number, so it is no value"),
         };
-        let what = if self.levels().is_some() { "no level" } else { "not in the range" };
         value.ok_or_else(|| {
-            format!("{:?} is {what} of the factor {:?}, {}", format!("{field:.40}"), self.name, self.spec)
+            format!("{:?} is {fault} of the factor {:?}, {}", brief(field), self.name, brief(&self.spec))
         })
     }
 
     /// Its values at the two ends of its axis.
     pub(crate) fn ends(&self) -> [String; 2] {
-        match self.kind {
-            Kind::Logarithmic(_, (low, high)) => [low, high].map(|end| format!("{end:?}")),
-            _ => [0.0, 1.0].map(|end| self.text(self.value(end))),
-        }
-    }
-}
-
-impl Kind {
-    fn range(spec: &str) -> std::result::Result<Self, String> {
-        let parts: Vec<&str> = spec.split(':').map(str::trim).collect();
-        let (low, high) =
-            number(parts[0]).zip(number(parts[1])).ok_or("a range needs two finite numbers, such as 300:450")?;
-        let range = Bounds::new(vec![(low, high)]).map_err(|error| error.to_string())?;
-        let steps = |step: f64| {
-            let count = (high - low) / step;
-            if !(0.5..MAX_STEPS).contains(&count) || (count - count.round()).abs() > STEP_TOLERANCE / 10.0 {
-                return Err(format!(
-                    "steps of {step} must lead from {low} to {high}, in at most {MAX_STEPS:e} of them"
-                ));
-            }
-            let decimals = |value: f64| value.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
-            Ok(Self::Steps {
-                low,
-                step,
-                count: count.round() as usize + 1,
-                decimals: decimals(low).max(decimals(step)),
-            })
-        };
-        match parts[2..] {
-            [] => Ok(Self::Range(range)),
-            ["log"] if low <= 0.0 => Err(format!("there is no logarithm of {low}: its range must lie above zero")),
-            ["log"] => Bounds::new(vec![(low.log10(), high.log10())])
-                .map(|logs| Self::Logarithmic(logs, (low, high)))
-                .map_err(|error| error.to_string()),
-            ["int"] if low.fract() != 0.0 || high.fract() != 0.0 => Err("both its ends must be whole numbers".into()),
-            ["int"] => steps(1.0),
-            [step] if step.starts_with("step=") => steps(number(&step[5..]).ok_or("its step must be a number")?),
-            _ => Err("a range may end in one of :log, :int and :step=SIZE".into()),
-        }
-    }
-
-    fn levels(spec: &str) -> std::result::Result<Self, String> {
-        let mut is_quoted = false;
-        let separates = |mark: char| {
-            is_quoted ^= mark == '"';
-            mark == ',' && !is_quoted
-        };
-        let unquoted = |level: &str| {
-            level
-                .strip_prefix('"')
-                .and_then(|rest| rest.strip_suffix('"'))
-                .map_or(level.into(), |inner| inner.replace("\"\"", "\""))
-        };
-        let levels: Vec<String> = spec.split(separates).map(str::trim).map(unquoted).collect();
-        let is_same = |a: &str, b: &str| plain(a) == plain(b) || (number(a).is_some() && number(a) == number(b));
-        if levels.iter().any(|level| plain(level).is_empty()) {
-            Err("a level is empty".into())
-        } else if let Some(at) =
-            (1..levels.len()).find(|&at| levels[..at].iter().any(|other| is_same(other, &levels[at])))
-        {
-            Err(format!("the level {:?} is repeated", levels[at]))
-        } else if levels.len() == 1 && spec.starts_with(|mark: char| mark.is_ascii_digit()) && number(spec).is_none() {
-            Err(format!("{spec} is no number: write a range as LOW:HIGH, or quote a constant"))
-        } else {
-            Ok(Self::Levels(levels))
+        match self.listed() {
+            Some(_) => [0.0, 1.0].map(|end| self.text(self.value(end))),
+            None => [self.limits().0, self.limits().1].map(|end| self.text(end)),
         }
     }
 }
@@ -221,7 +239,7 @@ impl FromStr for Factor {
         // A name may begin with the sign itself.
         let sign = text.char_indices().skip(1).find(|&(_, mark)| mark == '=').map(|(at, _)| at);
         let sign = sign.ok_or_else(|| {
-            Error::Invalid(format!("cannot use the factor {text:?}: write NAME=SPEC, such as heat=300:450"))
+            Error::Invalid(format!("cannot use the factor {:?}: write NAME=SPEC, such as heat=300:450", brief(text)))
         })?;
         Self::new(&text[..sign], &text[sign + 1..])
     }

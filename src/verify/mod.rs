@@ -25,7 +25,7 @@ use crate::certificate::{CLAIM, Claim, Proof, TICKS, read_json};
 use crate::error::{Error, Result};
 use crate::meter::Stop;
 use crate::problem::Measure;
-use crate::threads::{INTERVAL, thread_pool, watch};
+use crate::threads::{POLL, thread_pool, watch};
 
 /// The claimed discrepancy was computed in floating point, and may be off by this much.
 const ROUNDING: f64 = 1e-14;
@@ -71,7 +71,7 @@ pub fn verify_with(certificate: &Path, mut observer: impl FnMut() -> ControlFlow
             stop.raise();
         }
     };
-    let checked = watch(INTERVAL, || pool.install(|| check(certificate, &stop)), poll);
+    let checked = watch(POLL, || pool.install(|| check(certificate, &stop)), poll);
     if stop.is_raised() { Err(Error::Interrupted) } else { checked.map_err(Error::Rejected) }
 }
 

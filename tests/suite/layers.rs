@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up. A module may import only from earlier ones.
-const LAYERS: &str = "error names simd lanes status meter threads atomic clauses points baseline space problem boxes evaluate incumbent place certificate \
-                      verify prove search solve catalogue io plot";
+const LAYERS: &str = "error names simd lanes sum cholesky status threads meter atomic clauses points baseline space moments problem boxes evaluate incumbent place certificate \
+                      verify prove search solve catalogue average io design plot";
 /// All that the verifier may import. None of it searches, places, evaluates or solves.
 const VERIFIER_MAY_USE: [&str; 6] = ["error", "meter", "threads", "problem", "certificate", "verify"];
 

@@ -9,10 +9,13 @@ use stardisc::plot::{Curves, Scale};
 use stardisc::{Baseline, Entry, Status};
 
 use crate::destination::Destination;
-use crate::input::Space;
+use crate::input::Goal;
 use crate::output::{note, print, print_json};
 use crate::report::{Bound, JSON_VERSION, Known, Report, status_as_written, warn_of_shape};
-use crate::terms::TermOptions;
+use crate::units::UnitOptions;
+
+/// Up to this n·d², a set is evaluated within a few hundredths of a second.
+const QUICK_SIZE: usize = 4000;
 
 /// Give the best stored set at once, or without -n list what is stored
 #[derive(clap::Args)]
@@ -24,7 +27,7 @@ pub(crate) struct Arguments {
     #[arg(short, allow_negative_numbers = true)]
     n: Option<usize>,
     #[command(flatten)]
-    space: Space,
+    goal: Goal,
     /// List the stored sets, for the dimension and measure if those are given
     #[arg(long, conflicts_with_all = ["n", "output"])]
     list: bool,
@@ -32,7 +35,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE.png|FILE.svg", conflicts_with_all = ["n", "output", "list", "json"])]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    options: TermOptions,
+    options: UnitOptions,
     /// The seed of the replicates
     #[arg(long, default_value_t = 0, requires = "replicates")]
     seed: u64,
@@ -42,6 +45,8 @@ pub(crate) struct Arguments {
 
 #[derive(Serialize)]
 struct Details<'a> {
+    #[serde(flatten)]
+    known: Known,
     #[serde(flatten)]
     bound: Bound,
     status: Status,
@@ -56,6 +61,7 @@ impl<'a> Details<'a> {
 
     fn new(entry: &'a Entry, discrepancy: Known) -> Self {
         Self {
+            known: discrepancy,
             bound: Bound::new(entry.lower_bound, discrepancy),
             status: status_as_written(entry.status(), discrepancy, entry.lower_bound, Entry::TOLERANCE),
             made_by: &entry.made_by,
@@ -65,28 +71,40 @@ impl<'a> Details<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { space, options, destination, .. } = arguments;
+    let Arguments { goal, options, destination, .. } = arguments;
     let Some(n) = arguments.n else {
         ensure!(destination.output.is_none(), "say with -n which set to write");
-        return arguments.plot.as_deref().map_or_else(|| list(space, destination.json), |path| plot(space, path));
+        return arguments.plot.as_deref().map_or_else(|| list(goal, destination.json), |path| plot(goal, path));
     };
-    let terms = options.terms()?;
-    let problem = space.problem(n, terms.dim())?;
+    let units = options.units(&stardisc::io::Reader::default())?;
+    let problem = goal.problem(n, units.dim())?;
     let entry = stardisc::best(&problem).map_err(|error| {
         anyhow!("{error} with `stardisc solve -n {n} -d {} --measure {}`", problem.dim(), problem.measure())
     })?;
     let points = entry.points();
-    let table = terms.assigned(&points)?;
-    let discrepancy = Known::exactly(entry.discrepancy).as_written(&table, &points, entry.measure)?;
-    let details = match terms.levels().iter().any(Option::is_some) {
+    let table = units.assigned(&points)?;
+    let discrepancy = match Known::exactly(entry.discrepancy) {
+        // Evaluating a large set again takes seconds, and mapping moves only its last digits.
+        stored
+            if !entry.measure.is_mean_square()
+                && entry.dim > 2
+                && n * entry.dim.pow(2) > QUICK_SIZE
+                && !units.is_discrete() =>
+        {
+            stored.moved(&points, table.points())
+        }
+        stored => stored.as_written(&table, &points, entry.measure)?,
+    };
+    let details = match units.is_discrete() {
         true => Details {
+            known: discrepancy,
             status: Status::BestKnown,
             bound: Bound::new(entry.lower_bound, discrepancy),
             ..Details::stored(&entry)
         },
         false => Details::new(&entry, discrepancy),
     };
-    destination.check((n, entry.dim), &terms, options)?;
+    destination.check(n, &units.space(entry.dim)?, options)?;
     destination.deliver(
         (&table, &destination.copies(&table, arguments.seed)?),
         entry.measure,
@@ -101,9 +119,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn list(space: &Space, json: bool) -> Result<()> {
+fn list(goal: &Goal, json: bool) -> Result<()> {
     let is_wanted = |entry: &Entry| {
-        space.dim.is_none_or(|dim| dim == entry.dim) && space.measure.is_none_or(|measure| measure == entry.measure)
+        goal.dim.is_none_or(|dim| dim == entry.dim) && goal.measure.is_none_or(|measure| measure == entry.measure)
     };
     let entries: Vec<Entry> = stardisc::catalogue().filter(is_wanted).collect();
     if json {
@@ -126,8 +144,8 @@ fn list(space: &Space, json: bool) -> Result<()> {
     Ok(())
 }
 
-fn plot(space: &Space, path: &Path) -> Result<()> {
-    let (dim, measure) = (space.dim.unwrap_or(2), space.measure.unwrap_or_default());
+fn plot(goal: &Goal, path: &Path) -> Result<()> {
+    let (dim, measure) = (goal.dim.unwrap_or(2), goal.measure.unwrap_or_default());
     let entries: Vec<Entry> =
         stardisc::catalogue().filter(|entry| (entry.dim, entry.measure) == (dim, measure)).collect();
     let mut curves = Curves::new(format!("{measure} discrepancy in dimension {dim}"), Scale::Points)

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
-use stardisc::Measure;
 use stardisc::io::Table;
+use stardisc::{Measure, Space};
 
-use crate::guard::{check_distinct, check_no_wider};
+use crate::guard::check_distinct;
 use crate::output::{STANDARD_OUTPUT, check_extension, is_json, output_path, print, write_json};
 use crate::report::Report;
-use crate::terms::{TermOptions, Terms};
+use crate::units::{UnitOptions, Units};
 
 /// The options of every command that makes a set.
 #[derive(clap::Args)]
@@ -27,21 +27,20 @@ pub(crate) struct Destination {
 }
 
 impl Destination {
-    /// Fails now if `n` points of dimension `dim` could not be delivered later, or would destroy more.
-    pub(crate) fn check(&self, (n, dim): (usize, usize), terms: &Terms, options: &TermOptions) -> Result<()> {
-        let width = terms.width(dim)? + usize::from(self.replicates.is_some());
-        let coordinates = self.replicates.map_or(0.0, f64::from) * n as f64 * dim as f64;
+    /// Fails now if `n` rows of `space` could not be delivered later, or would destroy more.
+    pub(crate) fn check(&self, n: usize, space: &Space, options: &UnitOptions) -> Result<()> {
+        let coordinates = self.replicates.map_or(0.0, f64::from) * n as f64 * space.columns().len() as f64;
         ensure!(coordinates <= 2e7, "the replicates would have over 20 million coordinates");
         let Some(path) = &self.output else { return Ok(()) };
         stardisc::io::check_writable(path)?;
         check_extension(path);
-        check_distinct(path, &options.factors)?;
+        check_distinct(path, options.files())?;
         let is_array = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npy"));
-        let mut factors = terms.factors.iter().flat_map(|factors| factors.columns());
+        let mut factors = space.columns().iter();
         if let Some(factor) = factors.find(|factor| is_array && !factor.is_numeric()) {
             anyhow::bail!("an array cannot hold the levels of the factor {:?}: write .csv", factor.name());
         }
-        check_no_wider(path, width)
+        Ok(Table::sample(space).check_replaces(path)?)
     }
 
     /// Whether a report is written anywhere.
@@ -51,9 +50,10 @@ impl Destination {
 
     /// The randomised copies of `table` that were asked for, if any.
     pub(crate) fn copies(&self, table: &Table, seed: u64) -> Result<Vec<Table>> {
-        let (terms, Some(count)) = (Terms::of(table), self.replicates) else { return Ok(Vec::new()) };
-        let copies = stardisc::replicates(table.points(), &terms.levels(), count as usize, seed)?;
-        Ok(copies.iter().map(|copy| terms.table(copy)).collect::<stardisc::Result<_>>()?)
+        let (units, Some(count)) = (Units::of(table), self.replicates) else { return Ok(Vec::new()) };
+        crate::output::note("any discrepancy that is reported is that of the design before it was randomised");
+        let copies = stardisc::replicates(table.points(), &units.levels(), count as usize, seed)?;
+        Ok(copies.iter().map(|copy| units.table(copy)).collect::<stardisc::Result<_>>()?)
     }
 
     /// Delivers a set or its `copies`. If the file fails they go to standard output instead, so that they are not lost.
@@ -76,9 +76,7 @@ impl Destination {
         } else if !matches!(written, Some(Ok(()))) {
             print(|sink| table.write_text_with(sink, copies))?;
         }
-        if !copies.is_empty() && discrepancy.is_some() {
-            crate::output::note("the discrepancy is that of the design before it was randomised");
-        }
+
         written.unwrap_or(Ok(())).context("the points went to standard output instead")
     }
 }

@@ -20,9 +20,9 @@ use crate::signals::Signals;
 pub(crate) struct Arguments {
     /// The points, or - for standard input
     file: PathBuf,
-    /// What is measured
-    #[arg(long, value_enum, default_value_t)]
-    measure: Measure,
+    /// What is measured [default: star, or moments for a space with rules or candidates]
+    #[arg(long, value_enum)]
+    measure: Option<Measure>,
     /// Stop after this long with a proven interval, as Ctrl-C does at any time
     #[arg(long, value_parser = duration, allow_hyphen_values = true)]
     time: Option<Duration>,
@@ -45,20 +45,41 @@ struct Details<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let (table, measure) = (arguments.source.read(&arguments.file)?, arguments.measure);
+    let table = arguments.source.read(&arguments.file)?;
+    let measure = arguments.measure.unwrap_or(crate::input::usual_measure(table.factors()));
     let (points, threads) = (table.points(), arguments.threads.map_or(0, NonZeroUsize::get));
     let began = Instant::now();
-    let found = bracket(points, measure, threads, arguments.time.unwrap_or(Duration::MAX))?;
-    let (known, seconds) = (Known::from(&found), began.elapsed().as_secs_f64());
+    let found = (measure != Measure::Moments).then(|| {
+        // The problem says why a space cannot have this measure.
+        if let Some(space) = table.factors().filter(|space| !space.is_independent()) {
+            stardisc::Problem::in_space(1, space, measure)?;
+        }
+        bracket(points, measure, threads, arguments.time.unwrap_or(Duration::MAX))
+    });
+    let found = found.transpose()?;
+    let known = found.as_ref().map_or_else(|| table.moments().map(Known::from), |found| Ok(Known::from(found)))?;
     if arguments.json {
-        let details = Details { known, worst_box: &found.worst_box, seconds };
+        let details = Details {
+            known,
+            worst_box: &found.and_then(|found| found.worst_box),
+            seconds: began.elapsed().as_secs_f64(),
+        };
         Report::new((points.n(), points.dim()), measure, known.exact(), details).print()?;
     } else {
-        print(|sink| writeln!(sink, "{}", known.exact().map_or(known.to_string(), |value| value.to_string())))?;
-        describe(&found, points.n(), measure);
+        print(|sink| {
+            writeln!(sink, "{}", known.exact().or(known.estimate).map_or(known.to_string(), |value| value.to_string()))
+        })?;
+        found.iter().for_each(|found| describe(found, points.n(), measure));
+        if known.estimate.is_some() {
+            note("this is an estimate, from a sample of the space");
+        }
     }
     // A script that set no limit counts on the exact value.
-    if known.exact().is_none() && arguments.time.is_none() { Err(Error::Interrupted.into()) } else { Ok(()) }
+    if known.exact().or(known.estimate).is_none() && arguments.time.is_none() {
+        Err(Error::Interrupted.into())
+    } else {
+        Ok(())
+    }
 }
 
 fn describe(found: &Bracket, n: usize, measure: Measure) {

@@ -29,6 +29,8 @@ struct Step {
     lower_bound: f64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     interval: Option<[f64; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    estimate: Option<f64>,
 }
 
 impl History {
@@ -57,12 +59,20 @@ impl History {
     /// Notes a change of either bound, and the end of the run.
     pub(crate) fn record(&mut self, outcome: &Outcome) {
         let (discrepancy, lower_bound) = (outcome.exact(), outcome.lower_bound());
-        let interval = discrepancy.is_none().then(|| [outcome.at_least(), outcome.at_most()]);
+        let estimate = outcome.estimate();
+        let interval = discrepancy.or(estimate).is_none().then(|| [outcome.at_least(), outcome.at_most()]);
         let is_new = self.history.last().is_none_or(|last| {
-            (last.discrepancy, last.lower_bound, last.interval) != (discrepancy, lower_bound, interval)
+            (last.discrepancy, last.lower_bound, last.interval, last.estimate)
+                != (discrepancy, lower_bound, interval, estimate)
         });
         if is_new || outcome.status() != Status::Running {
-            self.history.push(Step { seconds: outcome.elapsed().as_secs_f64(), discrepancy, lower_bound, interval });
+            self.history.push(Step {
+                seconds: outcome.elapsed().as_secs_f64(),
+                discrepancy,
+                lower_bound,
+                interval,
+                estimate,
+            });
         }
     }
 
@@ -72,7 +82,10 @@ impl History {
             format!("{} points in dimension {}, {} discrepancy", self.n, self.dim, self.measure),
             Scale::Seconds,
         )
-        .with("best set", curve(|step| step.discrepancy.unwrap_or(f64::NAN)))
+        .with(
+            if self.history.iter().any(|step| step.estimate.is_some()) { "best set, estimated" } else { "best set" },
+            curve(|step| step.discrepancy.or(step.estimate).unwrap_or(f64::NAN)),
+        )
         .with("lower bound", curve(|step| step.lower_bound));
         let estimates = curve(|step| step.interval.map_or(f64::NAN, |interval| interval[0]));
         if self.history.iter().any(|step| step.interval.is_some()) {

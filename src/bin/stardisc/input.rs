@@ -8,7 +8,7 @@ use stardisc::io::{Decimal, Reader, Table};
 use stardisc::{Error, Measure, Problem, WayOut};
 
 use crate::output::note;
-use crate::terms::{TermOptions, Terms};
+use crate::units::{UnitOptions, Units};
 
 #[derive(clap::Args)]
 pub(crate) struct Size {
@@ -16,15 +16,15 @@ pub(crate) struct Size {
     #[arg(short, allow_negative_numbers = true)]
     n: usize,
     #[command(flatten)]
-    space: Space,
+    goal: Goal,
 }
 
 #[derive(clap::Args)]
-pub(crate) struct Space {
+pub(crate) struct Goal {
     /// The number of dimensions [default: that of the files, bounds or factors, or else 2]
     #[arg(short, long)]
     pub(crate) dim: Option<usize>,
-    /// What is minimised [default: star]
+    /// What is minimised [default: star, or moments for a space with rules or candidates]
     #[arg(long, value_enum)]
     pub(crate) measure: Option<Measure>,
 }
@@ -32,8 +32,8 @@ pub(crate) struct Space {
 #[derive(clap::Args)]
 pub(crate) struct Source {
     #[command(flatten)]
-    pub(crate) options: TermOptions,
-    /// The columns that hold the coordinates, by name or by number from 1
+    pub(crate) options: UnitOptions,
+    /// The columns that hold the coordinates, or with --candidates the factors, by name or by number from 1
     #[arg(long, value_delimiter = ',', help_heading = AMBIGUOUS)]
     columns: Vec<String>,
     /// The decimal mark
@@ -53,33 +53,54 @@ pub(crate) struct Source {
 const AMBIGUOUS: &str = "Reading ambiguous files";
 
 impl Size {
+    pub(crate) fn measure(&self) -> Option<Measure> {
+        self.goal.measure
+    }
+
     /// `implied` is the dimension of the files or the bounds.
     pub(crate) fn problem(&self, implied: Option<usize>) -> Result<Problem> {
-        self.space.problem(self.n, implied)
+        self.goal.problem(self.n, implied)
     }
 }
 
-impl Space {
+impl Goal {
     pub(crate) fn problem(&self, n: usize, implied: Option<usize>) -> Result<Problem> {
         Ok(Problem::new(n, self.dim.or(implied).unwrap_or(2))?.with_measure(self.measure.unwrap_or_default())?)
     }
 }
 
 impl Source {
+    fn plain_reader(&self) -> Reader {
+        let mut reader = Reader::default();
+        reader.columns.clone_from(&self.columns);
+        (reader.decimal, reader.header, reader.set, reader.transpose) =
+            (self.decimal, self.header, self.set, self.transpose);
+        reader
+    }
+
+    pub(crate) fn units(&self) -> Result<Units> {
+        self.options.units(&self.plain_reader())
+    }
+
+    pub(crate) fn typed_columns(&self) -> String {
+        if self.columns.is_empty() { String::new() } else { format!(" --columns {}", self.columns.join(",")) }
+    }
+
+    pub(crate) fn reader(&self) -> Result<Reader> {
+        let mut reader = self.plain_reader();
+        Units { bounds: reader.bounds, factors: reader.factors } = self.units()?;
+        // Those columns have become the factors.
+        reader.columns.retain(|_| !self.options.has_candidates());
+        Ok(reader)
+    }
+
     /// Reads a point file, or standard input for `-`.
     pub(crate) fn read(&self, path: &Path) -> Result<Table> {
-        let mut reader = Reader::default();
-        Terms { bounds: reader.bounds, factors: reader.factors } = self.options.terms()?;
-        reader.columns.clone_from(&self.columns);
-        (reader.decimal, reader.header, reader.set) = (self.decimal, self.header, self.set);
-        reader.transpose = self.transpose;
-        let is_piped = path == Path::new("-");
-        let name = if is_piped { "standard input".into() } else { path.display().to_string() };
-        let read = if is_piped { reader.read_from(std::io::stdin().lock(), &name) } else { reader.read(path) };
+        let (reader, name) = (self.reader()?, name_of(path));
+        let read =
+            if path == Path::new("-") { reader.read_from(std::io::stdin().lock(), &name) } else { reader.read(path) };
         let table = read.map_err(with_flags)?;
-        if let Some(omissions) = table.omissions() {
-            note(format_args!("{name}: {omissions}"));
-        }
+        describe(&table, &name);
         let (n, dim) = (table.points().n(), table.points().dim());
         if dim > 3 && dim > 2 * n && !self.transpose && table.factors().is_none() {
             note(format_args!(
@@ -90,8 +111,27 @@ impl Source {
     }
 }
 
+pub(crate) fn name_of(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+/// Says what was skipped of a file, and which of its rows are not in the space.
+pub(crate) fn describe(table: &Table, name: &str) {
+    if let Some(omissions) = table.omissions() {
+        note(format_args!("{name}: {omissions}"));
+    }
+    let strays: Vec<_> = table.strays().iter().map(|row| (row + 1).to_string()).collect();
+    if !strays.is_empty() {
+        let more = if strays.len() > 10 { format!(" and {} more", strays.len() - 10) } else { String::new() };
+        note(format_args!(
+            "warning: {name}: these rows lie between steps or outside the space, and are taken as they are: {}{more}",
+            strays[..strays.len().min(10)].join(", ")
+        ));
+    }
+}
+
 /// Spells a reader's options as flags.
-fn with_flags(error: Error) -> anyhow::Error {
+pub(crate) fn with_flags(error: Error) -> anyhow::Error {
     let Error::Format { name, reason, ways_out, .. } = &error else { return error.into() };
     let flag = |option: &str, value: &str| match option {
         "transpose" => format!("--{option}"),
@@ -106,4 +146,9 @@ pub(crate) fn duration(text: &str) -> std::result::Result<Duration, String> {
         Err(_) => humantime::parse_duration(text).ok(),
     };
     parsed.ok_or_else(|| "expected a duration such as 500ms, 30s, 2m or 1h".into())
+}
+
+/// Star discrepancy, unless the space is one that only `moments` takes.
+pub(crate) fn usual_measure(space: Option<&stardisc::Space>) -> Measure {
+    if space.is_none_or(stardisc::Space::is_independent) { Measure::Star } else { Measure::Moments }
 }

@@ -11,7 +11,7 @@ use crate::input::duration;
 use crate::output::note;
 use crate::report::{Bound, Known, status_as_written};
 use crate::signals::Signals;
-use crate::terms::TermOptions;
+use crate::units::UnitOptions;
 
 /// Twice the precision of the search.
 const TOLERANCE: f64 = 2e-9;
@@ -30,7 +30,7 @@ pub(crate) struct Arguments {
     #[arg(long, default_value = "10s", value_parser = duration, allow_hyphen_values = true)]
     time: Duration,
     #[command(flatten)]
-    options: TermOptions,
+    options: UnitOptions,
     #[command(flatten)]
     destination: Destination,
 }
@@ -39,23 +39,26 @@ pub(crate) struct Arguments {
 struct Details<'a> {
     parameters: &'a [f64],
     #[serde(flatten)]
+    known: Known,
+    #[serde(flatten)]
     bound: Bound,
     status: Status,
     seconds: f64,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let terms = arguments.options.terms()?;
-    ensure!(terms.levels().iter().all(Option::is_none), "a lattice has no discrete factors");
-    arguments.destination.check((arguments.n, 2), &terms, &arguments.options)?;
+    let units = arguments.options.units(&stardisc::io::Reader::default())?;
+    ensure!(!units.is_discrete(), "a lattice has no discrete factors");
+    arguments.destination.check(arguments.n, &units.space(2)?, &arguments.options)?;
     let (signals, began) = (Signals::catch()?, Instant::now());
     let lattice = stardisc::best_lattice(arguments.n, arguments.parameters, arguments.time, || signals.flow())?;
     let Lattice { parameters, points, discrepancy, lower_bound, status, .. } = lattice;
-    let table = terms.table(&points)?;
+    let table = units.table(&points)?;
     let discrepancy = Known::exactly(discrepancy).as_written(&table, &points, Measure::Star)?;
     let status = status_as_written(status, discrepancy, lower_bound, TOLERANCE);
     let details = Details {
         parameters: &parameters,
+        known: discrepancy,
         bound: Bound::new(lower_bound, discrepancy),
         status,
         seconds: began.elapsed().as_secs_f64(),

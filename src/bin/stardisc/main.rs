@@ -1,7 +1,9 @@
 //! The `stardisc` command.
 
+mod average;
 mod best;
 mod checkpoint;
+mod design;
 mod destination;
 mod eval;
 mod generate;
@@ -17,7 +19,7 @@ mod report;
 mod signals;
 mod solve;
 mod summary;
-mod terms;
+mod units;
 mod verify;
 
 use std::process::ExitCode;
@@ -26,7 +28,11 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 /// The most uniform point sets for a given n, with proofs of how close to optimal they are.
 #[derive(Parser)]
-#[command(name = "stardisc", version, after_help = "Example:\n  stardisc solve -n 21 -o points.csv")]
+#[command(
+    name = "stardisc",
+    version,
+    after_help = "Examples:\n  stardisc design -n 20 --factor heat=300:450 --factor gas=argon,neon -o runs.csv\n  stardisc solve -n 21 -o points.csv"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -34,6 +40,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Design(Box<design::Arguments>),
+    Average(Box<average::Arguments>),
     Solve(Box<solve::Arguments>),
     Best(best::Arguments),
     Eval(eval::Arguments),
@@ -53,6 +61,8 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Design(arguments) => design::run(&arguments),
+        Command::Average(arguments) => average::run(&arguments),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Best(arguments) => best::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),

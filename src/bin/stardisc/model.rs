@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use stardisc::{Formulation, Model};
 
-use crate::guard::check_distinct;
+use crate::guard::{check_distinct, check_same_kind};
 use crate::input::{Size, Source};
 use crate::output::{note, output_path};
 
@@ -38,9 +38,14 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let start = arguments.start.as_deref().map(|path| arguments.source.read(path)).transpose()?;
-    ensure!(arguments.source.options.terms()?.levels().iter().all(Option::is_none), "a model has no discrete factors");
+    let units = arguments.source.units()?;
+    ensure!(
+        !units.is_discrete() && units.factors.is_none_or(|space| space.is_independent()),
+        "a model has no discrete factors, rules or candidates"
+    );
     let problem = arguments.size.problem(start.as_ref().map(|start| start.points().dim()))?;
-    check_distinct(&arguments.output, &arguments.start)?;
+    check_distinct(&arguments.output, arguments.source.options.files().chain(&arguments.start))?;
+    check_same_kind(&arguments.output, &["stardisc model"])?;
     let model = Model::new(arguments.formulation).strengthened(arguments.strengthen).separation(arguments.epsilon);
     stardisc::io::check_writable(&arguments.output)?;
     let mut files = vec![(arguments.output.clone(), model.to_lp(&problem)?)];

@@ -10,7 +10,7 @@ use crate::guard::check_distinct;
 use crate::history::History;
 use crate::input::Source;
 
-/// Draw the local discrepancy of point files, with their points and worst boxes
+/// Draw a design, or the local discrepancy of point files with their worst boxes
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  stardisc best -n 21 -o ours.csv\n  stardisc generate sobol -n 21 -o sobol.csv\n  stardisc plot ours.csv sobol.csv -o both.png"
@@ -31,6 +31,9 @@ pub(crate) struct Arguments {
     /// Draw a matrix of all pairs of axes instead, as happens for one set of five or more dimensions
     #[arg(long, conflicts_with_all = ["truncated", "history"])]
     pairs: bool,
+    /// In a matrix of pairs, mark the rows that this file has too
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["truncated", "history"])]
+    keep: Option<PathBuf>,
     /// Draw the bounds over time that `solve --history` saved, instead
     #[arg(long, value_name = "FILE.json", conflicts_with_all = ["files", "truncated"])]
     history: Option<PathBuf>,
@@ -41,12 +44,13 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     check_distinct(
         &arguments.output,
-        arguments.files.iter().chain(&arguments.history).chain(&arguments.source.options.factors),
+        arguments.files.iter().chain(&arguments.history).chain(&arguments.keep).chain(arguments.source.options.files()),
     )?;
     if let Some(path) = &arguments.history {
         return Ok(History::read(path)?.curves().save(&arguments.output)?);
     }
-    ensure!(!arguments.pairs || arguments.files.len() == 1, "a matrix of pairs shows one set");
+    let wants_pairs = arguments.pairs || arguments.keep.is_some();
+    ensure!(!wants_pairs || arguments.files.len() == 1, "a matrix of pairs shows one set");
     let mut maps = HeatMaps::new(arguments.measure).truncated(arguments.truncated);
     for path in &arguments.files {
         // The folders are shown only where they tell two files apart.
@@ -54,9 +58,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         let title = path.file_name().filter(|_| is_unique).unwrap_or(path.as_os_str());
         let (title, table) = (title.to_string_lossy(), arguments.source.read(path)?);
         let suits_pairs = arguments.measure.is_mean_square() || (table.points().dim() >= 5 && !arguments.truncated);
-        if arguments.pairs || (suits_pairs && arguments.files.len() == 1) {
-            return Ok(Pairs::new(title, &table).save(&arguments.output)?);
+        let has_boxes = table.factors().is_none_or(|space| space.is_independent());
+        if wants_pairs || ((suits_pairs || !has_boxes) && arguments.files.len() == 1) {
+            let kept = arguments.keep.as_deref().map(|path| arguments.source.read(path)).transpose()?;
+            return Ok(kept.iter().fold(Pairs::new(title, &table), Pairs::marking).save(&arguments.output)?);
         }
+        ensure!(has_boxes, "a space with rules or candidates has no local discrepancy to map: plot one set at a time");
         maps = maps.with_table(title, &table);
     }
     Ok(maps.save(&arguments.output)?)

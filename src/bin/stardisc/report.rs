@@ -16,11 +16,18 @@ pub(crate) const JSON_VERSION: u32 = 1;
 pub(crate) struct Known {
     pub(crate) at_least: f64,
     pub(crate) at_most: f64,
+    /// If the value rests on a sample of the space. The interval then says nothing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) estimate: Option<f64>,
 }
 
 impl Known {
     pub(crate) fn exactly(discrepancy: f64) -> Self {
-        Self { at_least: discrepancy, at_most: discrepancy }
+        Self::between(discrepancy, discrepancy)
+    }
+
+    pub(crate) fn between(at_least: f64, at_most: f64) -> Self {
+        Self { at_least, at_most, estimate: None }
     }
 
     pub(crate) fn exact(self) -> Option<f64> {
@@ -29,28 +36,41 @@ impl Known {
 
     /// What is known of the rows of `table`, given this of the `points` it was made from. Mapping may round.
     pub(crate) fn as_written(self, table: &Table, points: &PointSet, measure: Measure) -> Result<Self> {
-        if table.points() == points {
-            return Ok(self);
-        }
-        if self.exact().is_some() {
-            return Ok(Self::exactly(stardisc::evaluate(table.points(), measure)?.discrepancy));
-        }
-        // An anchored box follows the points by moving each face no further than they did.
-        let moves = points.coordinates().iter().zip(table.points().coordinates()).map(|(a, b)| (a - b).abs());
-        let drift = points.dim() as f64 * (moves.fold(0.0, f64::max) + f64::EPSILON);
-        Ok(Self { at_least: (self.at_least - drift).max(0.0), at_most: (self.at_most + drift).min(1.0) })
+        Ok(match measure {
+            Measure::Moments => table.moments()?.into(),
+            _ if table.points() == points => self,
+            _ if self.exact().is_some() => Self::exactly(stardisc::evaluate(table.points(), measure)?.discrepancy),
+            _ => self.moved(points, table.points()),
+        })
+    }
+
+    /// What is known of star or corner discrepancy once the points have moved. A box follows them by moving each face no further.
+    pub(crate) fn moved(self, from: &PointSet, to: &PointSet) -> Self {
+        let moves = from.coordinates().iter().zip(to.coordinates()).map(|(a, b)| (a - b).abs());
+        let drift = from.dim() as f64 * (moves.fold(0.0, f64::max) + f64::EPSILON);
+        if from == to { self } else { Self::between((self.at_least - drift).max(0.0), (self.at_most + drift).min(1.0)) }
     }
 }
 
 impl From<&stardisc::Bracket> for Known {
     fn from(bracket: &stardisc::Bracket) -> Self {
-        Self { at_least: bracket.at_least, at_most: bracket.at_most }
+        Self::between(bracket.at_least, bracket.at_most)
     }
 }
 
 impl From<&stardisc::Outcome> for Known {
     fn from(outcome: &stardisc::Outcome) -> Self {
-        Self { at_least: outcome.at_least(), at_most: outcome.at_most() }
+        Self { at_least: outcome.at_least(), at_most: outcome.at_most(), estimate: outcome.estimate() }
+    }
+}
+
+impl From<stardisc::Measured> for Known {
+    fn from(measured: stardisc::Measured) -> Self {
+        if measured.is_exact {
+            Self::exactly(measured.value)
+        } else {
+            Self { estimate: Some(measured.value), ..Self::between(0.0, f64::INFINITY) }
+        }
     }
 }
 
@@ -58,6 +78,7 @@ impl From<&stardisc::Outcome> for Known {
 impl Display for Known {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self.exact() {
+            _ if let Some(estimate) = self.estimate => write!(formatter, "an estimated {estimate:.4e}"),
             Some(value) if value < 1e-4 => write!(formatter, "{value:.4e}"),
             Some(value) => write!(formatter, "{value:.7}"),
             None => {

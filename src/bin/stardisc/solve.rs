@@ -3,21 +3,21 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 use stardisc::io::Table;
 use stardisc::{Bounder, Engine, Formulation, Member, Model, Outcome, PointSet, Problem, Settings, Status};
 
 use crate::checkpoint::Checkpoint;
 use crate::destination::Destination;
-use crate::guard::{check_bare, check_distinct};
+use crate::guard::{check_bare, check_distinct, check_same_kind};
 use crate::history::History;
-use crate::input::{Size, Source, duration};
+use crate::input::{Size, Source, duration, usual_measure};
 use crate::output::{check_extension, note, output_path};
 use crate::report::{Bound, Known, status_as_written, warn_of_shape};
 use crate::signals::Signals;
 use crate::summary::Details;
-use crate::terms::Terms;
+use crate::units::Units;
 
 const PROOF: &str = "Proofs";
 
@@ -120,15 +120,19 @@ impl Arguments {
         settings
     }
 
-    fn check_outputs(&self, problem: &Problem, terms: &Terms, start: Option<&Table>) -> Result<()> {
+    fn check_outputs(&self, problem: &Problem, units: &Units, start: Option<&Table>) -> Result<()> {
         for path in &self.history {
             check_distinct(
                 path,
-                [&self.start, &self.keep, &self.destination.output, &self.source.options.factors].into_iter().flatten(),
+                [&self.start, &self.keep, &self.destination.output]
+                    .into_iter()
+                    .flatten()
+                    .chain(self.source.options.files()),
             )?;
             stardisc::io::check_writable(path)?;
             if !stardisc::plot::is_picture(path) {
                 check_extension(path);
+                check_same_kind(path, &["seconds,discrepancy,lower_bound\n", "\"history\":"])?;
             }
         }
         // The kept file may hold more than coordinates, such as the results that were paid for.
@@ -136,19 +140,25 @@ impl Arguments {
             check_distinct(path, &self.keep)?;
             self.start.iter().zip(start).try_for_each(|(input, table)| check_bare(path, input, table))?;
         }
-        self.destination.check((problem.n(), problem.dim()), terms, &self.source.options)
+        self.destination.check(problem.n(), &units.space(problem.dim())?, &self.source.options)
     }
 }
 
 impl Arguments {
-    fn problem(&self, terms: &Terms, dim: Option<usize>, kept: Option<&Table>) -> Result<Problem> {
-        let mut problem = self.size.problem(dim)?;
-        terms.width(problem.dim())?;
-        if terms.factors.is_some() {
-            problem = problem.with_levels(terms.levels())?;
-        }
-        if let Some(kept) = kept {
-            problem = problem.keeping(kept.points().clone())?;
+    fn problem(&self, units: &Units, dim: Option<usize>, kept: Option<&Table>) -> Result<Problem> {
+        let (size, measure) =
+            (self.size.problem(dim)?, self.size.measure().unwrap_or(usual_measure(units.factors.as_ref())));
+        let space = units.space(size.dim())?;
+        ensure!(
+            space.is_independent() || self.destination.replicates.is_none(),
+            "a randomised copy would leave this space: use `stardisc design --replicates`"
+        );
+        let problem =
+            kept.into_iter().try_fold(Problem::in_space(size.n(), &space, measure)?, Problem::keeping_table)?;
+        if units.factors.is_some() && self.size.measure().is_none() {
+            note(format_args!(
+                "this minimises {measure} discrepancy: to plan runs whose results you will average, use `stardisc design`"
+            ));
         }
         let has_no_choice = kept.is_some_and(|kept| kept.points().n() == problem.n())
             || (problem.dim() == 1 && !problem.measure().is_mean_square())
@@ -166,12 +176,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         [&arguments.keep, &arguments.start].map(|path| path.as_deref().map(|path| source.read(path)).transpose());
     let (kept, start, seed) = (kept?, start?, arguments.seed.unwrap_or(0));
     let given = kept.as_ref().or(start.as_ref());
-    let terms = given.map_or_else(|| source.options.terms(), |table| Ok(Terms::of(table)))?;
-    let problem = arguments.problem(&terms, given.map(|table| table.points().dim()).or(terms.dim()), kept.as_ref())?;
-    arguments.check_outputs(&problem, &terms, start.as_ref())?;
+    let units = given.map_or_else(|| source.units(), |table| Ok(Units::of(table)))?;
+    let problem = arguments.problem(&units, given.map(|table| table.points().dim()).or(units.dim()), kept.as_ref())?;
+    arguments.check_outputs(&problem, &units, start.as_ref())?;
     let kept_count = problem.kept().map_or(0, PointSet::n);
-    let table = move |points: &PointSet| kept.iter().try_fold(terms.table(points)?, Table::starting_with);
-    let written = table.clone();
+    let written = move |points: &PointSet| kept.iter().try_fold(units.table(points)?, Table::starting_with);
     let rounded =
         move |points: &PointSet| written(points).map_or_else(|_| points.clone(), |table| table.points().clone());
 
@@ -185,9 +194,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         }
         history.record(outcome);
         spinner.set_message(state(outcome));
-        if let Some(Err(error)) =
-            checkpoint.as_mut().map(|checkpoint| checkpoint.update(outcome.at_least(), || table(outcome.points())))
-        {
+        if let Some(Err(error)) = checkpoint.as_mut().map(|checkpoint| {
+            checkpoint.update(outcome.estimate().unwrap_or(outcome.at_least()), || Table::of(&problem, outcome))
+        }) {
             spinner.suspend(|| note(format_args!("warning: {error}")));
         }
         signals.flow()
@@ -200,7 +209,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         (Err(error), None) => return Err(error.into()),
     };
 
-    let table = table(outcome.points())?;
+    let table = Table::of(&problem, &outcome)?;
     let known = Known::from(&outcome).as_written(&table, outcome.points(), problem.measure())?;
     let status = status_as_written(outcome.status(), known, outcome.lower_bound(), arguments.tolerance);
     let details = Details::new(&problem, &outcome, known, status, seed, arguments.latin, &table);

@@ -10,7 +10,7 @@ use stardisc::{Baseline, Outcome, Problem, Status};
 
 use crate::output::note;
 use crate::report::{Bound, Known};
-use crate::terms::Terms;
+use crate::units::Units;
 
 /// A classical set is shown beside ours only if it is evaluated within this.
 const PATIENCE: Duration = Duration::from_millis(60);
@@ -30,6 +30,8 @@ pub(crate) struct Details {
     forced: bool,
     /// From 1.
     crowded_axes: Vec<usize>,
+    #[serde(skip)]
+    has_factors: bool,
 }
 
 impl Details {
@@ -42,7 +44,7 @@ impl Details {
         is_latin: bool,
         table: &Table,
     ) -> Self {
-        let is_discrete = Terms::of(table).levels().iter().any(Option::is_some);
+        let is_discrete = Units::of(table).is_discrete();
         let restrictions = [("latin", is_latin), ("levels", is_discrete), ("kept", problem.kept().is_some())];
         Self {
             known,
@@ -53,13 +55,17 @@ impl Details {
             seed,
             restricted: restrictions.into_iter().filter_map(|(name, applies)| applies.then_some(name)).collect(),
             forced: outcome.is_forced(),
+            has_factors: table.factors().is_some(),
             crowded_axes: problem.crowded_axes().into_iter().map(|axis| axis + 1).collect(),
         }
     }
 
     pub(crate) fn warn(&self, table: &Table) {
         if self.forced {
-            note("the kept points alone fix the value, so the new ones were spread as far apart as it allows");
+            let cause = if self.restricted.contains(&"kept") { "kept points" } else { "levels" };
+            note(format_args!(
+                "the {cause} alone fix the value, so the new points were spread as far apart as it allows"
+            ));
         }
         if !self.crowded_axes.is_empty() {
             let names: Vec<_> = self.crowded_axes.iter().map(|axis| table.label(axis - 1).0).collect();
@@ -72,7 +78,7 @@ impl Details {
 
     pub(crate) fn summarise(&self, problem: &Problem) -> Result<()> {
         let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
-        note(format_args!("{n} points in dimension {dim}, {measure} discrepancy: {}", self.status));
+        note(format_args!("{n} points in dimension {dim}, {measure} discrepancy: {}", in_words(self.status)));
         let squared = self
             .known
             .exact()
@@ -85,14 +91,14 @@ impl Details {
             self.bound,
             self.seconds
         ));
-        if !self.restricted.is_empty() {
+        if !self.restricted.is_empty() && !measure.is_mean_square() {
             let words = |name: &&str| match *name {
                 "latin" => "are Latin",
                 "levels" => "use these levels equally often",
                 _ => "hold the kept points",
             };
             let words: Vec<_> = self.restricted.iter().map(words).collect();
-            note(format_args!("  the status and the bound are about sets that {}", words.join(" and ")));
+            note(format_args!("  the bound holds for sets that {}, and other sets may do better", words.join(" and ")));
         }
         if self.status == Status::ShardDone {
             note("  no part of the proof is left: `stardisc verify` checks it, and gives its bound");
@@ -100,8 +106,10 @@ impl Details {
         if !self.rigorous {
             note("  this bound relies on HiGHS and on floating-point tolerances: it is a reference, not a proof");
         }
-        // A set that is free of the levels is no rival.
-        let Some(ours) = self.known.exact().filter(|_| !self.restricted.contains(&"levels")) else { return Ok(()) };
+        // A set that is free of the levels is no rival, and `moments` depends on the space.
+        let is_comparable =
+            !self.restricted.contains(&"levels") && (measure != stardisc::Measure::Moments || !self.has_factors);
+        let Some(ours) = self.known.exact().filter(|_| is_comparable) else { return Ok(()) };
         for (baseline, name) in [(Baseline::Fibonacci, "Fibonacci"), (Baseline::Sobol, "Sobol'")] {
             let found =
                 stardisc::bracket(&baseline.generate(n, dim, 0)?, measure, 0, PATIENCE, |_| ControlFlow::Continue(()))?;
@@ -110,5 +118,15 @@ impl Details {
             }
         }
         Ok(())
+    }
+}
+
+fn in_words(status: Status) -> String {
+    match status {
+        Status::TimeLimit => "the best found before the time ran out".into(),
+        Status::WorkLimit => "the best found within the work budget".into(),
+        Status::BestKnown => "the best known".into(),
+        Status::ShardDone => "this shard is done".into(),
+        other => other.to_string(),
     }
 }

@@ -40,7 +40,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         ));
     }
     let checked = Some(discrepancy).filter(|value| !value.is_nan());
-    let bound = Bound::new(lower_bound, checked.map_or(Known { at_least: lower_bound, at_most: 1.0 }, Known::exactly));
+    let bound = Bound::new(lower_bound, checked.map_or(Known::between(lower_bound, 1.0), Known::exactly));
     let witness = checked.map_or("too large to check".into(), |value| format!("{value:.7}"));
     if arguments.json {
         return Report::new((n, dim), Measure::Star, checked, Details { bound, parts, pending_parts }).print();

@@ -31,6 +31,10 @@ const STRIDE: usize = 100_000;
 /// Each pass should cost this many times the last, until the whole search is within this factor.
 const PASS_RATIO: f64 = 4.0;
 const LEAP_RATIO: f64 = 40.0;
+/// In the logarithm of the threshold, the first step is this long, and none is over this many times the last.
+/// The work rises ever more steeply, and a pass that is never finished proves nothing.
+const FIRST_STEP: f64 = 0.15;
+const STEP_GROWTH: f64 = 1.5;
 /// Before each pass the chains get this share of what it should cost.
 const HUNT_SHARE: f64 = 0.25;
 
@@ -89,7 +93,9 @@ impl<'a> Regions<'a> {
     pub(super) fn close(&self) -> bool {
         let progress = self.progress;
         // The last pass's threshold and work, and how fast the work rises as the threshold falls, in logarithms.
-        let (mut scaled, mut work, mut steepness) = (self.set.n() as f64, 0.0_f64, 0.0_f64);
+        let (mut scaled, mut work, mut steepness) = (progress.scaled_ceiling(), 0.0_f64, 0.0_f64);
+        // A search that will end soon has no use for early thresholds.
+        let mut longest = if scaled < self.set.n() as f64 { FIRST_STEP } else { f64::INFINITY };
         let is_short = Self::work(self.set.n(), self.set.dim())
             * 2_f64.powi(self.set.dim() as i32 * i32::from(self.is_mirrored))
             < SHORT_WORK;
@@ -97,7 +103,8 @@ impl<'a> Regions<'a> {
             self.hunt(HUNT_SHARE * PASS_RATIO * work);
             let distance = (scaled / progress.scaled_floor()).ln();
             let is_last = is_short || distance < 0.02 || (distance < 0.5 && steepness * distance < LEAP_RATIO.ln());
-            let step = (PASS_RATIO.ln() / steepness).min(distance / 2.0);
+            let step = (PASS_RATIO.ln() / steepness).min(distance / 2.0).min(longest);
+            longest = longest.min(step) * if longest.is_finite() { STEP_GROWTH } else { f64::INFINITY };
             let (threshold, before) = (if is_last { 0.0 } else { scaled * (-step).exp() }, progress.work());
             if !self.search(threshold) {
                 return false;

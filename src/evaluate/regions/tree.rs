@@ -101,11 +101,12 @@ impl<'a> Tree<'a> {
             self.active &= !round.pruned;
             for lane in each(self.active) {
                 let is_one_box = self.batch.axis.0[lane] < 0.0;
-                if is_one_box || round.promising >> lane & 1 == 1 {
+                let is_promising = round.promising >> lane & 1 == 1;
+                if is_one_box || is_promising {
                     self.evaluate(lane);
                 }
                 self.ages[lane] += 1;
-                if is_one_box {
+                if is_one_box || (is_promising && self.is_tied(lane)) {
                     self.active &= !(1 << lane);
                 } else if self.ages[lane] >= ROUNDS {
                     self.split(lane);
@@ -119,10 +120,32 @@ impl<'a> Tree<'a> {
         let faces: Vec<usize> = self.batch.spans.iter().map(|span| span.pick.0[lane] as usize).collect();
         let witness = self.view.witness(self.side, &faces);
         self.batch.work += 100 + self.view.n * self.view.dim / 4;
+        self.note(witness);
+    }
+
+    fn note(&mut self, witness: Witness) {
         if witness.scaled >= self.floor {
             self.raise_floor(witness.scaled);
             self.worst = Some(self.worst.take().into_iter().fold(witness, Witness::worse));
         }
+    }
+
+    /// Whether no box of the lane's region is above the floor, in double precision. Single precision can never tell that of
+    /// boxes that tie with the worst, and a design with few levels has exponentially many.
+    fn is_tied(&mut self, lane: usize) -> bool {
+        let [low, high]: [Vec<usize>; 2] = [0, 1]
+            .map(|end| self.batch.spans.iter().map(|span| [&span.low, &span.high][end].0[lane] as usize).collect());
+        let (smallest, largest, n) =
+            (self.view.witness(self.side, &low), self.view.witness(self.side, &high), self.view.n as f64);
+        self.batch.work += 200 + self.view.n * self.view.dim / 2;
+        let bound = match self.side {
+            Side::Closed => largest.count as f64 - n * smallest.volume,
+            Side::Open => n * largest.volume - smallest.count as f64,
+        };
+        // If all boxes hold the same points, one of those two is the worst.
+        let is_settled = smallest.count == largest.count;
+        self.note(smallest.worse(largest));
+        is_settled || bound <= self.floor
     }
 
     /// Leaves one half in the lane, and stacks the other.

@@ -7,7 +7,7 @@ use crate::io::doubt::{Choice, Doubt, Parsed};
 use crate::io::options::Reader;
 use crate::io::reading::listed;
 use crate::space::bounds::Bounds;
-use crate::space::factors::REPLICATE;
+use crate::space::words::REPLICATE;
 
 /// What programs and people call a column that numbers the rows.
 const INDEX_NAMES: [&str; 13] =
@@ -55,7 +55,8 @@ impl<'a> Layout<'a> {
             None => body.coordinates(width, &names)?,
         };
         let is_vacant = |column: usize| names.get(column).is_none_or(|name| name.is_empty()) && body.is_empty(column);
-        let left_out = (0..width).filter(|column| !columns.contains(column) && !is_vacant(*column)).collect();
+        let used: std::collections::HashSet<_> = columns.iter().collect();
+        let left_out = (0..width).filter(|column| !used.contains(column) && !is_vacant(*column)).collect();
         body.check_widths(&columns)?;
         Ok(Self { columns, left_out, width, names })
     }
@@ -138,7 +139,7 @@ impl<'a> Body<'a, '_> {
         match self.reader.bounds.as_ref().map(Bounds::dim) {
             _ if is_whole && name.as_deref() == Some("") => Ok(true),
             Some(Some(dim)) if dim == columns.len() => Ok(false),
-            _ if is_whole && name.is_some_and(|name| INDEX_NAMES.contains(&name.as_str())) => Ok(true),
+            _ if is_whole && name.is_some_and(|name| is_index_or_note(&name)) => Ok(true),
             _ if !is_counting => Ok(false),
             Some(Some(_)) => Ok(true),
             _ if self.column(column).any(is_outside) => Ok(true),
@@ -155,4 +156,12 @@ impl<'a> Body<'a, '_> {
 
 fn is_note(name: &str) -> bool {
     NOTE_NAMES.iter().any(|note| name.to_lowercase().trim_end_matches('s') == *note)
+}
+
+/// Whether a column with this name numbers the rows or holds remarks.
+pub(in crate::io) fn is_index_or_note(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let stem =
+        name.trim_end_matches(['#', '.', ' ']).trim_end_matches(" no").trim_end_matches("_id").trim_end_matches(" id");
+    stem.is_empty() || is_note(&name) || INDEX_NAMES.contains(&stem) || INDEX_NAMES.contains(&name.as_str())
 }

@@ -2,7 +2,10 @@
 //!
 //! The right separator leaves the most digits in fields that are numbers.
 
+use std::borrow::Cow;
+
 use self::Separator::{Blank, Mark, Mixed};
+use super::delimited;
 use super::lines::Line;
 use crate::io::doubt::{Choice, Doubt, Parsed};
 use crate::io::options::{Decimal, Reader};
@@ -29,7 +32,7 @@ pub(super) struct Dialect {
 
 impl Dialect {
     /// One for each separator, in order of preference.
-    pub(super) fn all(reader: &Reader) -> [Self; 4] {
+    fn all(reader: &Reader) -> [Self; 4] {
         SEPARATORS.map(|separator| Self { separator, decimal: reader.decimal })
     }
 
@@ -40,7 +43,7 @@ impl Dialect {
         };
         let mut dialect = Self::all(reader).into_iter().rev().max_by_key(digits).expect("there are four");
         // With no mark anywhere, the blank in 1 1/2 may be a separator, which the rows must settle.
-        if !sample.iter().any(|line| with(dialect.separator).fields(line.text).nth(1).is_some())
+        if !sample.iter().any(|line| with(dialect.separator).fields(line.text).len() > 1)
             && digits(&with(Blank)) == digits(&dialect)
             && sample.iter().any(|line| line.text.contains('/') && !line.text.contains('"'))
         {
@@ -48,12 +51,12 @@ impl Dialect {
         }
         // Only rows that are plainly whole points may differ in their separators.
         let is_plain = |line: &Line<'_>| {
-            with(Mixed).fields(line.text).all(|field| field.contains('.') && with(Mixed).number(field).is_some())
+            with(Mixed).fields(line.text).iter().all(|field| field.contains('.') && with(Mixed).number(field).is_some())
         };
         if digits(&with(Mixed)) > digits(&dialect) && sample.iter().all(is_plain) {
             return Ok(with(Mixed));
         }
-        let has_comma = |(_, field): &(usize, &str)| field.contains(',');
+        let has_comma = |(_, field): &(usize, Cow<'_, str>)| field.contains(',');
 
         // Lines like 0,5 are two whole numbers or one with a decimal comma.
         if dialect.separator == Mark(',')
@@ -66,17 +69,17 @@ impl Dialect {
                 (Some(decimal), _) => decimal == Decimal::Comma,
                 (None, None) => dialect.numbers(sample).any(|(_, field)| field != "0" && field != "1"),
                 (None, Some(bounds)) if bounds.dim().is_some() => false,
-                (None, Some(_)) => return Err(ambiguous(line, field, "two values")),
+                (None, Some(_)) => return Err(ambiguous(line, &field, "two values")),
             };
             dialect.separator = Mark(if is_one_number { ';' } else { ',' });
         }
         // In the unit cube nothing reaches a thousand.
         if reader.bounds.is_some() && reader.decimal.is_none() {
             let commas: Vec<_> = dialect.numbers(sample).filter(has_comma).collect();
-            if let Some(&(line, field)) =
+            if let Some((line, field)) =
                 commas.first().filter(|_| commas.iter().all(|(_, field)| may_be_thousands(field)))
             {
-                return Err(ambiguous(line, field, "thousands"));
+                return Err(ambiguous(*line, field, "thousands"));
             }
             dialect.decimal = Some(if commas.is_empty() { Decimal::Point } else { Decimal::Comma });
         }
@@ -84,25 +87,24 @@ impl Dialect {
     }
 
     /// The fields that are numbers, with their lines.
-    fn numbers<'a>(self, sample: &[Line<'a>]) -> impl Iterator<Item = (usize, &'a str)> {
-        let fields = sample.iter().flat_map(move |line| self.fields(line.text).map(|field| (line.number, field)));
+    fn numbers<'a>(self, sample: &[Line<'a>]) -> impl Iterator<Item = (usize, Cow<'a, str>)> {
+        let fields =
+            sample.iter().flat_map(move |line| self.fields(line.text).into_iter().map(|field| (line.number, field)));
         fields.filter(move |(_, field)| self.number(field).is_some())
     }
 
     /// Without their quotes and the white space around them.
-    pub(super) fn fields(self, line: &str) -> impl Iterator<Item = &str> {
-        let mut is_quoted = false;
-        let separates = move |mark: char| {
-            is_quoted ^= mark == '"';
-            match self.separator {
-                _ if is_quoted => false,
-                Mark(separator) => mark == separator,
-                Blank => mark.is_whitespace(),
-                Mixed => mark.is_whitespace() || matches!(mark, ',' | ';'),
-            }
-        };
-        let fields = line.split(separates).filter(move |field| self.has_marks() || !field.is_empty());
-        fields.map(|field| field.trim().trim_matches('"').trim())
+    pub(super) fn fields(self, line: &str) -> Vec<Cow<'_, str>> {
+        match self.separator {
+            Mark(mark) => delimited::fields(line, Some(mark)),
+            Blank => delimited::fields(line, None),
+            // Such rows are plain numbers.
+            Mixed => line
+                .split(|mark: char| mark.is_whitespace() || ",;\"".contains(mark))
+                .filter(|field| !field.is_empty())
+                .map(Into::into)
+                .collect(),
+        }
     }
 
     /// Whether one mark separates the fields, so that a field can be empty or have spaces in it.
@@ -125,7 +127,7 @@ impl Dialect {
     }
 }
 
-pub(super) fn may_be_thousands(field: &str) -> bool {
+fn may_be_thousands(field: &str) -> bool {
     let parts = field.trim_start_matches(['-', '+']).split_once(',');
     parts.is_some_and(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3)
 }

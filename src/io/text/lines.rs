@@ -7,14 +7,23 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::io::doubt::Parsed;
 
 /// A spreadsheet writes these in place of a number, so they must not pass for comments.
-const CELL_ERRORS: [&str; 8] = ["#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#NV"];
+const CELL_ERRORS: [&str; 17] = [
+    "#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!", "#NV", "#WERT!",
+    "#ZAHL!", "#BEZUG!", "#VALEUR!", "#NOMBRE!", "Err:5",
+];
+/// A quoted field goes on over at most this many lines.
+const MAX_BREAKS: usize = 200;
+/// Reading a file within these limits takes under 2 GB.
+const MAX_VALUES: usize = 10_000_000;
+const MAX_LINES: usize = 4_000_000;
+const MAX_LINE_BYTES: usize = 8 << 20;
 
 /// A line with more than separators on it, without its comment.
 #[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
+pub(in crate::io) struct Line<'a> {
     /// From 1.
-    pub(super) number: usize,
-    pub(super) text: &'a str,
+    pub(in crate::io) number: usize,
+    pub(in crate::io) text: &'a str,
     /// The number of the line before it, if that is a lone `#` and no part of a longer comment.
     pub(super) after_break: Option<usize>,
 }
@@ -44,21 +53,82 @@ pub(in crate::io) fn numbered(text: &str) -> impl Iterator<Item = (&str, usize)>
     lines.map(|line| line.trim_start_matches('\u{feff}')).zip(1..)
 }
 
+/// Refuses text or JSON with more values or rows than can be held, before anything is made of them.
+pub(in crate::io) fn check_counts(text: &str) -> Parsed<()> {
+    let ends_value = |pair: &&[u8]| {
+        b",;\t".contains(&pair[1]) || (pair[1].is_ascii_whitespace() && !b",;\t \r\n".contains(&pair[0]))
+    };
+    let rows = b"\n\r[".map(|mark| text.bytes().filter(|&byte| byte == mark).count()).into_iter().max().unwrap_or(0);
+    if rows > MAX_LINES || text.as_bytes().windows(2).filter(ends_value).count() > MAX_VALUES {
+        return Err(format!(
+            "it is past the limit of {MAX_LINES} lines and {MAX_VALUES} values: save the points as .npy"
+        )
+        .into());
+    }
+    let long = numbered(text).find(|line| line.0.len() > MAX_LINE_BYTES && !text.trim_start().starts_with(['[', '{']));
+    long.map_or(Ok(()), |line| Err(format!("line {} is past the limit of {} MiB", line.1, MAX_LINE_BYTES >> 20).into()))
+}
+
+/// The lines, with those joined that a quoted field goes on over. A quote that is never closed joins nothing.
+pub(in crate::io) fn records(text: &str) -> impl Iterator<Item = Line<'_>> {
+    let (mut lines, start) = (numbered(text), move |line: &str| line.as_ptr().addr() - text.as_ptr().addr());
+    let is_odd = |line: &str| line.bytes().filter(|&byte| byte == b'"').count() % 2 == 1;
+    let is_edge = |mark: Option<char>| mark.is_none_or(|mark| ",;\t ".contains(mark));
+    std::iter::from_fn(move || {
+        let (mut line, number) = lines.next()?;
+        let opens = || {
+            line.match_indices('"')
+                .any(|(at, _)| is_edge(line[..at].chars().next_back()) && !is_odd(&line[..at]) && is_odd(&line[at..]))
+        };
+        if line.contains('"') && line.len() < 1 << 16 && is_odd(line) && comment_text(line).is_none() && opens() {
+            let mut ahead = numbered(&text[start(line)..]).skip(1).take(MAX_BREAKS);
+            let closes = |last: &str| {
+                last.replace("\"\"", "").split_once('"').is_some_and(|(_, rest)| is_edge(rest.chars().next()))
+            };
+            if let Some((last, count)) =
+                ahead.find(|next| next.0.replace("\"\"", "").contains('"')).filter(|next| closes(next.0))
+            {
+                line = &text[start(line)..start(last) + last.len()];
+                lines.nth(count - 2);
+            }
+        }
+        Some(Line { number, text: line, after_break: None })
+    })
+}
+
+pub(in crate::io) fn has_content(line: &str) -> bool {
+    line.contains(|mark: char| !mark.is_whitespace() && !",;\"".contains(mark))
+}
+
+pub(super) fn is_cell_error(text: &str) -> bool {
+    CELL_ERRORS.iter().any(|error| text.starts_with(error))
+}
+
+/// Whether a field is what a failed run leaves.
+pub(in crate::io) fn is_failure(field: &str) -> bool {
+    is_cell_error(field) || ["", "nan", "-nan", "na", "n/a", "<na>"].iter().any(|word| field.eq_ignore_ascii_case(word))
+}
+
+/// What follows the mark, if the line starts as a comment does.
+pub(in crate::io) fn comment_text(line: &str) -> Option<&str> {
+    let line = line.trim_start();
+    (["#", "%", "//", "```"].iter().any(|mark| line.starts_with(mark)) && !is_cell_error(line))
+        .then(|| line.trim_start_matches(['#', '%', '/', '`']).trim_matches(' '))
+}
+
 /// Each comment without its mark, on a line of its own or after a point.
 pub(super) fn comments(text: &str) -> impl Iterator<Item = Line<'_>> {
-    numbered(text).filter_map(|(line, number)| {
-        let comment = &line[without_comment(line).len()..];
-        let text = comment.trim_start().trim_start_matches(['#', '%', '/', '`']).trim();
-        (!comment.is_empty()).then_some(Line { number, text, after_break: None })
+    records(text).filter_map(|Line { number, text: line, .. }| {
+        comment_text(&line[without_comment(line).len()..]).map(|text| Line { number, text, after_break: None })
     })
 }
 
 pub(super) fn content(text: &str) -> impl Iterator<Item = Line<'_>> {
     // Since the last line with content: a lone #, and whether there was any other comment.
     let (mut lone, mut has_comment) = (None, false);
-    numbered(text).filter_map(move |(line, number)| {
+    records(text).filter_map(move |Line { number, text: line, .. }| {
         let text = without_comment(line);
-        if text.contains(|mark: char| !mark.is_whitespace() && !",;\"".contains(mark)) {
+        if has_content(text) {
             let after_break = lone.filter(|_| !has_comment);
             (lone, has_comment) = (None, false);
             return Some(Line { number, text, after_break });
@@ -72,14 +142,22 @@ pub(super) fn content(text: &str) -> impl Iterator<Item = Line<'_>> {
     })
 }
 
+/// Within a line, `#` is text unless it stands alone between blanks, or follows a number.
 fn without_comment(line: &str) -> &str {
-    if ["%", "//", "```"].iter().any(|mark| line.trim_start().starts_with(mark)) {
+    if comment_text(line).is_some() {
         return "";
     }
-    let mut is_quoted = false;
-    let starts_comment = |&(at, mark): &(usize, char)| {
-        is_quoted ^= mark == '"';
-        mark == '#' && !is_quoted && !CELL_ERRORS.iter().any(|error| line[at..].starts_with(error))
+    let starts_comment = |&at: &usize| {
+        let (before, after) = (&line[..at], &line[at + 1..]);
+        let stands_alone =
+            before.ends_with(char::is_whitespace) && after.chars().next().is_none_or(char::is_whitespace);
+        let is_last_field = !after.contains([',', ';', '\t']);
+        let previous = before.trim_end_matches(|mark: char| {
+            mark.is_whitespace() || mark == '"' || (is_last_field && ",;".contains(mark))
+        });
+        let follows_number =
+            previous.rsplit([',', ';', '\t', ' ', '/', '"']).next().is_some_and(|field| field.parse::<f64>().is_ok());
+        (stands_alone || follows_number) && !is_cell_error(&line[at..]) && before.matches('"').count().is_multiple_of(2)
     };
-    line.char_indices().find(starts_comment).map_or(line, |(at, _)| &line[..at])
+    line.match_indices('#').map(|found| found.0).take(100).find(starts_comment).map_or(line, |at| &line[..at])
 }

@@ -5,32 +5,49 @@
 
 mod columns;
 mod count;
+mod delimited;
 mod dialect;
 mod lines;
 mod named;
+mod numbers;
 mod rows;
+mod sheet;
 mod start;
 
 use self::columns::Layout;
+pub(super) use self::columns::is_index_or_note;
 use self::count::Count;
+pub(super) use self::delimited::{fields, written};
 use self::dialect::Dialect;
-use self::lines::Line;
-pub(super) use self::lines::{decode, numbered};
-use self::rows::Row;
+pub(super) use self::lines::{Line, check_counts, comment_text, decode, has_content, is_failure, numbered, records};
+pub(super) use self::numbers::Readings;
+use self::rows::Split;
+pub(super) use self::sheet::{MARKS, Record, Sheet};
 use super::doubt::{Choice, Doubt, Parsed};
 use super::options::Reader;
 use super::reading::{Reading, listed};
 use super::table::Table;
-use crate::space::factors::REPLICATE;
+use crate::space::words::REPLICATE;
 
 /// The lines that settle the dialect, and where the points start.
 const SAMPLE: usize = 500;
+/// Fewer are taken once they have this many bytes.
+const SAMPLE_BYTES: usize = 1 << 18;
+
+fn sample_size(lines: &[Line<'_>]) -> usize {
+    let ends = lines.iter().take(SAMPLE).scan(0, |bytes, line| {
+        *bytes += line.text.len();
+        Some(*bytes)
+    });
+    (ends.take_while(|&bytes| bytes < SAMPLE_BYTES).count() + 3).min(lines.len())
+}
 
 pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
-    let (lines, comments): (Vec<_>, Vec<_>) = (lines::content(text).collect(), lines::comments(text).collect());
+    check_counts(text)?;
     if let Some(factors) = &reader.factors {
-        return named::parse(&lines, &comments, factors, reader);
+        return named::parse(text, factors, reader);
     }
+    let (lines, comments): (Vec<_>, Vec<_>) = (lines::content(text).collect(), lines::comments(text).collect());
     let file = File { lines: &lines, comments: &comments };
     let counts = if reader.header == Some(false) { Vec::new() } else { Count::candidates(&lines) };
     let below = Reader { header: None, ..reader.clone() };
@@ -59,18 +76,6 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
     })
 }
 
-/// The number of columns, if a line of words names them above a row with a number in it.
-pub(super) fn named_columns(text: &str) -> Option<usize> {
-    let lines: Vec<_> = lines::content(text).take(SAMPLE).collect();
-    let dialect = Dialect::detect(&lines, &Reader::default()).ok()?;
-    let rows = Row::all(&lines, dialect);
-    let has_number = |row: &Row<'_>| row.fields.iter().any(|field| dialect.number(field).is_some());
-    let is_header = |pair: &&[Row<'_>]| {
-        !has_number(&pair[0]) && has_number(&pair[1]) && pair[1].fields.len() == pair[0].fields.len()
-    };
-    rows.windows(2).find(is_header).map(|pair| pair[0].filled().len())
-}
-
 struct File<'a> {
     /// All that have content.
     lines: &'a [Line<'a>],
@@ -80,8 +85,10 @@ struct File<'a> {
 impl File<'_> {
     /// The table in `lines`, and its width with any columns that were skipped.
     fn read(&self, lines: &[Line<'_>], reader: &Reader) -> Parsed<(Table, usize)> {
-        let dialect = Dialect::detect(&lines[..lines.len().min(SAMPLE)], reader)?;
-        let mut rows = rows::split(lines, dialect, reader)?;
+        let dialect = Dialect::detect(&lines[..sample_size(lines)], reader)?;
+        let (split, comments) =
+            (Split::new(lines, dialect), Split::new(&self.comments[..self.comments.len().min(SAMPLE)], dialect));
+        let mut rows = rows::split(&split, reader)?;
         let (mut turned, (row_word, column_word)) = (None, reader.words());
         if reader.transpose {
             let (columns, numbers) = rows::transposed(&rows, dialect)?;
@@ -100,7 +107,7 @@ impl File<'_> {
                 Some(header) => rows::chosen_replicate(rows, &header.fields, reader)?,
                 None => &rows[chosen_set(&lines[start..], reader)?],
             };
-            remarks.extend(self.comments.iter().filter(|line| line.number < first).map(|line| Row::new(line, dialect)));
+            remarks.extend(comments.rows().into_iter().filter(|row| row.number < first));
         }
         let layout = Layout::detect(rows, above, &remarks, dialect, reader)?;
         let cell = |row: usize, column: usize| {

@@ -1,96 +1,106 @@
-//! A table of factors: the line that names them is its header, and every row below that is a point.
+//! The values of the factors in a sheet.
 
-use super::SAMPLE;
-use super::dialect::{Dialect, ambiguous, may_be_thousands};
-use super::lines::Line;
-use super::rows::{Row, chosen_replicate};
+use super::dialect::ambiguous;
+use super::numbers::Readings;
+use super::sheet::{Record, Sheet};
 use crate::io::doubt::{Choice, Doubt, Parsed};
-use crate::io::options::Reader;
+use crate::io::options::{Decimal, Reader};
 use crate::io::reading::{Reading, listed};
 use crate::io::table::Table;
-use crate::space::factors::Factors;
+use crate::space::Space;
+use crate::space::factor::Factor;
+use crate::space::words::{REPLICATE, brief};
 
-pub(super) fn parse(lines: &[Line<'_>], comments: &[Line<'_>], factors: &Factors, reader: &Reader) -> Parsed<Table> {
-    let (mut best, (row_word, column_word)) = (None::<(usize, Doubt)>, reader.words());
-    for dialect in Dialect::all(reader) {
-        let (mut rows, mut remarks): (Vec<_>, Vec<_>) = (Row::all(lines, dialect), Row::all(comments, dialect));
-        if reader.transpose {
-            let column = |at: usize| Row { number: at + 1, fields: rows.iter().map(|row| row.field(at)).collect() };
-            (rows, remarks) =
-                ((0..rows.iter().map(|row| row.filled().len()).max().unwrap_or(0)).map(column).collect(), Vec::new());
-        }
-        for header in rows.iter().take(SAMPLE).chain(remarks.iter().take(SAMPLE)) {
-            let columns = match factors.find_columns(&header.fields) {
-                Ok(columns) => columns,
-                Err(doubt) => {
-                    // The line with most of the names is the header that was meant.
-                    let found =
-                        factors.columns().iter().filter(|factor| header.fields.contains(&factor.name())).count();
-                    best = best.filter(|best| best.0 >= found).or(Some((found, doubt)));
-                    continue;
-                }
-            };
-            let below = &rows[rows.partition_point(|row| row.number <= header.number)..];
-            let body = chosen_replicate(below, &header.fields, reader)?;
-            check_rows(body, header, &columns, dialect, reader)?;
-            let is_skipped = |row: &&Row<'_>| {
-                row.number != header.number && body.binary_search_by_key(&row.number, |row| row.number).is_err()
-            };
-            let others = || (0..header.filled().len()).filter(|&column| !columns.contains(&Some(column)));
-            let names: Vec<_> = others().map(|column| header.field(column).escape_debug().to_string()).collect();
-            let skipped = [
-                listed(row_word, rows.iter().filter(is_skipped).map(|row| row.number)),
-                listed(column_word, others().map(|column| column + 1))
-                    .map(|columns| format!("{columns} ({})", names.join(", "))),
-                listed("line", remarks.iter().map(|row| row.number)).map(|lines| format!("the comments on {lines}")),
-            ];
-            let used = listed(row_word, body.iter().map(|row| row.number)).ok_or("no points found below the header")?;
-            let reading = Reading {
-                names: Vec::new(),
-                used: used + " and the factors' columns",
-                skipped: skipped.into_iter().flatten().collect(),
-            };
-            let cell = |row: usize, column: usize| {
-                (body[row].field(column).to_owned(), dialect.number(body[row].field(column)))
-            };
-            return factors.table(
-                body.len(),
-                &columns,
-                cell,
-                |row| format!("{row_word} {}", body[row].number),
-                reading,
-            );
-        }
+pub(super) fn parse(text: &str, space: &Space, reader: &Reader) -> Parsed<Table> {
+    let mut sheet = Sheet::read(text, space, reader)?;
+    if let Some(column) = sheet.replicate_column().filter(|_| !sheet.rows.is_empty()) {
+        let copies: Vec<_> = sheet.rows.chunk_by(|a, b| a.field(column) == b.field(column)).collect();
+        let chosen = reader.choose_set(copies.len(), || "a column numbers replicates".into())?;
+        let others = copies.iter().enumerate().filter(|copy| copy.0 != chosen).flat_map(|copy| *copy.1);
+        sheet.titles.extend(others.map(|row| row.number));
+        sheet.rows = copies[chosen].to_vec();
     }
-    Err(best.map_or("no points found".into(), |best| best.1).or([Choice::Transpose]))
+    sheet.table(space, reader, &[])
 }
 
-/// Refuses rows whose fields may have slipped, and numbers that can be read in two ways.
-fn check_rows(
-    rows: &[Row<'_>],
-    header: &Row<'_>,
-    columns: &[Option<usize>],
-    dialect: Dialect,
-    reader: &Reader,
-) -> Parsed<()> {
-    let width = header.fields.len();
-    if let Some(row) =
-        rows.iter().find(|row| row.filled().len() > width || (!dialect.has_marks() && row.fields.len() < width))
-    {
-        return Err(format!(
-            "{} {} has {} fields, but the header has {width}",
-            reader.words().0,
-            row.number,
-            row.filled().len()
-        )
-        .into());
+impl Sheet<'_> {
+    pub(in crate::io) fn replicate_column(&self) -> Option<usize> {
+        (0..self.header.fields.len()).find(|&column| {
+            self.header.field(column).eq_ignore_ascii_case(REPLICATE) && !self.columns.contains(&Some(column))
+        })
     }
-    let fields = rows.iter().flat_map(|row| columns.iter().flatten().map(|&column| (row.number, row.field(column))));
-    let commas: Vec<_> = fields.filter(|(_, field)| field.contains(',') && dialect.number(field).is_some()).collect();
-    match commas.first() {
-        Some(&(line, field)) if reader.decimal.is_none() && commas.iter().all(|(_, field)| may_be_thousands(field)) => {
-            Err(ambiguous(line, field, "thousands"))
+
+    /// What a field is as a number, given the other fields of the factors and of `more` columns. It must be no level.
+    pub(in crate::io) fn numbers(
+        &self,
+        space: &Space,
+        reader: &Reader,
+        more: &[usize],
+    ) -> impl Fn(&Record<'_>, usize, Option<&Factor>) -> Parsed<Option<f64>> + use<> {
+        let numeric = space
+            .columns()
+            .iter()
+            .zip(&self.columns)
+            .filter(|(factor, _)| factor.is_numeric())
+            .filter_map(|pair| *pair.1);
+        let columns: Vec<usize> = numeric.chain(more.iter().copied()).collect();
+        let fields = self.rows.iter().flat_map(|row| columns.iter().map(|&column| Readings::of(row.field(column))));
+        let (given, shown) = (reader.decimal, Readings::evidence(fields));
+        move |row, column, factor| {
+            let (field, readings) = (row.field(column), Readings::of(row.field(column)));
+            let Some(both) = readings.doubt().filter(|_| given.is_none()) else { return Ok(readings.value(given)) };
+            let is_own = |value: f64| {
+                factor.is_none_or(|factor| factor.read("", Some(value)).is_ok_and(|value| !factor.is_stray(value)))
+            };
+            match (shown, both.map(is_own)) {
+                (Ok(Some(mark)), are_own) if are_own[mark as usize] || !are_own.contains(&true) => {
+                    Ok(Some(both[mark as usize]))
+                }
+                (Ok(None) | Err(()), [false, true]) => Ok(Some(both[1])),
+                (Ok(None) | Err(()), [true, false]) => Ok(Some(both[0])),
+                (Ok(None), _) if field.contains('.') => Ok(Some(both[0])),
+                _ if field.contains(',') => Err(ambiguous(row.number, field, "thousands")),
+                _ => Err(Doubt::new(
+                    format!("line {}: {field} may have a decimal point, or thousands", row.number),
+                    [Decimal::Comma, Decimal::Point].map(Choice::Decimal),
+                )),
+            }
         }
-        _ => Ok(()),
+    }
+
+    /// The factors' values. The columns that are `used` otherwise do not count as skipped.
+    pub(in crate::io) fn table(&self, space: &Space, reader: &Reader, used: &[usize]) -> Parsed<Table> {
+        let (row_word, column_word) = reader.words();
+        let mut is_used = vec![false; self.header.fields.len()];
+        self.columns.iter().flatten().chain(used).for_each(|&column| is_used[column] = true);
+        let others = || (0..self.header.filled()).filter(|&column| !is_used[column]);
+        let names: Vec<_> =
+            others().take(20).map(|column| brief(self.header.field(column)).escape_debug().to_string()).collect();
+        let skipped = [
+            listed(row_word, self.titles.iter().copied()),
+            listed(column_word, others().map(|column| column + 1))
+                .map(|columns| format!("{columns} ({})", names.join(", "))),
+            listed("line", self.comments.iter().copied()).map(|lines| format!("the comments on {lines}")),
+        ];
+        let rows =
+            listed(row_word, self.rows.iter().map(|row| row.number)).ok_or("no points found below the header")?;
+        let reading = Reading {
+            names: Vec::new(),
+            used: rows + " and the factors' columns",
+            skipped: skipped.into_iter().flatten().collect(),
+        };
+        let number = self.numbers(space, reader, used);
+        let cell = |row: usize, column: usize, factor: &Factor| {
+            let (row, field) = (&self.rows[row], self.rows[row].field(column));
+            let is_level = factor.listed().is_some_and(|levels| levels.find(field, None).is_some());
+            Ok((field.to_owned(), if is_level { None } else { number(row, column, Some(factor))? }))
+        };
+        space.table(
+            self.rows.len(),
+            &self.columns,
+            cell,
+            |row| format!("{row_word} {}", self.rows[row].number),
+            reading,
+        )
     }
 }

@@ -1,10 +1,12 @@
 //! Lines as rows of fields, and the changes of shape that come before their layout is known.
 
+use std::borrow::Cow;
+
 use super::dialect::{Dialect, fraction};
 use super::lines::Line;
 use crate::io::doubt::{Choice, Doubt, Parsed};
 use crate::io::options::Reader;
-use crate::space::factors::REPLICATE;
+use crate::space::words::REPLICATE;
 
 /// The fields of a line, or in a transposed table of a column.
 #[derive(Clone)]
@@ -14,15 +16,41 @@ pub(super) struct Row<'a> {
     pub(super) fields: Vec<&'a str>,
 }
 
+/// Lines, and the fields of those that have quotes, which are not slices of them.
+pub(super) struct Split<'a> {
+    lines: &'a [Line<'a>],
+    dialect: Dialect,
+    unquoted: Vec<Vec<Cow<'a, str>>>,
+}
+
+impl<'a> Split<'a> {
+    pub(super) fn new(lines: &'a [Line<'a>], dialect: Dialect) -> Self {
+        Self {
+            lines,
+            dialect,
+            unquoted: lines
+                .iter()
+                .filter(|line| line.text.contains('"'))
+                .map(|line| dialect.fields(line.text))
+                .collect(),
+        }
+    }
+
+    pub(super) fn rows(&self) -> Vec<Row<'_>> {
+        let mut unquoted = self.unquoted.iter();
+        let row = |line: &Line<'a>| {
+            let slice = |field: &Cow<'a, str>| if let Cow::Borrowed(field) = field { *field } else { "" };
+            let fields = match line.text.contains('"').then(|| unquoted.next()).flatten() {
+                Some(fields) => fields.iter().map(|field| &**field).collect(),
+                None => self.dialect.fields(line.text).iter().map(slice).collect(),
+            };
+            Row { number: line.number, fields }
+        };
+        self.lines.iter().map(row).collect()
+    }
+}
+
 impl<'a> Row<'a> {
-    pub(super) fn new(line: &Line<'a>, dialect: Dialect) -> Self {
-        Self { number: line.number, fields: dialect.fields(line.text).collect() }
-    }
-
-    pub(super) fn all(lines: &[Line<'a>], dialect: Dialect) -> Vec<Self> {
-        lines.iter().map(|line| Self::new(line, dialect)).collect()
-    }
-
     /// Empty past its end.
     pub(super) fn field(&self, column: usize) -> &'a str {
         self.fields.get(column).copied().unwrap_or_default()
@@ -33,8 +61,11 @@ impl<'a> Row<'a> {
         &self.fields[..self.fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)]
     }
 
-    /// With each whole number joined to a proper fraction after it. The fields must be slices of `line`.
+    /// With each whole number joined to a proper fraction after it. The fields of a `line` with no quotes are slices of it.
     fn joined(&self, line: &'a str) -> Self {
+        if line.contains('"') {
+            return self.clone();
+        }
         let start = |field: &str| field.as_ptr().addr() - line.as_ptr().addr();
         let mut fields: Vec<&str> = Vec::new();
         for &field in &self.fields {
@@ -49,8 +80,8 @@ impl<'a> Row<'a> {
 }
 
 /// Splits the lines. Where blanks separate the fields, 1 1/2 is one number only if the rows call for that.
-pub(super) fn split<'a>(lines: &[Line<'a>], dialect: Dialect, reader: &Reader) -> Parsed<Vec<Row<'a>>> {
-    let apart = Row::all(lines, dialect);
+pub(super) fn split<'a>(split: &'a Split<'a>, reader: &Reader) -> Parsed<Vec<Row<'a>>> {
+    let (lines, dialect, apart) = (split.lines, split.dialect, split.rows());
     let Some(bounds) = reader.bounds.as_ref().filter(|_| !dialect.has_marks()) else { return Ok(apart) };
     if !lines.iter().any(|line| line.text.contains('/')) {
         return Ok(apart);

@@ -1,8 +1,8 @@
 //! The bounds that hold without any search.
 
 use super::peeling::peeled;
-use crate::points::middle;
-use crate::problem::{Measure, Problem};
+
+use crate::problem::{Cube, Measure};
 
 /// The best of those that the measure's description names, rounded down, or else zero.
 pub(crate) fn known_lower_bound(n: usize, dim: usize, measure: Measure) -> f64 {
@@ -18,18 +18,25 @@ fn scaled_star_bound(n: usize, dim: usize) -> f64 {
 }
 
 /// The best bound for `problem`, whose levels may leave a margin that no point can fill.
-pub(crate) fn bound_without_search(problem: &Problem) -> f64 {
-    let known = known_lower_bound(problem.n(), problem.dim(), problem.measure());
-    if !problem.measure().description().proofs.has_star_bounds() {
-        return known;
-    }
-    // The closed box up to the top level of every axis holds all the points.
-    let tops = problem.restriction().levels.iter().flatten().map(|&count| middle(count - 1, count));
-    known.max(1.0 - tops.product::<f64>() - 1e-13)
+pub(crate) fn bound_without_search(problem: &Cube) -> f64 {
+    known_lower_bound(problem.n(), problem.dim(), problem.measure()).max(bound_from_levels(problem))
+}
+
+/// The closed box up to the top level of every axis holds all the points, unless kept ones lie higher.
+pub(crate) fn bound_from_levels(problem: &Cube) -> f64 {
+    let top = |axis: usize| {
+        problem
+            .kept()
+            .iter()
+            .flat_map(|kept| kept.iter())
+            .fold(problem.restriction().top(axis), |top, point| top.max(point[axis]))
+    };
+    let has_boxes = problem.measure().description().proofs.has_star_bounds();
+    if has_boxes { (1.0 - (0..problem.dim()).map(top).product::<f64>() - 1e-13).max(0.0) } else { 0.0 }
 }
 
 /// The bound that a certificate may claim with no proof in it, since the verifier knows the lemma.
-pub(crate) fn certified_bound(problem: &Problem) -> f64 {
+pub(crate) fn certified_bound(problem: &Cube) -> f64 {
     peeled(problem.n(), problem.dim()).discrepancy(problem.n())
 }
 

@@ -1,7 +1,7 @@
 //! Which target to try next, and with which relaxation. Nothing here affects soundness.
 
 use super::work::{self, COLUMN_WORK, COST_RATIO, WORTH_TRYING, proof_work};
-use crate::problem::{Family, Problem};
+use crate::problem::{Cube, Family};
 use crate::prove::bounds::closed_form::carries_up;
 use crate::prove::learning::Scope;
 use crate::prove::{Engine, Model};
@@ -37,7 +37,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// `None` if no engine bounds the problem's measure.
-    pub(crate) fn new(problem: &Problem, engine: Engine, model: Model) -> Option<Self> {
+    pub(crate) fn new(problem: &Cube, engine: Engine, model: Model) -> Option<Self> {
         let n = problem.n();
         let own = problem
             .family()

@@ -21,7 +21,7 @@ const LEAST_PART: (u64, f64) = (4_000_000, 0.02);
 const MOST_PART: u64 = 2_000_000_000;
 
 /// An engine is kept from part to part, so that what it has learned carries over.
-struct Engine<'a> {
+struct Underway<'a> {
     goal: Goal,
     /// `None` if it could not be made.
     refuter: Option<Box<dyn Refuter + 'a>>,
@@ -37,7 +37,7 @@ pub(crate) struct Prover<'a, 'run> {
     bounder: Bounder,
     /// For each track.
     hands: [Hand; 2],
-    engines: [Option<Engine<'a>>; 2],
+    engines: [Option<Underway<'a>>; 2],
 }
 
 impl<'a, 'run> Prover<'a, 'run> {
@@ -53,7 +53,7 @@ impl<'a, 'run> Prover<'a, 'run> {
         {
             let (goal, before) = (task.goal, meter.spent());
             let kept = self.engines[track as usize].take().filter(|engine| engine.goal == goal);
-            let mut engine = kept.unwrap_or_else(|| Engine {
+            let mut engine = kept.unwrap_or_else(|| Underway {
                 goal,
                 refuter: self.refuter(goal, meter),
                 work: 0,
@@ -109,7 +109,7 @@ impl<'a, 'run> Prover<'a, 'run> {
     }
 }
 
-impl Engine<'_> {
+impl Underway<'_> {
     fn is_split_due(&mut self, is_wanted: impl FnOnce() -> bool) -> bool {
         let least = ((self.work as f64 * LEAST_PART.1) as u64).clamp(LEAST_PART.0, MOST_PART / 8);
         if self.work - self.asked < least {

@@ -3,7 +3,7 @@
 //! Any choice gives a valid relaxation. The boxes that conflict reach far towards the
 //! corner (1, …, 1), so a low target is refuted much faster from those alone.
 
-use crate::problem::{Family, Problem};
+use crate::problem::{Cube, Family};
 
 /// The cuts from `first` to n on each of `dim` axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,12 +29,12 @@ impl Scope {
     }
 
     /// Whether a solution is an ordering that placement can rule out.
-    pub(super) fn can_place(&self, problem: &Problem) -> bool {
+    pub(super) fn can_place(&self, problem: &Cube) -> bool {
         self.first == 0 && (self.family.is_from_origin() || self.is_whole(problem))
     }
 
     /// Whether placing a solution gives a set for `problem`.
-    pub(super) fn is_whole(&self, problem: &Problem) -> bool {
+    pub(super) fn is_whole(&self, problem: &Cube) -> bool {
         (self.first, self.n, self.dim, Some(self.family)) == (0, problem.n(), problem.dim(), problem.family())
             && problem.is_free()
     }

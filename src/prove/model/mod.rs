@@ -15,7 +15,7 @@ use crate::evaluate::evaluate;
 use crate::points::PointSet;
 use crate::problem::ordering::Ordering;
 use crate::problem::target::Target;
-use crate::problem::{Family, Problem};
+use crate::problem::{Cube, Family, Problem};
 
 /// Coefficients at most: an exported file stays near 200 MB, and one step of the engine well under half a second.
 const MAX_EXPORTED: f64 = 2e7;
@@ -66,7 +66,7 @@ impl Model {
     /// # Errors
     /// If the formulation does not cover the problem, or the file would be past the limit on its size.
     pub fn to_lp(self, problem: &Problem) -> Result<Vec<u8>> {
-        let family = self.check(problem, MAX_EXPORTED)?;
+        let family = self.check(&problem.cube()?, MAX_EXPORTED)?;
         let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
         let title =
             format!("stardisc model, version 1: {:?}, {measure} discrepancy, n = {n}, d = {dim}", self.formulation);
@@ -80,7 +80,7 @@ impl Model {
     /// # Errors
     /// As [`Self::to_lp`], and if the set has another size or cannot be made to satisfy the model.
     pub fn to_solution(self, problem: &Problem, points: &PointSet) -> Result<Vec<u8>> {
-        let family = self.check(problem, MAX_EXPORTED)?;
+        let family = self.check(&problem.cube()?, MAX_EXPORTED)?;
         problem.check_start(points)?;
         let discrepancy = evaluate(points, problem.measure())?.discrepancy;
         let is_shifted = self.strengthened && family.is_from_origin();
@@ -96,19 +96,19 @@ impl Model {
         in_memory(|sink| export::write_solution(&algebra, &values, sink))
     }
 
-    pub(crate) fn check_solvable(self, problem: &Problem) -> Result<()> {
+    pub(crate) fn check_solvable(self, problem: &Cube) -> Result<()> {
         if self.separation != 0.0 {
             return Err(Error::Unsupported("a model with a separation gives no lower bound".into()));
         }
         self.check(problem, MAX_SOLVED).map(drop)
     }
 
-    pub(super) fn search(self, problem: &Problem, family: Family, target: Target) -> ModelSearch {
+    pub(super) fn search(self, problem: &Cube, family: Family, target: Target) -> ModelSearch {
         ModelSearch::new(self.algebra(problem, family), target)
     }
 
     /// The boxes of `problem`, if this model covers it with at most `most` coefficients.
-    fn check(self, problem: &Problem, most: f64) -> Result<Family> {
+    fn check(self, problem: &Cube, most: f64) -> Result<Family> {
         let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
         let family = problem
             .family()

@@ -18,7 +18,7 @@ use crate::certificate::upkeep::{pruned_tree, sweep};
 use crate::error::{Error, Result};
 use crate::incumbent::{Candidate, Incumbent};
 use crate::meter::{Meter, Stop};
-use crate::problem::Problem;
+use crate::problem::Cube;
 use crate::problem::target::Target;
 use crate::prove::bounds::closed_form::certified_bound;
 use crate::prove::ladder::plan::{Method, Plan};
@@ -50,7 +50,7 @@ pub(crate) struct Recorder {
 impl Recorder {
     pub(crate) fn open(
         folder: &Path,
-        problem: &Problem,
+        problem: &Cube,
         roots: Option<usize>,
         shards: Option<usize>,
         patience: Duration,

@@ -11,19 +11,55 @@ use crate::problem::kernel::Kernel;
 /// A kernel may vanish at 1, and is divided by.
 const HIGHEST: f64 = 0.9999;
 
-/// One coordinate, and its terms over the kernel's total, which keeps products near 1.
-#[derive(Clone, Copy)]
-pub(super) struct Coordinate {
-    pub(super) value: f64,
-    own: f32,
-    place: f32,
-    mean: f32,
+/// A kernel on one axis is the two coordinates' own terms, and what this adds at the distance of their places.
+pub(in crate::search) trait Profile {
+    /// Zero at no distance.
+    fn added<S: Simd>(&self, axis: usize, distance: Vector<S>) -> Vector<S>;
 }
 
-pub(super) struct Matrix {
-    pub(super) n: usize,
+/// One coordinate and its terms, which should keep products near 1.
+#[derive(Clone, Copy)]
+pub(in crate::search) struct Coordinate {
+    pub(in crate::search) value: f64,
+    pub(in crate::search) own: f32,
+    pub(in crate::search) place: f32,
+    pub(in crate::search) mean: f32,
+}
+
+/// A [`Kernel`] over its total.
+#[derive(Clone, Copy)]
+pub(super) struct Quadratic {
     kernel: Kernel,
     coefficients: (f32, f32),
+}
+
+impl Quadratic {
+    pub(super) fn new(kernel: Kernel) -> Self {
+        let (linear, square) = kernel.coefficients();
+        Self { kernel, coefficients: ((linear / kernel.total()) as f32, (square / kernel.total()) as f32) }
+    }
+
+    pub(super) fn at(&self, value: f64) -> Coordinate {
+        let (terms, total) = (self.kernel.terms(value.min(HIGHEST)), self.kernel.total());
+        Coordinate {
+            value,
+            own: (terms.own / total) as f32,
+            place: terms.place as f32,
+            mean: (terms.mean / total) as f32,
+        }
+    }
+}
+
+impl Profile for Quadratic {
+    #[inline(always)]
+    fn added<S: Simd>(&self, _: usize, distance: Vector<S>) -> Vector<S> {
+        distance * distance.mul_add(self.coefficients.1, self.coefficients.0)
+    }
+}
+
+pub(super) struct Matrix<P> {
+    pub(super) n: usize,
+    pub(super) profile: P,
     /// Vectors in a row. It is odd, so that a column does not fall in one cache set.
     width: usize,
     /// By axis and point.
@@ -36,15 +72,13 @@ pub(super) struct Matrix {
     selves: Vec<[f32; 2]>,
 }
 
-impl Matrix {
-    /// [`Self::refresh`] must follow for every point.
-    pub(super) fn new(points: &PointSet, kernel: Kernel) -> Self {
-        let (n, dim, (linear, square)) = (points.n(), points.dim(), kernel.coefficients());
+impl<P: Profile> Matrix<P> {
+    /// Has `coordinate(point, axis)`. [`Self::refresh`] must follow for every point.
+    pub(super) fn new((n, dim): (usize, usize), profile: P, coordinate: impl Fn(usize, usize) -> Coordinate) -> Self {
         let width = n.div_ceil(LANES) | 1;
         let mut matrix = Self {
             n,
-            kernel,
-            coefficients: ((linear / kernel.total()) as f32, (square / kernel.total()) as f32),
+            profile,
             width,
             coordinates: Vec::new(),
             terms: vec![[Lanes([9.0; LANES]), Lanes::default()]; dim * width],
@@ -52,7 +86,7 @@ impl Matrix {
             selves: vec![[0.0; 2]; n],
         };
         for (axis, point) in (0..dim).flat_map(|axis| (0..n).map(move |point| (axis, point))) {
-            matrix.coordinates.push(matrix.coordinate_at(points.get(point, axis)));
+            matrix.coordinates.push(coordinate(point, axis));
             matrix.put(axis, point, matrix.coordinate(axis, point));
         }
         matrix
@@ -71,16 +105,6 @@ impl Matrix {
         self.coordinates[axis * self.n + point]
     }
 
-    pub(super) fn coordinate_at(&self, value: f64) -> Coordinate {
-        let (terms, total) = (self.kernel.terms(value.min(HIGHEST)), self.kernel.total());
-        Coordinate {
-            value,
-            own: (terms.own / total) as f32,
-            place: terms.place as f32,
-            mean: (terms.mean / total) as f32,
-        }
-    }
-
     #[inline(always)]
     fn put(&mut self, axis: usize, point: usize, coordinate: Coordinate) {
         self.coordinates[axis * self.n + point] = coordinate;
@@ -97,12 +121,12 @@ impl Matrix {
     #[inline(always)]
     fn kernels<S: Simd>(
         simd: S,
-        (linear, square): (f32, f32),
+        (profile, axis): (&P, usize),
         one: Coordinate,
         [own, place]: &[Lanes; 2],
     ) -> Vector<S> {
         let distance = (place.get(simd) - one.place).abs();
-        distance.mul_add(distance.mul_add(square, linear), own.get(simd) + one.own)
+        profile.added(axis, distance) + (own.get(simd) + one.own)
     }
 
     /// Computes a point's row afresh, since ratios drift. Gives its part of n² times the mean square.
@@ -116,7 +140,7 @@ impl Matrix {
         for axis in 0..dim {
             let one = self.coordinates[axis * n + point];
             for (pairs, terms) in row.iter_mut().zip(&self.terms[axis * self.width..]) {
-                pairs.set(pairs.get(simd) * Self::kernels(simd, self.coefficients, one, terms));
+                pairs.set(pairs.get(simd) * Self::kernels(simd, (&self.profile, axis), one, terms));
             }
             (own, mean) = (own * 2.0 * f64::from(one.own), mean * f64::from(one.mean));
         }
@@ -140,14 +164,16 @@ impl Matrix {
         for ((of_first, of_second), terms) in
             self.row(first).iter().zip(self.row(second)).zip(&self.terms[axis * self.width..])
         {
-            let (with_a, with_b) =
-                (Self::kernels(simd, self.coefficients, a, terms), Self::kernels(simd, self.coefficients, b, terms));
+            let (with_a, with_b) = (
+                Self::kernels(simd, (&self.profile, axis), a, terms),
+                Self::kernels(simd, (&self.profile, axis), b, terms),
+            );
             let difference = of_first.get(simd).mul_sub(with_b, of_second.get(simd) * with_a);
             sum = ((with_b - with_a) / (with_a * with_b)).mul_add(difference, sum);
         }
         // The sum has taken in the two points' own pair, which stays as it is.
         let distance = (a.place - b.place).abs();
-        let between = a.own + b.own + distance * (self.coefficients.0 + self.coefficients.1 * distance);
+        let between = a.own + b.own + self.profile.added(axis, Vector::splat(simd, distance))[0];
         let pair = self.row(first)[second / LANES].0[second % LANES] * (2.0 * (a.own + b.own) / between - 2.0);
         2.0 * (sum.reduce_sum() - pair) + self.own_change(first, a, b) + self.own_change(second, b, a)
     }
@@ -158,8 +184,8 @@ impl Matrix {
         let (from, mut sum) = (self.coordinate(axis, point), Vector::splat(simd, 0.0));
         for (pairs, terms) in self.row(point).iter().zip(&self.terms[axis * self.width..]) {
             let (old, new) = (
-                Self::kernels(simd, self.coefficients, from, terms),
-                Self::kernels(simd, self.coefficients, to, terms),
+                Self::kernels(simd, (&self.profile, axis), from, terms),
+                Self::kernels(simd, (&self.profile, axis), to, terms),
             );
             sum = ((new - old) / old).mul_add(pairs.get(simd), sum);
         }
@@ -171,8 +197,8 @@ impl Matrix {
         let (from, n, width) = (self.coordinate(axis, point), self.n, self.width);
         for block in 0..n.div_ceil(LANES) {
             let terms = &self.terms[axis * width + block];
-            let ratios =
-                Self::kernels(simd, self.coefficients, to, terms) / Self::kernels(simd, self.coefficients, from, terms);
+            let ratios = Self::kernels(simd, (&self.profile, axis), to, terms)
+                / Self::kernels(simd, (&self.profile, axis), from, terms);
             let pairs = self.pairs[point * width + block].get(simd) * ratios;
             self.pairs[point * width + block].set(pairs);
             let column = self.pairs[block * LANES * width + point / LANES..].iter_mut().step_by(width);

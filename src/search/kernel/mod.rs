@@ -8,14 +8,17 @@ mod tests;
 
 use rand::Rng;
 
-use self::swaps::Swaps;
+use self::matrix::Quadratic;
+pub(super) use self::matrix::{Coordinate, Profile};
+pub(super) use self::mirrors::best_image;
+pub(super) use self::swaps::Swaps;
 use super::episodes::Episodes;
 use super::{Random, Searcher, Shared};
 use crate::baseline::Baseline;
 use crate::meter::Meter;
 use crate::points::EDGE_MARGIN;
 use crate::problem::kernel::Kernel;
-use crate::problem::{Family, Objective, Problem};
+use crate::problem::{Cube, Family, Habits, Objective};
 
 /// Exchanges tried between two changes of temperature.
 const TRIALS: usize = 512;
@@ -29,17 +32,16 @@ const WARM_SWEEPS: f64 = 5.0;
 const OWN_TEMPERATURES: (f64, f64) = (0.27, 0.015);
 const STAND_IN_TEMPERATURES: (f64, f64) = (0.5, 0.03);
 
-/// Past this many dimensions, `smooth` gains by drawing points to the walls, which biases averages. Its points then keep to
-/// a middle part of their slices that narrows as the dimension grows.
-const FREE_DIM: usize = 5;
-
 pub(super) struct Annealer {
     rng: Random,
     kernel: Kernel,
     /// Whether the kernel is the measure itself, so that its best coordinates are worth finding.
     is_own: bool,
     episodes: Episodes,
-    swaps: Option<Swaps>,
+    habits: Habits,
+    swaps: Option<Swaps<Quadratic>>,
+    /// For each axis, the range that each rank of the new points may slide in.
+    ranges: Vec<Vec<(f64, f64)>>,
     temperatures: (f64, f64),
     /// The work of a refresh, the work since the last, and the work that sliding is owed.
     refresh_work: usize,
@@ -49,13 +51,14 @@ pub(super) struct Annealer {
 }
 
 impl Annealer {
-    pub(super) fn new(problem: &Problem, rng: Random) -> Self {
+    pub(super) fn new(problem: &Cube, rng: Random) -> Self {
         let power = problem.dim() as f64 / 2.0;
         let kernel = match problem.measure().description().objective {
             Objective::MeanSquare(kernel) => kernel,
             Objective::WorstBox(Family::Star) => Kernel::LargeBoxes { power },
             Objective::WorstBox(Family::Corner) => Kernel::LargeCornerBoxes { power },
             Objective::WorstBox(Family::Extreme | Family::Periodic) => Kernel::Wraparound,
+            Objective::Moments => unreachable!("that measure has a search of its own"),
         };
         let (is_own, episodes) = (problem.measure().is_mean_square(), Episodes::default());
         Self {
@@ -63,7 +66,9 @@ impl Annealer {
             kernel,
             is_own,
             episodes,
+            habits: problem.measure().description().habits,
             swaps: None,
+            ranges: Vec::new(),
             temperatures: (0.0, 0.0),
             refresh_work: 0,
             stale_work: 0,
@@ -72,7 +77,7 @@ impl Annealer {
         }
     }
 
-    fn begin(&mut self, shared: &Shared<'_>, meter: &mut Meter<'_>) -> Swaps {
+    fn begin(&mut self, shared: &Shared<'_>, meter: &mut Meter<'_>) -> Swaps<Quadratic> {
         let (n, dim, problem) = (shared.n, shared.dim, shared.problem);
         let (restriction, kept) = (problem.restriction(), problem.kept_count());
         // The work of one trial for each coordinate.
@@ -91,31 +96,26 @@ impl Annealer {
             ),
         };
         let points = restriction.centred(&start, kept);
+        let free_dim = self.habits.free_dim.unwrap_or(dim);
         let narrowed = |(low, high): (f64, f64)| {
-            let inset = (high - low) * (1.0 - (FREE_DIM as f64 / dim as f64).powf(1.5)) / 2.0;
+            let inset = (high - low) * (1.0 - (free_dim as f64 / dim as f64).powf(1.5)) / 2.0;
             (low + inset, high - inset)
         };
         let ranges = |axis| match restriction.applies_to(axis) {
-            _ if self.kernel == Kernel::Smooth && dim > FREE_DIM => {
-                restriction.ranges(axis, &points, kept).into_iter().map(narrowed).collect()
-            }
+            _ if dim > free_dim => restriction.ranges(axis, &points, kept).into_iter().map(narrowed).collect(),
             true => restriction.ranges(axis, &points, kept),
             false => vec![(EDGE_MARGIN, 1.0 - EDGE_MARGIN); n - kept],
         };
-        let mut swaps = Swaps::new(
-            &points,
-            self.kernel,
-            kept,
-            (0..dim).map(ranges).collect(),
-            restriction.rows(&points),
-            &mut self.rng,
-        );
+        self.ranges = (0..dim).map(ranges).collect();
+        let profile = Quadratic::new(self.kernel);
+        let coordinate = |point, axis| profile.at(points.get(point, axis));
+        let mut swaps = Swaps::new(&points, profile, coordinate, kept, restriction.rows(&points), &mut self.rng);
         (self.refresh_work, self.stale_work, self.sliding_work) = (swaps.refresh(), 0, 0.0);
         meter.spend(self.refresh_work + 300 * n * dim);
         swaps
     }
 
-    fn step(&mut self, swaps: &mut Swaps, dim: usize) -> usize {
+    fn step(&mut self, swaps: &mut Swaps<Quadratic>, dim: usize) -> usize {
         let ((hot, cold), progress) = (self.temperatures, self.episodes.progress());
         if self.stale_work > REFRESH_RATIO * self.refresh_work {
             self.stale_work = 0;
@@ -128,7 +128,7 @@ impl Annealer {
         };
         let work = if self.sliding_work > 0.0 {
             self.axis = (self.axis + 1) % dim;
-            let work = swaps.slide(self.axis, &mut self.rng);
+            let work = swaps.slide(self.axis, &self.ranges[self.axis], &mut self.rng);
             self.sliding_work -= work as f64;
             work
         } else {
@@ -153,8 +153,11 @@ impl Searcher for Annealer {
                 continue;
             }
             let mut points = swaps.points();
-            if self.kernel == Kernel::Smooth && shared.problem.kept().is_none() {
-                let (image, work) = mirrors::best_image(&points, &mut self.rng);
+            if self.habits.picks_mirror
+                && shared.problem.kept().is_none()
+                && shared.problem.restriction().is_symmetric()
+            {
+                let (image, work) = best_image(&points, &mut self.rng);
                 meter.spend(work);
                 points = image;
             }

@@ -3,34 +3,33 @@
 use fearless_simd::prelude::*;
 use rand::{Rng, RngCore};
 
-use super::matrix::Matrix;
+use super::matrix::{Coordinate, Matrix, Profile, Quadratic};
 use crate::lanes::{LANES, Streams, exp2, in_lanes, rough_log2};
 use crate::points::PointSet;
 use crate::problem::distinct::Rows;
-use crate::problem::kernel::Kernel;
+
 use crate::search::Random;
 
-pub(super) struct Swaps {
-    matrix: Matrix,
+pub(in crate::search) struct Swaps<P> {
+    matrix: Matrix<P>,
     /// The points before this one never move.
     kept: usize,
-    /// For each axis: the others by rising coordinate, and the range that each of those ranks may slide in.
+    /// For each axis: the others by rising coordinate.
     orders: Vec<Vec<u16>>,
-    ranges: Vec<Vec<(f64, f64)>>,
     /// Present if rows could repeat.
     rows: Option<Rows>,
     /// n² times the mean square, over the kernel's total.
-    pub(super) energy: f64,
+    pub(in crate::search) energy: f64,
     streams: Streams,
 }
 
-impl Swaps {
+impl<P: Profile> Swaps<P> {
     /// [`Self::refresh`] must follow.
-    pub(super) fn new(
+    pub(in crate::search) fn new(
         points: &PointSet,
-        kernel: Kernel,
+        profile: P,
+        coordinate: impl Fn(usize, usize) -> Coordinate,
         kept: usize,
-        ranges: Vec<Vec<(f64, f64)>>,
         rows: Option<Rows>,
         rng: &mut Random,
     ) -> Self {
@@ -39,18 +38,23 @@ impl Swaps {
         };
         let orders = (0..points.dim()).map(order).collect();
         Self {
-            matrix: Matrix::new(points, kernel),
+            matrix: Matrix::new((points.n(), points.dim()), profile, coordinate),
             kept,
             orders,
-            ranges,
             rows,
             energy: 0.0,
             streams: Streams::new(rng),
         }
     }
 
-    pub(super) fn points(&self) -> PointSet {
+    pub(in crate::search) fn points(&self) -> PointSet {
         self.matrix.points()
+    }
+
+    /// Point after point.
+    pub(in crate::search) fn places(&self) -> Vec<f64> {
+        let dim = self.matrix.dim();
+        (0..self.matrix.n * dim).map(|at| self.matrix.coordinate(at % dim, at / dim).place.into()).collect()
     }
 
     /// The work of one pass over a row.
@@ -59,7 +63,7 @@ impl Swaps {
     }
 
     /// Computes the matrix and the energy afresh, and gives the work.
-    pub(super) fn refresh(&mut self) -> usize {
+    pub(in crate::search) fn refresh(&mut self) -> usize {
         let (n, mut energy) = (self.matrix.n, 0.0);
         in_lanes!(simd => for point in 0..n {
             energy += self.matrix.refresh(simd, point);
@@ -70,7 +74,7 @@ impl Swaps {
     }
 
     /// Tries about this many exchanges at a `temperature` given as a share of one coordinate's energy. Gives the work.
-    pub(super) fn exchange(&mut self, trials: usize, temperature: f64, rng: &mut Random) -> usize {
+    pub(in crate::search) fn exchange(&mut self, trials: usize, temperature: f64, rng: &mut Random) -> usize {
         in_lanes!(simd => self.exchange_in(simd, trials, temperature, rng))
     }
 
@@ -107,13 +111,15 @@ impl Swaps {
         }
         5 * trials + passes * self.row_work()
     }
+}
 
-    /// Moves each coordinate of `axis` to the lowest point of a parabola through its energy. Gives the work.
-    pub(super) fn slide(&mut self, axis: usize, rng: &mut Random) -> usize {
+impl Swaps<Quadratic> {
+    /// Moves each coordinate of `axis` to the lowest point of a parabola through its energy, within its rank's range. Gives the work.
+    pub(super) fn slide(&mut self, axis: usize, ranges: &[(f64, f64)], rng: &mut Random) -> usize {
         let free = self.orders[axis].len();
         let start = rng.random_range(0..free.max(1));
         in_lanes!(simd => for rank in (start..free).chain(0..start) {
-            self.slide_one(simd, axis, rank);
+            self.slide_one(simd, axis, rank, ranges[rank]);
         });
         let matrix = &self.matrix;
         self.orders[axis].sort_by(|&a, &b| {
@@ -123,17 +129,17 @@ impl Swaps {
     }
 
     #[inline(always)]
-    fn slide_one<S: Simd>(&mut self, simd: S, axis: usize, rank: usize) {
-        let (point, (low, high)) = (usize::from(self.orders[axis][rank]), self.ranges[axis][rank]);
+    fn slide_one<S: Simd>(&mut self, simd: S, axis: usize, rank: usize, (low, high): (f64, f64)) {
+        let point = usize::from(self.orders[axis][rank]);
         if low == high {
             return;
         }
         let (value, probe) = (self.matrix.coordinate(axis, point).value, 0.25 / self.matrix.n as f64);
-        let up = f64::from(self.matrix.move_change(simd, axis, point, self.matrix.coordinate_at(value + probe)));
-        let down = f64::from(self.matrix.move_change(simd, axis, point, self.matrix.coordinate_at(value - probe)));
+        let up = f64::from(self.matrix.move_change(simd, axis, point, self.matrix.profile.at(value + probe)));
+        let down = f64::from(self.matrix.move_change(simd, axis, point, self.matrix.profile.at(value - probe)));
         // Passing another point bends the energy down, and then any long step in the better direction will do.
         let steps = if up + down > 0.0 { (down - up) / (2.0 * (up + down)) } else { 2_f64.copysign(down - up) };
-        let to = self.matrix.coordinate_at((value + probe * steps.clamp(-8.0, 8.0)).clamp(low, high));
+        let to = self.matrix.profile.at((value + probe * steps.clamp(-8.0, 8.0)).clamp(low, high));
         let change = self.matrix.move_change(simd, axis, point, to);
         if change < 0.0 {
             self.matrix.move_to(simd, axis, point, to);

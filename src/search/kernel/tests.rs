@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::matrix::Matrix;
+use super::matrix::{Matrix, Quadratic};
 use crate::lanes::in_lanes;
 use crate::points::PointSet;
 use crate::problem::kernel::Kernel;
@@ -26,13 +26,13 @@ proptest! {
         prop_assume!(n > 1);
         let energy = |points: &PointSet| plain_mean_square(points, kernel) * (n * n) as f64 * (kernel.factor() / kernel.total()).powi(3);
         let points = PointSet::from_fn(n, 3, |point, axis| 0.99 * points.get(point, axis));
-        let (mut matrix, mut followed) = (Matrix::new(&points, kernel), 0.0);
+        let (mut matrix, mut followed) = (Matrix::new((n, 3), Quadratic::new(kernel), |point, axis| Quadratic::new(kernel).at(points.get(point, axis))), 0.0);
         in_lanes!(simd => {
             for point in 0..n {
                 followed += matrix.refresh(simd, point);
             }
             for axis in 0..3 {
-                let (a, b, to) = (matrix.coordinate(axis, 0), matrix.coordinate(axis, n - 1), matrix.coordinate_at(to));
+                let (a, b, to) = (matrix.coordinate(axis, 0), matrix.coordinate(axis, n - 1), matrix.profile.at(to));
                 followed += f64::from(matrix.swap_change(simd, axis, 0, n - 1));
                 matrix.move_to(simd, axis, 0, b);
                 matrix.move_to(simd, axis, n - 1, a);

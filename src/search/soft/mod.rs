@@ -16,7 +16,7 @@ use self::field::Field;
 use super::Random;
 use crate::meter::Meter;
 use crate::points::PointSet;
-use crate::problem::{Family, Problem};
+use crate::problem::{Cube, Family};
 
 /// The farthest two ranks that are exchanged.
 const MAX_DISTANCE: usize = 8;
@@ -51,7 +51,7 @@ pub(super) struct SoftSet {
 
 impl SoftSet {
     /// The points that `problem` keeps take the place of their nearest in `points`.
-    pub(super) fn new(points: &PointSet, problem: &Problem, family: Family) -> Self {
+    pub(super) fn new(points: &PointSet, problem: &Cube, family: Family) -> Self {
         let energies = vec![Energy::default(); points.n()];
         let (points, kept) = (problem.conformed(points), problem.kept_count());
         let ranges = |axis: usize| {

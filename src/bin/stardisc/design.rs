@@ -1,0 +1,135 @@
+//! `stardisc design`.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use indicatif::ProgressBar;
+use serde::Serialize;
+use stardisc::{Design, Designer, Measure, Status};
+
+use crate::destination::Destination;
+use crate::guard::check_distinct;
+use crate::input::{Source, duration};
+use crate::output::note;
+use crate::report::Known;
+use crate::signals::Signals;
+use crate::summary::Details;
+use crate::units::Units;
+
+/// Plan n runs whose average stands for all values of your factors
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  stardisc design -n 20 --factor heat=300:450 --factor gas=argon,neon -o runs.csv\n  stardisc design -n 20 -d 4",
+    mut_arg("replicates", |flag| flag.help("Make R designs of n runs each, which gives their average an error bar")),
+    mut_arg("columns", |flag| flag.help("With --candidates, the columns that are the factors, such as x,y").help_heading(None)),
+    mut_args(|flag| if ["header", "set", "transpose", "decimal"].contains(&flag.get_id().as_str()) { flag.hide(true) } else { flag })
+)]
+pub(crate) struct Arguments {
+    /// The number of runs
+    #[arg(short, allow_negative_numbers = true)]
+    n: usize,
+    /// The number of factors, if they have no names
+    #[arg(short, long)]
+    dim: Option<usize>,
+    #[command(flatten)]
+    source: Source,
+    /// Runs that are done already: they come first, unchanged, and n counts them too
+    #[arg(long, value_name = "FILE", conflicts_with = "replicates")]
+    keep: Option<PathBuf>,
+    #[command(flatten)]
+    destination: Destination,
+    /// Search for this long, such as 500ms, 30s or 2m [default: until more would gain little]
+    #[arg(long, value_parser = duration, allow_hyphen_values = true)]
+    time: Option<Duration>,
+    /// Another number gives another design
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// The number of threads [default: one for each core]
+    #[arg(long, hide = true)]
+    threads: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct Compared<'a> {
+    #[serde(flatten)]
+    details: &'a Details,
+    /// The typical value of each usual method.
+    compared: std::collections::BTreeMap<&'static str, f64>,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let (Arguments { n, source, destination, .. }, began) = (arguments, Instant::now());
+    let kept = arguments.keep.as_deref().map(|path| source.read(path)).transpose()?;
+    let units = kept.as_ref().map_or_else(|| source.units(), |kept| Ok(Units::of(kept)))?;
+    let dim = arguments.dim.or(units.dim()).or(kept.as_ref().map(|kept| kept.points().dim()));
+    let space = units.space(dim.context(
+        "say what varies: give --factors FILE, --factor NAME=SPEC, --candidates FILE, or -d for unnamed factors",
+    )?)?;
+    destination.output.iter().try_for_each(|path| check_distinct(path, &arguments.keep))?;
+    destination.check(*n, &space, &source.options)?;
+    let mut designer = kept.into_iter().fold(Designer::new(*n, &space).seed(arguments.seed), Designer::keeping);
+    designer = arguments.time.into_iter().fold(designer, Designer::time_limit);
+    designer = arguments.threads.into_iter().fold(designer, Designer::threads);
+    designer = destination.replicates.into_iter().fold(designer, |designer, count| designer.replicates(count as usize));
+    let (signals, spinner) = (Signals::catch()?, ProgressBar::new_spinner());
+    let design = designer.run_with(|_| {
+        spinner.set_message(format!(
+            "searching: {:.1} s; Ctrl-C takes the design as it is",
+            began.elapsed().as_secs_f64()
+        ));
+        signals.flow()
+    });
+    spinner.finish_and_clear();
+    let design = design?;
+    let (Design { table, replicates, problem, outcome, .. }, known) = (&design, Known::from(&design.outcome));
+    let details =
+        Details::new(problem, outcome, known, outcome.status(), arguments.seed, space.is_independent(), table);
+    let rivals = table.rivals()?;
+    destination.deliver(
+        (table, replicates),
+        Measure::Moments,
+        known.exact(),
+        Compared { details: &details, compared: rivals.iter().copied().collect() },
+    )?;
+    details.warn(table);
+    if !destination.json {
+        summarise(arguments, &design, &rivals, began.elapsed());
+    }
+    Ok(())
+}
+
+fn summarise(
+    arguments: &Arguments,
+    Design { table, replicates, problem, outcome, .. }: &Design,
+    rivals: &[(&str, f64)],
+    time: Duration,
+) {
+    let (n, dim, known) = (problem.n(), problem.dim(), Known::from(outcome));
+    let copies = if replicates.is_empty() { String::new() } else { format!("{} replicates of ", replicates.len()) };
+    let kept =
+        problem.kept().map(|kept| format!(" The first {} are the ones that you kept.", kept.n())).unwrap_or_default();
+    note(format_args!("Made {copies}{n} runs of {dim} factors in {:.1} s.{kept}", time.as_secs_f64()));
+    if outcome.status() == Status::Interrupted {
+        note("The search was interrupted, so a longer one would do better.");
+    }
+    let ours = known.exact().or(known.estimate).unwrap_or_default();
+    let ratios: Vec<_> =
+        rivals.iter().map(|(name, value)| format!("{:.1} times that for {name}", value / ours)).collect();
+    let name = if known.exact().is_some() { "is" } else { "is estimated at" };
+    note(format_args!("Their distance from the space, by the measure `moments`, {name} {ours:.3e}. Lower is better."));
+    if ours > 0.0 {
+        note(format_args!("It would be about {}.", ratios.join(", and ")));
+    }
+    let file = arguments.destination.output.as_ref().map_or("FILE".into(), |path| path.display().to_string());
+    let options = if table.factors().is_some() {
+        arguments.source.options.typed()
+    } else {
+        format!(" -d {dim}{}", arguments.source.options.typed())
+    };
+    let columns =
+        if arguments.source.options.has_candidates() { arguments.source.typed_columns() } else { String::new() };
+    note(format_args!(
+        "Next, do the runs and add a column of results to the table. Leave a failed run blank. Then run:\n  stardisc average {file}{options}{columns}"
+    ));
+}

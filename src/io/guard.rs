@@ -1,0 +1,111 @@
+//! Whether a file may be replaced by a set. Only one that has been read whole, and holds nothing but points, may be.
+
+use std::path::Path;
+
+use super::options::Reader;
+use super::reader::read_file;
+use super::table::Table;
+use super::text::{self, MARKS};
+use super::{json, npy};
+use crate::error::{Error, Result};
+use crate::space::bounds::Bounds;
+use crate::space::words::{REPLICATE, plain};
+
+/// The rows of a text, if each line is one and all are as wide, under the separator that gives most columns.
+fn rectangle(text: &str) -> Option<Vec<Vec<std::borrow::Cow<'_, str>>>> {
+    text::check_counts(text).ok()?;
+    let first = text::records(text).find(|line| !line.text.trim().is_empty())?.text;
+    let mark = MARKS.into_iter().rev().max_by_key(|&mark| text::fields(first, mark).len())?;
+    let rows: Vec<_> = text::records(text)
+        .filter(|line| !line.text.trim().is_empty())
+        .map(|line| text::fields(line.text, mark))
+        .collect();
+    rows.iter().all(|row| row.len() == rows[0].len()).then_some(rows)
+}
+
+/// The number of columns in the table at `path`, if it is text with a header. Anything else gives `None`.
+pub fn named_columns(path: &Path) -> Option<usize> {
+    let bytes = read_file(Some(path).filter(|path| path.is_file())?).ok()?;
+    let text = text::decode(&bytes).ok().filter(|text| !json::is_json(text))?;
+    let lines: Vec<_> = text::records(&text).filter(|line| !line.text.trim().is_empty()).take(500).collect();
+    let width = |pair: &[text::Line<'_>], mark| {
+        let [names, row] = [0, 1].map(|at| text::fields(pair[at].text, mark));
+        let has_number = |fields: &[std::borrow::Cow<'_, str>]| {
+            fields.iter().any(|field| text::Readings::of(field).value(None).is_some())
+        };
+        (!has_number(&names) && has_number(&row) && names.len() == row.len()).then_some(names.len())
+    };
+    lines.windows(2).find_map(|pair| MARKS.into_iter().filter_map(|mark| width(pair, mark)).max())
+}
+
+impl Table {
+    /// Checks that writing a table like this one to `path` would lose no more than earlier points.
+    ///
+    /// # Errors
+    /// If the file is there, and holds anything else, such as results or notes, or cannot be read whole.
+    pub fn check_replaces(&self, path: &Path) -> Result<()> {
+        if super::is_stream(path) || !path.is_file() {
+            return Ok(());
+        }
+        let other = match read_file(path) {
+            Ok(bytes) => self.more_than_points(&bytes),
+            Err(error) => Some(format!("could not be read whole ({error})")),
+        };
+        other.map_or(Ok(()), |other| {
+            Err(Error::Invalid(format!(
+                "{} {other}, and would be overwritten: remove it, or write to another file",
+                path.display()
+            )))
+        })
+    }
+
+    fn more_than_points(&self, bytes: &[u8]) -> Option<String> {
+        let (header, more) = (self.header(), Some("holds more than points".to_owned()));
+        // A further column of numbers is results, unless the whole is a set in the unit cube.
+        let bare = |dim: usize, is_in_cube: bool| {
+            (dim > header.len() && !is_in_cube).then(|| format!("holds {dim} columns, of which some may be results"))
+        };
+        let text = text::decode(bytes).ok().filter(|_| !bytes.starts_with(npy::MAGIC));
+        if text.as_ref().is_none_or(|text| json::is_json(text)) {
+            let with = |bounds: Option<Bounds>| Reader { bounds, set: Some(1), ..Reader::default() }.parse(bytes).ok();
+            let own = with(None);
+            let Some(table) = own.clone().or_else(|| with(Bounds::new(vec![(-1e300, 1e300)]).ok())) else {
+                return more;
+            };
+            // Our arrays of replicates are several sets.
+            return if table.omissions().is_some() && text.is_some() {
+                more
+            } else {
+                bare(table.points().dim(), own.is_some())
+            };
+        }
+        let text = text.filter(|text| !text.trim().is_empty())?;
+        let Some(rows) = rectangle(&text) else { return more };
+        let numbers = |rows: &[Vec<std::borrow::Cow<'_, str>>]| {
+            rows.iter().flatten().map(|field| text::Readings::of(field).value(None)).collect::<Option<Vec<f64>>>()
+        };
+        if let Some(values) = numbers(&rows) {
+            return bare(rows[0].len(), values.iter().all(|value| (0.0..=1.0).contains(value)));
+        }
+        let ours: std::collections::HashSet<_> =
+            header.iter().map(|name| plain(name).to_lowercase()).chain([REPLICATE.into()]).collect();
+        let is_axis = |name: &str| {
+            self.factors().is_none() && name.strip_prefix('x').is_some_and(|rest| rest.parse::<u32>().is_ok())
+        };
+        let is_ours = |name: &str| ours.contains(&plain(name).to_lowercase()) || is_axis(name);
+        // Only this program writes that first column, and results would make its table wider.
+        let are_replicates = rows[0][0] == REPLICATE && rows[0].len() <= header.len() + 1;
+        let has_comment = |field: &str| {
+            field.split_once('#').is_some_and(|(before, _)| crate::space::words::number(before).is_some())
+        };
+        match rows[0].iter().find(|name| !is_ours(name)).filter(|_| !are_replicates) {
+            Some(_) if rows.len() == 1 || numbers(&rows[..1]).is_some() => more,
+            Some(name) => Some(format!(
+                "holds a table of {} named columns, with {:?} among them",
+                rows[0].len(),
+                crate::space::words::brief(name)
+            )),
+            None => more.filter(|_| rows.iter().flatten().any(|field| has_comment(field))),
+        }
+    }
+}

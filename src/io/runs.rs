@@ -1,0 +1,196 @@
+//! A design with its columns of results.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::doubt::Parsed;
+use super::options::Reader;
+use super::reader::{MAX_BYTES, read_all};
+use super::table::Table;
+use super::text::{self, Readings, Sheet};
+use super::writer::{separator, write_line};
+use crate::average::{Average, averages};
+use crate::error::{Error, Result};
+use crate::space::Space;
+use crate::space::words::brief;
+
+/// The runs of a design, and what came of them.
+#[derive(Clone, Debug)]
+pub struct Runs {
+    table: Table,
+    /// The copy that each row belongs to, from 0.
+    copies: Option<Vec<usize>>,
+    /// Each name, and for each row the result, unless that run failed.
+    responses: Vec<(String, Vec<Option<f64>>)>,
+    /// The header and the rows, as they were read.
+    cells: Vec<Vec<String>>,
+}
+
+impl Reader {
+    /// Reads a table of text whose header names the factors and the `responses`. Errors call it `name`.
+    ///
+    /// With no responses named, every other column of numbers is one, but an index, notes and `replicate`. A blank, `NaN`,
+    /// `NA` or a spreadsheet's error is a failed run. Without factors, the columns x1, x2, … are those of the bounds or the cube.
+    ///
+    /// # Errors
+    /// As [`Self::read`], and if there is no response, or one holds other text.
+    pub fn read_runs(&self, source: impl Read, name: &str, responses: &[String]) -> Result<Runs> {
+        let bytes = read_all(source, name, MAX_BYTES)?;
+        self.with_ways_out(name, |reader| reader.runs(&text::decode(&bytes)?, responses))
+    }
+
+    /// The box whose axes are the columns x1, x2, … of a header.
+    fn unnamed_space(&self, text: &str) -> Parsed<Space> {
+        let top: Vec<_> = text::records(text)
+            .take(50)
+            .flat_map(|line| text::MARKS.map(|mark| text::fields(line.text, mark)))
+            .collect();
+        let named = (1..)
+            .take_while(|axis| top.iter().flatten().any(|name| name.eq_ignore_ascii_case(&format!("x{axis}"))))
+            .count();
+        let dim = Some(named).filter(|&dim| dim > 0).or(self.bounds.as_ref().and_then(|bounds| bounds.dim()));
+        let dim = dim.ok_or("nothing says which columns are the factors: give the factors, or the dimension")?;
+        Ok(Space::cube(dim, self.bounds.as_ref()).map_err(|error| error.to_string())?)
+    }
+
+    fn runs(&self, text: &str, wanted: &[String]) -> Parsed<Runs> {
+        text::check_counts(text)?;
+        let space = self.factors.clone().map_or_else(|| self.unnamed_space(text), Ok)?;
+        let sheet = Sheet::read(text, &space, self).or_else(|doubt| {
+            if space.unnamed().is_some() { Sheet::headless(text, &space).or(Err(doubt)) } else { Err(doubt) }
+        })?;
+        let (replicate, header) = (sheet.replicate_column(), &sheet.header);
+        let is_candidates = |name: &str| {
+            space.candidates().is_some_and(|candidates| candidates.cells.header.iter().any(|own| own == name))
+        };
+        let others = || {
+            (0..header.filled()).filter(|&column| !sheet.columns.contains(&Some(column)) && Some(column) != replicate)
+        };
+        let named = |name: &String| {
+            let found =
+                |is_alike: fn(&str, &str) -> bool| others().find(|&column| is_alike(header.field(column), name));
+            found(|a, b| a == b).or_else(|| found(|a, b| a.to_lowercase() == b.to_lowercase())).ok_or_else(|| {
+                format!(
+                    "there is no response {name:?}: beside the factors, the columns are {:?}",
+                    others().map(|column| header.field(column)).collect::<Vec<_>>()
+                )
+            })
+        };
+        let has_numbers =
+            |&column: &usize| sheet.rows.iter().any(|row| Readings::of(row.field(column)).value(None).is_some());
+        let columns: Vec<usize> = match wanted {
+            [] => others()
+                .filter(|&column| !text::is_index_or_note(header.field(column)) && !is_candidates(header.field(column)))
+                .filter(has_numbers)
+                .collect(),
+            _ => wanted.iter().map(named).collect::<std::result::Result<_, _>>()?,
+        };
+        let table = sheet.table(&space, self, &[&columns[..], replicate.as_slice()].concat())?;
+        if columns.is_empty() {
+            return Err("it has no results: add a column of numbers with a name of its own, such as yield".into());
+        }
+        let number = sheet.numbers(&space, self, &columns);
+        let response = |&column: &usize| {
+            let result = |row| match number(row, column, None)? {
+                None if !text::is_failure(row.field(column)) => Err(format!(
+                    "{} {}: {:?} under {:?} is no number: leave a failed run blank, or write NA",
+                    self.words().0,
+                    row.number,
+                    brief(row.field(column)),
+                    header.field(column)
+                )
+                .into()),
+                result => Ok(result),
+            };
+            Ok((header.field(column).to_owned(), sheet.rows.iter().map(result).collect::<Parsed<_>>()?))
+        };
+        let copies = replicate.map(|column| {
+            let mut labels = std::collections::HashMap::new();
+            let copy = |row: &text::Record<'_>| {
+                let (label, next) = (row.field(column), labels.len());
+                if label.is_empty() {
+                    Err(format!("line {} has no replicate", row.number))
+                } else {
+                    Ok(*labels.entry(label.to_owned()).or_insert(next))
+                }
+            };
+            sheet.rows.iter().map(copy).collect::<std::result::Result<_, _>>()
+        });
+        let cells = [header]
+            .into_iter()
+            .chain(&sheet.rows)
+            .map(|row| (0..header.fields.len()).map(|column| row.field(column).into()).collect());
+        Ok(Runs {
+            table,
+            copies: copies.transpose()?,
+            responses: columns.iter().map(response).collect::<Parsed<_>>()?,
+            cells: cells.collect(),
+        })
+    }
+}
+
+impl Runs {
+    /// The factors' values in every row, whether or not its run failed.
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// The mean of each response over the space.
+    ///
+    /// # Errors
+    /// As [`Table::average`].
+    pub fn averages(&self) -> Result<Vec<Average>> {
+        averages(&self.table.space()?, self.table.values(), self.copies.as_deref(), &self.responses)
+    }
+
+    /// Writes the table as it was read, with a column `weight`. A response whose runs failed in other rows than the first
+    /// one's gets a column `weight_NAME` of its own.
+    ///
+    /// # Errors
+    /// If the file cannot be written, or holds anything but what would be written again.
+    pub fn write_weights(&self, path: &Path, averages: &[Average]) -> Result<()> {
+        let (mut cells, mut bytes) = (self.cells.clone(), Vec::new());
+        for (_, average) in
+            averages.iter().enumerate().filter(|(at, own)| *at == 0 || own.weights != averages[0].weights)
+        {
+            let mut name = if cells[0].len() == self.cells[0].len() {
+                "weight".into()
+            } else {
+                format!("weight_{}", average.name)
+            };
+            while cells[0].contains(&name) {
+                name.push('_');
+            }
+            cells
+                .iter_mut()
+                .zip([name].into_iter().chain(average.weights.iter().map(f64::to_string)))
+                .for_each(|(row, cell)| row.push(cell));
+        }
+        for row in &cells {
+            write_line(&mut bytes, separator(path), row.iter().cloned()).expect("memory can be written");
+        }
+        // An earlier table of weights may go if each of its other cells is blank, or is here too.
+        let earlier =
+            if super::is_stream(path) || !path.exists() { Vec::new() } else { super::reader::read_file(path)? };
+        let earlier = String::from_utf8_lossy(&earlier);
+        let rows: Vec<_> = text::records(&earlier)
+            .filter(|line| !line.text.is_empty())
+            .map(|line| text::fields(line.text, Some(separator(path)).filter(|&mark| mark != ' ')))
+            .collect();
+        let is_kept = |(row, column): (usize, usize)| {
+            let (name, cell) = (rows[0].get(column).map_or("", |name| name), &rows[row][column]);
+            let own = self.cells.get(row).and_then(|own| own.get(column));
+            cell.is_empty()
+                || own.map_or(name.starts_with("weight"), |own| {
+                    own.trim_start_matches('\'') == cell.trim_start_matches('\'')
+                })
+        };
+        if !(0..rows.len()).flat_map(|row| (0..rows[row].len()).map(move |column| (row, column))).all(is_kept) {
+            return Err(Error::Invalid(format!(
+                "{} holds something else, and would be overwritten: remove it, or write to another file",
+                path.display()
+            )));
+        }
+        super::write_bytes(path, &bytes)
+    }
+}

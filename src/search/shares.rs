@@ -1,0 +1,133 @@
+//! What share of the time each member deserves. The figures follow who finds the best sets at each size.
+
+use super::Member;
+use crate::problem::{Cube, Family};
+
+/// Where the members' standings are not known in advance, the first two stages of a run end at these shares of it,
+/// or after this much work.
+const STAGES: [(f64, f64); 2] = [(0.1, 3e10), (0.25, 9e10)];
+
+/// A stretch of a run in which the shares stay as they are.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stage {
+    /// The kernel member makes a start for the others.
+    Start,
+    /// The others each show what they make of it.
+    Trial,
+    /// Most of the time goes to the member that holds the best set.
+    Rest,
+}
+
+/// Whether the members that list all boxes win for certain.
+pub(crate) fn is_settled(problem: &Cube) -> bool {
+    !problem.is_restricted() && can_anneal_win(problem, 1000)
+}
+
+/// Whether `anneal` and `descent` are close enough for a trial.
+fn is_contested(problem: &Cube) -> bool {
+    can_anneal_win(problem, if problem.dim() == 3 { 4500 } else { 1500 })
+}
+
+/// Among anchored boxes, `descent` overtakes `anneal` as n·d² grows past `most`.
+fn can_anneal_win(problem: &Cube, most: usize) -> bool {
+    let (n, dim, is_anchored) = (problem.n(), problem.dim(), problem.family().is_some_and(Family::is_anchored));
+    problem.is_small() && (!is_anchored || dim <= 2 || (dim <= 6 && n * dim.pow(2) <= most))
+}
+
+impl Stage {
+    /// The stage after `used` of a search of length `whole`, and where it ends.
+    pub(crate) fn after(problem: &Cube, used: f64, whole: f64) -> (Self, f64) {
+        let [start, trial] = STAGES.map(|(share, most)| (share * whole).min(most));
+        match used {
+            _ if is_settled(problem) || problem.family().is_none() => (Self::Rest, whole),
+            _ if used < start => (Self::Start, start),
+            _ if used < trial && is_contested(problem) => (Self::Trial, trial),
+            _ => (Self::Rest, whole),
+        }
+    }
+}
+
+/// All that a share depends on.
+#[derive(Clone, Copy)]
+enum Situation {
+    MeanSquare,
+    Start,
+    Trial,
+    /// After those two, this member is expected to win.
+    LedBy(Member),
+    /// The rest are settled: with kept points, in the plane with so many points, or elsewhere.
+    Kept,
+    Planar(usize),
+    Spatial(usize),
+}
+
+impl Situation {
+    fn of(problem: &Cube, stage: Stage, leader: Option<Member>) -> Self {
+        match stage {
+            _ if problem.family().is_none() => Self::MeanSquare,
+            Stage::Start => Self::Start,
+            Stage::Trial => Self::Trial,
+            Stage::Rest if !is_settled(problem) => Self::LedBy(match leader {
+                Some(Member::Anneal | Member::Insertion | Member::Lattice) if is_contested(problem) => Member::Anneal,
+                Some(Member::Kernel) if !problem.family().is_some_and(Family::is_anchored) => Member::Kernel,
+                _ if problem.family().is_some_and(Family::is_anchored) => Member::Descent,
+                _ => Member::Anneal,
+            }),
+            Stage::Rest if problem.kept().is_some() => Self::Kept,
+            Stage::Rest if problem.is_planar() => Self::Planar(problem.n()),
+            Stage::Rest => Self::Spatial(problem.n()),
+        }
+    }
+}
+
+impl Member {
+    /// Its share of the members' time, or `None` if it is not expected to find the best set. The shares add up to about 1.
+    /// `leader` is the member that holds the best set.
+    pub(crate) fn share(self, problem: &Cube, stage: Stage, leader: Option<Self>) -> Option<f64> {
+        use Situation::{Kept, LedBy, MeanSquare, Planar, Spatial, Start, Trial};
+        let (situation, dim) = (Situation::of(problem, stage, leader), problem.dim());
+        match self {
+            Self::Lattice => match situation {
+                MeanSquare => (dim <= 3).then_some(0.05),
+                Start => (dim <= 4 || (problem.n() <= dim && problem.family().is_some_and(Family::is_mirrored)))
+                    .then_some(0.43),
+                LedBy(Self::Anneal) | Kept | Spatial(..=32) => Some(0.02),
+                Planar(..=45) | Spatial(_) => Some(0.15),
+                Planar(..=127) => Some(0.25),
+                Planar(..=600) => Some(0.39),
+                Planar(_) => Some(0.699),
+                Trial | LedBy(_) => None,
+            },
+            Self::Insertion => match situation {
+                Kept => Some(0.08),
+                Planar(..=45) => Some(0.7),
+                Planar(..=80) => Some(0.4),
+                Planar(..=127) => Some(0.15),
+                Spatial(..=32) => Some(0.03),
+                Planar(..=600) | Spatial(_) => Some(0.01),
+                Planar(_) => Some(0.001),
+                MeanSquare | Start | Trial | LedBy(_) => None,
+            },
+            Self::Anneal => match situation {
+                Trial => Some(0.5),
+                LedBy(Self::Anneal) | Kept | Spatial(..=32) => Some(0.95),
+                Spatial(_) => Some(0.85),
+                Planar(..=45) => Some(0.15),
+                Planar(..=80) => Some(0.35),
+                Planar(..=600) => Some(0.6),
+                LedBy(Self::Kernel) | Planar(_) => Some(0.3),
+                MeanSquare | Start | LedBy(_) => None,
+            },
+            Self::Kernel => match situation {
+                MeanSquare | Start => Some(1.0),
+                LedBy(Self::Kernel) => Some(0.7),
+                Trial | LedBy(_) | Kept | Planar(_) | Spatial(_) => None,
+            },
+            Self::Descent => match situation {
+                Trial => Some(0.5),
+                LedBy(Self::Descent) => Some(1.0),
+                MeanSquare | Start | LedBy(_) | Kept | Planar(_) | Spatial(_) => None,
+            },
+        }
+    }
+}

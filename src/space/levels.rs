@@ -1,0 +1,109 @@
+//! The listed levels of a factor, and the share of the axis that each stands for.
+
+use std::collections::HashMap;
+
+use super::words::{brief, number, plain};
+use crate::points::{middle, share};
+
+const MAX_LEVELS: usize = 100_000;
+/// Binary noise moves a number by less than this share, and rounding is believed up to that one.
+const NOISE: f64 = 1e-12;
+const ROUNDING: f64 = 5e-3;
+
+#[derive(Debug)]
+pub(crate) struct Levels {
+    pub(crate) texts: Vec<String>,
+    /// Each level's number, if all have one.
+    pub(crate) numbers: Option<Vec<f64>>,
+    /// Where each level's share ends, unless the shares are equal.
+    pub(crate) ends: Option<Vec<f64>>,
+    /// The levels that are numbers, rising, each with its place in the list.
+    pub(crate) rising: Vec<(f64, usize)>,
+    by_text: HashMap<String, usize>,
+    /// In lower case. `None` where that would be two levels.
+    by_folded_text: HashMap<String, Option<usize>>,
+}
+
+impl Levels {
+    pub(crate) fn new(texts: Vec<String>, weights: Option<Vec<f64>>) -> Result<Self, String> {
+        if texts.len() > MAX_LEVELS {
+            return Err(format!("its {} levels are past the limit of {MAX_LEVELS}", texts.len()));
+        }
+        let repeated = |at: usize| format!("the level {:?} is repeated", brief(&texts[at]));
+        let (mut by_text, mut by_folded_text) = (HashMap::new(), HashMap::new());
+        for (at, text) in texts.iter().map(|text| plain(text)).enumerate() {
+            by_folded_text.entry(text.to_lowercase()).and_modify(|level| *level = None).or_insert(Some(at));
+            if text.is_empty() {
+                return Err("a level is empty".into());
+            } else if by_text.insert(text, at).is_some() {
+                return Err(repeated(at));
+            }
+        }
+        let mut rising: Vec<_> =
+            texts.iter().zip(0..).filter_map(|(text, at)| Some((number(text)? + 0.0, at))).collect();
+        rising.sort_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some(pair) = rising.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            return Err(repeated(pair[1].1));
+        }
+        let ends = weights.map(|weights| {
+            let total: f64 = weights.iter().sum();
+            let ends = weights.iter().scan(0.0, |sum, weight| {
+                *sum += weight;
+                Some((*sum / total).min(1.0))
+            });
+            ends.collect()
+        });
+        Ok(Self {
+            numbers: texts.iter().map(|text| number(text)).collect(),
+            texts,
+            ends,
+            rising,
+            by_text,
+            by_folded_text,
+        })
+    }
+
+    /// The level whose share holds `coordinate`.
+    pub(crate) fn at(&self, coordinate: f64) -> usize {
+        let count = self.texts.len();
+        self.ends.as_ref().map_or_else(
+            || share(coordinate, count),
+            |ends| ends.partition_point(|&end| end <= coordinate).min(count - 1),
+        )
+    }
+
+    pub(crate) fn weight(&self, level: usize) -> f64 {
+        let start = |ends: &[f64]| level.checked_sub(1).map_or(0.0, |before| ends[before]);
+        self.ends.as_ref().map_or(1.0 / self.texts.len() as f64, |ends| ends[level] - start(ends))
+    }
+
+    /// The middle of a level's share.
+    pub(crate) fn middle(&self, level: usize) -> f64 {
+        self.ends.as_ref().map_or(middle(level, self.texts.len()), |ends| ends[level] - self.weight(level) / 2.0)
+    }
+
+    /// The level that a field of a table stands for, which may be a `number`. Other programs change case, and round.
+    pub(crate) fn find(&self, field: &str, number: Option<f64>) -> Option<usize> {
+        let text = plain(field);
+        let folded = || self.by_folded_text.get(&text.to_lowercase()).copied().flatten();
+        self.by_text.get(&text).copied().or_else(folded).or_else(|| self.near(number?))
+    }
+
+    /// The only level that `value` is, but for noise or rounding.
+    fn near(&self, value: f64) -> Option<usize> {
+        let decimals = value.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
+        let rounding = (0.500_001 * 0.1_f64.powi(decimals as i32)).min(ROUNDING * value.abs());
+        let scale = self
+            .rising
+            .iter()
+            .rev()
+            .take(1)
+            .chain(self.rising.first())
+            .fold(0.0, |most, level| level.0.abs().max(most));
+        [0.0, NOISE * value.abs().max(1e-3 * scale), rounding].into_iter().find_map(|reach| {
+            let above = &self.rising[self.rising.partition_point(|level| level.0 < value - reach)..];
+            let mut within = above.iter().take_while(|level| level.0 <= value + reach);
+            within.next().filter(|_| within.next().is_none()).map(|level| level.1)
+        })
+    }
+}
