@@ -1,14 +1,15 @@
 //! The native half of the Python package. The package is its only caller, and holds the documentation.
 
 mod convert;
-mod factors;
+mod spaces;
 
 use std::path::PathBuf;
 
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use stardisc::{Baseline, PointSet, Problem, Settings};
+use crate::spaces::{Space, Table};
+use stardisc::{Baseline, Outcome, PointSet, Problem, Settings};
 
 use crate::convert::{Array, array, choice, duration, interruptible, problem, raised, set};
 
@@ -21,9 +22,10 @@ struct Options<'py> {
     seed: u64,
     tolerance: f64,
     start: Option<PyReadonlyArray2<'py, f64>>,
-    keep: Option<PyReadonlyArray2<'py, f64>>,
-    latin: bool,
-    levels: Option<Vec<Option<usize>>>,
+    keep: Option<Py<Table>>,
+latin: bool,
+parts: Option<usize>,
+shard: Option<(usize, usize)>,
     members: Option<Vec<String>>,
     engine: String,
     certificate: Option<PathBuf>,
@@ -31,14 +33,9 @@ struct Options<'py> {
 }
 
 impl Options<'_> {
-    fn problem(&self, mut problem: Problem) -> PyResult<Problem> {
-        if let Some(levels) = &self.levels {
-            problem = problem.with_levels(levels.iter().copied()).map_err(raised)?;
-        }
-        if let Some(keep) = &self.keep {
-            problem = problem.keeping(set(keep)?).map_err(raised)?;
-        }
-        Ok(if self.latin { problem.latin() } else { problem })
+    fn problem(&self, problem: Problem) -> PyResult<Problem> {
+let problem = self.keep.iter().map(|kept| &kept.get().0).try_fold(problem, Problem::keeping_table).map_err(raised)?;
+Ok(if self.latin { problem.latin() } else { problem })
     }
 
     fn settings(&self) -> PyResult<Settings> {
@@ -57,33 +54,39 @@ impl Options<'_> {
         if let Some(members) = &self.members {
             settings = settings.members(members.iter().map(|name| choice(name)).collect::<PyResult<Vec<_>>>()?);
         }
-        Ok(self.certificate.iter().fold(settings, Settings::certificate))
+        settings = self.parts.into_iter().fold(settings, Settings::parts);
+settings = self.shard.into_iter().fold(settings, |settings, (index, count)| settings.shard(index, count));
+Ok(self.certificate.iter().fold(settings, Settings::certificate))
     }
 }
 
-/// The fields of a `Result`, and the exception that ended the run, if one did.
+/// The fields of a `Result`, its table, and the exception that ended the run, if one did.
 #[pyfunction]
 fn solve<'py>(
     py: Python<'py>,
     n: usize,
-    dim: usize,
-    measure: &str,
-    options: Options<'py>,
-) -> PyResult<(Bound<'py, PyDict>, Option<PyErr>)> {
-    let (problem, settings) = (options.problem(problem(n, dim, measure)?)?, options.settings()?);
+    space: &Space, measure: &str, options: Options<'py>) -> PyResult<(Bound<'py, PyDict>, Table, Option<PyErr>)> {
+let problem = Problem::in_space(n, &space.0, choice(measure)?).map_err(raised)?;
+let (problem, settings) = (options.problem(problem)?, options.settings()?);
     let (outcome, interruption) = interruptible(py, options.progress.as_ref(), |report| {
         stardisc::solve_with(&problem, &settings, |state| {
             report([state.at_least(), state.at_most(), state.lower_bound()])
         })
     });
     let outcome = outcome.map_err(raised)?;
+    let table = stardisc::io::Table::of(&problem, &outcome).map_err(raised)?;
+    Ok((solved(py, &problem, &outcome)?, Table(table), interruption))
+}
+
+fn solved<'py>(py: Python<'py>, problem: &Problem, outcome: &Outcome) -> PyResult<Bound<'py, PyDict>> {
     let interval = [outcome.at_least(), outcome.at_most(), outcome.lower_bound()];
     let fields = result(py, outcome.points(), interval, &outcome.status().to_string())?;
     fields.set_item("seconds", outcome.elapsed().as_secs_f64())?;
     fields.set_item("rigorous", outcome.is_rigorous())?;
     fields.set_item("forced", outcome.is_forced())?;
     fields.set_item("crowded_axes", pyo3::types::PyTuple::new(py, problem.crowded_axes())?)?;
-    Ok((fields, interruption))
+    fields.set_item("estimate", outcome.estimate())?;
+Ok(fields)
 }
 
 #[pyfunction]
@@ -181,7 +184,7 @@ mod _native {
     #[pymodule_export]
     use super::convert::CertificateError;
     #[pymodule_export]
-    use super::factors::{from_table, levels, to_table};
+    use super::spaces::{Space, Table, design};
     #[pymodule_export]
     use super::{best, bracket, generate, proof_progress, replicates, solve, verify};
 }

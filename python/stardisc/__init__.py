@@ -7,25 +7,31 @@ Long calls release the GIL and answer Ctrl-C.
 import math
 from collections.abc import Sequence
 from os import PathLike
+from typing import Any
 
 import numpy as np
 
-from . import _arguments, _factors, _native
+from . import _arguments, _spaces, _native
 from ._arguments import Array, Engine, Measure, Member, Seed
-from ._factors import Factors, Sample, to_frame, to_table
+from ._designs import average, design, native_space, space_of
 from ._native import CertificateError
-from ._results import Bracket, Interrupted, Observer, Progress, ProofProgress, Result, Verified, observing
+from ._results import Average, Bracket, Interrupted, Observer, Progress, ProofProgress, Result, Verified, finished, observing
+from ._spaces import Factors, Sample, Space, to_frame, to_table
 
 __all__ = [
+    "Average",
     "Bracket",
     "CertificateError",
     "Interrupted",
     "Progress",
     "ProofProgress",
     "Result",
+    "Space",
     "Verified",
+    "average",
     "best",
     "bracket",
+    "design",
     "discrepancy",
     "fibonacci",
     "halton",
@@ -47,7 +53,7 @@ def solve(
     n: int,
     d: int | None = None,
     *,
-    measure: Measure = "star",
+    measure: Measure | None = None,
     time: float = 10.0,
     work: int | None = None,
     workers: int = -1,
@@ -57,10 +63,15 @@ def solve(
     start: Sample | None = None,
     keep: Sample | None = None,
     factors: Factors | None = None,
+    where: str | Sequence[str] = (),
+    candidates: Any = None,
+    columns: Sequence[str] | None = None,
     latin: bool = False,
     members: Sequence[Member] | None = None,
     engine: Engine = "auto",
     certificate: str | PathLike[str] | None = None,
+    parts: int | None = None,
+    shard: tuple[int, int] | None = None,
     progress: Observer = False,
 ) -> Result:
     """Finds the best set it can in `time` seconds, and proves how close to optimal it is.
@@ -68,6 +79,7 @@ def solve(
     Args:
         n: The number of points, kept ones included.
         d: The dimension. Default: that of `factors`, `keep` or `start`, or else 2.
+        measure: What is minimised. Default: "star", or "moments" for a space with rules or candidates.
         work: A budget of about a millisecond a unit, in place of `time`. With one worker and a seed, runs repeat.
         workers: The number of threads, or -1 for one on each core.
         rng: A seed or a NumPy generator. `seed` is another name for it. Default: fresh entropy.
@@ -75,22 +87,19 @@ def solve(
         start: A set to improve on.
         keep: Points that come first in the result, exactly as they are.
         factors: Named factors, whose values the result's `table` holds. `start` and `keep` may then be DataFrames.
+        where, candidates, columns: As in `Space`, which `factors` may also be.
         latin: Whether each of the n slices of every axis gets one point.
         members: The members that search. Default: all.
         progress: A function that is given a `Progress` many times a second, or True for a line on standard error.
         certificate: A folder to record the proof in, for `verify`, or to carry on from.
+        parts: The number of parts that each new proof starts from.
+        shard: (i, k) makes this run number i, from 1, of k that share the proof through its folder.
 
     Raises:
         Interrupted: On Ctrl-C, with the result so far.
     """
-    sets = {
-        name: _factors.points(name, rows, factors)
-        for name, rows in [("keep", keep), ("start", start)]
-        if rows is not None
-    }
-    levels = None if factors is None else _factors.levels(factors)
-    implied = next((rows.shape[1] for rows in sets.values()), 2) if levels is None else len(levels)
-    dim = implied if d is None else _arguments.whole("d", d)
+    space = space_of(factors, where, candidates, columns)
+    size = _arguments.whole("n", n), native_space(space, d, [keep, start], 2)
     number = _arguments.seed_from(rng, seed)
     options = {
         "time": float(time),
@@ -98,21 +107,20 @@ def solve(
         "workers": _arguments.threads(workers),
         "seed": number,
         "tolerance": float(tolerance),
-        "start": sets.get("start"),
-        "keep": sets.get("keep"),
+        "start": None if start is None else _spaces.points("start", start, space),
+        "keep": None if keep is None else _spaces.read("keep", keep, space),
         "latin": bool(latin),
-        "levels": levels,
+        "parts": None if parts is None else _arguments.whole("parts", parts),
+        "shard": None if shard is None else tuple(_arguments.whole("shard", number) for number in shard),
         "members": None if members is None else list(members),
         "engine": engine,
         "certificate": certificate,
     }
+    chosen = measure or ("star" if size[1].is_independent() else "moments")
     with observing(progress) as report:
-        fields, interruption = _native.solve(_arguments.whole("n", n), dim, measure, options | {"progress": report})
-    table = None if factors is None else _factors.starting_with(to_table(fields["points"], factors), keep)
-    result = Result(**fields, seed=number, table=table)
-    if interruption is not None:
-        raise Interrupted(result) if isinstance(interruption, KeyboardInterrupt) else interruption
-    return result
+        fields, rows, interruption = _native.solve(*size, chosen, options | {"progress": report})
+    table = None if space is None else space._columns(rows)
+    return finished(Result(**fields, seed=number, table=table, rows=rows.rows()), interruption)
 
 
 def best(n: int, d: int = 2, *, measure: Measure = "star") -> Result:
@@ -129,11 +137,17 @@ def discrepancy(
     factors: Factors | None = None,
     progress: Observer = False,
 ) -> float:
-    """The exact value, or a mean square's root. `method`, SciPy's name, or `measure` chooses it. Default: "star"."""
+    """The exact value, or a mean square's root. `method`, SciPy's name, or `measure` chooses it.
+
+    The default is as in `solve`. Under "moments" it is an estimate for distributions, rules or candidates.
+    """
     if method is not None and measure is not None:
         raise TypeError("give method or measure, not both")
-    chosen = method or measure or "star"
-    return bracket(sample, measure=chosen, time=math.inf, workers=workers, factors=factors, progress=progress).at_most
+    space = None if factors is None else _spaces.as_space(factors)
+    chosen = method or measure or ("star" if space is None or space._native.is_independent() else "moments")
+    if chosen == "moments":
+        return _spaces.read("sample", sample, space).moments()[0]
+    return bracket(sample, measure=chosen, time=math.inf, workers=workers, factors=space, progress=progress).at_most
 
 
 def bracket(
@@ -146,7 +160,10 @@ def bracket(
     progress: Observer = False,
 ) -> Bracket:
     """A proven interval for the discrepancy, which narrows until it closes or `time` seconds are up."""
-    points = _factors.points("sample", sample, factors)
+    if measure == "moments":
+        value, is_exact = _spaces.read("sample", sample, factors).moments()
+        return Bracket(value, value) if is_exact else Bracket(0.0, math.inf)
+    points = _spaces.points("sample", sample, _independent(factors, f"{measure} discrepancy is", 'use "moments"'))
     with observing(progress) as report:
         return Bracket(*_native.bracket(points, measure, _arguments.threads(workers), float(time), report))
 
@@ -155,7 +172,8 @@ def replicates(
     sample: Sample, count: int, *, factors: Factors | None = None, rng: Seed = None, seed: Seed = None
 ) -> Array:
     """Randomised copies of a design, of shape (count, n, d), whose averages are independent and unbiased."""
-    points, levels = _factors.points("sample", sample, factors), [] if factors is None else _factors.levels(factors)
+    space = _independent(factors, "randomised copies are", "use design(replicates=...)")
+    points, levels = _spaces.points("sample", sample, space), [] if space is None else space._native.levels()
     return np.stack(
         _native.replicates(points, levels, _arguments.whole("count", count), _arguments.seed_from(rng, seed))
     )
@@ -208,3 +226,10 @@ def latin_hypercube(n: int, d: int = 2, *, rng: Seed = None, seed: Seed = None) 
 
 def _generate(baseline: str, n: int, d: int, seed: int = 0) -> Array:
     return _native.generate(baseline, _arguments.whole("n", n), _arguments.whole("d", d), seed)
+
+
+def _independent(factors: Factors | None, what: str, advice: str) -> Space | None:
+    space = None if factors is None else _spaces.as_space(factors)
+    if space is not None and not space._native.is_independent():
+        raise ValueError(f"{what} for independent factors: with rules or candidates, {advice}")
+    return space

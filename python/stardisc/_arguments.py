@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Measure: TypeAlias = Literal[
-    "star", "corner", "extreme", "periodic", "centered", "wraparound", "mixture", "l2star", "smooth"
+    "star", "corner", "extreme", "periodic", "centered", "wraparound", "mixture", "l2star", "smooth", "moments"
 ]
-Member: TypeAlias = Literal["lattice", "insertion", "anneal", "kernel", "descent"]
+Member: TypeAlias = Literal["lattice", "insertion", "anneal", "kernel", "descent", "repair"]
 Engine: TypeAlias = Literal["auto", "learning", "column", "model", "none"]
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.SeedSequence | None
 

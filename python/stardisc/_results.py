@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from . import _factors
+from . import _spaces
 from ._arguments import Array
 
 
@@ -31,11 +31,15 @@ class Result:
     at_most: float = math.nan
     """A proven interval for the discrepancy. The two are equal if it is exact."""
     forced: bool = False
-    """Whether the kept points alone fix the value, so that the new ones were spread by distance."""
+    """Whether the kept points or the levels alone fix the value, so that the new ones were spread by distance."""
     crowded_axes: tuple[int, ...] = ()
     """The axes of a Latin design on which kept points share a slice."""
-    table: _factors.Table | None = None
+    table: _spaces.Table | None = None
     """With factors: each one's column, by name."""
+    estimate: float | None = None
+    """The value under "moments" if it rests on a sample of the space. `discrepancy` is then NaN."""
+    rows: list[int | None] | None = None
+    """With candidates: which of them each row is, from 0. A kept row may be none."""
 
     @property
     def gap(self) -> float:
@@ -43,7 +47,24 @@ class Result:
 
     def to_frame(self) -> Any:
         """The design as a pandas DataFrame, with a column for each factor, or else x1, x2, ...."""
-        return _factors.frame(self.table or {f"x{axis + 1}": line for axis, line in enumerate(self.points.T)})
+        return _spaces.frame(self.table or {f"x{axis + 1}": line for axis, line in enumerate(self.points.T)})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Average:
+    """What the runs say of one response."""
+
+    name: str
+    mean: float
+    """The estimate of its mean over the space, with the best weights for the runs that gave a result."""
+    plain_mean: float
+    used: int
+    failed: int
+    standard_error: float | None
+    interval: tuple[float, float] | None
+    """Student's 95% interval. It and the standard error need two or more replicates."""
+    weights: Array
+    """For each row. A failed run has 0."""
 
 
 @dataclass(frozen=True)
@@ -124,3 +145,10 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__("the best set so far is in this exception's `result`")
         self.result = result
+
+
+def finished(result: Result, interruption: BaseException | None) -> Result:
+    """`result`, unless an exception ended its run."""
+    if interruption is not None:
+        raise Interrupted(result) if isinstance(interruption, KeyboardInterrupt) else interruption
+    return result

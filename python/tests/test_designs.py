@@ -80,3 +80,25 @@ def test_the_engine_works_where_scipy_takes_one():
     cov = [[2.0, 0.5], [0.5, 1.0]]
     sample = qmc.MultivariateNormalQMC([1, -1], cov, engine=UniformDesign(2, rng=1, work=50)).random(200)
     np.testing.assert_allclose([sample.mean(axis=0), *np.cov(sample.T)], [[1, -1], *cov], atol=0.08)
+
+
+def test_the_engine_is_unbiased_and_no_worse_than_scipys():
+    def errors(make):
+        def square(x):
+            return ((x - 0.5) ** 2).sum(axis=0) + np.exp(x.mean(axis=0))
+
+        found = [qmc_quad(square, [0] * 10, [1] * 10, n_points=32, n_estimates=2, qrng=make(seed)) for seed in range(40)]
+        return np.array([own.integral for own in found]) - 10 / 12 - (10 * np.expm1(0.1)) ** 10
+
+    ours, theirs = errors(lambda seed: UniformDesign(10, work=10, rng=seed)), errors(lambda seed: qmc.LatinHypercube(10, seed=seed))
+    assert abs(ours.mean()) < 3 * ours.std() / math.sqrt(40) and ours.std() < 1.3 * theirs.std()
+    engines = (UniformDesign(10, work=5, rng=seed) for seed in range(20))
+    samples = np.vstack([qmc.MultivariateNormalQMC(np.zeros(10), engine=engine).random(32) for engine in engines])
+    assert abs(samples.var() - 1) < 0.03
+
+
+def test_the_engine_never_runs_out_of_new_points():
+    engine = UniformDesign(2, work=5, rng=0)
+    assert len({*engine.random(1500)[:, 0], *engine.random(3000)[:, 0]}) == 4500
+    line = UniformDesign(1, work=2, rng=0)
+    assert len({line.random()[0, 0] for _ in range(6)}) == 6

@@ -8,7 +8,7 @@ use super::number::Literal;
 use super::order::Order;
 use super::step::{Step, weakened};
 use super::store::Store;
-use super::trail::Trail;
+use super::trail::{Reason, Trail};
 
 /// A literal is not looked at again if showing it to be redundant would go deeper than this.
 const MAX_DEPTH: usize = 60;
@@ -121,6 +121,11 @@ impl Analysis {
         self.clause.clear();
         self.steps.clear();
         self.open = 0;
+    }
+
+    /// The decisions that the last analysis needed.
+    pub(super) fn decisions<'a>(&'a self, trail: &'a Trail) -> impl Iterator<Item = Literal> + 'a {
+        self.marked.iter().map(|&at| &trail.events[at]).filter(|event| matches!(event.reason, Reason::Decision)).map(|event| event.bound)
     }
 
     /// Explains the event `at` of level 0 by earlier ones.

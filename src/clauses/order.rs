@@ -55,7 +55,11 @@ impl Order {
         self.tallies[trail.places.of(literal.lower_bound())].map(u64::from).iter().product()
     }
 
-    pub(super) fn clear_tallies(&mut self) {
+    pub(super) fn prefer(&mut self, literal: Literal, trail: &Trail) {
+self.sides[trail.places.of(literal.lower_bound())] = literal;
+}
+
+pub(super) fn clear_tallies(&mut self) {
         self.tallies.fill([0; 2]);
     }
 

@@ -45,7 +45,9 @@ pub(crate) struct Solver {
     assumptions: Vec<Literal>,
     /// A conflict at level 0.
     dead_end: Option<Conflict>,
-    conflicts: u64,
+    /// The assumptions that the last refutation needed.
+core: Vec<Literal>,
+conflicts: u64,
     next_restart: u64,
     next_clean_up: u64,
     work: usize,
@@ -72,8 +74,7 @@ impl Solver {
             order,
             heads: [0; 2],
             assumptions: Vec::new(),
-            dead_end,
-            conflicts: 0,
+            dead_end, core: Vec::new(), conflicts: 0,
             next_restart: RESTART,
             next_clean_up: RESTART,
             work: 0,
@@ -214,7 +215,11 @@ impl Solver {
                 let is_final = self.trail.level() <= 1;
                 self.analysis.analyse(conflict, is_final, &self.trail, &mut self.store, &mut self.order);
                 let lemma = self.derive();
-                self.go_back(if is_final { 0 } else { self.analysis.level });
+if is_final {
+let denied = if let Conflict::Denied(literal) = conflict { Some(literal) } else { None };
+self.core = self.analysis.decisions(&self.trail).chain(denied).collect();
+}
+self.go_back(if is_final { 0 } else { self.analysis.level });
                 if is_final {
                     return Answer::Refuted;
                 }
@@ -231,6 +236,18 @@ impl Solver {
                 let Some(literal) = self.order.next(&self.trail) else { return Answer::Satisfied };
                 self.decide(Some(literal));
             }
+        }
+    }
+
+    /// The assumptions that the last refutation needed, or some of them if one was false from the start.
+    pub(crate) fn core(&self) -> &[Literal] {
+        &self.core
+    }
+
+    /// Whenever it decides on `literal`, it will take that side.
+    pub(crate) fn prefer(&mut self, literal: Literal) {
+        if literal != Literal::TRUE && literal != Literal::FALSE {
+            self.order.prefer(literal, &self.trail);
         }
     }
 

@@ -54,7 +54,7 @@ fn in_rationals(points: &PointSet) -> f64 {
 proptest! {
     #![proptest_config(seeded(400))]
 
-    /// Brute force is the plain twin of the regions' vector loops.
+    /// Brute force is the plain twin of `evaluate/regions/tree.rs`.
     #[test]
     fn regions_agree_with_the_definition(points in small_sets(), few in awkward_set(3, 3)) {
         let found = by_method(&points, Method::Regions(Family::Star), false);

@@ -21,7 +21,7 @@ const MAX_CELLS: usize = 50_000_000;
 const MOST_LEVELS: usize = 20;
 
 /// The cells, and the line of each row.
-fn cells(text: &str) -> std::result::Result<(Cells, Vec<u32>), String> {
+fn cells(text: &str, has_header: Option<bool>) -> std::result::Result<(Cells, Vec<u32>), String> {
     let first = text::records(text).find(|line| text::has_content(line.text)).ok_or("it is empty")?.text;
     let mark = MARKS
         .into_iter()
@@ -31,8 +31,7 @@ fn cells(text: &str) -> std::result::Result<(Cells, Vec<u32>), String> {
         })
         .flatten();
     let names = text::fields(first, mark);
-    let has_header = names.iter().any(|name| Readings::of(name).value(None).is_none())
-        || names.iter().zip(0..).all(|(name, at)| *name == at.to_string());
+    let has_header = has_header.unwrap_or_else(|| names.iter().any(|name| Readings::of(name).value(None).is_none()) || names.iter().zip(0..).all(|(name, at)| *name == at.to_string()));
     let header = names.iter().zip(1..).map(|(name, at)| if has_header { name.to_string() } else { format!("x{at}") });
     let (mut cells, mut lines) = (Cells::new(header.collect()), Vec::new());
     for line in text::records(text).filter(|line| text::has_content(line.text)).skip(has_header.into()) {
@@ -61,7 +60,7 @@ impl Reader {
         let refusal = |reason| Error::Format { name: name.into(), reason, ways_out: Vec::new() };
         let (cells, lines) = {
             let bytes = read_all(source, name, MAX_BYTES)?;
-            cells(&text::decode(&bytes).map_err(|doubt| refusal(doubt.reason))?).map_err(refusal)?
+            cells(&text::decode(&bytes).map_err(|doubt| refusal(doubt.reason))?, self.header).map_err(refusal)?
         };
         let names: Vec<&str> = cells.header.iter().map(String::as_str).collect();
         let chosen = self.chosen_columns(names.len(), &names).map_err(|doubt| refusal(doubt.reason))?;

@@ -14,7 +14,11 @@ use crate::space::words::brief;
 /// The lines that define a [`Space`], gathered from files and from elsewhere. `docs/factors.md` has their form.
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct Definition(Vec<Statement>);
+pub struct Definition {
+statements: Vec<Statement>,
+/// These come after any that the lines define.
+factors: Vec<Factor>,
+}
 
 impl Definition {
     /// Adds the lines of a factors file. Blank lines and those that start with `#` are skipped.
@@ -35,7 +39,7 @@ impl Definition {
         let is_table = lines.iter().all(|(line, _)| !line.contains('=') || line.starts_with("sep="));
         let own = || lines.iter().map(|&(line, number)| (line.to_owned(), number)).collect();
         let statements: Vec<_> = is_table.then(|| from_table(&lines)).flatten().transpose()?.unwrap_or_else(own);
-        self.0.extend(
+        self.statements.extend(
             statements.into_iter().map(|(text, number)| Statement { origin: format!("line {number}{source}"), text }),
         );
         Ok(self)
@@ -43,7 +47,13 @@ impl Definition {
 
     /// Adds one line: a factor such as `heat = 300:450`, or a rule such as `where a + b <= 1` or `correlate a, b = 0.5`.
     pub fn line(mut self, text: &str) -> Self {
-        self.0.push(Statement { origin: String::new(), text: text.trim().into() });
+        self.statements.push(Statement { origin: String::new(), text: text.trim().into() });
+        self
+    }
+
+    /// Adds a factor.
+    pub fn factor(mut self, factor: Factor) -> Self {
+        self.factors.push(factor);
         self
     }
 
@@ -58,7 +68,8 @@ impl Definition {
     /// # Errors
     /// If a line has no meaning, a name is unknown, or equations or correlations contradict each other. The error names the lines.
     pub fn space(&self) -> Result<Space> {
-        Space::from_statements(&self.0)
+        let (listed, rules) = sorted(&self.statements)?;
+Space::from_parts([listed, self.factors.clone()].concat(), &rules, None, None)
     }
 }
 
@@ -79,7 +90,7 @@ impl Space {
     pub fn read(path: &Path) -> Result<Vec<Factor>> {
         let refusal = |reason| Error::Format { name: path.display().to_string(), reason, ways_out: Vec::new() };
         let (factors, rules) =
-            sorted(&Definition::default().file(path)?.0).map_err(|error| refusal(error.to_string()))?;
+            sorted(&Definition::default().file(path)?.statements).map_err(|error| refusal(error.to_string()))?;
         rules.first().map_or(Ok(factors), |rule| {
             Err(refusal(format!("{} is a rule, which a list of factors cannot hold", rule.label())))
         })

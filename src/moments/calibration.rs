@@ -7,7 +7,6 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::nodes::Nodes;
-use super::tune;
 use crate::lanes::Lanes;
 
 /// The weights of the first `count` nodes of `part`. `means` are the whole cloud's at the `landmarks`.
@@ -34,7 +33,7 @@ pub(super) fn weights(part: &Nodes, count: usize, landmarks: &[f64], means: &[f6
     let parts: Vec<DMatrix<f64>> = (0..count).into_par_iter().step_by(count.div_ceil(8)).map(part_of_gram).collect();
     let gram: DMatrix<f64> = parts.into_iter().sum();
     // Without the ridge, the rounding of the means would be matched too.
-    let ridge = tune("RIDGE", 1e-7) * gram.trace() / means.len() as f64 + 1e-20;
+    let ridge = 1e-7 * gram.trace() / means.len() as f64 + 1e-20;
     match crate::cholesky::solve(&gram, ridge, DVector::from_vec(misses)) {
         Some(coefficients) => (features * coefficients).iter().map(|change| each + change).collect(),
         None => vec![each; count],

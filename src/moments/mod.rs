@@ -12,6 +12,8 @@ pub(crate) mod scale;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use self::product::Product;
@@ -23,15 +25,13 @@ use crate::space::Space;
 /// The most rows and axes that are measured, which keeps that to seconds.
 const MAX_PAIRS: f64 = 2e10;
 
-pub(crate) fn tune(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |text| text.parse().unwrap())
-}
+
 
 pub(crate) enum Form {
     /// For independent factors.
     Product(Product),
     /// For any other space, which is known by its cloud.
-    Radial(Radial),
+    Radial(Arc<Radial>),
 }
 
 /// The measure over one space.
@@ -56,10 +56,13 @@ impl Moments {
         }
         let cloud = space.cloud()?;
         let column = |axis: usize| cloud[axis..].iter().step_by(space.dim()).copied();
-        let scales: Vec<_> =
-            space.varying().par_iter().enumerate().map(|(axis, factor)| Scale::fitted(factor, column(axis))).collect();
-        let form = Form::Radial(Radial::new(cloud, &scales, n, space.candidates().is_none()));
-        Ok(Self { space: space.clone(), scales, form })
+        let nodes = Radial::nodes_for(n);
+        let (scales, radial) = &*space.derived(nodes, || {
+            let scales: Vec<_> = space.varying().par_iter().enumerate().map(|(axis, factor)| Scale::fitted(factor, column(axis))).collect();
+            let radial = Arc::new(Radial::new(cloud, &scales, nodes, space.candidates().is_none()));
+            (scales, radial)
+        });
+        Ok(Self { space: space.clone(), scales: scales.clone(), form: Form::Radial(radial.clone()) })
     }
 
     /// Whether its values rest on no cloud and no table of quantiles.

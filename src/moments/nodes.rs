@@ -13,18 +13,17 @@ const BATCH: usize = 16;
 /// Added to a squared distance under its root, which rounds the kink off.
 const SOFTNESS: f64 = 1e-6;
 
-/// The kernel e + narrow·e⁴ − kink·r, where e = exp(−rate·r²) and r is the Euclidean distance.
+/// The kernel exp(−rate·r²) − kink·r, where r is the Euclidean distance.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bell {
     pub(super) rate: f64,
-    pub(super) narrow: f64,
+    
     pub(super) kink: f64,
 }
 
 impl Bell {
     pub(super) fn at(self, square: f64) -> f64 {
-        let wide = (-self.rate * square).exp();
-        wide + self.narrow * wide.powi(4) - self.kink * (square + SOFTNESS).sqrt()
+        (-self.rate * square).exp() - self.kink * (square + SOFTNESS).sqrt()
     }
 
     /// The kernel, and its slope in the squared distance.
@@ -32,9 +31,9 @@ impl Bell {
     fn in_lanes<S: Simd>(self, square: Vector<S>) -> (Vector<S>, Vector<S>) {
         let (wide, distance) =
             (exp2(square * (-self.rate * std::f64::consts::LOG2_E) as f32), (square + SOFTNESS as f32).sqrt());
-        let narrow = (wide * wide) * (wide * wide) * self.narrow as f32;
+        
         let kink = Vector::splat(square.simd, -0.5 * self.kink as f32) / distance;
-        (distance.mul_add(-self.kink as f32, wide + narrow), narrow.mul_add(4.0, wide).mul_add(-self.rate as f32, kink))
+        (distance.mul_add(-self.kink as f32, wide), wide.mul_add(-self.rate as f32, kink))
     }
 }
 

@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::margin::{Margin, bell};
 use super::scale::Scale;
-use super::tune;
 use crate::simd::{larger, smaller, vectorised};
 use crate::sum::Sum;
 
@@ -31,8 +30,8 @@ pub(crate) struct Product {
 
 impl Shape {
     pub(super) fn new(dim: usize) -> Self {
-        let height = (tune("B", 2.0) / dim as f64).min(tune("BM", 0.3));
-        Self { height, rate: tune("R", 1.0), kink: height / tune("K", 60.0) }
+        let height = (2.0 / dim as f64).min(0.3);
+        Self { height, rate: 1.2, kink: height / 1000.0 }
     }
 
     /// From the bell and the distance, or from their means.

@@ -10,10 +10,16 @@ use super::calibration;
 use super::margin::Margin;
 use super::nodes::{Bell, Nodes};
 use super::scale::{BETWEEN_WORDS, Scale, places};
-use super::tune;
+
 
 /// A cloud is taken to single precision in pieces of this many rows.
 const PIECE: usize = 1 << 16;
+/// The bell's rate times the dimension, and the kinks in the distance and on each axis times the dimension's root.
+const RATE: f64 = 4.17;
+const KINK: f64 = 0.019;
+const AXIS_KINK: f64 = 0.0007;
+/// The nodes' weights give the kernel the whole cloud's mean at this many of them.
+const LANDMARKS: usize = 192;
 
 pub(crate) struct Radial {
     bell: Bell,
@@ -35,10 +41,15 @@ pub(crate) fn part(all: usize, count: usize, is_even: bool, seed: u64) -> Vec<us
 }
 
 impl Radial {
-    /// For sets of `n` rows. Any first part of a cloud that `is_even` follows the space's distribution too.
-    pub(super) fn new(cloud: &[f64], scales: &[Scale], n: usize, is_even: bool) -> Self {
+    /// How many rows stand for the cloud when sets of `n` are measured.
+    pub(super) fn nodes_for(n: usize) -> usize {
+        (32 * n).next_power_of_two().clamp(4096, 16_384)
+    }
+
+    /// Any first part of a cloud that `is_even` follows the space's distribution too.
+    pub(super) fn new(cloud: &[f64], scales: &[Scale], nodes: usize, is_even: bool) -> Self {
         let (dim, rows) = (scales.len(), cloud.len() / scales.len());
-        let bell = Bell { rate: tune("RR", 4.17) / dim as f64, narrow: tune("RN", 0.0), kink: tune("RK", 0.005) };
+        let bell = Bell { rate: RATE / dim as f64, kink: KINK / (dim as f64).sqrt() };
         let reaches: Vec<_> = scales.iter().map(|scale| scale.is_words().then_some(BETWEEN_WORDS as f32)).collect();
         let margin = |(axis, scale): (usize, &Scale)| {
             Margin::of_sample(
@@ -47,11 +58,11 @@ impl Radial {
             )
         };
         let margins: Vec<_> = scales.par_iter().enumerate().map(margin).collect();
-        let chosen = part(rows, (32 * n).next_power_of_two().clamp(tune("M", 4096.0) as usize, 16_384), is_even, 0);
+        let chosen = part(rows, nodes, is_even, 0);
         let own: Vec<f64> = chosen.iter().flat_map(|&row| places(scales, &cloud[row * dim..][..dim])).collect();
         let mut weights = vec![1.0 / chosen.len() as f64; chosen.len()];
         if chosen.len() < rows {
-            let landmarks = &own[..tune("L", 384.0) as usize * dim];
+            let landmarks = &own[..LANDMARKS * dim];
             let piece = |piece: &[f64]| {
                 Nodes::new(bell, &reaches, &places(scales, piece), |_| 1.0 / rows as f64).sums(landmarks)
             };
@@ -61,7 +72,7 @@ impl Radial {
             weights = calibration::weights(&Nodes::new(bell, &reaches, &own, |_| 1.0), chosen.len(), landmarks, &means);
         }
         let (nodes, kink) =
-            (Nodes::new(bell, &reaches, &own, |node| weights[node]), tune("RA", 0.002) / (dim as f64).sqrt());
+            (Nodes::new(bell, &reaches, &own, |node| weights[node]), AXIS_KINK / (dim as f64).sqrt());
         let between: f64 =
             nodes.sums(&own).iter().zip(&weights).map(|(sum, &weight)| sum * f64::from(weight as f32)).sum();
         let total = between - kink * margins.iter().map(Margin::total_distance).sum::<f64>();

@@ -14,6 +14,7 @@ const MOST_STEPS: usize = 1000;
 /// A distribution is cut into this many cells, at equally spaced normal scores up to 6.
 const CELLS: usize = 2048;
 
+#[derive(Clone)]
 pub(crate) struct Scale {
     pub(crate) factor: Factor,
     /// For listed numbers, the rank of each.

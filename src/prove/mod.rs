@@ -21,6 +21,7 @@ pub(crate) use self::bounds::kept::bound_from_kept;
 pub(crate) use self::ladder::plan::Plan;
 pub(crate) use self::ladder::prover::Prover;
 pub(crate) use self::ladder::rungs::Ladder;
+pub(crate) use self::learning::{Look, Probe};
 pub use self::model::{Formulation, Model};
 use self::parts::part::{Lesson, Part};
 pub(crate) use self::parts::recorder::Recorder;

@@ -166,10 +166,10 @@ impl Settings {
     /// A work budget past which one of so many `copies` of a design would gain little.
     pub(crate) fn effort_for(self, problem: &Problem, copies: usize) -> Self {
         let (n, dim) = (problem.n() as f64, problem.dim() as f64);
-        // In seconds of each thread. A small design has soon converged, and a large one is given longer.
-        let size = if problem.is_independent() { n * n * dim / 4e4 } else { n * dim / 400.0 };
-        let seconds = size.clamp(0.1, 2.4).max((size / 20.0).sqrt().min(6.0));
-        let units = 1e3 * (seconds / copies as f64).max(seconds / 10.0) * self.threads as f64;
+        // In thousands of units for each thread. A small design has soon converged, and a large one is given longer.
+        let (size, most) = if problem.is_independent() { (n * n * dim / 1.2e4, 1.9) } else { (n * dim / 200.0, 2.4) };
+        let effort = size.clamp(0.1, most).max((size / 60.0).sqrt().min(5.0));
+        let units = 1e3 * (effort / copies as f64).max(effort / 10.0) * self.threads as f64;
         self.work_budget(units as u64)
     }
 

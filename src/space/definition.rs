@@ -1,14 +1,15 @@
 //! A space as a whole. Each factor is a column, and each but a constant is an axis.
 
 use std::collections::HashSet;
-use std::sync::{Arc, OnceLock};
+use std::any::Any;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::bounds::Bounds;
 use super::candidates::Candidates;
 use super::cloud::{self, Cloud};
 use super::factor::Factor;
 use super::rules::Rules;
-use super::statements::{self, Statement};
+use super::statements::Statement;
 use super::words::{REPLICATE, brief, plain};
 use crate::error::{Error, Result};
 use crate::points::PointSet;
@@ -35,6 +36,8 @@ struct Parts {
     /// Present if the user gave no names, and then the bounds if they gave those.
     unnamed: Option<Option<Bounds>>,
     cloud: OnceLock<std::result::Result<Cloud, String>>,
+    /// See [`Space::derived`].
+    derived: Mutex<Option<(usize, Arc<dyn Any + Send + Sync>)>>,
 }
 
 impl PartialEq for Space {
@@ -78,11 +81,6 @@ impl Space {
         Self::from_parts((0..dim).map(factor).collect::<Result<_>>()?, &[], None, Some(bounds.cloned()))
     }
 
-    pub(crate) fn from_statements(statements: &[Statement]) -> Result<Self> {
-        let (factors, rules) = statements::sorted(statements)?;
-        Self::from_parts(factors, &rules, None, None)
-    }
-
     pub(crate) fn from_parts(
         columns: Vec<Factor>,
         rules: &[Statement],
@@ -118,7 +116,7 @@ impl Space {
             return Err(Error::Invalid("a design needs a factor that is no constant".into()));
         }
         let rules = Rules::new(&columns, &axes, rules).map_err(Error::Invalid)?;
-        Ok(Self(Arc::new(Parts { columns, axes, rules, candidates, unnamed, cloud: OnceLock::new() })))
+        Ok(Self(Arc::new(Parts { columns, axes, rules, candidates, unnamed, cloud: OnceLock::new(), derived: Mutex::default() })))
     }
 
     /// All factors, constants included.
@@ -181,6 +179,17 @@ impl Space {
         }
         let cloud = self.0.cloud.get_or_init(|| cloud::draw(&self.0.axes, &self.0.rules));
         cloud.as_ref().map(|cloud| &cloud.rows[..]).map_err(|reason| Error::Invalid(reason.clone()))
+    }
+
+    /// What `make` derives from the cloud. The last result is kept, and serves again for the same `key`.
+    pub(crate) fn derived<T: Any + Send + Sync>(&self, key: usize, make: impl FnOnce() -> T) -> Arc<T> {
+        let last = || self.0.derived.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = last().clone().filter(|known| known.0 == key).and_then(|known| known.1.downcast().ok());
+        known.unwrap_or_else(|| {
+            let made = Arc::new(make());
+            *last() = Some((key, made.clone()));
+            made
+        })
     }
 
     /// Whether its cloud has been drawn, as filtered Sobol' points.

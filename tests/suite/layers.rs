@@ -142,14 +142,31 @@ fn a_wrong_import_is_caught() {
     }
 }
 
+/// The functions of `vectorised!`, and the files that use `in_lanes!`, which no test names as its plain twin.
+/// A comment counts only if it stands on a test that asserts something.
+fn without_twin(sources: &Sources) -> Vec<String> {
+    let mut named = String::new();
+    for (text, at) in sources.values().flat_map(|text| text.match_indices("plain twin of").map(move |found| (text, found.0))) {
+        let (comment, item) = text[at..].split_once('\n').unwrap();
+        let test = item.trim_start().strip_prefix("#[test]").map(|rest| rest.split("#[test]").next().unwrap());
+        named += if test.is_some_and(|test| test.contains("assert")) { comment } else { "" };
+    }
+    let mut wanted = Vec::new();
+    for (module, text) in sources.iter().filter(|source| source.0 != "lanes") {
+        let code = code(module, text);
+        let functions = code.split("\nvectorised! {").skip(1).map(|block| block.split_once("fn ").unwrap().1.split(['(', '<']).next().unwrap());
+        wanted.extend(functions.map(String::from).chain(code.contains("in_lanes!(").then(|| module.replace("::", "/") + ".rs")));
+    }
+    assert!(wanted.len() >= 15);
+    wanted.into_iter().filter(|name| !named.contains(&format!("`{name}`"))).collect()
+}
+
 #[test]
-fn every_vectorised_function_has_a_plain_twin() {
-    let sources = library();
-    let twins: Vec<&str> =
-        sources.values().flat_map(|text| text.lines()).filter(|line| line.contains("plain twin of")).collect();
-    let blocks: Vec<&str> = sources.values().flat_map(|text| text.split("\nvectorised! {").skip(1)).collect();
-    assert!(blocks.len() >= 9);
-    for name in blocks.iter().map(|block| block.split_once("fn ").unwrap().1.split(['(', '<']).next().unwrap()) {
-        assert!(twins.iter().any(|line| line.contains(&format!("`{name}`"))), "no test is the plain twin of `{name}`");
+fn all_vector_code_has_a_plain_twin() {
+    assert_eq!(without_twin(&library()), [""; 0]);
+    for (from, to) in [("plain twin of", "friend of"), ("#[test]", ""), ("assert", "drop")] {
+        let mut sources = library();
+        sources.entry("boxes::chains".into()).and_modify(|text| *text = text.replace(from, to));
+        assert_eq!(without_twin(&sources), ["boxes/chains.rs"]);
     }
 }

@@ -1,6 +1,9 @@
 //! The product as its users meet it. One program holds all these tests, so that it is linked once.
 
+mod averages;
 mod bad_input;
+mod misreading;
+mod spaces;
 mod bounds;
 mod catalogue;
 mod certificates;

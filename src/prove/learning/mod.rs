@@ -10,6 +10,7 @@ mod dimacs;
 mod hints;
 mod other_boxes;
 mod part_files;
+mod probe;
 mod ratios;
 mod refutation;
 mod relaxation;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 
 pub(super) use self::certified::Certified;
 use self::counts::Counts;
+pub(crate) use self::probe::{Look, Probe};
 use self::relaxation::{Meanings, Relaxation};
 pub(super) use self::scope::Scope;
 use self::volumes::Volumes;

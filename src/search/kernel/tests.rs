@@ -19,7 +19,7 @@ const KERNELS: [Kernel; 7] = [
 proptest! {
     #![proptest_config(seeded(100))]
 
-    /// The plain twin of the matrix's vector loops.
+    /// The plain twin of `search/kernel/swaps.rs` and its matrix.
     #[test]
     fn changes_agree_with_the_definition(points in awkward_set(40, 3), kernel in prop::sample::select(&KERNELS), to in 0.0..0.99) {
         let n = points.n();

@@ -8,7 +8,6 @@ use super::{Pace, Task};
 use crate::baseline::Baseline;
 use crate::lanes::Vector;
 use crate::moments::product::Product;
-use crate::moments::tune;
 use crate::points::PointSet;
 use crate::search::kernel::{Coordinate, Profile, Swaps, best_image};
 use crate::search::{Random, lbfgs};
@@ -19,6 +18,13 @@ const TRIALS: usize = 256;
 const REFRESH_RATIO: f64 = 60.0;
 /// An exchange takes this many times the work that it does under the other mean squares.
 const EXCHANGE_WORK: f64 = 2.0;
+/// The first and last temperatures, relative to the energy of one row.
+const HOT: f64 = 0.27;
+const COLD: f64 = 0.02;
+/// The share of the work that annealing takes, if L-BFGS follows.
+const ANNEAL_SHARE: f64 = 0.7;
+/// For each free descent: its share of the work that is left, and the slices over which the kink is rounded off.
+const DESCENTS: [(f64, f64); 2] = [(0.6, 0.7), (0.5, 0.25)];
 /// A new coordinate stays this far from 0 and 1, so that six digits show it to be inside.
 const EDGE: f64 = 2e-6;
 
@@ -69,8 +75,8 @@ impl Search<'_> {
             Swaps::new(points, product, coordinate, kept, self.task.problem.restriction().rows(points), rng);
         // Too short a stage cannot make up for what heat destroys.
         let sweeps = pace.left() / (n * dim * (20 + n / 4)) as f64 / EXCHANGE_WORK;
-        let warmth = (sweeps / tune("WARM", 5.0) / n as f64).sqrt().min(1.0);
-        let (hot, cold, mut stale) = (tune("HOT", 0.27) * warmth, tune("COLD", 0.02) * warmth, f64::INFINITY);
+        let warmth = (sweeps / 5.0 / n as f64).sqrt().min(1.0);
+        let (hot, cold, mut stale) = (HOT * warmth, COLD * warmth, f64::INFINITY);
         while let Some(progress) = pace.progress() {
             if stale > REFRESH_RATIO * product.work(n) {
                 pace.spend(EXCHANGE_WORK * swaps.refresh() as f64 + product.work(n));
@@ -148,7 +154,7 @@ pub(super) fn design(
         None => {
             let latin = Baseline::Latin.generate(n, dim, rng.random()).expect("the size is within the limits");
             let points = restriction.centred(&search.points(&search.rows(&latin)), search.kept);
-            pace.begin(if is_continuous { tune("ANNEAL", 0.4) } else { 1.0 });
+            pace.begin(if is_continuous { ANNEAL_SHARE } else { 1.0 });
             let seeds: Vec<u64> =
                 (0..if pace.progress().is_some() { threads } else { 0 }).map(|_| rng.random()).collect();
             let chain = |seed: u64| {
@@ -163,7 +169,7 @@ pub(super) fn design(
         }
     };
     // Points first pass each other freely. The kink keeps them nearly even, so they then lose little by taking slices.
-    for (share, blur) in [(tune("S1", 0.6), tune("BLUR", 1.0)), (tune("S2", 0.5), tune("BLUR2", 0.3))] {
+    for (share, blur) in DESCENTS {
         pace.begin(share);
         if pace.progress().is_some() {
             rows = search.polished(rows, false, blur, pace);

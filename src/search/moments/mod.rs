@@ -13,8 +13,15 @@ use rayon::prelude::*;
 
 pub(crate) use self::pace::Pace;
 use super::Random;
-use crate::moments::{Form, Moments, tune};
+use crate::moments::{Form, Moments};
 use crate::problem::Problem;
+
+/// Threads share a step of more work than this if there is time for fewer steps than that, since twice as many steps
+/// then gain more than a second design would.
+const SHARED_STEP: f64 = 1.5e5;
+const ENOUGH_STEPS: f64 = 20_000.0;
+/// Past this many steps' work a design gains little, and another start gains more.
+const MOST_STEPS: f64 = 100_000.0;
 
 /// Rows end to end, as they will be written, and their value.
 #[derive(Clone, Debug)]
@@ -70,11 +77,11 @@ impl Task<'_> {
     /// Searches on rayon's threads until `pace` runs out, and shows `offer` each design.
     pub(crate) fn search(&self, pace: &Pace<'_>, seed: u64, offer: &(dyn Fn(Design) + Sync)) {
         let threads = rayon::current_num_threads();
-        // With time for few steps, twice as many gain more than a second design would.
+        
         let is_shared =
-            self.step_work() > tune("SHARE", 1.5e5) && pace.left() < tune("ENOUGH", 20_000.0) * self.step_work();
-        // Past this many steps' work a design gains little, and another start gains more.
-        let longest = tune("LONG", 100_000.0) * self.step_work();
+            self.step_work() > SHARED_STEP && pace.left() < ENOUGH_STEPS * self.step_work();
+        
+        let longest = MOST_STEPS * self.step_work();
         (0..if is_shared { 1 } else { threads }).into_par_iter().for_each(|chain| {
             let (mut pace, mut rng, mut start) =
                 (pace.clone(), Random::seed_from_u64(seed), self.start.as_deref().filter(|_| chain == 0));

@@ -7,9 +7,11 @@ use super::Pace;
 use crate::lanes::{LANES, Lanes, Streams, Vector, in_lanes, rough_log2};
 use crate::moments::nodes::Nodes;
 use crate::moments::radial::Radial;
-use crate::moments::tune;
 use crate::search::Random;
 
+/// The first and last temperatures, relative to the energy of one row.
+const HOT: f64 = 0.5;
+const COLD: f64 = 0.025;
 /// What a row's cost gains each time that it is taken, so that one repeats only when all have been taken.
 const TAKEN: f32 = 1e5;
 /// The field is summed afresh after this many sweeps, since single precision drifts.
@@ -126,7 +128,7 @@ pub(super) fn choose(
     pace.spend(0.5 * size as f64 * radial.mean_work() + n as f64 * work);
     pace.begin(1.0);
     let among_kept = if kept.is_empty() { 0.0 } else { radial.energy(kept, false, &mut vec![0.0; kept.len()]) };
-    let (hot, cold, mut best) = (tune("PHOT", 0.5), tune("PCOLD", 0.025), (f64::INFINITY, chosen.to_vec()));
+    let (hot, cold, mut best) = (HOT, COLD, (f64::INFINITY, chosen.to_vec()));
     for sweep in 0.. {
         if sweep % REFRESH == 0 {
             bath.field.clone_from(&zeros);
@@ -166,4 +168,28 @@ pub(super) fn choose(
         }
     }
     chosen.copy_from_slice(&best.1);
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::moments::{Form, Moments};
+
+    /// Trying every choice is the plain twin of `search/moments/pool.rs`.
+    #[test]
+    fn it_finds_the_best_three_of_twenty_beside_a_kept_row() {
+        let moments = Moments::new(&"a=0:1\nb=0:1\na<b".parse().unwrap(), 4).unwrap();
+        let (Form::Radial(radial), cloud) = (&moments.form, moments.space.cloud().unwrap()) else { unreachable!() };
+        let (pool, kept) = (&cloud[..40], &cloud[40..42]);
+        let value = |rows: &[usize]| moments.value(&rows.iter().flat_map(|row| &pool[2 * row..][..2]).chain(kept).copied().collect::<Vec<_>>());
+        let best = (0..20).flat_map(|a| (0..a).flat_map(move |b| (0..b).map(move |c| [a, b, c]))).map(|rows| value(&rows)).fold(1.0, f64::min);
+        let found = (0..8).map(|seed| {
+            let (mut chosen, mut pace) = ([0, 1, 2], Pace::new(&crate::meter::NEVER, None, 5e6));
+            choose(radial, (&moments.places(pool), &moments.places(kept), 2), &mut chosen, &mut pace, &mut Random::seed_from_u64(seed));
+            value(&chosen)
+        });
+        assert!(found.fold(1.0, f64::min) < best * 1.0001);
+    }
 }

@@ -8,11 +8,14 @@ use rand::Rng;
 use super::{Pace, Task, pool};
 use crate::moments::radial::{Radial, part};
 use crate::moments::scale::Scale;
-use crate::moments::tune;
 use crate::search::{Random, lbfgs};
 use crate::space::rules::Rules;
 use crate::space::spec::Kind;
 
+/// The share of the work that goes to choosing rows of the cloud, if they can then move.
+const POOL_SHARE: f64 = 0.05;
+/// For each descent: its share of the work that is left, and how hard the rules push back. Soft rules let points slide.
+const DESCENTS: [(f64, f64); 2] = [(0.8, 3.0), (1.0, 100.0)];
 /// The most kernels that a pool keeps, of four bytes each.
 const MAX_KERNELS: usize = 1 << 25;
 /// A factor with this many steps first moves as if it were continuous.
@@ -240,10 +243,10 @@ pub(super) fn design(
     let new = task.problem.n() - kept / dim;
     let regions = [true, false].map(|moves_steps| Region::new(task, moves_steps));
     let can_move = !regions[0].moving.is_empty() && task.moments.space.candidates().is_none();
-    let share = if can_move { tune("POOL", 0.15) } else { 1.0 };
+    let share = if can_move { POOL_SHARE } else { 1.0 };
     // The pool's means may take a fifth of its stage.
     let affordable = (0.2 * share * pace.left() / radial.mean_work()) as usize;
-    let wanted = if can_move { (tune("PS", 16.0) as usize * new).max(2048) } else { 1 << 16 };
+    let wanted = if can_move { (16 * new).max(2048) } else { 1 << 16 };
     let pool = pool(
         task,
         wanted.min(affordable).min(MAX_KERNELS / new.max(1)).max(2 * new).max(64),
@@ -259,7 +262,7 @@ pub(super) fn design(
         task.kept.iter().chain(chosen.iter().flat_map(|&at| &pool[at * dim..][..dim])).copied().collect()
     });
     for (region, (share, stiffness)) in
-        regions.iter().zip([(tune("D1", 0.8), tune("W1", 3.0)), (1.0, tune("W2", 100.0))]).filter(|_| can_move)
+        regions.iter().zip(DESCENTS).filter(|_| can_move)
     {
         pace.begin(share);
         if pace.progress().is_some() {

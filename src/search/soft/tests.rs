@@ -8,7 +8,7 @@ use crate::problem::Measure;
 use crate::problem::ordering::Ordering;
 use crate::testing::{MEASURES, any_ordering, awkward_set, problem, seeded, unlimited};
 
-/// The energy of each rank on `axis`, box by box: the plain twin of `add_plane`.
+/// The energy of each rank on `axis`, box by box.
 fn plain_energies(points: &PointSet, axis: usize, scaled_target: f64) -> Vec<f64> {
     let ((ordering, lines), n) = (Ordering::split(points), points.n());
     let mut energies = vec![0.0; n];
