@@ -8,6 +8,11 @@ use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
 
+/// The name under which every writer here takes standard output, on any system.
+pub const STANDARD_OUTPUT: &str = "/dev/stdout";
+const RENAME_TRIES: usize = 50;
+const RENAME_PAUSE: std::time::Duration = std::time::Duration::from_millis(20);
+
 /// Fails now if `path` could not be written later. Nothing is changed.
 ///
 /// # Errors
@@ -32,7 +37,15 @@ pub(crate) fn replace(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::R
 
 /// Like [`replace`], for a path that is no stream and no link.
 fn replace_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    filled(draft_beside(path)?, content)?.persist(path).map(drop).map_err(|failed| failed.error)
+    let draft = filled(draft_beside(path)?, content)?.into_temp_path();
+    // Windows refuses while a virus scanner or an indexer has either file open, which passes.
+    for _ in 0..if cfg!(windows) { RENAME_TRIES } else { 0 } {
+        match fs::rename(&draft, path) {
+            Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => std::thread::sleep(RENAME_PAUSE),
+            ended => return ended,
+        }
+    }
+    fs::rename(&draft, path)
 }
 
 /// A new file in `folder` whose `content` has reached the disk. It is removed unless it is given a name.
@@ -71,13 +84,18 @@ fn failure(path: &Path, cause: io::Error) -> Error {
 /// Whether `path` is a pipe, a device or an open descriptor such as `/dev/stdout`.
 /// Those are written in place: renaming would destroy them, or the file that they are redirected to.
 pub fn is_stream(path: &Path) -> bool {
-    descriptor(path).is_some() || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+    // Windows gives `NUL`, `CON` and pipes this prefix.
+    let is_device = std::path::absolute(path).is_ok_and(|full| full.to_string_lossy().starts_with(r"\\.\"));
+    is_device || descriptor(path).is_some() || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 /// The open descriptor that `path` names, through any symbolic links.
 fn descriptor(path: &Path) -> Option<u32> {
     /// The system gives up on a chain of links here too.
     const MAX_LINKS: usize = 40;
+    if path.as_os_str() == STANDARD_OUTPUT {
+        return Some(1);
+    }
     let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
     std::iter::successors(std::path::absolute(path).ok(), follow).take(MAX_LINKS).find_map(|link| {
         let folder = fs::canonicalize(link.parent()?).ok()?;

@@ -7,6 +7,7 @@ import ctypes.util
 import glob
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -22,15 +23,16 @@ if "LIBCLANG_PATH" not in os.environ and not (
     glob.glob("/usr/lib/llvm-*/lib/libclang.so") or ctypes.util.find_library("clang")
 ):
     os.environ["LIBCLANG_PATH"] = str(distribution("libclang").locate_file("clang/native"))
-    # That library comes without stddef.h and its like, so the C compiler lends its own.
-    headers = subprocess.run(["cc", "-print-file-name=include"], capture_output=True, text=True, check=True).stdout
-    os.environ.setdefault("BINDGEN_EXTRA_CLANG_ARGS", f"-isystem {headers.strip()}")
+    # That library comes without stddef.h and its like, so the C compiler lends its own. On Windows it finds Visual Studio's.
+    if compiler := shutil.which("cc"):
+        asked = subprocess.run([compiler, "-print-file-name=include"], capture_output=True, text=True, check=True)
+        os.environ.setdefault("BINDGEN_EXTRA_CLANG_ARGS", f"-isystem {shlex.quote(asked.stdout.strip())}")
 
 
 def _command() -> str:
     """Builds the command, and gives its path."""
     line = "cargo build --release --locked --package stardisc --bin stardisc --message-format json-render-diagnostics"
-    messages = subprocess.run(line.split(), stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
+    messages = subprocess.run(line.split(), stdout=subprocess.PIPE, encoding="utf-8", check=True).stdout.splitlines()
     return str(next(filter(None, (json.loads(message).get("executable") for message in messages))))
 
 

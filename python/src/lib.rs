@@ -5,10 +5,10 @@ mod spaces;
 
 use std::path::PathBuf;
 
+use crate::spaces::{Space, Table};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use crate::spaces::{Space, Table};
 use stardisc::{Baseline, Outcome, PointSet, Problem, Settings};
 
 use crate::convert::{Array, array, choice, duration, interruptible, problem, raised, set};
@@ -23,9 +23,9 @@ struct Options<'py> {
     tolerance: f64,
     start: Option<PyReadonlyArray2<'py, f64>>,
     keep: Option<Py<Table>>,
-latin: bool,
-parts: Option<usize>,
-shard: Option<(usize, usize)>,
+    latin: bool,
+    parts: Option<usize>,
+    shard: Option<(usize, usize)>,
     members: Option<Vec<String>>,
     engine: String,
     certificate: Option<PathBuf>,
@@ -34,8 +34,9 @@ shard: Option<(usize, usize)>,
 
 impl Options<'_> {
     fn problem(&self, problem: Problem) -> PyResult<Problem> {
-let problem = self.keep.iter().map(|kept| &kept.get().0).try_fold(problem, Problem::keeping_table).map_err(raised)?;
-Ok(if self.latin { problem.latin() } else { problem })
+        let problem =
+            self.keep.iter().map(|kept| &kept.get().0).try_fold(problem, Problem::keeping_table).map_err(raised)?;
+        Ok(if self.latin { problem.latin() } else { problem })
     }
 
     fn settings(&self) -> PyResult<Settings> {
@@ -55,8 +56,8 @@ Ok(if self.latin { problem.latin() } else { problem })
             settings = settings.members(members.iter().map(|name| choice(name)).collect::<PyResult<Vec<_>>>()?);
         }
         settings = self.parts.into_iter().fold(settings, Settings::parts);
-settings = self.shard.into_iter().fold(settings, |settings, (index, count)| settings.shard(index, count));
-Ok(self.certificate.iter().fold(settings, Settings::certificate))
+        settings = self.shard.into_iter().fold(settings, |settings, (index, count)| settings.shard(index, count));
+        Ok(self.certificate.iter().fold(settings, Settings::certificate))
     }
 }
 
@@ -65,9 +66,12 @@ Ok(self.certificate.iter().fold(settings, Settings::certificate))
 fn solve<'py>(
     py: Python<'py>,
     n: usize,
-    space: &Space, measure: &str, options: Options<'py>) -> PyResult<(Bound<'py, PyDict>, Table, Option<PyErr>)> {
-let problem = Problem::in_space(n, &space.0, choice(measure)?).map_err(raised)?;
-let (problem, settings) = (options.problem(problem)?, options.settings()?);
+    space: &Space,
+    measure: &str,
+    options: Options<'py>,
+) -> PyResult<(Bound<'py, PyDict>, Table, Option<PyErr>)> {
+    let problem = Problem::in_space(n, &space.0, choice(measure)?).map_err(raised)?;
+    let (problem, settings) = (options.problem(problem)?, options.settings()?);
     let (outcome, interruption) = interruptible(py, options.progress.as_ref(), |report| {
         stardisc::solve_with(&problem, &settings, |state| {
             report([state.at_least(), state.at_most(), state.lower_bound()])
@@ -86,7 +90,7 @@ fn solved<'py>(py: Python<'py>, problem: &Problem, outcome: &Outcome) -> PyResul
     fields.set_item("forced", outcome.is_forced())?;
     fields.set_item("crowded_axes", pyo3::types::PyTuple::new(py, problem.crowded_axes())?)?;
     fields.set_item("estimate", outcome.estimate())?;
-Ok(fields)
+    Ok(fields)
 }
 
 #[pyfunction]

@@ -3,8 +3,8 @@
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use stardisc::io::{Definition, Factor, Reader};
 use stardisc::Designer;
+use stardisc::io::{Definition, Factor, Reader};
 
 use crate::convert::{Array, array, duration, interruptible, raised, set};
 
@@ -20,7 +20,10 @@ impl Space {
     #[staticmethod]
     fn define(specs: Vec<(String, String)>, file: Option<std::path::PathBuf>, rules: Vec<String>) -> PyResult<Self> {
         let listed = file.iter().try_fold(Definition::default(), |all, path| all.file(path)).map_err(raised)?;
-        let all = specs.iter().try_fold(listed, |all, (name, spec)| Ok(all.factor(Factor::new(name, spec)?))).map_err(raised)?;
+        let all = specs
+            .iter()
+            .try_fold(listed, |all, (name, spec)| Ok(all.factor(Factor::new(name, spec)?)))
+            .map_err(raised)?;
         rules.iter().fold(all, |all, rule| all.rule(rule)).space().map(Self).map_err(raised)
     }
 
@@ -94,8 +97,14 @@ impl Table {
     }
 
     /// The fields of an `Average`, but its name.
-    fn average<'py>(&self, py: Python<'py>, results: Vec<f64>, replicates: Option<Vec<usize>>) -> PyResult<Bound<'py, PyDict>> {
-        let (found, fields) = (py.detach(|| self.0.average(&results, replicates.as_deref())).map_err(raised)?, PyDict::new(py));
+    fn average<'py>(
+        &self,
+        py: Python<'py>,
+        results: Vec<f64>,
+        replicates: Option<Vec<usize>>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (found, fields) =
+            (py.detach(|| self.0.average(&results, replicates.as_deref())).map_err(raised)?, PyDict::new(py));
         fields.set_item("mean", found.mean)?;
         fields.set_item("plain_mean", found.plain_mean)?;
         fields.set_item("used", found.used)?;
@@ -120,15 +129,22 @@ pub(crate) struct Options {
 
 /// The fields of a `Result`, the table of each replicate, and the exception that ended the run, if one did.
 #[pyfunction]
-pub(crate) fn design<'py>(py: Python<'py>, n: usize, space: &Space, options: Options) -> PyResult<(Bound<'py, PyDict>, Vec<Table>, Option<PyErr>)> {
+pub(crate) fn design<'py>(
+    py: Python<'py>,
+    n: usize,
+    space: &Space,
+    options: Options,
+) -> PyResult<(Bound<'py, PyDict>, Vec<Table>, Option<PyErr>)> {
     let mut designer = Designer::new(n, &space.0).seed(options.seed);
     designer = options.keep.iter().map(|kept| kept.get().0.clone()).fold(designer, Designer::keeping);
     designer = options.time.map(duration).transpose()?.into_iter().fold(designer, Designer::time_limit);
     designer = options.replicates.into_iter().fold(designer, Designer::replicates);
     designer = Some(options.workers).into_iter().filter(|&workers| workers > 0).fold(designer, Designer::threads);
-    let (design, interruption) = interruptible(py, options.progress.as_ref(), |report| designer.run_with(|state| report([state.at_least(), state.at_most(), 0.0])));
+    let (design, interruption) = interruptible(py, options.progress.as_ref(), |report| {
+        designer.run_with(|state| report([state.at_least(), state.at_most(), 0.0]))
+    });
     let design = design.map_err(raised)?;
-    
+
     let tables = if design.replicates.is_empty() { vec![design.table] } else { design.replicates };
     Ok((crate::solved(py, &design.problem, &design.outcome)?, tables.into_iter().map(Table).collect(), interruption))
 }

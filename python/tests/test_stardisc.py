@@ -98,7 +98,7 @@ def test_bad_input_raises_an_ordinary_exception(call, error, reason):
 def ctrl_c():
     """Sent from another thread, which can only run if the call has released the GIL."""
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield threading.Timer(1.0, os.kill, (os.getpid(), signal.SIGINT))
+    yield threading.Timer(1.0, signal.raise_signal, (signal.SIGINT,))
     signal.signal(signal.SIGINT, previous)
 
 

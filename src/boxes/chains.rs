@@ -303,27 +303,43 @@ mod tests {
     /// The plain twin of `boxes/chains.rs`: each chain's box is counted point by point, and on a line the weights are summed.
     #[test]
     fn chains_know_their_boxes_and_visit_them_by_their_weights() {
-        for (n, dim, is_mirrored, side) in [(30, 4, true, Side::Open), (30, 4, false, Side::Closed), (5, 1, false, Side::Open), (5, 1, false, Side::Closed)] {
+        for (n, dim, is_mirrored, side) in [
+            (30, 4, true, Side::Open),
+            (30, 4, false, Side::Closed),
+            (5, 1, false, Side::Open),
+            (5, 1, false, Side::Closed),
+        ] {
             let points = crate::Baseline::Random.generate(n, dim, 3).unwrap();
-            let mut chains = Chains::new((n, dim), is_mirrored, (0.0, 0.0), &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1));
+            let mut chains =
+                Chains::new((n, dim), is_mirrored, (0.0, 0.0), &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1));
             chains.load(&(0..n * dim).map(|at| points.get(at % n, at / n) as f32).collect::<Vec<_>>());
             let scaled = |sides: &[(f64, bool)]| {
-                let holds = |point: &&[f64]| point.iter().zip(sides).all(|(&x, &(length, is_low))| if is_low { x <= length } else { 1.0 - x <= length });
-                side.sign() * (points.iter().filter(holds).count() as f64 - n as f64 * sides.iter().map(|side| side.0).product::<f64>())
+                let holds = |point: &&[f64]| {
+                    point
+                        .iter()
+                        .zip(sides)
+                        .all(|(&x, &(length, is_low))| if is_low { x <= length } else { 1.0 - x <= length })
+                };
+                side.sign()
+                    * (points.iter().filter(holds).count() as f64
+                        - n as f64 * sides.iter().map(|side| side.0).product::<f64>())
             };
             let (mut block, mut seen, mut wrong) = (Block::new(side, dim), 0.0, 0);
             chains.restart(&mut block);
             for _ in 0..500 {
                 chains.sweep(&mut block, 2.0, 0.0);
                 for lane in 0..LANES {
-                    let sides: Vec<_> = (0..dim).map(|axis| (f64::from(block.lengths[axis].0[lane]), block.directions[axis].0[lane] > 0.0)).collect();
+                    let sides: Vec<_> = (0..dim)
+                        .map(|axis| (f64::from(block.lengths[axis].0[lane]), block.directions[axis].0[lane] > 0.0))
+                        .collect();
                     // A face may round onto its point.
                     wrong += usize::from((scaled(&sides) - f64::from(block.scaled.0[lane])).abs() > 0.01);
                     seen += scaled(&sides) / 8000.0;
                 }
             }
             let line = (0..10_000).map(|at| scaled(&[((f64::from(at) + 0.5) / 1e4, true)]));
-            let (total, sum) = line.fold((0.0, 0.0), |sums, value| (sums.0 + (2.0 * value).exp(), sums.1 + value * (2.0 * value).exp()));
+            let (total, sum) = line
+                .fold((0.0, 0.0), |sums, value| (sums.0 + (2.0 * value).exp(), sums.1 + value * (2.0 * value).exp()));
             assert!(wrong < 20 && (dim > 1 || (seen - sum / total).abs() < 0.02), "{wrong} {seen} {}", sum / total);
         }
     }

@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use super::format::{CLAIM, Claim, Name, Proof, VERSION, read_json};
-use super::locks::freshen;
+use super::locks::{freshen, open_to_lock};
 use super::stored::StoredPart;
 use super::tree::{Damage, Tree};
 use crate::error::{Error, Result};
@@ -98,7 +98,7 @@ impl Store {
     }
 
     fn lock_file(&self) -> Result<File> {
-        File::create(self.folder.join(LOCK)).map_err(|cause| self.io(cause))
+        open_to_lock(&self.folder.join(LOCK)).map_err(|cause| self.io(cause))
     }
 
     /// Holds off other processes until the file is dropped. `None` if one of them has the lock.

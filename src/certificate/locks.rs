@@ -46,10 +46,17 @@ impl Lock {
     /// Takes a part in the folder of a proof. `None` if another worker is on it.
     pub(crate) fn part(folder: &Path, name: &Name) -> io::Result<Option<Self>> {
         let path = folder.join(format!("{PART}{name}"));
-        // Windows locks no file that is open only for appending.
-        let file = File::options().write(true).create(true).truncate(false).open(&path)?;
-        Self::take(path, file)
+        match open_to_lock(&path) {
+            // Windows says this of a file that another worker is just removing.
+            Err(cause) if cfg!(windows) && cause.kind() == io::ErrorKind::PermissionDenied => Ok(None),
+            file => Self::take(path, file?),
+        }
     }
+}
+
+/// Windows locks no file that is open only for appending, and truncates none that another process has locked.
+pub(super) fn open_to_lock(path: &Path) -> io::Result<File> {
+    File::options().write(true).create(true).truncate(false).open(path)
 }
 
 /// The files in `folder` whose names start with `prefix`, each with whether it is locked.

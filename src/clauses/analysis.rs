@@ -125,7 +125,11 @@ impl Analysis {
 
     /// The decisions that the last analysis needed.
     pub(super) fn decisions<'a>(&'a self, trail: &'a Trail) -> impl Iterator<Item = Literal> + 'a {
-        self.marked.iter().map(|&at| &trail.events[at]).filter(|event| matches!(event.reason, Reason::Decision)).map(|event| event.bound)
+        self.marked
+            .iter()
+            .map(|&at| &trail.events[at])
+            .filter(|event| matches!(event.reason, Reason::Decision))
+            .map(|event| event.bound)
     }
 
     /// Explains the event `at` of level 0 by earlier ones.

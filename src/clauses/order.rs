@@ -56,10 +56,10 @@ impl Order {
     }
 
     pub(super) fn prefer(&mut self, literal: Literal, trail: &Trail) {
-self.sides[trail.places.of(literal.lower_bound())] = literal;
-}
+        self.sides[trail.places.of(literal.lower_bound())] = literal;
+    }
 
-pub(super) fn clear_tallies(&mut self) {
+    pub(super) fn clear_tallies(&mut self) {
         self.tallies.fill([0; 2]);
     }
 

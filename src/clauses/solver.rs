@@ -46,8 +46,8 @@ pub(crate) struct Solver {
     /// A conflict at level 0.
     dead_end: Option<Conflict>,
     /// The assumptions that the last refutation needed.
-core: Vec<Literal>,
-conflicts: u64,
+    core: Vec<Literal>,
+    conflicts: u64,
     next_restart: u64,
     next_clean_up: u64,
     work: usize,
@@ -74,7 +74,9 @@ impl Solver {
             order,
             heads: [0; 2],
             assumptions: Vec::new(),
-            dead_end, core: Vec::new(), conflicts: 0,
+            dead_end,
+            core: Vec::new(),
+            conflicts: 0,
             next_restart: RESTART,
             next_clean_up: RESTART,
             work: 0,
@@ -215,11 +217,11 @@ impl Solver {
                 let is_final = self.trail.level() <= 1;
                 self.analysis.analyse(conflict, is_final, &self.trail, &mut self.store, &mut self.order);
                 let lemma = self.derive();
-if is_final {
-let denied = if let Conflict::Denied(literal) = conflict { Some(literal) } else { None };
-self.core = self.analysis.decisions(&self.trail).chain(denied).collect();
-}
-self.go_back(if is_final { 0 } else { self.analysis.level });
+                if is_final {
+                    let denied = if let Conflict::Denied(literal) = conflict { Some(literal) } else { None };
+                    self.core = self.analysis.decisions(&self.trail).chain(denied).collect();
+                }
+                self.go_back(if is_final { 0 } else { self.analysis.level });
                 if is_final {
                     return Answer::Refuted;
                 }

@@ -31,7 +31,10 @@ fn cells(text: &str, has_header: Option<bool>) -> std::result::Result<(Cells, Ve
         })
         .flatten();
     let names = text::fields(first, mark);
-    let has_header = has_header.unwrap_or_else(|| names.iter().any(|name| Readings::of(name).value(None).is_none()) || names.iter().zip(0..).all(|(name, at)| *name == at.to_string()));
+    let has_header = has_header.unwrap_or_else(|| {
+        names.iter().any(|name| Readings::of(name).value(None).is_none())
+            || names.iter().zip(0..).all(|(name, at)| *name == at.to_string())
+    });
     let header = names.iter().zip(1..).map(|(name, at)| if has_header { name.to_string() } else { format!("x{at}") });
     let (mut cells, mut lines) = (Cells::new(header.collect()), Vec::new());
     for line in text::records(text).filter(|line| text::has_content(line.text)).skip(has_header.into()) {

@@ -15,9 +15,9 @@ use crate::space::words::brief;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Definition {
-statements: Vec<Statement>,
-/// These come after any that the lines define.
-factors: Vec<Factor>,
+    statements: Vec<Statement>,
+    /// These come after any that the lines define.
+    factors: Vec<Factor>,
 }
 
 impl Definition {
@@ -69,7 +69,7 @@ impl Definition {
     /// If a line has no meaning, a name is unknown, or equations or correlations contradict each other. The error names the lines.
     pub fn space(&self) -> Result<Space> {
         let (listed, rules) = sorted(&self.statements)?;
-Space::from_parts([listed, self.factors.clone()].concat(), &rules, None, None)
+        Space::from_parts([listed, self.factors.clone()].concat(), &rules, None, None)
     }
 }
 

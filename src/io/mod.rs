@@ -27,7 +27,7 @@ pub use self::options::{Decimal, Reader};
 pub use self::runs::Runs;
 pub use self::table::Table;
 use crate::atomic::replace;
-pub use crate::atomic::{check_writable, is_stream};
+pub use crate::atomic::{STANDARD_OUTPUT, check_writable, is_stream};
 use crate::error::Result;
 use crate::points::PointSet;
 pub use crate::space::Space as Factors;

@@ -25,8 +25,6 @@ use crate::space::Space;
 /// The most rows and axes that are measured, which keeps that to seconds.
 const MAX_PAIRS: f64 = 2e10;
 
-
-
 pub(crate) enum Form {
     /// For independent factors.
     Product(Product),
@@ -58,7 +56,12 @@ impl Moments {
         let column = |axis: usize| cloud[axis..].iter().step_by(space.dim()).copied();
         let nodes = Radial::nodes_for(n);
         let (scales, radial) = &*space.derived(nodes, || {
-            let scales: Vec<_> = space.varying().par_iter().enumerate().map(|(axis, factor)| Scale::fitted(factor, column(axis))).collect();
+            let scales: Vec<_> = space
+                .varying()
+                .par_iter()
+                .enumerate()
+                .map(|(axis, factor)| Scale::fitted(factor, column(axis)))
+                .collect();
             let radial = Arc::new(Radial::new(cloud, &scales, nodes, space.candidates().is_none()));
             (scales, radial)
         });

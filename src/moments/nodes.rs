@@ -17,7 +17,7 @@ const SOFTNESS: f64 = 1e-6;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bell {
     pub(super) rate: f64,
-    
+
     pub(super) kink: f64,
 }
 
@@ -31,7 +31,7 @@ impl Bell {
     fn in_lanes<S: Simd>(self, square: Vector<S>) -> (Vector<S>, Vector<S>) {
         let (wide, distance) =
             (exp2(square * (-self.rate * std::f64::consts::LOG2_E) as f32), (square + SOFTNESS as f32).sqrt());
-        
+
         let kink = Vector::splat(square.simd, -0.5 * self.kink as f32) / distance;
         (distance.mul_add(-self.kink as f32, wide), wide.mul_add(-self.rate as f32, kink))
     }

@@ -11,7 +11,6 @@ use super::margin::Margin;
 use super::nodes::{Bell, Nodes};
 use super::scale::{BETWEEN_WORDS, Scale, places};
 
-
 /// A cloud is taken to single precision in pieces of this many rows.
 const PIECE: usize = 1 << 16;
 /// The bell's rate times the dimension, and the kinks in the distance and on each axis times the dimension's root.
@@ -71,8 +70,7 @@ impl Radial {
                 (0..landmarks.len() / dim).map(|at| pieces.iter().map(|sums| sums[at]).sum()).collect();
             weights = calibration::weights(&Nodes::new(bell, &reaches, &own, |_| 1.0), chosen.len(), landmarks, &means);
         }
-        let (nodes, kink) =
-            (Nodes::new(bell, &reaches, &own, |node| weights[node]), AXIS_KINK / (dim as f64).sqrt());
+        let (nodes, kink) = (Nodes::new(bell, &reaches, &own, |node| weights[node]), AXIS_KINK / (dim as f64).sqrt());
         let between: f64 =
             nodes.sums(&own).iter().zip(&weights).map(|(sum, &weight)| sum * f64::from(weight as f32)).sum();
         let total = between - kink * margins.iter().map(Margin::total_distance).sum::<f64>();

@@ -48,8 +48,8 @@ pub enum Member {
     Kernel,
     /// Descent on a soft maximum over sampled boxes.
     Descent,
-/// The exact solver, which keeps part of a good ordering and looks for a better one.
-Repair,
+    /// The exact solver, which keeps part of a good ordering and looks for a better one.
+    Repair,
 }
 
 named!(Member, "member", Anneal, Insertion, Lattice, Kernel, Descent, Repair);
@@ -118,7 +118,8 @@ pub(crate) trait Searcher {
 type Maker = fn(&Cube, Random) -> Box<dyn Searcher>;
 
 impl Member {
-    pub(crate) const ALL: [Self; 6] = [Self::Lattice, Self::Insertion, Self::Anneal, Self::Kernel, Self::Descent, Self::Repair];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Lattice, Self::Insertion, Self::Anneal, Self::Kernel, Self::Descent, Self::Repair];
 
     /// What makes one thread's instance. `None` if it has no method for the problem.
     pub(crate) fn searcher(self, problem: &Cube) -> Option<Maker> {
@@ -150,8 +151,12 @@ impl Member {
             Self::Descent if problem.family().is_some_and(Family::is_anchored) => {
                 |problem, rng| Box::new(descent::Descent::new(boxes(problem), rng))
             }
-            Self::Repair if is_planar && (2..=frontier::MAX_POINTS).contains(&n) => |problem, rng| Box::new(repair::Repair::new(problem.n(), rng)),
-Self::Anneal | Self::Insertion | Self::Lattice | Self::Kernel | Self::Descent | Self::Repair => return None,
+            Self::Repair if is_planar && (2..=frontier::MAX_POINTS).contains(&n) => {
+                |problem, rng| Box::new(repair::Repair::new(problem.n(), rng))
+            }
+            Self::Anneal | Self::Insertion | Self::Lattice | Self::Kernel | Self::Descent | Self::Repair => {
+                return None;
+            }
         })
     }
 }

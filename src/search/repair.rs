@@ -30,7 +30,6 @@ pub(super) struct Repair {
     held: Vec<bool>,
     /// The work that is left for this guide.
     left: f64,
-    
 }
 
 impl Repair {
@@ -56,7 +55,9 @@ impl Searcher for Repair {
             let target = Target::from_scaled(shared.scaled_incumbent() - STEP);
             let kept = self.probe.take().filter(|probe| probe.target() <= target);
             self.left = if kept.is_some() { self.left } else { 0.0 };
-            let Some(mut probe) = kept.or_else(|| Probe::new(n, target, meter)) else { return meter.spend(meter.remaining() as usize) };
+            let Some(mut probe) = kept.or_else(|| Probe::new(n, target, meter)) else {
+                return meter.spend(meter.remaining() as usize);
+            };
             if self.left <= 0.0 {
                 self.begin(&mut probe, shared, meter);
             }
@@ -68,7 +69,7 @@ impl Searcher for Repair {
             meter.spend(slice.spent() as usize + 10_000);
             self.left -= slice.spent() as f64 + LOOK_OVERHEAD;
             match look {
-                Look::Empty(core) if !core.is_empty()  => {
+                Look::Empty(core) if !core.is_empty() => {
                     for [i, j] in core {
                         let near = |at: usize| at.saturating_sub(1)..=(at + 1).min(n);
                         near(i).for_each(|i| near(j).for_each(|j| self.held[i * (n + 1) + j] = false));

@@ -119,10 +119,10 @@ impl Member {
                 MeanSquare | Start | LedBy(_) => None,
             },
             Self::Repair => match situation {
-Planar(30..=127) => Some(3.0),
-MeanSquare | Start | Trial | LedBy(_) | Kept | Planar(_) | Spatial(_) => None,
-},
-Self::Kernel => match situation {
+                Planar(30..=127) => Some(3.0),
+                MeanSquare | Start | Trial | LedBy(_) | Kept | Planar(_) | Spatial(_) => None,
+            },
+            Self::Kernel => match situation {
                 MeanSquare | Start => Some(1.0),
                 LedBy(Self::Kernel) => Some(0.7),
                 Trial | LedBy(_) | Kept | Planar(_) | Spatial(_) => None,

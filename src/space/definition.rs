@@ -1,7 +1,7 @@
 //! A space as a whole. Each factor is a column, and each but a constant is an axis.
 
-use std::collections::HashSet;
 use std::any::Any;
+use std::collections::HashSet;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::bounds::Bounds;
@@ -116,7 +116,15 @@ impl Space {
             return Err(Error::Invalid("a design needs a factor that is no constant".into()));
         }
         let rules = Rules::new(&columns, &axes, rules).map_err(Error::Invalid)?;
-        Ok(Self(Arc::new(Parts { columns, axes, rules, candidates, unnamed, cloud: OnceLock::new(), derived: Mutex::default() })))
+        Ok(Self(Arc::new(Parts {
+            columns,
+            axes,
+            rules,
+            candidates,
+            unnamed,
+            cloud: OnceLock::new(),
+            derived: Mutex::default(),
+        })))
     }
 
     /// All factors, constants included.

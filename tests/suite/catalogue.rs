@@ -34,7 +34,8 @@ fn the_promised_sizes_are_there_once_each() {
     let others =
         (1..=20).flat_map(|n| [Measure::Corner, Measure::Extreme, Measure::Periodic].map(|measure| (measure, 2, n)));
     let designs = (2..=10).flat_map(|dim| {
-        [2, 16, 64, 256, 10 * dim].map(|n| [Measure::Star, Measure::Smooth].map(|measure| (measure, dim, n)))
+        [2, 16, 64, 256, 10 * dim]
+            .map(|n| [Measure::Star, Measure::Smooth, Measure::Moments].map(|measure| (measure, dim, n)))
     });
     assert_eq!(
         planar.chain(spatial).chain(others).chain(designs.flatten()).find(|wanted| !held.contains(wanted)),

@@ -53,19 +53,22 @@ fn no_split_loses_the_optimum() {
 
 #[test]
 fn released_certificates_verify_and_resume() {
-    for (version, parts, size, missing) in
-        [(1, 2, "-n 3 -d 3", "1 of 2 parts are missing: 2"), (2, 3, "-n 20", "of 3 parts are missing: 1-0")]
-    {
+    for (version, parts, size, missing) in [
+        (1, 2, "-n 3 -d 3", "1 of 2 parts are missing: 2"),
+        (2, 3, "-n 20", "of 3 parts are missing: 1-0"),
+        (3, 3, "-n 8", "of 3 parts are missing: 2"),
+    ] {
         let whole = stardisc::verify(Path::new(&format!("tests/released/proof-v{version}"))).unwrap();
         assert!(whole.parts == parts && whole.discrepancy - whole.lower_bound < 1e-6);
         for role in ["", "--shard 2/2"] {
             let unfinished = Damaged::of(&format!("tests/released/unfinished-v{version}"));
             unfinished.is_rejected(missing);
-            let first = fs::read(unfinished.path("part-1/proof.lrat")).unwrap();
+            let stored = unfinished.path(if version < 3 { "part-1/proof.lrat" } else { "part-1.tar.gz" });
+            let first = fs::read(&stored).unwrap();
             let line = format!("solve {size} --work 200000 --certificate proof {role}");
             assert_eq!(unfinished.0.json(&line)["status"], "optimal");
             assert!(number(&unfinished.0.json("verify proof"), "gap") < 1e-5);
-            assert_eq!(fs::read(unfinished.path("part-1/proof.lrat")).unwrap(), first);
+            assert_eq!(fs::read(&stored).unwrap(), first);
         }
     }
 }

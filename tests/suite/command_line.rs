@@ -1,6 +1,6 @@
 //! What scripts rely on: fields, streams, files and signals.
 
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
 use crate::common::{Folder, number, wait_until};
 
@@ -71,11 +71,18 @@ fn long_run(folder: &Folder) -> Child {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_signal_delivers_the_best_set_and_bound() {
     for signal in ["INT", "TERM"] {
         let folder = Folder::new();
         let child = long_run(&folder);
-        assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+        assert!(
+            std::process::Command::new("sh")
+                .args(["-c", &format!("kill -{signal} {}", child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
         let output = child.wait_with_output().unwrap();
         assert!(output.status.success());
         let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
@@ -106,10 +113,11 @@ fn output_through_a_link_keeps_the_link() {
 }
 
 #[test]
+#[cfg(unix)]
 fn every_subcommand_has_an_example_that_runs_and_is_completed() {
     let folder = Folder::new();
     let completions = folder.run("completions zsh").0;
-    for name in ["solve", "best", "eval", "generate", "plot", "verify", "lattice", "model", "completions"] {
+    for name in ["design", "solve", "best", "eval", "generate", "plot", "verify", "lattice", "model", "completions"] {
         let help = folder.run(&format!("{name} --help")).0;
         let examples = help.split_once("Example").unwrap().1.split_once('\n').unwrap().1;
         assert!(examples.contains(&format!("stardisc {name}")) && completions.contains(name));

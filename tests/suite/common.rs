@@ -47,6 +47,7 @@ impl Folder {
     }
 
     /// Runs a shell script, in which `stardisc` is the binary, and gives its exit status and standard error.
+    #[cfg(unix)]
     pub(crate) fn shell(&self, script: &str) -> (bool, String) {
         let script = format!("set -e; stardisc() {{ \"$0\" \"$@\"; }}\n{script}");
         let mut command = Command::new("sh");

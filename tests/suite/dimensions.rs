@@ -1,10 +1,8 @@
 //! Sets and values in many dimensions.
 
-use std::process::{Command, Stdio};
-
 use stardisc::{Baseline, Measure, Problem, Settings, Status, evaluate, solve};
 
-use crate::common::{Folder, number, wait_until};
+use crate::common::{Folder, number};
 
 fn budget(units: u64) -> Settings {
     Settings::default().threads(1).work_budget(units)
@@ -86,13 +84,16 @@ fn the_value_is_that_of_the_rows_as_written() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn ctrl_c_prints_the_interval_so_far() {
+    use std::process::{Command, Stdio};
+
     let folder = Folder::new();
     folder.run("generate latin -n 1000 -d 20 -o set.csv");
     let child =
         folder.command("eval set.csv --time 4min").stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     // Its threads start once it is ready for signals.
-    wait_until(|| std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count() > 1);
+    crate::common::wait_until(|| std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count() > 1);
     assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
     assert!(child.wait_with_output().unwrap().stdout.starts_with(b"between 0."));
 }

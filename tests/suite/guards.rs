@@ -15,8 +15,11 @@ fn a_file_with_more_than_points_is_not_replaced() {
         folder
             .write("t.csv", content)
             .refuses(&format!("solve -n 2 --start t.csv -o ./t.csv {options}"), "more than points");
-        let (succeeded, errors) = folder.shell(&format!("stardisc solve -n 2 --start - -o t.csv {options} < t.csv"));
-        assert!(!succeeded && errors.contains("more than points"), "{errors}");
+        if cfg!(unix) {
+            let mut command = folder.command(&format!("solve -n 2 --start - -o t.csv {options}"));
+            let output = command.stdin(std::fs::File::open(folder.path("t.csv")).unwrap()).output().unwrap();
+            assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("more than points"));
+        }
         assert_eq!(folder.read("t.csv"), content);
     }
     folder.write("t.csv", "x,y,result\n0.1,0.5,12.5\n").refuses("best -n 5 -o t.csv", "3 named columns");
@@ -27,6 +30,7 @@ fn a_file_with_more_than_points_is_not_replaced() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_stream_is_written_and_never_renamed_over() {
     let folder = Folder::new();
     std::os::unix::fs::symlink("/dev/stdout", folder.path("link")).unwrap();
@@ -80,4 +84,13 @@ fn a_plot_shows_the_users_ranges_and_names() {
     folder.write("t.csv", "heat,<b>\n26,2.5\n38,4.5\n").run("plot t.csv --bounds 20:80,0:5 -o p.svg");
     let picture = folder.read("p.svg");
     assert!(["heat", "&lt;b&gt;", "20", "80", "5"].iter().all(|text| picture.contains(&format!("\n{text}\n"))));
+}
+
+#[test]
+fn a_dash_is_standard_output_for_every_file() {
+    let folder = Folder::new();
+    assert_eq!(folder.run("generate hammersley -n 2 -o -").0, "0 0\n0.5 0.5\n");
+    assert!(folder.run("solve -n 5 -o p.csv --history -").0.starts_with("seconds,"));
+    assert!(folder.run("model classical -n 3 -o -").0.contains("Minimize"));
+    assert_eq!(folder.path("").read_dir().unwrap().count(), 1);
 }

@@ -146,7 +146,9 @@ fn a_wrong_import_is_caught() {
 /// A comment counts only if it stands on a test that asserts something.
 fn without_twin(sources: &Sources) -> Vec<String> {
     let mut named = String::new();
-    for (text, at) in sources.values().flat_map(|text| text.match_indices("plain twin of").map(move |found| (text, found.0))) {
+    for (text, at) in
+        sources.values().flat_map(|text| text.match_indices("plain twin of").map(move |found| (text, found.0)))
+    {
         let (comment, item) = text[at..].split_once('\n').unwrap();
         let test = item.trim_start().strip_prefix("#[test]").map(|rest| rest.split("#[test]").next().unwrap());
         named += if test.is_some_and(|test| test.contains("assert")) { comment } else { "" };
@@ -154,8 +156,13 @@ fn without_twin(sources: &Sources) -> Vec<String> {
     let mut wanted = Vec::new();
     for (module, text) in sources.iter().filter(|source| source.0 != "lanes") {
         let code = code(module, text);
-        let functions = code.split("\nvectorised! {").skip(1).map(|block| block.split_once("fn ").unwrap().1.split(['(', '<']).next().unwrap());
-        wanted.extend(functions.map(String::from).chain(code.contains("in_lanes!(").then(|| module.replace("::", "/") + ".rs")));
+        let functions = code
+            .split("\nvectorised! {")
+            .skip(1)
+            .map(|block| block.split_once("fn ").unwrap().1.split(['(', '<']).next().unwrap());
+        wanted.extend(
+            functions.map(String::from).chain(code.contains("in_lanes!(").then(|| module.replace("::", "/") + ".rs")),
+        );
     }
     assert!(wanted.len() >= 15);
     wanted.into_iter().filter(|name| !named.contains(&format!("`{name}`"))).collect()

@@ -1,7 +1,7 @@
 //! Finished parts survive, whoever did them and however the run ended.
 
 use std::fs;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use rand::{Rng, SeedableRng};
 use serde_json::json;
@@ -50,11 +50,12 @@ fn a_killed_proof_carries_on_from_its_parts() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_run_that_cannot_write_delivers_its_set_and_can_be_resumed() {
     let folder = Folder::new();
     // A limit on the size of files fails a write just as a full disk does.
     let script = "trap '' XFSZ; ulimit -f 8; exec \"$0\" solve -n 15 --work 200000 --certificate proof";
-    let output = Command::new("sh")
+    let output = std::process::Command::new("sh")
         .args(["-c", script, env!("CARGO_BIN_EXE_stardisc")])
         .current_dir(folder.path(""))
         .output()
@@ -156,6 +157,7 @@ fn a_folder_with_other_files_is_left_alone() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn the_gnu_parallel_recipe_survives_a_killed_worker() {
     let folder = Folder::new();
     folder.run("best -n 21 -o start.txt");
@@ -169,7 +171,7 @@ fn the_gnu_parallel_recipe_survives_a_killed_worker() {
         wait $!"#;
     folder.write("worker", worker);
     fs::set_permissions(folder.path("worker"), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
-    let output = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/experiments/cluster/parallel.sh"))
+    let output = std::process::Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/experiments/cluster/parallel.sh"))
         .args(["proof", "4", "-n", "21", "--start", "start.txt"])
         .envs([("STARDISC", "./worker"), ("REAL", env!("CARGO_BIN_EXE_stardisc")), ("PARALLEL_HOME", ".")])
         .envs([("STARDISC_TIME", "4min"), ("TIME", "%e seconds")])

@@ -2,8 +2,6 @@
 
 mod averages;
 mod bad_input;
-mod misreading;
-mod spaces;
 mod bounds;
 mod catalogue;
 mod certificates;
@@ -18,10 +16,13 @@ mod guards;
 mod keep;
 mod layers;
 mod long_proofs;
+#[cfg(unix)]
 mod manual;
 mod measures;
+mod misreading;
 mod pictures;
 mod solve;
+mod spaces;
 mod stored_proofs;
 mod tables;
 mod trees;

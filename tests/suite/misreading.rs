@@ -47,40 +47,81 @@ fn ordinary_tables_keep_every_row_and_value() {
 #[test]
 fn a_spec_is_read_as_meant_or_refused() {
     for (spec, advice) in [
-        ("[300, 450]", "LOW:HIGH"), ("(300,450)", "LOW:HIGH"), ("{a,b}", "a,b,c"), ("1e-5:1e-1,log", "LOW:HIGH:log"), ("1,8,int", "1:8:int"),
-        ("0,5:2,5", "decimal points"), ("0:1,2:3", "one range"), ("\"300:450\"", "leave out the quotes"), ("argon;neon", "commas"), ("a|b", "commas"),
-        ("argon/neon", "commas"), ("argon neon air", "commas"), ("300 to 450", "LOW:HIGH"), ("-1..1", "LOW:HIGH"), ("1,2,...,9", "LOW:HIGH:int"),
-        ("gauss(0,1)", "normal("), ("normal(1)", "standard deviation"), ("normal(0,-1)", "standard deviation"), ("2*normal(0,1)", "brackets"),
-        ("a+b", "formula"), ("a:0.7,b:0.3", "levels("), ("'a','b'", "double quotes"), ("1,000,5,500", "thousands"), ("1,2,5 mg", "unit"),
-        ("normal(0,1):9:10", "leaves nothing"), ("levels(a:1,b:-1)", "above zero"),
+        ("[300, 450]", "LOW:HIGH"),
+        ("(300,450)", "LOW:HIGH"),
+        ("{a,b}", "a,b,c"),
+        ("1e-5:1e-1,log", "LOW:HIGH:log"),
+        ("1,8,int", "1:8:int"),
+        ("0,5:2,5", "decimal points"),
+        ("0:1,2:3", "one range"),
+        ("\"300:450\"", "leave out the quotes"),
+        ("argon;neon", "commas"),
+        ("a|b", "commas"),
+        ("argon/neon", "commas"),
+        ("argon neon air", "commas"),
+        ("300 to 450", "LOW:HIGH"),
+        ("-1..1", "LOW:HIGH"),
+        ("1,2,...,9", "LOW:HIGH:int"),
+        ("gauss(0,1)", "normal("),
+        ("normal(1)", "standard deviation"),
+        ("normal(0,-1)", "standard deviation"),
+        ("2*normal(0,1)", "brackets"),
+        ("a+b", "formula"),
+        ("a:0.7,b:0.3", "levels("),
+        ("'a','b'", "double quotes"),
+        ("1,000,5,500", "thousands"),
+        ("1,2,5 mg", "unit"),
+        ("normal(0,1):9:10", "leaves nothing"),
+        ("levels(a:1,b:-1)", "above zero"),
     ] {
         let error = Factor::new("f", spec).expect_err(spec).to_string();
         assert!(error.contains(advice), "{spec}: {error}");
     }
     for (spec, meaning) in [
-        ("1,2,5 # mg", "3 levels: 1 | 2 | 5"), ("0:5 #2nd try", "any number from 0 to 5"), ("mesh #40,mesh #60", "2 levels: mesh #40 | mesh #60"),
-        ("Fe(II),Fe(III)", "2 levels: Fe(II) | Fe(III)"), ("1:1,1:2", "2 levels: 1:1 | 1:2"), ("\"a;b\",\"[1,2]\"", "2 levels: a;b | [1,2]"),
-        ("levels(\"300:450\")", "the constant \"300:450\""), ("uniform(1, 2)", "any number from 1 to 2"), ("levels(a: 3, b: 1)", "2 levels: a (75%) | b (25%)"),
+        ("1,2,5 # mg", "3 levels: 1 | 2 | 5"),
+        ("0:5 #2nd try", "any number from 0 to 5"),
+        ("mesh #40,mesh #60", "2 levels: mesh #40 | mesh #60"),
+        ("Fe(II),Fe(III)", "2 levels: Fe(II) | Fe(III)"),
+        ("1:1,1:2", "2 levels: 1:1 | 1:2"),
+        ("\"a;b\",\"[1,2]\"", "2 levels: a;b | [1,2]"),
+        ("levels(\"300:450\")", "the constant \"300:450\""),
+        ("uniform(1, 2)", "any number from 1 to 2"),
+        ("levels(a: 3, b: 1)", "2 levels: a (75%) | b (25%)"),
     ] {
         assert_eq!(Factor::new("f", spec).unwrap().meaning(), meaning);
     }
-    for (line, rules) in [("a+b<=1", 1), ("a+b=1", 1), ("a >= b", 1), ("a = 2*b", 1), ("a-offset=3", 0), ("where to=x,y", 0)] {
+    for (line, rules) in
+        [("a+b<=1", 1), ("a+b=1", 1), ("a >= b", 1), ("a = 2*b", 1), ("a-offset=3", 0), ("where to=x,y", 0)]
+    {
         assert_eq!(format!("a=0:1\nb=0:1\n{line}").parse::<Space>().unwrap().rules().count(), rules, "{line}");
     }
-    for (line, reason) in [("a+z<=1", "no factor \"z\""), ("a+z=1", "no factor \"z\""), ("c=a", "formula"), ("c=2*a", "factor \"c\"")] {
+    for (line, reason) in
+        [("a+z<=1", "no factor \"z\""), ("a+z=1", "no factor \"z\""), ("c=a", "formula"), ("c=2*a", "factor \"c\"")]
+    {
         let error = format!("a=0:1\nb=0:1\n{line}").parse::<Space>().unwrap_err().to_string();
         assert!(error.contains(reason), "{line}: {error}");
     }
-    assert!(Folder::new().run("solve -n 4 --factor dose=1,2 --factor x=0:1 --work 3").1.contains("dose  2 levels: 1 | 2"));
+    assert!(
+        Folder::new().run("solve -n 4 --factor dose=1,2 --factor x=0:1 --work 3").1.contains("dose  2 levels: 1 | 2")
+    );
 }
 
 #[test]
 fn other_tables_of_factors_are_read() {
-    let specs = |text: &str| text.parse::<Space>().unwrap().columns().iter().map(ToString::to_string).collect::<Vec<_>>().join(" ");
-    for text in ["a 0 1\nb -3.5 2\n", "# name low high\na,0,1,G1\nb,-3.5,2,G2,unif\n", "Name;Unit;Max;Min\r\na;m;1;0\r\nb;s;2;-3,5\r\n"] {
+    let specs = |text: &str| {
+        text.parse::<Space>().unwrap().columns().iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
+    };
+    for text in [
+        "a 0 1\nb -3.5 2\n",
+        "# name low high\na,0,1,G1\nb,-3.5,2,G2,unif\n",
+        "Name;Unit;Max;Min\r\na;m;1;0\r\nb;s;2;-3,5\r\n",
+    ] {
         assert_eq!(specs(text), "a=0.0:1.0 b=-3.5:2.0");
     }
-    assert_eq!(specs("a,1,2,NA,norm\nb,1,9,NA,logunif\nc,4,0.25,NA,triang"), "a=normal(1.0, 2.0) b=1.0:9.0:log c=triangular(0, 1.0, 4.0)");
+    assert_eq!(
+        specs("a,1,2,NA,norm\nb,1,9,NA,logunif\nc,4,0.25,NA,triang"),
+        "a=normal(1.0, 2.0) b=1.0:9.0:log c=triangular(0, 1.0, 4.0)"
+    );
     assert!("a,0,1,G,truncnorm".parse::<Space>().unwrap_err().to_string().contains("line 1"));
 }
 
@@ -88,8 +129,14 @@ fn other_tables_of_factors_are_read() {
 fn an_output_replaces_nothing_but_points() {
     let (folder, line) = (Folder::new(), "solve -n 4 --measure smooth --work 3 --factor x=0:1 --factor y=0:1 -o t.csv");
     for content in [
-        &b"Run #,x,y,yield\n1,0.2,0.3,41.5\n"[..], b"x,yield\n0.2,41.5\n", b"0.2 0.3 41.5\n", b"x,y\n0.2,0.3 # burnt\n", b"my thesis\n", b"PK\x03\x04\0\0",
-        b"x,y\n0.2,0.3\n0.7,0.8,43.1\n", br#"{"points": [[0.2, 0.3]], "results": [1]}"#,
+        &b"Run #,x,y,yield\n1,0.2,0.3,41.5\n"[..],
+        b"x,yield\n0.2,41.5\n",
+        b"0.2 0.3 41.5\n",
+        b"x,y\n0.2,0.3 # burnt\n",
+        b"my thesis\n",
+        b"PK\x03\x04\0\0",
+        b"x,y\n0.2,0.3\n0.7,0.8,43.1\n",
+        br#"{"points": [[0.2, 0.3]], "results": [1]}"#,
     ] {
         folder.write("t.csv", content).refuses(line, "would be overwritten");
         assert_eq!(std::fs::read(folder.path("t.csv")).unwrap(), content);

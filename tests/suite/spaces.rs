@@ -22,8 +22,10 @@ fn written(space: &Space, problem: &Problem, units: u64) -> (Table, stardisc::Ou
     (reader.read_from(&text[..], "design").unwrap(), outcome)
 }
 
-const SPECS: [&str; 9] = ["-3:7", "1e-3:10:log", "1:4:int", "0:1:step=0.01", "a,b", "a,b,c", "normal(5,2):0:", "levels(x:3,y:1)", "8,1,3"];
-const MEASURES: [&str; 10] = ["star", "corner", "extreme", "periodic", "centered", "wraparound", "mixture", "l2star", "smooth", "moments"];
+const SPECS: [&str; 9] =
+    ["-3:7", "1e-3:10:log", "1:4:int", "0:1:step=0.01", "a,b", "a,b,c", "normal(5,2):0:", "levels(x:3,y:1)", "8,1,3"];
+const MEASURES: [&str; 10] =
+    ["star", "corner", "extreme", "periodic", "centered", "wraparound", "mixture", "l2star", "smooth", "moments"];
 
 proptest! {
     #![proptest_config(seeded(300))]
@@ -100,14 +102,20 @@ fn what_is_no_space_is_named_with_its_lines() {
         ("where a * b = 0.2", "must be linear"),
         ("correlate a, b = 0.9\ncorrelate b, c = 0.9\ncorrelate a, c = -0.9", "impossible together"),
     ] {
-        Folder::new().write("f.txt", format!("a=0:1\nb=0:1\nc=0:1\n{rules}")).refuses("design -n 5 --factors f.txt", reason);
+        Folder::new()
+            .write("f.txt", format!("a=0:1\nb=0:1\nc=0:1\n{rules}"))
+            .refuses("design -n 5 --factors f.txt", reason);
     }
     let folder = Folder::new();
     folder.write("f.txt", "a=0:1\nb=0:1\na<b").write("t.csv", "a,b\n0.1,0.2\n");
     for line in ["solve -n 5 --measure star", "eval t.csv --measure smooth"] {
         folder.refuses(&format!("{line} --factors f.txt"), "need the measure moments");
     }
-    for (line, reason) in [("solve -n 5 --latin", "independent factors"), ("best -n 5", "cannot keep"), ("generate sobol -n 5", "cannot keep")] {
+    for (line, reason) in [
+        ("solve -n 5 --latin", "independent factors"),
+        ("best -n 5", "cannot keep"),
+        ("generate sobol -n 5", "cannot keep"),
+    ] {
         folder.refuses(&format!("{line} --factors f.txt"), reason);
     }
 }
@@ -115,10 +123,15 @@ fn what_is_no_space_is_named_with_its_lines() {
 #[test]
 fn a_design_repeats_reads_back_and_takes_stray_rows() {
     let folder = Folder::new();
-    for (factors, field) in [("a=0:1\nb=0:1\nk=1:4:int", "discrepancy"), ("a=0:1\nb=0:1\nk=1:4:int\na+b<=1", "estimate")] {
+    for (factors, field) in
+        [("a=0:1\nb=0:1\nk=1:4:int", "discrepancy"), ("a=0:1\nb=0:1\nk=1:4:int\na+b<=1", "estimate")]
+    {
         folder.write("f.txt", factors).write("old.csv", "k,a,b,y\n2.5,0.123456789,0.2,7\n1,1.25,0.5,8\n");
         let (table, said) = folder.run("design -n 9 --factors f.txt --keep old.csv");
-        assert!(table.starts_with("a b k\n0.123456789 0.2 2.5\n1.25 0.5 1\n") && said.contains("taken as they are: 1, 2"), "{table}{said}");
+        assert!(
+            table.starts_with("a b k\n0.123456789 0.2 2.5\n1.25 0.5 1\n") && said.contains("taken as they are: 1, 2"),
+            "{table}{said}"
+        );
         assert!(table.lines().skip(3).flat_map(|line| line.split(' ')).all(|value| value.len() <= 9), "{table}");
         assert_eq!(table, folder.run("design -n 9 --factors f.txt --keep old.csv").0);
         let report = folder.json("design -n 9 --factors f.txt --keep old.csv -o new.json");
@@ -134,16 +147,30 @@ fn a_design_repeats_reads_back_and_takes_stray_rows() {
 
 #[test]
 fn candidates_come_back_whole_and_stand_for_their_table() {
-    let line = |at: usize| format!("{at},part {at},{},{},{}\n", (at * 37 % 101) as f64 / 10.0, (at * at % 89) * 3, ["steel", "\"cast, iron\""][usize::from(at.is_multiple_of(4))]);
+    let line = |at: usize| {
+        format!(
+            "{at},part {at},{},{},{}\n",
+            (at * 37 % 101) as f64 / 10.0,
+            (at * at % 89) * 3,
+            ["steel", "\"cast, iron\""][usize::from(at.is_multiple_of(4))]
+        )
+    };
     let folder = Folder::new();
     folder.write("t.csv", format!("id,name,x,y,kind\n{}", (0..400).map(line).collect::<String>()));
     let report = folder.json("design -n 20 --candidates t.csv --time 0.3 -o d.csv");
     let rows: Vec<usize> = serde_json::from_value(report["rows"].clone()).unwrap();
     assert_eq!((rows.iter().collect::<HashSet<_>>().len(), number(&report, "dim")), (20, 3.0));
-    assert_eq!(folder.read("d.csv").replace('"', ""), format!("id,name,x,y,kind\n{}", rows.iter().copied().map(line).collect::<String>()).replace('"', ""));
+    assert_eq!(
+        folder.read("d.csv").replace('"', ""),
+        format!("id,name,x,y,kind\n{}", rows.iter().copied().map(line).collect::<String>()).replace('"', "")
+    );
     let more = folder.json("solve -n 40 --candidates t.csv --keep d.csv --work 100");
     let all: Vec<usize> = serde_json::from_value(more["rows"].clone()).unwrap();
-    assert!(all.starts_with(&rows) && all.iter().collect::<HashSet<_>>().len() == 40 && all.iter().filter(|&&row| row % 4 == 0).count() == 10);
+    assert!(
+        all.starts_with(&rows)
+            && all.iter().collect::<HashSet<_>>().len() == 40
+            && all.iter().filter(|&&row| row % 4 == 0).count() == 10
+    );
     assert_eq!(report["estimate"], folder.json("eval d.csv --candidates t.csv")["estimate"]);
     assert_eq!(folder.json("design -n 5 --candidates t.csv --columns x,y --time 0.05")["dim"], 2);
     folder.refuses("design -n 401 --candidates t.csv", "more than the 400 candidates");
@@ -156,13 +183,18 @@ fn levels_leave_no_needless_repeat_and_no_huddle() {
     let folder = Folder::new();
     folder.write("k.csv", "x,y\na,1\nb,2\nc,3\n");
     for measure in ["smooth", "star", "moments"] {
-        let table = folder.run(&format!("solve -n 4 --measure {measure} --work 3 --factor x=a,b,c --factor y=1,2,3 --keep k.csv")).0;
+        let table = folder
+            .run(&format!("solve -n 4 --measure {measure} --work 3 --factor x=a,b,c --factor y=1,2,3 --keep k.csv"))
+            .0;
         assert_eq!(table.lines().collect::<HashSet<_>>().len(), 5, "{table}");
     }
-    let copies = folder.run("solve -n 8 --work 9 --factor x=a,b --factor y=c,d --factor z=e,f --measure wraparound --replicates 3").0;
+    let copies = folder
+        .run("solve -n 8 --work 9 --factor x=a,b --factor y=c,d --factor z=e,f --measure wraparound --replicates 3")
+        .0;
     assert_eq!(copies.lines().collect::<HashSet<_>>().len(), 25);
     let report = folder.json("solve -n 16 --work 500 --factor x=0:1 --factor y=0:1 --factor s=on,off --factor t=hi,lo");
-    let across: HashSet<_> = report["points"].as_array().unwrap().iter().map(|row| (row[0].as_f64().unwrap() * 16.0) as usize).collect();
+    let across: HashSet<_> =
+        report["points"].as_array().unwrap().iter().map(|row| (row[0].as_f64().unwrap() * 16.0) as usize).collect();
     assert!(report["forced"] == true && across.len() >= 12, "{report}");
     assert!(number(&folder.json("solve -n 2 -d 10 --measure corner --work 4000"), "at_most") <= 0.7553);
 }

@@ -8,7 +8,8 @@ use anyhow::{Context, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use serde::Serialize;
 
-pub(crate) const STANDARD_OUTPUT: &str = "/dev/stdout";
+pub(crate) use stardisc::io::STANDARD_OUTPUT;
+
 /// Extensions that promise a format which is not written.
 const NOT_TEXT: [&str; 22] = [
     "xlsx", "xls", "xlsm", "xlsb", "ods", "numbers", "parquet", "feather", "arrow", "mat", "h5", "hdf5", "npz", "pkl",

@@ -46,13 +46,17 @@ impl Probe {
         let rows = if rows[n - 1] >= columns[n - 1] { rows } else { columns };
         self.counts = vec![0; scope.len()];
         for (column, end) in (0..n).flat_map(|column| (0..=n).map(move |end| (column, end))) {
-            self.counts[(column + 1) * (n + 1) + end] = self.counts[column * (n + 1) + end] + i64::from(rows[column] < end);
+            self.counts[(column + 1) * (n + 1) + end] =
+                self.counts[column * (n + 1) + end] + i64::from(rows[column] < end);
         }
         for (cut, &count) in scope.cuts().zip(&self.counts) {
             let number = counts.count(&cut);
-            (number.low + 1..=number.high).for_each(|value| solver.prefer(if count >= value { number.at_least(value) } else { !number.at_least(value) }));
+            (number.low + 1..=number.high).for_each(|value| {
+                solver.prefer(if count >= value { number.at_least(value) } else { !number.at_least(value) })
+            });
             for axis in (0..2).filter(|&axis| cut[axis] < n) {
-                let (step, next) = (counts.pair(axis, cut[axis], 1 - axis, cut[1 - axis]), scope.index(&cut) + [n + 1, 1][axis]);
+                let (step, next) =
+                    (counts.pair(axis, cut[axis], 1 - axis, cut[1 - axis]), scope.index(&cut) + [n + 1, 1][axis]);
                 solver.prefer(if self.counts[next] > count { step } else { !step });
             }
         }
@@ -62,12 +66,17 @@ impl Probe {
     /// Turns to the orderings that have the guide's count at every cut that `is_held`.
     pub(crate) fn hold(&mut self, is_held: impl Fn([usize; 2]) -> bool, meter: &mut Meter<'_>) {
         let Learning { scope, counts, solver, conflicts, .. } = &mut self.learning;
-        let cuts = (0..=scope.n).rev().flat_map(|across| (0..=scope.n).rev().map(move |up| [across, up])).filter(|&cut| is_held(cut));
+        let cuts = (0..=scope.n)
+            .rev()
+            .flat_map(|across| (0..=scope.n).rev().map(move |up| [across, up]))
+            .filter(|&cut| is_held(cut));
         let bounds = |cut: [usize; 2]| {
             let (number, count) = (counts.count(&cut), self.counts[scope.index(&cut)]);
             [number.at_least(count), number.at_most(count)]
         };
-        solver.assume(cuts.flat_map(bounds).filter(|&literal| literal != Literal::TRUE && literal != Literal::FALSE).collect());
+        solver.assume(
+            cuts.flat_map(bounds).filter(|&literal| literal != Literal::TRUE && literal != Literal::FALSE).collect(),
+        );
         conflicts.clear();
         meter.spend(60 * scope.len());
     }
@@ -75,7 +84,14 @@ impl Probe {
     /// Searches for the rest of the turn. A set that it finds goes to `incumbent`.
     pub(crate) fn look(&mut self, incumbent: &Incumbent, meter: &mut Meter<'_>) -> Look {
         match self.learning.search(incumbent, meter) {
-            Verdict::Refuted => Look::Empty(self.learning.solver.core().iter().filter_map(|literal| self.cuts.get(&literal.threshold().0).copied()).collect()),
+            Verdict::Refuted => Look::Empty(
+                self.learning
+                    .solver
+                    .core()
+                    .iter()
+                    .filter_map(|literal| self.cuts.get(&literal.threshold().0).copied())
+                    .collect(),
+            ),
             Verdict::Paused => Look::Open,
             _ => Look::Failed,
         }

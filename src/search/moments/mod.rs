@@ -77,10 +77,9 @@ impl Task<'_> {
     /// Searches on rayon's threads until `pace` runs out, and shows `offer` each design.
     pub(crate) fn search(&self, pace: &Pace<'_>, seed: u64, offer: &(dyn Fn(Design) + Sync)) {
         let threads = rayon::current_num_threads();
-        
-        let is_shared =
-            self.step_work() > SHARED_STEP && pace.left() < ENOUGH_STEPS * self.step_work();
-        
+
+        let is_shared = self.step_work() > SHARED_STEP && pace.left() < ENOUGH_STEPS * self.step_work();
+
         let longest = MOST_STEPS * self.step_work();
         (0..if is_shared { 1 } else { threads }).into_par_iter().for_each(|chain| {
             let (mut pace, mut rng, mut start) =

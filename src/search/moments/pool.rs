@@ -183,11 +183,22 @@ mod tests {
         let moments = Moments::new(&"a=0:1\nb=0:1\na<b".parse().unwrap(), 4).unwrap();
         let (Form::Radial(radial), cloud) = (&moments.form, moments.space.cloud().unwrap()) else { unreachable!() };
         let (pool, kept) = (&cloud[..40], &cloud[40..42]);
-        let value = |rows: &[usize]| moments.value(&rows.iter().flat_map(|row| &pool[2 * row..][..2]).chain(kept).copied().collect::<Vec<_>>());
-        let best = (0..20).flat_map(|a| (0..a).flat_map(move |b| (0..b).map(move |c| [a, b, c]))).map(|rows| value(&rows)).fold(1.0, f64::min);
+        let value = |rows: &[usize]| {
+            moments.value(&rows.iter().flat_map(|row| &pool[2 * row..][..2]).chain(kept).copied().collect::<Vec<_>>())
+        };
+        let best = (0..20)
+            .flat_map(|a| (0..a).flat_map(move |b| (0..b).map(move |c| [a, b, c])))
+            .map(|rows| value(&rows))
+            .fold(1.0, f64::min);
         let found = (0..8).map(|seed| {
             let (mut chosen, mut pace) = ([0, 1, 2], Pace::new(&crate::meter::NEVER, None, 5e6));
-            choose(radial, (&moments.places(pool), &moments.places(kept), 2), &mut chosen, &mut pace, &mut Random::seed_from_u64(seed));
+            choose(
+                radial,
+                (&moments.places(pool), &moments.places(kept), 2),
+                &mut chosen,
+                &mut pace,
+                &mut Random::seed_from_u64(seed),
+            );
             value(&chosen)
         });
         assert!(found.fold(1.0, f64::min) < best * 1.0001);

@@ -261,9 +261,7 @@ pub(super) fn design(
         pace.resume(&own);
         task.kept.iter().chain(chosen.iter().flat_map(|&at| &pool[at * dim..][..dim])).copied().collect()
     });
-    for (region, (share, stiffness)) in
-        regions.iter().zip(DESCENTS).filter(|_| can_move)
-    {
+    for (region, (share, stiffness)) in regions.iter().zip(DESCENTS).filter(|_| can_move) {
         pace.begin(share);
         if pace.progress().is_some() {
             let before = rows.clone();

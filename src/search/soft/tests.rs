@@ -25,6 +25,7 @@ fn plain_energies(points: &PointSet, axis: usize, scaled_target: f64) -> Vec<f64
 proptest! {
     #![proptest_config(seeded(200))]
 
+    /// The plain twin of `add_plane`.
     #[test]
     fn the_vector_kernel_agrees_with_the_critical_boxes(
         points in prop_oneof![awkward_set(60, 2), awkward_set(40, 3), awkward_set(14, 4), awkward_set(9, 6)],
