@@ -5,7 +5,7 @@ HIGHS := $(CACHE)/highs-$(HIGHS_VERSION)
 export PKG_CONFIG_PATH := $(HIGHS)/pkgconfig$(if $(PKG_CONFIG_PATH),:$(PKG_CONFIG_PATH))
 VENV := target/venv
 
-.PHONY: run build install python wheel test lint bench experiments catalogue setup test-setup
+.PHONY: run build install python wheel test lint cross bench experiments catalogue setup test-setup
 
 run: setup
 	cargo run --release --locked -- $(or $(ARGS),solve -n 21)
@@ -36,10 +36,14 @@ lint: setup $(VENV)/ready
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy --strict python/stardisc python/build_support experiments/*.py
 
+cross: build
+	.ci/cross
+
 bench: setup
 	cargo bench --locked $(BENCH)
 
 experiments: build $(VENV)/ready
+	$(VENV)/bin/pip install --quiet twinning==1.0.1
 	$(VENV)/bin/python experiments/run.py $(ARGS)
 
 catalogue: build

@@ -1,8 +1,9 @@
-//! The evaluator and placement, on one thread.
+//! The evaluator, the sums of `moments`, and placement.
 #![allow(missing_docs, reason = "criterion's macros make public functions")]
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use stardisc::{Baseline, Bounder, Measure, Problem, Settings, evaluate, place, solve};
+use stardisc::io::Table;
+use stardisc::{Baseline, Bounder, Measure, Problem, Settings, Space, evaluate, place, solve};
 
 fn evaluator(criterion: &mut Criterion) {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
@@ -36,6 +37,23 @@ fn regions(criterion: &mut Criterion) {
     }
 }
 
+/// One evaluation sums over all pairs of rows, and for a region over its cloud too. A search is mostly those sums.
+fn moments(criterion: &mut Criterion) {
+    let factors: String = (1..=10).map(|axis| format!("x{axis} = 0:1\n")).collect();
+    for (name, rule) in [("box", ""), ("region", "where x1 + x2 + x3 + x4 <= 1.5")] {
+        let space: Space = format!("{factors}{rule}").parse().unwrap();
+        let problem = Problem::in_space(100, &space, Measure::Moments).unwrap();
+        let search = || solve(&problem, &Settings::default().threads(1).work_budget(100)).unwrap();
+        let table = Table::of(&problem, &search()).unwrap();
+        criterion.bench_function(&format!("moments/{name}/search"), |bencher| bencher.iter(search));
+        criterion.bench_function(&format!("moments/{name}/value"), |bencher| bencher.iter(|| table.moments().unwrap()));
+        let results: Vec<f64> = table.rows().map(|row| row[0]).collect();
+        criterion.bench_function(&format!("moments/{name}/weights"), |bencher| {
+            bencher.iter(|| table.average(&results, None).unwrap())
+        });
+    }
+}
+
 fn placement(criterion: &mut Criterion) {
     let cases = [
         (Bounder::Auto, 21, 2),
@@ -55,6 +73,6 @@ fn placement(criterion: &mut Criterion) {
 criterion_group! {
     name = kernels;
     config = Criterion::default().sample_size(10);
-    targets = evaluator, regions, placement
+    targets = evaluator, regions, moments, placement
 }
 criterion_main!(kernels);

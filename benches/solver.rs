@@ -34,6 +34,7 @@ fn members(criterion: &mut Criterion) {
             bench_set(criterion, &format!("member/{member:?}/n={n},d={dim}"), || search(n, dim, &[member]));
         }
     }
+    bench_set(criterion, "member/Repair/n=50,d=2", || search(50, 2, &[Member::Lattice, Member::Repair]));
     for member in [Member::Kernel, Member::Descent] {
         bench_set(criterion, &format!("member/{member:?}/n=50,d=8"), || search(50, 8, &[member]));
     }

@@ -11,7 +11,7 @@ from itertools import pairwise
 from lab import ROOT, SCRATCH, Report, measured, read_lines, stardisc, write_lines
 
 PATH = ROOT / "data" / "catalogue.jsonl"
-MEASURES = ["star", "corner", "extreme", "periodic", "smooth"]
+MEASURES = ["star", "corner", "extreme", "periodic", "smooth", "moments"]
 SIZES = {
     ("star", 2): {*range(1, 129), 150, 200, 250, 256, 280, 300, 400, 420, 500, 512, *range(600, 1001, 100), 1020, 1024},
     ("star", 3): {*range(1, 33), 50, 64, 100},
@@ -20,7 +20,7 @@ SIZES = {
     **{(measure, 2): set(range(1, 21)) for measure in ("extreme", "periodic")},
 }
 for _dim in range(2, 11):
-    for _measure in ("star", "corner", "smooth"):
+    for _measure in ("star", "corner", "smooth", "moments"):
         _sizes = {10 * _dim, *(2**power for power in range(1, 9))}
         # An entry has an exact value, and a corner set takes 2^d times as long to evaluate as a star set.
         _most = {6: 128, 7: 70, 8: 32, 9: 16, 10: 16}.get(_dim, 256) if _measure == "corner" else 256
@@ -99,7 +99,7 @@ def carry_down(options: str) -> None:
 def carry_up() -> None:
     """Gives each entry the best bound on star discrepancy for no more points or axes, or that needs no search."""
     entries = read_lines(PATH)
-    for entry in (entry for entry in entries if entry["measure"] != "smooth"):
+    for entry in (entry for entry in entries if entry["measure"] not in ("smooth", "moments")):
         line = f"solve -n {entry['n']} -d {entry['dim']} --work 0"
         bounds = [(measured(line)["lower_bound"], f"{_version()} {line}")]
         for source in entries:

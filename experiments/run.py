@@ -5,6 +5,7 @@ import argparse
 import re
 from collections.abc import Callable, Iterator
 
+import averages
 import catalogue
 import certificates
 import designs
@@ -14,6 +15,7 @@ import integration
 import proofs
 import scip
 import sets
+import spaces
 import surrogates
 import workers
 from lab import ROOT, Lab, Table
@@ -26,6 +28,7 @@ EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
     "bounds": proofs.bounds,
     "lattices": proofs.lattices,
     "quality": sets.quality,
+    "misses": sets.misses,
     "ablation": sets.ablation,
     "scaling": sets.scaling,
     "evaluation": sets.evaluation,
@@ -39,8 +42,10 @@ EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
     "shards": workers.shards,
     "scip": scip.side_by_side,
     "integration": integration.errors,
-    "averages": integration.many_dimensions,
-    "replicates": integration.replicates,
+    "averages": averages.accuracy,
+    "replicates": averages.replicates,
+    "spaces": spaces.accuracy,
+    "design-costs": spaces.growth,
     "surrogates": surrogates.predictions,
     "figures": figures.draw,
 }

@@ -8,7 +8,7 @@ from statistics import median
 from lab import SCRATCH, Lab, Report, Table, duration, measured, stardisc
 from reference import BEST_PUBLISHED, EVALUATION
 
-MEMBERS = ["lattice", "insertion", "anneal"]
+MEMBERS = ["lattice", "insertion", "anneal", "repair"]
 
 
 def baseline(lab: Lab, name: str, n: int, dim: int) -> float:
@@ -45,16 +45,27 @@ def _teams(
 
 
 def ablation(lab: Lab) -> Iterator[Table]:
-    sizes, limit = lab.pick([(100, 2), (30, 3)], [(40, 2), (100, 2), (280, 2), (30, 3)]), lab.seconds(0.5, 2)
-    teams = {"all three": MEMBERS}
+    sizes, limit = lab.pick([(100, 2), (30, 3)], [(47, 2), (60, 2), (100, 2), (280, 2), (30, 3)]), lab.seconds(0.5, 2)
+    teams = {"all four": MEMBERS}
     teams |= {f"without {name}": [other for other in MEMBERS if other != name] for name in MEMBERS}
-    teams |= {f"{name} alone": [name] for name in MEMBERS}
+    teams |= {f"{name} alone": [name] for name in MEMBERS[:3]}
     yield _teams(lab, "ablation", teams, sizes, limit, digits=4)
 
     sizes = lab.pick([(64, 6)], [(1000, 2), (500, 3), (64, 6), (20, 10)])
-    teams = {"all five": [*MEMBERS, "kernel", "descent"], "the first three": MEMBERS}
+    teams = {"all": [*MEMBERS, "kernel", "descent"], "without kernel and descent": MEMBERS}
     teams |= {"kernel and descent": ["kernel", "descent"], "kernel alone": ["kernel"], "descent alone": ["descent"]}
     yield _teams(lab, "ablation-many", teams, sizes, limit, digits=2)
+
+
+def misses(lab: Lab) -> Iterator[Table]:
+    """How far the search alone stays above the proven optimum."""
+    sizes, limit, excess = lab.pick(range(41, 44), range(41, 61)), lab.seconds(1, 10), []
+    for n in sizes:
+        found = lab.run(f"solve -n {n} --engine none --time {limit}")["discrepancy"]
+        excess.append(max(found / measured(f"best -n {n}")["discrepancy"] - 1, 0))
+    row = [f"{sizes[0]} to {sizes[-1]}", f"{limit} s", f"{sum(share < 2e-5 for share in excess)} of {len(sizes)}"]
+    row += [f"{sum(excess) / len(excess):.3%}", f"{max(excess):.2%}"]
+    yield Table("misses", ["n", "Time", "Optima found", "Above the optimum on average", "At most"], [row])
 
 
 def with_milestone(line: str, goal: float) -> Report:

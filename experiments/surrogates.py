@@ -73,6 +73,7 @@ def predictions(lab: Lab) -> Iterator[Table]:
         n, name = 10 * dim, function.__name__.replace("_", " ")
         line = f"solve -n {n} -d {dim} --latin --work {lab.pick(500, 1500)} --threads 1 --measure"
         makers: dict[str, Callable[[], list[Array]]] = {
+            "`design`": partial(made_by, f"design -n {n} -d {dim}"),
             **{f"`{ours}`": partial(made_by, f"{line} {ours}") for ours in ("smooth", "mixture", "centered", "star")},
             "Maximin Latin": partial(maximin_latin, n, dim, 2),
             "SciPy `random-cd`": partial(optimised_latin, n, dim, 2),
