@@ -1,5 +1,6 @@
 """What certifying and verifying cost."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from functools import partial
@@ -7,18 +8,19 @@ from pathlib import Path
 
 from lab import SCRATCH, Lab, Report, Table, duration, measured, proof_time
 
-FOLDER = SCRATCH / "proof"
+FOLDER = SCRATCH / f"proof-{os.getpid()}"
 
 
 def size(folder: Path) -> int:
     return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
 
 
-def _verified(line: str) -> Report:
+def verified(line: str) -> Report:
     """Runs a line on a new certificate, and then verifies that."""
     shutil.rmtree(FOLDER, ignore_errors=True)
     solved, checked = measured(f"{line} --certificate {FOLDER.name}"), measured(f"verify {FOLDER.name}")
     report = {**solved, "parts": checked["parts"], "verify_seconds": checked["wall_seconds"], "bytes": size(FOLDER)}
+    report["verify_processor_seconds"] = checked["processor_seconds"]
     shutil.rmtree(FOLDER)
     return {**report, "verify_megabytes": checked["megabytes"], "lower_bound": checked["lower_bound"]}
 
@@ -31,7 +33,7 @@ def sizes(lab: Lab) -> Iterator[Table]:
     rows = []
     for n, dim in [*cases, (100, 2)]:
         line = f"solve -n {n} -d {dim} --time {lab.seconds(2, 10) if n == 100 else lab.seconds(60, 1800)}"
-        report = lab.once(f"{line} --certificate proof", partial(_verified, line))
+        report = lab.once(f"{line} --certificate proof", partial(verified, line))
         if n < 100 and report["status"] != "optimal":
             raise SystemExit(f"{line} was not certified")
         checking = [duration(report["verify_seconds"]), f"{report['verify_megabytes']:.0f} MB"]

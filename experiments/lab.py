@@ -18,7 +18,7 @@ LAUNCHER = """
 import os, sys, time
 began = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
-print("", status, time.perf_counter() - began, usage.ru_maxrss, sep=chr(0))
+print("", status, time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss, sep=chr(0))
 """
 
 Report = dict[str, Any]
@@ -31,19 +31,20 @@ def stardisc(line: str) -> str:
 
 
 def measured(line: str) -> Report:
-    """The JSON report of one command, with its wall time and peak memory."""
-    output, seconds, megabytes = _run(f"{line} --json")
-    return {**json.loads(output), "wall_seconds": seconds, "megabytes": megabytes}
+    """The JSON report of one command, with its wall time, processor time and peak memory."""
+    output, costs = _run(f"{line} --json")
+    return {**json.loads(output), **costs}
 
 
-def _run(line: str) -> tuple[str, float, float]:
+def _run(line: str) -> tuple[str, Report]:
     SCRATCH.mkdir(parents=True, exist_ok=True)
     command = [sys.executable, "-IS", "-c", LAUNCHER, str(BINARY), *line.split()]
     result = subprocess.run(command, cwd=SCRATCH, stdout=subprocess.PIPE, text=True, check=True)
-    output, status, seconds, memory = result.stdout.rsplit("\0", 3)
+    output, status, seconds, processor, memory = result.stdout.rsplit("\0", 4)
     if status != "0":
         sys.exit(f"stardisc {line} failed")
-    return output, float(seconds), int(memory) / (1e6 if sys.platform == "darwin" else 1e3)
+    megabytes = int(memory) / (1e6 if sys.platform == "darwin" else 1e3)
+    return output, {"wall_seconds": float(seconds), "processor_seconds": float(processor), "megabytes": megabytes}
 
 
 def write_lines(path: Path, records: Sequence[Report]) -> None:

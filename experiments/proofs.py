@@ -7,8 +7,7 @@ from statistics import linear_regression
 from lab import Lab, Table, duration, proof_time, read_lines, rounded_down
 from reference import LATTICES, PAPER_GAPS, PAPER_OPTIMA, PAPER_SECONDS
 
-# Sizes that are proven although some smaller ones have not been tried.
-BEYOND = {("star", 2): [56, 60]}
+
 
 
 def _families(lab: Lab) -> list[tuple[str, int, int, int]]:
@@ -24,7 +23,7 @@ def _families(lab: Lab) -> list[tuple[str, int, int, int]]:
 
 
 def work(lab: Lab) -> Iterator[Table]:
-    """Fits the constants of `proof_work` in src/prove/work.rs to the upper half of the runs that `optima` stored."""
+    """Fits the constants of `proof_work` in src/prove/ladder/work.rs to the upper half of the runs that `optima` stored."""
     stored, rows = read_lines(lab.path.with_stem("optima")), []
     for measure, dim, most, _ in _families(lab):
         runs = [run for run in stored if (run["measure"], run["dim"], run["status"]) == (measure, dim, "optimal")]
@@ -39,7 +38,7 @@ def optima(lab: Lab) -> Iterator[Table]:
     for measure, dim, most, limit in _families(lab):
         values, seconds = PAPER_OPTIMA.get((measure, dim), {}), PAPER_SECONDS.get((measure, dim), {})
         rows = []
-        for n in [*range(1, most + 1), *lab.pick([], BEYOND.get((measure, dim), []))]:
+        for n in range(1, most + 1):
             report = lab.run(f"solve -n {n} -d {dim} --measure {measure} --time {lab.seconds(20, limit)}")
             theirs = duration(seconds[n]) if n in seconds else None
             rows.append([n, f"{report['discrepancy']:.7f}", proof_time(report), values.get(n), theirs])

@@ -11,6 +11,7 @@ import certificates
 import designs
 import dimensions
 import figures
+import frontier
 import integration
 import proofs
 import scip
@@ -22,6 +23,8 @@ from lab import ROOT, Lab, Table
 
 EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
     "optima": proofs.optima,
+    "frontier": frontier.planar,
+    "frontier-3": frontier.spatial,
     "work": proofs.work,
     "engines": proofs.engines,
     "gaps": proofs.gaps,

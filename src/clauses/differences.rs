@@ -3,13 +3,14 @@
 //! A matrix holds the least that each difference can be, which is the heaviest path between its two nodes. A
 //! literal whose edge would close a cycle of positive weight is false, and the rest of that cycle is the reason.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x16, u32x16};
+
 use super::formula::{Formula, NEVER};
 use super::given::Clash;
 use super::number::Literal;
 use super::trail::{NONE, Reason, Trail};
-use crate::simd::vectorised;
-
-const LANES: usize = 16;
+use crate::lanes::{LANES, bits, each, in_lanes};
 
 /// Sixteen entries of a row: the least of each difference, and the last edge that raised it.
 #[derive(Clone, Copy)]
@@ -38,8 +39,10 @@ pub(super) struct Differences {
     ends: Vec<Option<(u32, u32)>>,
     /// The edges that have raised an entry.
     edges: Vec<Edge>,
-    /// The rows that have been raised since they were compared with their limits.
-    is_raised: Vec<bool>,
+    /// The blocks that have been raised since they were compared with their limits.
+    raised: Vec<bool>,
+    /// Room for the rows that an edge raises, each with its least difference to the edge's end.
+    rows: Vec<(u32, i32)>,
     /// For each level from 1: the matrix and the limits before it, and the number of edges.
     saved: Vec<(Vec<Block>, Vec<[i32; LANES]>, usize)>,
     level: usize,
@@ -57,7 +60,8 @@ impl Differences {
             views: vec![NONE; nodes * width * LANES],
             ends: vec![None; formula.weights.len()],
             edges: Vec::new(),
-            is_raised: vec![false; nodes],
+            raised: vec![false; nodes * width],
+            rows: vec![(0, 0); nodes + 1],
             saved: Vec::new(),
             level: 0,
             pending: Vec::new(),
@@ -106,7 +110,7 @@ impl Differences {
             std::mem::swap(matrix, &mut self.matrix);
             std::mem::swap(limits, &mut self.limits);
             self.edges.truncate(*edges);
-            self.is_raised.fill(false);
+            self.raised.fill(false);
             self.level = level;
         }
     }
@@ -128,7 +132,7 @@ impl Differences {
             return Err(Clash::Cycle(self.cycle(edge, trail)));
         }
         self.edges.push(edge);
-        Ok(self.nodes / 4 + raise(self, from, to, weight) * self.width)
+        Ok(self.nodes / 4 + in_lanes!(simd => self.raise(simd, from, to, weight)))
     }
 
     /// Gives the trail the cycle that `edge` closes, with its literal last.
@@ -137,7 +141,8 @@ impl Differences {
         self.pending.push((edge.to as usize, edge.from as usize));
         while let Some((from, to)) = self.pending.pop() {
             // An entry that no edge has raised is 0 on the diagonal, and elsewhere too low to matter.
-            if let Some(edge) = self.edges.get(self.matrix[from * self.width + to / LANES].via[to % LANES] as usize) {
+            let via = self.matrix[from * self.width + to / LANES].via[to % LANES];
+            if let Some(edge) = self.edges.get(via as usize) {
                 trail.cycles.extend((edge.literal != Literal::TRUE).then_some(edge.literal));
                 self.pending
                     .extend([(edge.to as usize, to), (from, edge.from as usize)].into_iter().filter(|(a, b)| a != b));
@@ -149,51 +154,73 @@ impl Differences {
 
     /// Makes false every open literal that would close a cycle. Every bound must have been noted.
     pub(super) fn propagate(&mut self, trail: &mut Trail) -> Result<(), Clash> {
-        for to in 0..self.nodes {
-            if !std::mem::take(&mut self.is_raised[to]) {
-                continue;
-            }
-            for block in 0..self.width {
-                let at = to * self.width + block;
-                let passed = |lane: &usize| self.matrix[at].least[*lane] > self.limits[at][*lane];
-                let mut lanes = (0..LANES).fold(0_u32, |lanes, lane| lanes | u32::from(passed(&lane)) << lane);
-                while lanes != 0 {
-                    let from = block * LANES + lanes.trailing_zeros() as usize;
-                    lanes &= lanes - 1;
-                    let (view, room) = (self.views[to * self.width * LANES + from] as usize, -self.least(to, from));
-                    if trail.ranges[view][1] <= room {
-                        continue;
-                    }
-                    let is_clash = trail.ranges[view][0] > room;
-                    let literal = if is_clash { trail.bound(view) } else { trail.weakest_above(view, room) };
-                    let cycle = self.cycle(Edge { from: from as u32, to: to as u32, literal }, trail);
-                    if is_clash {
-                        return Err(Clash::Cycle(cycle));
-                    }
-                    trail.set(!literal, Reason::Cycle(cycle));
+        let mut start = 0;
+        while let Some((at, lanes)) = in_lanes!(simd => self.next_passed(simd, start)) {
+            let (to, block) = (at / self.width, at % self.width);
+            start = at + 1;
+            for from in each(lanes).map(|lane| block * LANES + lane) {
+                let (view, room) = (self.views[to * self.width * LANES + from] as usize, -self.least(to, from));
+                if trail.ranges[view][1] <= room {
+                    continue;
                 }
+                let is_clash = trail.ranges[view][0] > room;
+                let literal = if is_clash { trail.bound(view) } else { trail.weakest_above(view, room) };
+                let cycle = self.cycle(Edge { from: from as u32, to: to as u32, literal }, trail);
+                if is_clash {
+                    return Err(Clash::Cycle(cycle));
+                }
+                trail.set(!literal, Reason::Cycle(cycle));
             }
         }
         Ok(())
     }
 }
 
-vectorised! {
-    fn raise(this: &mut Differences, from: usize, to: usize, weight: i32) -> usize {
-        let (width, edge, mut rows) = (this.width, this.edges.len() as u32 - 1, 0);
-        for row in 0..this.nodes {
-            let reach = this.least(row, from) + weight;
-            if reach <= this.least(row, to) {
+impl Differences {
+    /// Takes in the last edge, and gives the number of blocks that it went through. An entry can rise only if the one in
+    /// its column and the row of `from` does, and the one in its row and the column of `to`.
+    ///
+    /// A compiler would turn the choice of `via` into a masked store, which slows a proof by half on AMD's Zen 3.
+    #[inline(always)]
+    fn raise<S: Simd>(&mut self, simd: S, from: usize, to: usize, weight: i32) -> usize {
+        let Self { width, matrix, edges, raised, rows, .. } = self;
+        let (width, mut count, mut blocks) = (*width, 0, 0);
+        let (edge, matrix) = (u32x16::splat(simd, edges.len() as u32 - 1), &mut matrix[..]);
+        for (at, row) in matrix.chunks_exact(width).enumerate() {
+            let reach = row[from / LANES].least[from % LANES] + weight;
+            rows[count] = ((at * width) as u32, reach);
+            count += usize::from(reach > row[to / LANES].least[to % LANES]);
+        }
+        for block in 0..width {
+            let [own, onward] = [from, to].map(|row| i32x16::load_array_ref(simd, &matrix[row * width + block].least));
+            if bits((onward + weight).simd_gt(own)) == 0 {
                 continue;
             }
-            (this.is_raised[row], rows) = (true, rows + 1);
-            let [own, onward] = this.matrix.get_disjoint_mut([row, to].map(|row| row * width..(row + 1) * width)).expect("there is no cycle");
-            for (own, onward) in own.iter_mut().zip(onward) {
-                let (old, new) = (*own, onward.least.map(|least| least + reach));
-                own.via = std::array::from_fn(|lane| if new[lane] > old.least[lane] { edge } else { old.via[lane] });
-                own.least = std::array::from_fn(|lane| new[lane].max(old.least[lane]));
+            blocks += count;
+            for &(row, reach) in &rows[..count] {
+                let at = row as usize + block;
+                let Block { least, via } = &mut matrix[at];
+                let (old, new) = (i32x16::load_array_ref(simd, least), onward + reach);
+                new.simd_gt(old).select(edge, u32x16::load_array_ref(simd, via)).store_array(via);
+                new.max(old).store_array(least);
+                raised[at] = true;
             }
         }
-        rows
+        blocks
+    }
+
+    /// The first raised block from `start` on in which entries have passed their limits, and a bit for each of those.
+    #[inline(always)]
+    fn next_passed<S: Simd>(&mut self, simd: S, start: usize) -> Option<(usize, u16)> {
+        for at in start..self.raised.len() {
+            if std::mem::take(&mut self.raised[at]) {
+                let least = i32x16::load_array_ref(simd, &self.matrix[at].least);
+                let lanes = bits(least.simd_gt(i32x16::load_array_ref(simd, &self.limits[at])));
+                if lanes != 0 {
+                    return Some((at, lanes));
+                }
+            }
+        }
+        None
     }
 }

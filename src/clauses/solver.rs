@@ -144,7 +144,8 @@ impl Solver {
                 trail.events.get(heads[0]).filter(|_| heads[0] < end)
             {
                 let last = trail.events.len() - 1;
-                let coming = AHEAD.map(|ahead| trail.places.of(trail.events[last.min(heads[0] + ahead)].bound));
+                let place_of = |ahead: usize| trail.places.of(trail.events[last.min(heads[0] + ahead)].bound);
+                let coming = [place_of(AHEAD[0]), place_of(AHEAD[1])];
                 given.prefetch(coming);
                 store.prefetch(coming);
                 let mut place = trail.places.of(literal);

@@ -87,7 +87,7 @@ fn literal((number, value, is_lower): Bound, numbers: &[Number]) -> Literal {
     if is_lower { numbers[number].at_least(value) } else { numbers[number].at_most(value - 1) }
 }
 
-/// Also the plain twin of `raise`: the enumeration finds cycles by relaxing one edge at a time.
+/// Also the plain twin of `clauses/differences.rs`: the enumeration finds cycles by relaxing one edge at a time.
 #[test]
 fn answers_and_lemmas_agree_with_enumeration() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);

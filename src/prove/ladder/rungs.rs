@@ -21,7 +21,7 @@ use crate::prove::parts::recorder::{Recorder, Unfinished};
 use crate::threads::lock;
 
 /// While a proof of optimality is under way, the lower rungs get this share of its work.
-const CLIMB_SHARE: f64 = 0.15;
+const CLIMB_SHARE: f64 = 0.08;
 /// Less this much, so that a short proof has the threads to itself.
 const HEAD_START: f64 = 1e9;
 /// The parts that are kept ready for whoever finishes next.

@@ -9,6 +9,7 @@ use crate::boxes::Side;
 use crate::certificate::Quantity;
 use crate::clauses::{Literal, Number};
 use crate::place::conflict::CountedBox;
+use crate::problem::Family;
 use crate::problem::ordering::Ordering;
 
 /// The literals for counts and steps, in tables indexed by the scope.
@@ -84,8 +85,9 @@ impl Counts {
         for &other in &others {
             let wider = self.step(axis, &up(other));
             formula.add(&[!step, wider]);
-            if others.len() == 1 {
-                // A point that sits at this very cut on both axes is seen from either.
+            // A point that sits at this very cut on both axes is seen from either. The counts imply that, and under star
+            // discrepancy in the plane saying so costs more than it saves.
+            if others.len() == 1 && (dim, self.scope.family) != (2, Family::Star) {
                 formula.add(&[!wider, step, self.step(other, &up(axis))]);
                 formula.add(&[!wider, step, !self.step(other, cut)]);
             }
