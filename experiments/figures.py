@@ -1,4 +1,4 @@
-"""Our counterparts of the paper's figures."""
+"""The pictures in the docs."""
 
 import shutil
 from collections.abc import Iterator
@@ -19,7 +19,11 @@ def _rivals(*sizes: int) -> str:
 def draw(lab: Lab) -> Iterator[Table]:
     for measure in ("star", "corner"):
         stardisc(f"best -n 16 --measure {measure} -o {measure}-optimal --json")
+    blend = ["water = 0.1:0.6", "oil = 0:1", "wax = 0:0.3", "where water + oil + wax = 1", "where oil >= 2 * wax"]
+    (SCRATCH / "blend.txt").write_text("\n".join(blend))
+    stardisc("design -n 20 --factors blend.txt -o blend.csv --json")
     lines = {
+        "blend.png": "plot blend.csv --factors blend.txt -o",
         "rivals-21.png": f"plot {_rivals(21)} -o",
         "rivals-6-12-18.png": f"plot {_rivals(6, 12, 18)} -o",
         "truncated-21.png": f"plot {_rivals(21)} --truncated -o",

@@ -13,7 +13,7 @@ from reference import LATTICES, PAPER_GAPS, PAPER_OPTIMA, PAPER_SECONDS
 def _families(lab: Lab) -> list[tuple[str, int, int, int]]:
     """Each measure and dimension, with the largest n that is proven and a time limit."""
     return [
-        ("star", 2, lab.pick(24, 50), 3600),
+        ("star", 2, lab.pick(24, 49), 3600),
         ("star", 3, lab.pick(8, 12), 600),
         ("star", 4, lab.pick(3, 6), 180),
         ("corner", 2, lab.pick(13, 25), 180),
@@ -74,7 +74,7 @@ def gaps(lab: Lab) -> Iterator[Table]:
 
 def bounds(lab: Lab) -> Iterator[Table]:
     rows = []
-    for n, dim in lab.pick([(1000, 2)], [(1000, 2), (8192, 2), (20, 3), (500, 3)]):
+    for n, dim in lab.pick([(1000, 2)], [(1000, 2), (500, 3)]):
         report = lab.run(f"solve -n {n} -d {dim} --time {lab.seconds(3, 60)}")
         scaled = [f"{n * report['discrepancy']:.4f}", f"{math.floor(1e4 * n * report['lower_bound']) / 1e4:.4f}"]
         rows.append([f"({n}, {dim})", duration(report["seconds"]), *scaled])

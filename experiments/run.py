@@ -14,6 +14,7 @@ import figures
 import frontier
 import integration
 import proofs
+import relaxations
 import scip
 import sets
 import spaces
@@ -26,6 +27,7 @@ EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
     "frontier": frontier.planar,
     "frontier-3": frontier.spatial,
     "work": proofs.work,
+    "relaxations": relaxations.choices,
     "engines": proofs.engines,
     "gaps": proofs.gaps,
     "bounds": proofs.bounds,

@@ -19,8 +19,7 @@ def quality(lab: Lab) -> Iterator[Table]:
     rows, limit = [], lab.seconds(1, 10)
     for n, published in BEST_PUBLISHED[2].items():
         brief = lab.run(f"solve -n {n} --seed 0 --time 1")["discrepancy"]
-        runs = [lab.run(f"solve -n {n} --seed {seed} --time {limit}") for seed in range(lab.pick(1, 3))]
-        values = [median(report["discrepancy"] for report in runs), brief, published]
+        values = [lab.run(f"solve -n {n} --seed 0 --time {limit}")["discrepancy"], brief, published]
         values += [baseline(lab, name, n, 2) for name in ("fibonacci", "sobol")]
         rows.append([n, *(f"{value:.6f}" for value in values)])
     yield Table("quality-2", ["n", f"In {limit} s", "In 1 s", "Best we could find", "Fibonacci", "Sobol'"], rows)
@@ -28,7 +27,7 @@ def quality(lab: Lab) -> Iterator[Table]:
     rows = []
     for dim in (3, 4, 5):
         for n, published in BEST_PUBLISHED[dim].items():
-            report = lab.run(f"solve -n {n} -d {dim} --time {lab.seconds(1, 120 if n > 100 else 15)}")
+            report = lab.run(f"solve -n {n} -d {dim} --time {lab.seconds(1, 30 if n > 100 else 10)}")
             values = [report["discrepancy"], published, baseline(lab, "sobol", n, dim)]
             rows.append([dim, n, duration(report["seconds"]), *(f"{x:.6f}" for x in values)])
     yield Table("quality-more", ["d", "n", "Time", "Ours", "Best we could find", "Sobol'"], rows)

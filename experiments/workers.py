@@ -68,17 +68,12 @@ def _shared(n: int, count: int) -> Report:
 
 def shards(lab: Lab) -> Iterator[Table]:
     rows = []
-    for n, counts in lab.pick({30: [1, 4]}, {37: [1, 32], 56: [1], 60: [1, 8, 64]}).items():
-        # The machine's speed drifts, so the runs that are compared alternate.
-        rounds = [
-            [lab.once(f"{count} shards of n = {n}, round {turn + 1}", partial(_shared, n, count)) for count in counts]
-            for turn in range(lab.pick(1, 3) if len(counts) > 1 else 1)
-        ]
-        alone = median(reports[0]["total"] for reports in rounds)
-        for count, reports in zip(counts, zip(*rounds, strict=True), strict=True):
+    for n, counts in lab.pick({30: [1, 4]}, {37: [1, 32], 60: [1, 8, 64]}).items():
+        reports = [lab.once(f"{count} shards of n = {n}", partial(_shared, n, count)) for count in counts]
+        alone = reports[0]["total"]
+        for count, report in zip(counts, reports, strict=True):
             total, busiest, replayed, parts, stored = (
-                median(report[name] for report in reports)
-                for name in ("total", "busiest", "replayed", "parts", "bytes")
+                report[name] for name in ("total", "busiest", "replayed", "parts", "bytes")
             )
             times, speed_up = map(duration, (total, busiest, replayed)), alone / max(busiest, replayed)
             rows.append([n, count, *times, f"{speed_up:.1f}", f"{parts:,}", f"{stored / 1e6:,.0f} MB"])

@@ -56,6 +56,12 @@ pub fn catalogue() -> impl Iterator<Item = Entry> {
 
 /// The best stored set for `problem`.
 ///
+/// ```
+/// let entry = stardisc::best(&stardisc::Problem::new(21, 2)?)?;
+/// assert!(entry.discrepancy - entry.lower_bound < 1e-6);
+/// # Ok::<(), stardisc::Error>(())
+/// ```
+///
 /// # Errors
 /// [`Error::NotCatalogued`] if there is none, or the problem keeps points or is restricted.
 pub fn best(problem: &Problem) -> Result<Entry> {

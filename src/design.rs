@@ -186,6 +186,14 @@ impl Table {
     /// The mean over its [space](Self::space) of a response with these `results`, one for each row. NaN is a failed run.
     /// With a label for each row's replicate, it has an error bar.
     ///
+    /// ```
+    /// let runs = stardisc::Designer::new(20, &"x = 0:1\ny = 0:2".parse()?).run()?.table;
+    /// let mut results: Vec<f64> = runs.rows().map(|row| row[0] + row[1]).collect();
+    /// results[3] = f64::NAN;
+    /// assert!((runs.average(&results, None)?.mean - 1.5).abs() < 0.01);
+    /// # Ok::<(), stardisc::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If a list has another length, every run failed, or a replicate has over 4,096 rows.
     pub fn average(&self, results: &[f64], replicates: Option<&[usize]>) -> Result<Average> {

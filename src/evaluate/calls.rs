@@ -18,6 +18,14 @@ const LONGEST_HUNT: f64 = 1e9;
 
 /// The exact discrepancy of `points`, up to floating-point rounding. Large sets use rayon's threads.
 ///
+/// ```
+/// use stardisc::{Measure, PointSet, evaluate};
+///
+/// let centre = PointSet::new(2, vec![0.5, 0.5])?;
+/// assert_eq!(evaluate(&centre, Measure::Star)?.discrepancy, 0.75);
+/// # Ok::<(), stardisc::Error>(())
+/// ```
+///
 /// # Errors
 /// If the evaluation is estimated to take over a day on one thread,
 /// or is extreme or periodic with over 3,000 points in two or more dimensions.
@@ -44,6 +52,16 @@ pub fn evaluate_with(
 
 /// A proven interval for the discrepancy, which narrows until it closes, `time_limit` is up, or `observer` breaks.
 /// `threads` is as in [`evaluate_with`], and `observer` sees the interval so far many times a second.
+///
+/// ```
+/// use std::{ops::ControlFlow, time::Duration};
+/// use stardisc::{Baseline, Measure, bracket};
+///
+/// let points = Baseline::Sobol.generate(200, 30, 0)?;
+/// let found = bracket(&points, Measure::Star, 0, Duration::from_millis(100), |_| ControlFlow::Continue(()))?;
+/// println!("between {} and {}", found.at_least, found.at_most);
+/// # Ok::<(), stardisc::Error>(())
+/// ```
 ///
 /// # Errors
 /// As [`evaluate`], except that nothing is refused for its time unless `time_limit` is [`Duration::MAX`].

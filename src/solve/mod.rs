@@ -34,6 +34,15 @@ use crate::threads::{thread_pool, watch};
 
 /// Finds the best set it can within the limit, and proves how close to optimal it is.
 ///
+/// ```
+/// use stardisc::{Measure, Problem, Settings, solve};
+///
+/// let problem = Problem::new(30, 5)?.with_measure(Measure::Centered)?.latin();
+/// let outcome = solve(&problem, &Settings::default().work_budget(50))?;
+/// assert_eq!(outcome.points().n(), 30);
+/// # Ok::<(), stardisc::Error>(())
+/// ```
+///
 /// # Errors
 /// If the settings are invalid or do not fit the problem. Running out of time is a [`Status`], not an error.
 pub fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {

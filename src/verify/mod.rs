@@ -54,6 +54,16 @@ pub struct Verified {
 
 /// Checks the certificate in the folder `certificate`. Parts are checked on rayon's threads.
 ///
+/// ```
+/// use stardisc::{Problem, Settings, solve, verify};
+///
+/// # let scratch = tempfile::tempdir().unwrap();
+/// # let folder = scratch.path().join("proof");
+/// solve(&Problem::new(8, 2)?, &Settings::default().certificate(&folder))?;
+/// assert!(verify(&folder)?.lower_bound <= 17.0 / 128.0);
+/// # Ok::<(), stardisc::Error>(())
+/// ```
+///
 /// # Errors
 /// [`Error::Rejected`], with the reason, unless it proves all that it claims.
 pub fn verify(certificate: &Path) -> Result<Verified> {

@@ -13,9 +13,11 @@ fn every_shell_block_runs() {
     let docs = root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
     let mut blocks = 0;
     for page in docs.filter(|page| page.is_file()).chain([root.join("README.md")]) {
+        // A page's blocks share a folder, as they do for a reader who follows it.
+        let folder = Folder::new();
+        std::os::unix::fs::symlink(root.join("experiments"), folder.path("experiments")).unwrap();
         for rest in std::fs::read_to_string(&page).unwrap().split("```sh\n").skip(1) {
-            let (script, folder) = (rest.split_once("```").unwrap().0, Folder::new());
-            std::os::unix::fs::symlink(root.join("experiments"), folder.path("experiments")).unwrap();
+            let script = rest.split_once("```").unwrap().0;
             let output = (Command::new("sh").args(["-ec", script]).current_dir(folder.path("")))
                 .envs([("PATH", path.as_str()), ("PARALLEL_HOME", "."), ("STARDISC_TIME", "4min")])
                 .output()
