@@ -154,9 +154,11 @@ impl Chains {
     fn exclude<S: Simd>(&mut self, simd: S, block: &Block, axis: usize, change: f32) {
         let direction = block.directions[axis].get(simd);
         let limit = block.lengths[axis].get(simd) + direction.min(0.0);
+        let (change, zero) = (Vector::splat(simd, change), Vector::splat(simd, 0.0));
         for (exclusions, &coordinate) in self.exclusions.iter_mut().zip(&self.coordinates[axis * self.n..][..self.n]) {
-            let before = exclusions.get(simd);
-            exclusions.set((direction * coordinate).simd_gt(limit).select(before + change, before));
+            // A choice between the old and the new value would compile to a masked store, which is slow on some processors.
+            let added = (direction * coordinate).simd_gt(limit).select(change, zero);
+            exclusions.set(exclusions.get(simd) + added);
         }
     }
 

@@ -150,6 +150,24 @@ fn threaded_evaluation_of_large_sets_agrees_with_the_critical_boxes() {
 }
 
 #[test]
+fn regions_tell_apart_coordinates_that_crowd_at_a_wall() {
+    use rand::{Rng, SeedableRng};
+    let crowded = |n: usize, dim: usize, seed: u64| {
+        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
+        PointSet::from_fn(n, dim, |_, _| 1.0 - rng.random::<f64>() * if rng.random() { 1e-9 } else { 1.0 })
+    };
+    for seed in 0..200 {
+        let points = crowded(4 + seed as usize % 17, 3 + seed as usize % 7, seed);
+        let [regions, partition] =
+            [Method::Regions, Method::Partition].map(|method| by_method(&points, method(Family::Star), false));
+        assert_eq!(regions.exact().unwrap(), partition.exact().unwrap(), "seed {seed}");
+    }
+    // Single precision alone would search this one for minutes. An empty box reaches almost to the wall.
+    let found = by_method(&crowded(44, 20, 0), Method::Regions(Family::Star), false).exact().unwrap();
+    assert!(found > 1.0 - 2e-8 && found < 1.0, "{found}");
+}
+
+#[test]
 fn an_observer_can_stop_a_long_evaluation() {
     let points = Baseline::Sobol.generate(500, 12, 0).unwrap();
     assert!(matches!(evaluate_with(&points, Measure::Star, 2, |_| ControlFlow::Break(())), Err(Error::Interrupted)));

@@ -12,6 +12,7 @@ use crate::destination::Destination;
 use crate::input::Goal;
 use crate::output::{note, print, print_json};
 use crate::report::{Bound, JSON_VERSION, Known, Report, status_as_written, warn_of_shape};
+use crate::summary::in_words;
 use crate::units::UnitOptions;
 
 /// Up to this n·d², a set is evaluated within a few hundredths of a second.
@@ -113,7 +114,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     )?;
     warn_of_shape(&points, 0);
     if !destination.json {
-        note(format_args!("{n} points in dimension {}, {} discrepancy: {}", entry.dim, entry.measure, details.status));
+        note(format_args!(
+            "{n} points in dimension {}, {} discrepancy: {}",
+            entry.dim,
+            entry.measure,
+            in_words(details.status)
+        ));
         note(format_args!("  best {discrepancy}  {}\n  made by {}", details.bound, entry.made_by));
     }
     Ok(())

@@ -11,6 +11,7 @@ use crate::input::duration;
 use crate::output::note;
 use crate::report::{Bound, Known, status_as_written};
 use crate::signals::Signals;
+use crate::summary::in_words;
 use crate::units::UnitOptions;
 
 /// Twice the precision of the search.
@@ -70,7 +71,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         &details,
     )?;
     if !arguments.destination.json {
-        note(format_args!("lattice of {} points with parameters {parameters:?}: {status}", points.n()));
+        note(format_args!("lattice of {} points with parameters {parameters:?}: {}", points.n(), in_words(status)));
         note(format_args!("  discrepancy {discrepancy}  {} over the family", details.bound));
     }
     Ok(())

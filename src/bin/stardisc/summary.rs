@@ -121,7 +121,7 @@ impl Details {
     }
 }
 
-fn in_words(status: Status) -> String {
+pub(crate) fn in_words(status: Status) -> String {
     match status {
         Status::TimeLimit => "the best found before the time ran out".into(),
         Status::WorkLimit => "the best found within the work budget".into(),

@@ -9,6 +9,7 @@ mod faces;
 mod hunt;
 mod narrow;
 mod standing;
+mod ties;
 mod tree;
 mod view;
 

@@ -40,7 +40,7 @@ impl Batch {
                 let is_left_out = if CLOSED { is_past } else { is_past | is_pick };
                 is_past |= is_pick;
                 let exclusions = &mut self.exclusions[usize::from(event.point)];
-                exclusions.set(is_left_out.select(exclusions.get(simd) + 1.0, exclusions.get(simd)));
+                exclusions.set(exclusions.get(simd) + is_left_out.select(zero + 1.0, zero));
             }
             start = span.end;
             z += pick_log;

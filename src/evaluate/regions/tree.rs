@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::batch::Batch;
+use super::ties::{CLOSE, Extremes, Verdict};
 use super::view::View;
 use crate::boxes::Side;
 use crate::evaluate::value::Witness;
@@ -106,9 +107,13 @@ impl<'a> Tree<'a> {
                     self.evaluate(lane);
                 }
                 self.ages[lane] += 1;
-                if is_one_box || (is_promising && self.is_tied(lane)) {
+                let is_due = self.ages[lane] >= ROUNDS;
+                if is_one_box
+                    || (is_promising && self.extremes(lane).is_settled(self.floor))
+                    || (!CLOSED && is_due && self.take_close(lane))
+                {
                     self.active &= !(1 << lane);
-                } else if self.ages[lane] >= ROUNDS {
+                } else if is_due {
                     self.split(lane);
                 }
             }
@@ -130,35 +135,55 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Whether no box of the lane's region is above the floor, in double precision. Single precision can never tell that of
-    /// boxes that tie with the worst, and a design with few levels has exponentially many.
-    fn is_tied(&mut self, lane: usize) -> bool {
-        let [low, high]: [Vec<usize>; 2] = [0, 1]
+    /// The extreme boxes of the lane's region, which are noted.
+    fn extremes(&mut self, lane: usize) -> Extremes<'a> {
+        let ends = [0, 1]
             .map(|end| self.batch.spans.iter().map(|span| [&span.low, &span.high][end].0[lane] as usize).collect());
-        let (smallest, largest, n) =
-            (self.view.witness(self.side, &low), self.view.witness(self.side, &high), self.view.n as f64);
+        let extremes = Extremes::new(self.view, self.side, ends);
         self.batch.work += 200 + self.view.n * self.view.dim / 2;
-        let bound = match self.side {
-            Side::Closed => largest.count as f64 - n * smallest.volume,
-            Side::Open => n * largest.volume - smallest.count as f64,
-        };
-        // If all boxes hold the same points, one of those two is the worst.
-        let is_settled = smallest.count == largest.count;
-        self.note(smallest.worse(largest));
-        is_settled || bound <= self.floor
+        self.note(extremes.worst());
+        extremes
     }
 
-    /// Leaves one half in the lane, and stacks the other.
-    fn split(&mut self, lane: usize) {
+    /// Settles an open region that is close to the floor, or stacks both of its halves. False for any other region.
+    fn take_close(&mut self, lane: usize) -> bool {
+        // The plain bound is the largest volume less a whole number, so most regions are told apart by that volume alone.
+        let z: f32 = self.batch.spans.iter().map(|span| span.high_log.0[lane]).sum();
+        let above = self.view.n as f64 * f64::from(z.exp2()) - self.floor;
+        if (above - above.round()).abs() > CLOSE {
+            return false;
+        }
+        match self.extremes(lane).verdict(self.floor) {
+            Verdict::NotClose => return false,
+            Verdict::Done => {}
+            Verdict::Split(axis, rank) => {
+                for (end, value) in [(0, rank + 1), (1, rank)] {
+                    let start = self.push(lane);
+                    self.stack[start + 2 * axis + end] = value as f32;
+                }
+            }
+        }
+        true
+    }
+
+    /// Stacks a copy of the lane's region, and says where it starts.
+    fn push(&mut self, lane: usize) -> usize {
         let (batch, start) = (&mut self.batch, self.stack.len());
-        let (axis, cut) = (batch.axis.0[lane] as usize, batch.cut.0[lane]);
         self.stack.extend(batch.spans.iter().flat_map(|span| [span.low.0[lane], span.high.0[lane]]));
         self.stack.extend([batch.tangent.0[lane], batch.z_low.0[lane], batch.z_high.0[lane]]);
         if self.side == Side::Open {
             self.stack.extend(batch.weights[..self.view.n].iter().map(|weights| weights.0[lane]));
         }
-        self.ages[lane] = 0;
         batch.work += 30 + self.view.n / 2;
+        start
+    }
+
+    /// Leaves one half in the lane, and stacks the other.
+    fn split(&mut self, lane: usize) {
+        let start = self.push(lane);
+        let batch = &mut self.batch;
+        let (axis, cut) = (batch.axis.0[lane] as usize, batch.cut.0[lane]);
+        self.ages[lane] = 0;
         if self.side == Side::Open && batch.chord_gap.0[lane] > CHORD_SHARE * batch.slack.0[lane].max(1.0) {
             self.stack[start + 2 * self.view.dim + 1] = batch.z_middle.0[lane];
             batch.z_high.0[lane] = batch.z_middle.0[lane];
