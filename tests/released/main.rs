@@ -3,3 +3,4 @@
 mod api;
 mod designs;
 mod flags;
+mod spaces;
