@@ -70,7 +70,9 @@ def accuracy(lab: Lab) -> Iterator[Table]:
     yield Table("families", ["Family", *names], rows)
 
     rows = []
-    for name, make in {"`design`": _methods(n, dim)["`design`"][0], "Sobol'": partial(scrambled_sobol, n, dim, 20)}.items():
+    sobol = partial(scrambled_sobol, n, dim, 20)
+    makers: dict[str, Callable[[], list[Array]]] = {"`design`": _methods(n, dim)["`design`"][0], "Sobol'": sobol}
+    for name, make in makers.items():
         for lost in (1, 5, 20):
             runs = [
                 lab.once(f"{name} less {lost}, weighted: {is_weighted}", partial(_errors, dim, make, is_weighted, lost))

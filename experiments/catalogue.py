@@ -82,7 +82,7 @@ def shrunk(points: list[list[float]]) -> list[list[float]]:
 
 
 def carry_down(options: str) -> None:
-    """Starts from the next larger star set wherever that has the lower n·D. Within one run of `solve` this seldom pays."""
+    """Starts from the next larger star set wherever that has the lower n·D. Within `solve` this seldom pays."""
     for dim in (2, 3):
         sizes = sorted(SIZES["star", dim], reverse=True)
         for larger, n in pairwise(sizes):

@@ -59,7 +59,9 @@ def planar(lab: Lab) -> Iterator[Table]:
     # The cost is fitted to n·D, and the best known set's n·D stands in for the optimum's.
     proofs, rows = [run for run in runs if "bytes" in run], []
     heights = [run["n"] * run["discrepancy"] for run in proofs]
-    fits = [linear_regression(heights, [math.log(run[cost]) for run in proofs]) for cost in ("processor_seconds", "bytes")]
+    fits = [
+        linear_regression(heights, [math.log(run[cost]) for run in proofs]) for cost in ("processor_seconds", "bytes")
+    ]
     for n in (72, 80, 100):
         height = n * measured(f"best -n {n}")["discrepancy"]
         seconds, size = (math.exp(fit.intercept + fit.slope * height) for fit in fits)

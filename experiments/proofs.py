@@ -8,8 +8,6 @@ from lab import Lab, Table, duration, proof_time, read_lines, rounded_down
 from reference import LATTICES, PAPER_GAPS, PAPER_OPTIMA, PAPER_SECONDS
 
 
-
-
 def _families(lab: Lab) -> list[tuple[str, int, int, int]]:
     """Each measure and dimension, with the largest n that is proven and a time limit."""
     return [
@@ -23,7 +21,7 @@ def _families(lab: Lab) -> list[tuple[str, int, int, int]]:
 
 
 def work(lab: Lab) -> Iterator[Table]:
-    """Fits the constants of `proof_work` in src/prove/ladder/work.rs to the upper half of the runs that `optima` stored."""
+    """Fits the constants in src/prove/ladder/work.rs to the upper half of the runs that `optima` stored."""
     stored, rows = read_lines(lab.path.with_stem("optima")), []
     for measure, dim, most, _ in _families(lab):
         runs = [run for run in stored if (run["measure"], run["dim"], run["status"]) == (measure, dim, "optimal")]

@@ -1,4 +1,4 @@
-"""What the learning engine's choices for a rung are worth. Each rung is set as the pending proof of a new certificate."""
+"""What the learning engine's choices for a rung are worth. Each rung is the pending proof of a new certificate."""
 
 import shutil
 from collections.abc import Iterator
@@ -20,7 +20,9 @@ def _refuted(dim: int, target: float, n: int, first: int, cells: int) -> Report:
     found = measured(f"solve -n {n} -d {dim} --engine none --work 300 --threads 1")
     pending = {"n": n, "dim": dim, "first": first, "cells": cells, "parts": 1, "target": int(target * 2**32)}
     claim = {name: found[name] for name in ("n", "dim", "measure", "discrepancy", "points")}
-    write_lines(FOLDER / "claim.json", [claim | {"format_version": 3, "lower_bound": 0, "proof": None, "pending": pending}])
+    write_lines(
+        FOLDER / "claim.json", [claim | {"format_version": 3, "lower_bound": 0, "proof": None, "pending": pending}]
+    )
     # With this tolerance the run ends when the rung does.
     options = f"--tolerance {found['discrepancy'] - target / n + 1e-8} --time 60 --threads 1 --members"
     report = measured(f"solve -n {n} -d {dim} --certificate {FOLDER.name} {options}")

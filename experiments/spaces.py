@@ -1,4 +1,4 @@
-"""Designs for constrained spaces, distributions and tables, beside the usual methods. SciPy samples each space afresh."""
+"""Designs for constrained spaces, distributions and tables, beside the usual methods. SciPy samples each space."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -64,7 +64,10 @@ SPACES = {
         lambda x: x[abs(np.square(x - 0.5).sum(axis=1) - 0.17) <= 0.08],
     ),
     "A mixture with bounds": Space(
-        50, ("0.1:0.6", "0:0.3", "0:1", "0:1", "0:1"), ("where x1 + x2 + x3 + x4 + x5 = 1", "where x3 + x4 <= 0.5"), _blend
+        50,
+        ("0.1:0.6", "0:0.3", "0:1", "0:1", "0:1"),
+        ("where x1 + x2 + x3 + x4 + x5 = 1", "where x3 + x4 <= 0.5"),
+        _blend,
     ),
     "Three constraints": Space(
         60,

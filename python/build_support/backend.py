@@ -23,7 +23,8 @@ if "LIBCLANG_PATH" not in os.environ and not (
     glob.glob("/usr/lib/llvm-*/lib/libclang.so") or ctypes.util.find_library("clang")
 ):
     os.environ["LIBCLANG_PATH"] = str(distribution("libclang").locate_file("clang/native"))
-    # That library comes without stddef.h and its like, so the C compiler lends its own. On Windows it finds Visual Studio's.
+    # That library comes without stddef.h and its like, so the C compiler lends its own.
+    # On Windows it finds Visual Studio's.
     if compiler := shutil.which("cc"):
         asked = subprocess.run([compiler, "-print-file-name=include"], capture_output=True, text=True, check=True)
         os.environ.setdefault("BINDGEN_EXTRA_CLANG_ARGS", f"-isystem {shlex.quote(asked.stdout.strip())}")

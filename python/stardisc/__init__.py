@@ -11,11 +11,22 @@ from typing import Any
 
 import numpy as np
 
-from . import _arguments, _spaces, _native
+from . import _arguments, _native, _spaces
 from ._arguments import Array, Engine, Measure, Member, Seed
 from ._designs import average, design, native_space, space_of
 from ._native import CertificateError
-from ._results import Average, Bracket, Interrupted, Observer, Progress, ProofProgress, Result, Verified, finished, observing
+from ._results import (
+    Average,
+    Bracket,
+    Interrupted,
+    Observer,
+    Progress,
+    ProofProgress,
+    Result,
+    Verified,
+    finished,
+    observing,
+)
 from ._spaces import Factors, Sample, Space, to_frame, to_table
 
 __all__ = [

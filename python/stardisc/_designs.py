@@ -77,7 +77,7 @@ def design(
     size = _arguments.whole("n", n), native_space(space, d, [keep], None)
     with observing(progress) as report:
         fields, tables, interruption = _native.design(*size, options | {"progress": report})
-    table = None
+    table: dict[str, list[Any]] | None = None
     if space is not None or replicates is not None:
         parts = [space._columns(own) if space else _spaces.named_columns(own.points()) for own in tables]
         table = {name: [value for part in parts for value in part[name]] for name in parts[0]}
@@ -110,7 +110,8 @@ def average(
     """The mean of a response over the space, with the best weights for the runs that gave a result.
 
     Args:
-        runs: The design: a DataFrame or dict of columns, or points in the unit cube. A column `replicate` gives an error bar.
+        runs: The design: a DataFrame or dict of columns, or points in the unit cube.
+            A column `replicate` gives an error bar.
         response: The name of a column of `runs`, or the results themselves. NaN or None is a failed run.
         factors, where, candidates, columns: As in `design`. Without them, the factors are the columns x1, x2, ....
     """

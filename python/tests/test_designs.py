@@ -87,10 +87,15 @@ def test_the_engine_is_unbiased_and_no_worse_than_scipys():
         def square(x):
             return ((x - 0.5) ** 2).sum(axis=0) + np.exp(x.mean(axis=0))
 
-        found = [qmc_quad(square, [0] * 10, [1] * 10, n_points=32, n_estimates=2, qrng=make(seed)) for seed in range(40)]
+        found = [
+            qmc_quad(square, [0] * 10, [1] * 10, n_points=32, n_estimates=2, qrng=make(seed)) for seed in range(40)
+        ]
         return np.array([own.integral for own in found]) - 10 / 12 - (10 * np.expm1(0.1)) ** 10
 
-    ours, theirs = errors(lambda seed: UniformDesign(10, work=10, rng=seed)), errors(lambda seed: qmc.LatinHypercube(10, seed=seed))
+    ours, theirs = (
+        errors(lambda seed: UniformDesign(10, work=10, rng=seed)),
+        errors(lambda seed: qmc.LatinHypercube(10, seed=seed)),
+    )
     assert abs(ours.mean()) < 3 * ours.std() / math.sqrt(40) and ours.std() < 1.3 * theirs.std()
     engines = (UniformDesign(10, work=5, rng=seed) for seed in range(20))
     samples = np.vstack([qmc.MultivariateNormalQMC(np.zeros(10), engine=engine).random(32) for engine in engines])

@@ -72,7 +72,9 @@ def test_a_mixture_goes_from_factors_to_an_answer():
 
 def test_candidates_are_rows_of_the_frame():
     rng = np.random.default_rng(0)
-    table = pd.DataFrame({"x": rng.random(300), "k": rng.integers(9, size=300), "name": [f"a,\n{i}" for i in range(300)]})
+    table = pd.DataFrame(
+        {"x": rng.random(300), "k": rng.integers(9, size=300), "name": [f"a,\n{i}" for i in range(300)]}
+    )
     result = stardisc.design(12, candidates=table, time=0.2)
     pd.testing.assert_frame_equal(result.to_frame(), table.iloc[result.rows].reset_index(drop=True))
     assert abs(stardisc.average(result, table.x[result.rows], candidates=table).mean - table.x.mean()) < 5e-3
