@@ -70,8 +70,8 @@ def accuracy(lab: Lab) -> Iterator[Table]:
     yield Table("families", ["Family", *names], rows)
 
     rows = []
-    sobol = partial(scrambled_sobol, n, dim, 20)
-    makers: dict[str, Callable[[], list[Array]]] = {"`design`": _methods(n, dim)["`design`"][0], "Sobol'": sobol}
+    plain = partial(scrambled_sobol, n, dim, 20)
+    makers: dict[str, Callable[[], list[Array]]] = {"`design`": _methods(n, dim)["`design`"][0], "Sobol'": plain}
     for name, make in makers.items():
         for lost in (1, 5, 20):
             runs = [
