@@ -10,7 +10,7 @@ from certificates import verified
 from lab import SCRATCH, Lab, Report, Table, duration, measured, write_lines
 
 HEADER = ["n", "Discrepancy", "n·D", "Processor time", "Certificate", "To verify"]
-LARGEST = 65
+LARGEST = 64
 
 
 def _settle(n: int, dim: int, carried: float) -> Report:

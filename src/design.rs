@@ -135,7 +135,7 @@ impl Designer {
                 Some(time) => settings.time_limit(time.saturating_sub(began.elapsed()) / (count - copy) as u32),
                 None => settings.effort_for(&problem, count),
             };
-            outcomes.push(solve_with(&problem, &settings, &mut observer)?);
+            outcomes.push(solve_with(&problem.for_replicate(copy, count), &settings, &mut observer)?);
         }
         let mut tables = outcomes.iter().map(|outcome| Table::of(&problem, outcome)).collect::<Result<Vec<_>>>()?;
         let table = if self.replicates.is_some() { tables[0].clone() } else { tables.remove(0) };

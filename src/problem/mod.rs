@@ -159,6 +159,14 @@ impl Problem {
         self
     }
 
+    /// The problem for one of `count` replicates, which keep no rows. Where n does not divide evenly among a factor's
+    /// levels, they take turns in which levels get a point more. Otherwise they would all share that error.
+    pub(crate) fn for_replicate(&self, copy: usize, count: usize) -> Self {
+        let mut own = self.clone();
+        own.restriction.phase = (count > 1).then(|| (copy as f64 + 0.5) / count as f64);
+        own
+    }
+
     /// The same problem where each axis with a number of `levels` has that many equal shares, and only their middles
     /// are coordinates. Levels are used equally often, or within one, and rows repeat only once all have been used.
     ///

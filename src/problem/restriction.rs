@@ -19,12 +19,14 @@ pub(crate) struct Restriction {
     pub(crate) levels: Vec<Option<usize>>,
     /// The axes whose levels are not equally likely, each with its factor.
     weighted: Vec<(usize, Factor)>,
+    /// From 0 to 1, for one of several replicates. It decides which levels get the points that do not go round evenly.
+    pub(super) phase: Option<f64>,
 }
 
 impl Restriction {
     pub(super) fn of(space: &Space) -> Self {
         let weighted = space.axes().cloned().enumerate().filter(|(_, factor)| factor.is_weighted());
-        Self { is_latin: false, levels: space.axes().map(Factor::levels).collect(), weighted: weighted.collect() }
+        Self { levels: space.axes().map(Factor::levels).collect(), weighted: weighted.collect(), ..Self::default() }
     }
 
     fn weights(&self, axis: usize) -> Option<&Levels> {
@@ -75,10 +77,11 @@ impl Restriction {
     pub(crate) fn ranges(&self, axis: usize, points: &PointSet, kept: usize) -> Vec<(f64, f64)> {
         let (n, levels) = (points.n(), self.levels(axis));
         if let Some(weights) = self.weights(axis) {
-            return quotas(weights, points.iter().take(kept).map(|point| point[axis]), n)
-                .into_iter()
-                .map(|level| (level, level))
-                .collect();
+            let chosen = match self.phase {
+                Some(phase) => (0..n).map(|at| weights.middle(weights.at((at as f64 + phase) / n as f64))).collect(),
+                None => quotas(weights, points.iter().take(kept).map(|point| point[axis]), n),
+            };
+            return chosen.into_iter().map(|level| (level, level)).collect();
         }
         let count = levels.filter(|&count| count / DENSE_LEVELS <= n).unwrap_or(n);
         let mut used = vec![0; count];
@@ -100,7 +103,11 @@ impl Restriction {
         for round in 0.. {
             let open: Vec<usize> = (0..count).filter(|&at| used[at] <= round).collect();
             let wanted = open.len().min(n - kept - chosen.len());
-            chosen.extend((0..wanted).map(|at| open[(2 * at + 1) * open.len() / (2 * wanted)]));
+            // Ties go down and up in turn, so that the extra points do not move the mean.
+            let phase = |at: usize| self.phase.unwrap_or(if at.is_multiple_of(2) { 0.5 - 1e-9 } else { 0.5 });
+            chosen.extend(
+                (0..wanted).map(|at| open[((at as f64 + phase(at)) * open.len() as f64 / wanted as f64) as usize]),
+            );
             if chosen.len() == n - kept {
                 break;
             }

@@ -90,6 +90,17 @@ fn intervals_cover_known_integrals_with_failed_runs_too() {
 }
 
 #[test]
+fn levels_that_do_not_divide_the_runs_bias_nothing() {
+    let space: Space = "x = 0:1\npasses = 1:8:int\nload = levels(1: 0.33, 2: 0.67)".parse().unwrap();
+    let total = |table: &Table, value: fn(&[f64]) -> f64| table.rows().map(value).sum::<f64>();
+    assert_eq!(total(&solved(20, &space, 5, 0), |row| row[1]), 20.0 * 4.5);
+    let copies = Designer::new(20, &space).replicates(10).threads(1).run().unwrap().replicates;
+    let overall = |value| copies.iter().map(|copy| total(copy, value)).sum::<f64>();
+    assert_eq!(overall(|row| f64::from(row[1] == 8.0)), 200.0 / 8.0);
+    assert_eq!(overall(|row| f64::from(row[2] == 0.0)), 66.0);
+}
+
+#[test]
 fn the_command_reads_results_by_name() {
     let (folder, factors) = (Folder::new(), "--factor x=0:2 --factor g=a,b");
     let table = "Run #;g;x;yield;who;weight;note\n1;a;0,5;1,5;Kim;7;\n2;b;1,5;2,5;Kim;7;rerun\n3;b;0,5;#DIV/0!;Lee;7;\n4;a;1,5;NA;Lee;7;\n5;a;0,5;1,5;Lee;7;\n";
