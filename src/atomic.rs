@@ -39,9 +39,11 @@ pub(crate) fn replace(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::R
 fn replace_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let draft = filled(draft_beside(path)?, content)?.into_temp_path();
     // Windows refuses while a virus scanner or an indexer has either file open, which passes.
-    for _ in 0..if cfg!(windows) { RENAME_TRIES } else { 0 } {
+    for _ in 0..RENAME_TRIES {
         match fs::rename(&draft, path) {
-            Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => std::thread::sleep(RENAME_PAUSE),
+            Err(cause) if cfg!(windows) && cause.kind() == io::ErrorKind::PermissionDenied => {
+                std::thread::sleep(RENAME_PAUSE)
+            }
             ended => return ended,
         }
     }

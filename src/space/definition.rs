@@ -9,12 +9,10 @@ use super::candidates::Candidates;
 use super::cloud::{self, Cloud};
 use super::factor::Factor;
 use super::rules::Rules;
-use super::statements::Statement;
+use super::statements::{Statement, check_count};
 use super::words::{REPLICATE, brief, plain};
 use crate::error::{Error, Result};
 use crate::points::PointSet;
-
-const MAX_FACTORS: usize = 10_000;
 
 /// What a design stands for: named factors with their distributions, and any constraints and correlations between them,
 /// or else a table of candidates. Copies are cheap.
@@ -46,14 +44,6 @@ impl PartialEq for Space {
         Arc::ptr_eq(a, b)
             || ((&a.columns, &a.candidates, &a.unnamed) == (&b.columns, &b.candidates, &b.unnamed)
                 && self.rules().eq(other.rules()))
-    }
-}
-
-pub(super) fn check_count(factors: usize) -> Result<()> {
-    if factors > MAX_FACTORS {
-        Err(Error::TooLarge(format!("{factors} factors are past the limit of {MAX_FACTORS}")))
-    } else {
-        Ok(())
     }
 }
 

@@ -15,6 +15,9 @@ const MAX_AXES: usize = 50;
 /// An equation holds to this share of its terms, which leaves room for adding them in another order.
 const PRECISION: f64 = 2e-14;
 
+/// The correlated axes, and the triangular root of the correlations of their normal scores.
+type Copula = (Vec<usize>, DMatrix<f64>);
+
 #[derive(Debug, Default)]
 pub(crate) struct Rules {
     /// As they were understood: with their keyword, and with no comment.
@@ -24,8 +27,7 @@ pub(crate) struct Rules {
     /// Likewise every linear equation and inequality, as its left side less its right.
     pub(super) linear: Vec<(usize, Vec<f64>, Relation)>,
     pub(crate) pivots: Vec<Pivot>,
-    /// The correlated axes, and the triangular root of the correlations of their normal scores.
-    pub(super) copula: Option<(Vec<usize>, DMatrix<f64>)>,
+    pub(super) copula: Option<Copula>,
 }
 
 impl Rules {
@@ -83,7 +85,7 @@ impl Rules {
         labels.join(" and ") + if statements.len() > labels.len() { " and more" } else { "" }
     }
 
-    fn copula(&self, correlations: &[(usize, [usize; 2], f64)]) -> Result<Option<(Vec<usize>, DMatrix<f64>)>, String> {
+    fn copula(&self, correlations: &[(usize, [usize; 2], f64)]) -> Result<Option<Copula>, String> {
         let mut pairs = std::collections::HashMap::new();
         if let Some(both) = correlations.iter().find_map(|&(at, pair, _)| Some([pairs.insert(pair, at)?, at])) {
             return Err(format!("one pair of factors is correlated twice, by {}", self.named(both)));

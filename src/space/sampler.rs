@@ -49,9 +49,10 @@ impl<'a> Sampler<'a> {
                 };
             }
         }
-        for at in changed.start.max(correlated)..changed.end {
-            let (axis, (low, high)) = self.free[at];
-            row[axis] = self.axes[axis].rough_value(low + uniforms[at] * (high - low));
+        for (&(axis, (low, high)), uniform) in
+            self.free[..changed.end].iter().zip(uniforms).skip(changed.start.max(correlated))
+        {
+            row[axis] = self.axes[axis].rough_value(low + uniform * (high - low));
         }
         self.rules.complete(self.axes, row)
     }

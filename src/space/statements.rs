@@ -7,6 +7,16 @@ use super::parser::{Syntax, parse};
 use super::words::{brief, plain};
 use crate::error::{Error, Result};
 
+const MAX_FACTORS: usize = 10_000;
+
+pub(super) fn check_count(factors: usize) -> Result<()> {
+    if factors > MAX_FACTORS {
+        Err(Error::TooLarge(format!("{factors} factors are past the limit of {MAX_FACTORS}")))
+    } else {
+        Ok(())
+    }
+}
+
 /// One line of a factors file, or what stands for one.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Statement {
@@ -66,7 +76,7 @@ impl Statement {
 
 /// The factors among `statements`, and the rules.
 pub(crate) fn sorted(statements: &[Statement]) -> Result<(Vec<Factor>, Vec<Statement>)> {
-    super::definition::check_count(statements.len())?;
+    check_count(statements.len())?;
     let parsed: Vec<Result<Factor>> = statements.iter().map(|statement| statement.text.parse()).collect();
     let mut defined = HashMap::new();
     parsed.iter().flatten().for_each(|factor| *defined.entry(plain(factor.name())).or_default() += 1);

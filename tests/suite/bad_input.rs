@@ -68,9 +68,9 @@ fn bad_files() {
 #[test]
 fn a_start_of_the_wrong_size_leaves_the_output_alone() {
     let folder = Folder::new();
-    folder.write("start.txt", "0.1 0.2\n0.3 0.4\n").write("out.txt", "precious");
+    folder.write("start.txt", "0.1 0.2\n0.3 0.4\n").write("out.txt", "0.5 0.5");
     folder.refuses("solve -n 3 --start start.txt -o out.txt", "start set has 2 points in dimension 2");
-    assert_eq!(folder.read("out.txt"), "precious");
+    assert_eq!(folder.read("out.txt"), "0.5 0.5");
 }
 
 #[test]

@@ -105,7 +105,7 @@ fn a_killed_run_leaves_a_whole_set() {
 #[test]
 fn output_through_a_link_keeps_the_link() {
     let folder = Folder::new();
-    folder.write("real.txt", "old");
+    folder.write("real.txt", "0.1 0.2");
     std::os::unix::fs::symlink("real.txt", folder.path("link.txt")).unwrap();
     folder.run("generate hammersley -n 2 -o link.txt");
     assert!(folder.path("link.txt").is_symlink());

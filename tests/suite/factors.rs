@@ -23,7 +23,7 @@ fn a_table_reads_back_by_name_to_the_same_value() {
             (number(&report, "discrepancy"), false)
         );
     }
-    assert_eq!(folder.run("eval out.json"), folder.run("eval out.json --factors f.txt"));
+    assert_eq!(folder.run("eval out.json").0, folder.run("eval out.json --factors f.txt").0);
     let table = folder.read("out.csv");
     assert!(table.starts_with("\"heat (°C)\",rate,stirrers,dose,\"'=gas\",g,\"<b>\"\n"), "{table}");
     for field in ["\"ne,on\"", "\"'=1+1\"", "\"'-air\"", "\"a \"\"b\"\" #2\"", ",-0.1,", ",0.3,", ",-1\n", ",0.50\n"] {

@@ -22,6 +22,26 @@ fn written(space: &Space, problem: &Problem, units: u64) -> (Table, stardisc::Ou
     (reader.read_from(&text[..], "design").unwrap(), outcome)
 }
 
+/// Whether brute force can bring `rows` of levels to `n`, balanced and without a new repeat, by combinations from `from` on.
+fn can_be_completed(rows: &mut Vec<Vec<usize>>, counts: &[usize], n: usize, from: usize) -> bool {
+    let uses = |axis: usize, level: usize| rows.iter().filter(|row| row[axis] == level).count();
+    let mut tallies =
+        counts.iter().enumerate().flat_map(|(axis, &count)| (0..count).map(move |level| (uses(axis, level), count)));
+    if !tallies.all(|(uses, count)| uses <= n.div_ceil(count) && uses + n - rows.len() >= n / count) {
+        return false;
+    }
+    rows.len() == n
+        || (from..counts.iter().product()).any(|index| {
+            let row: Vec<usize> =
+                counts.iter().scan(index, |rest, count| Some(std::mem::replace(rest, *rest / count) % count)).collect();
+            let is_new = !rows.contains(&row);
+            rows.push(row);
+            let is_done = is_new && can_be_completed(rows, counts, n, index + 1);
+            rows.pop();
+            is_done
+        })
+}
+
 const SPECS: [&str; 9] =
     ["-3:7", "1e-3:10:log", "1:4:int", "0:1:step=0.01", "a,b", "a,b,c", "normal(5,2):0:", "levels(x:3,y:1)", "8,1,3"];
 const MEASURES: [&str; 10] =
@@ -60,8 +80,10 @@ proptest! {
             }
             let rows: HashSet<_> = points.iter().map(|point| format!("{point:?}")).collect();
             let combinations: Option<usize> = space.levels().into_iter().product();
-            // Kept rows may leave no balanced choice without a repeat.
-            prop_assert!(combinations.is_none_or(|all| rows.len() == all.min(n) || (first > 0 && n + 2 >= all)), "{specs:?} {measure} {first} {n}");
+            let mut start: Vec<Vec<usize>> = points.iter().take(kept).map(|point| space.levels().iter().zip(point).map(|(count, x)| (x * count.unwrap_or(1) as f64) as usize).collect()).collect();
+            let counts: Vec<usize> = space.levels().into_iter().flatten().collect();
+            let is_forced = |all: usize, start| kept > 0 && (n >= all || !can_be_completed(start, &counts, n, 0));
+            prop_assert!(combinations.is_none_or(|all| rows.len() == all.min(n) || is_forced(all, &mut start)), "{specs:?} {measure} {first} {n}");
         }
     }
 }
@@ -196,5 +218,10 @@ fn levels_leave_no_needless_repeat_and_no_huddle() {
     let across: HashSet<_> =
         report["points"].as_array().unwrap().iter().map(|row| (row[0].as_f64().unwrap() * 16.0) as usize).collect();
     assert!(report["forced"] == true && across.len() >= 12, "{report}");
-    assert!(number(&folder.json("solve -n 2 -d 10 --measure corner --work 4000"), "at_most") <= 0.7553);
+    assert!(
+        number(
+            &folder.json("solve -n 2 -d 10 --measure corner --members lattice --engine none --threads 1 --work 3000"),
+            "at_most"
+        ) <= 0.7553
+    );
 }

@@ -90,9 +90,9 @@ fn a_wait_for_the_lock_ends_with_the_run() {
 fn variables_that_parts_rest_on_are_never_replaced_and_unused_ones_never_stay() {
     let unfinished = Damaged::of("tests/released/unfinished-v2");
     let name = "variables-70241463446025.json";
-    // No stored clause has the last variables, so the stored parts still verify.
-    let unfinished =
-        unfinished.json(name, |file| file["variables"].as_array_mut().unwrap().last_mut().unwrap()["from"] = json!(7));
+    // No stored clause has the new variable, so the stored part still verifies.
+    let unused = json!({"quantity": {"count": [20, 20]}, "from": 7, "count": 1});
+    let unfinished = unfinished.json(name, |file| file["variables"].as_array_mut().unwrap().push(unused.clone()));
     let before = fs::read(unfinished.path(name)).unwrap();
     let output = unfinished.0.command("solve -n 20 --certificate proof --work 20000").output().unwrap();
     assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains(name));

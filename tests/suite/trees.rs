@@ -80,7 +80,7 @@ fn a_cited_lemma_must_have_been_derived_before() {
     changed("1-1", |part| part["generation"] = json!(2)).is_rejected("not of a lower generation");
     changed("1", |part| part["target"] = json!(5_000_000_000_u64)).is_rejected("which has another target");
     changed("1-0", |part| part["cites"] = json!([])).is_rejected("does not follow from the definitions");
-    changed("1", |part| part["variables_key"] = json!(7)).is_rejected("variables-7.json is missing");
+    changed("1", |part| part["variables_key"] = json!(7)).is_rejected("variables-7.json.gz is missing");
     sample().text("part-1-1/lemmas.txt", |text| text + "1 0 5 0\n").is_rejected("the lemma has not been derived");
 }
 

@@ -148,6 +148,10 @@ impl Recorder {
         stop: &Stop,
     ) -> Option<Tree> {
         let (store, proof) = (self.store(), scope.proof(target, self.roots));
+        // A rung that failed has ended with its parts still stored, and a new one would displace them.
+        if store.has_failed() {
+            return None;
+        }
         lock(&self.begun).push((proof, beside));
         let noted = store.update(incumbent.best().witness(), stop, |claim| {
             // A killed run may have left parts of another relaxation there.
