@@ -1,5 +1,6 @@
 //! The engineer's way in: a design for a space, with no other choice to make.
 
+use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
@@ -17,6 +18,10 @@ use crate::space::Space;
 use crate::status::Status;
 
 const MAX_REPLICATES: usize = 10_000;
+/// A replicate is optimised beside up to this many earlier ones, with up to that many rows in all. Replicates that are optimised
+/// alone all prefer the same kind of place. They then share an error, which their spread does not show.
+const EARLIER_REPLICATES: usize = 4;
+const JOINT_ROWS: usize = 2048;
 /// The usual designs are each drawn this often, within this many pairs of rows and axes in all.
 const DRAWS: usize = 8;
 const DRAWN_PAIRS: usize = 100_000_000;
@@ -81,7 +86,8 @@ impl Designer {
         Self { kept: Some(rows), ..self }
     }
 
-    /// Makes this many designs, each by itself, whose spread gives an average its error bar. Default: one design.
+    /// Makes this many designs, whose spread gives an average its error bar. Each makes up for the errors of those before it, so
+    /// they are neither independent nor exactly unbiased, and the error bar is on the safe side. Default: one design.
     pub fn replicates(self, count: usize) -> Self {
         Self { replicates: Some(count), ..self }
     }
@@ -109,6 +115,7 @@ impl Designer {
     }
 
     /// Like [`Self::run`], but shows `observer` the search many times a second. If it breaks, the design is finished at once.
+    /// The search for a replicate also holds the rows of earlier ones.
     ///
     /// # Errors
     /// As [`Self::run`].
@@ -121,25 +128,48 @@ impl Designer {
             )));
         } else if self.replicates.is_some() && self.kept.is_some() {
             return Err(Error::Unsupported(
-                "replicates are independent of each other, so they cannot share kept rows".into(),
+                "each replicate needs runs of its own, so they cannot share kept rows".into(),
             ));
         }
         problem = if self.space.is_independent() { problem.latin() } else { problem };
         problem = self.kept.iter().try_fold(problem, Problem::keeping_table)?;
-        let (mut outcomes, base) =
-            (Vec::<Outcome>::new(), self.threads.into_iter().fold(Settings::default(), Settings::threads));
+        let (base, window) = (self.threads.into_iter().fold(Settings::default(), Settings::threads), self.window()?);
+        let (mut tables, mut first) = (Vec::<Table>::new(), None);
         for copy in 0..count {
+            let earlier: Vec<f64> =
+                tables[copy.saturating_sub(window)..].iter().flat_map(Table::values).copied().collect();
+            let own = problem.for_replicate(copy, count, &earlier)?;
             let settings = base.clone().seed(self.seed.wrapping_add((copy as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)));
             let settings = match self.time {
-                _ if outcomes.last().is_some_and(|last| last.status() == Status::Interrupted) => break,
                 Some(time) => settings.time_limit(time.saturating_sub(began.elapsed()) / (count - copy) as u32),
-                None => settings.effort_for(&problem, count),
+                None => settings.effort_for(&own, count),
             };
-            outcomes.push(solve_with(&problem.for_replicate(copy, count), &settings, &mut observer)?);
+            let outcome = solve_with(&own, &settings, &mut observer)?;
+            tables.push(Table::of(&own, &outcome)?.after(earlier.len() / self.space.dim())?);
+            let is_interrupted = outcome.status() == Status::Interrupted;
+            first.get_or_insert(outcome);
+            if is_interrupted {
+                break;
+            }
         }
-        let mut tables = outcomes.iter().map(|outcome| Table::of(&problem, outcome)).collect::<Result<Vec<_>>>()?;
         let table = if self.replicates.is_some() { tables[0].clone() } else { tables.remove(0) };
-        Ok(Design { table, replicates: tables, outcome: outcomes.swap_remove(0), problem })
+        Ok(Design { table, replicates: tables, outcome: first.expect("there is a replicate"), problem })
+    }
+
+    /// How many earlier replicates each one is optimised beside.
+    fn window(&self) -> Result<usize> {
+        let window = (JOINT_ROWS / self.n).clamp(2, EARLIER_REPLICATES + 1) - 1;
+        if self.replicates.is_none() || self.space.is_independent() {
+            return Ok(window);
+        }
+        // Here the new rows differ from the earlier ones, which must leave a wide choice.
+        let rows = self
+            .space
+            .cloud()?
+            .chunks_exact(self.space.dim())
+            .map(|row| row.iter().map(|value| value.to_bits()).collect());
+        let choices = self.space.candidate_count().unwrap_or_else(|| rows.collect::<HashSet<Vec<u64>>>().len());
+        Ok(window.min((choices / self.n / 2).saturating_sub(1)))
     }
 }
 

@@ -92,6 +92,12 @@ impl Table {
         Self::from_values(space.dim(), rows, (&space).into())
     }
 
+    /// Without its first `rows` rows.
+    pub(crate) fn after(self, rows: usize) -> Result<Self> {
+        let dim = self.points.dim();
+        Self::from_values(dim, self.values[rows * dim..].into(), self.terms)
+    }
+
     /// One row in the middle of every axis of `space`, which shows what columns its tables have.
     pub fn sample(space: &Space) -> Self {
         Self::from_points(&PointSet::from_fn(1, space.dim(), |_, _| 0.5), space.into()).expect("it has their dimension")

@@ -159,12 +159,15 @@ impl Problem {
         self
     }
 
-    /// The problem for one of `count` replicates, which keep no rows. Where n does not divide evenly among a factor's
-    /// levels, they take turns in which levels get a point more. Otherwise they would all share that error.
-    pub(crate) fn for_replicate(&self, copy: usize, count: usize) -> Self {
+    /// The problem for one of `count` replicates, whose n rows follow the rows of `earlier` ones. The measure sees all of
+    /// them, but the new rows are Latin, balanced and distinct by themselves. Where n does not divide evenly among a factor's
+    /// levels, the replicates take turns in which levels get a point more. Otherwise they would all share that error.
+    pub(crate) fn for_replicate(&self, copy: usize, count: usize, earlier: &[f64]) -> Result<Self> {
         let mut own = self.clone();
         own.restriction.phase = (count > 1).then(|| (copy as f64 + 0.5) / count as f64);
-        own
+        own.restriction.exempt = earlier.len() / self.dim;
+        own.n += own.restriction.exempt;
+        if earlier.is_empty() { Ok(own) } else { own.keeping_rows(&self.space()?, earlier) }
     }
 
     /// The same problem where each axis with a number of `levels` has that many equal shares, and only their middles

@@ -21,6 +21,8 @@ pub(crate) struct Restriction {
     weighted: Vec<(usize, Factor)>,
     /// From 0 to 1, for one of several replicates. It decides which levels get the points that do not go round evenly.
     pub(super) phase: Option<f64>,
+    /// This many of the first kept points take up no slice, level or combination of levels.
+    pub(super) exempt: usize,
 }
 
 impl Restriction {
@@ -54,7 +56,7 @@ impl Restriction {
 
     /// The rows of `points`, if they could repeat.
     pub(crate) fn rows(&self, points: &PointSet) -> Option<Rows> {
-        (0..points.dim()).all(|axis| self.levels(axis).is_some()).then(|| Rows::new(points))
+        (0..points.dim()).all(|axis| self.levels(axis).is_some()).then(|| Rows::new(points, self.exempt))
     }
 
     pub(super) fn check(&self, kept: &PointSet) -> Result<()> {
@@ -75,21 +77,21 @@ impl Restriction {
 
     /// The range of each rank among the points after the first `kept`: a level, or else a slice that is free.
     pub(crate) fn ranges(&self, axis: usize, points: &PointSet, kept: usize) -> Vec<(f64, f64)> {
-        let (n, levels) = (points.n(), self.levels(axis));
+        let (n, kept, levels) = (points.n() - self.exempt, kept - self.exempt, self.levels(axis));
+        let values = || points.iter().skip(self.exempt).map(|point| point[axis]);
         if let Some(weights) = self.weights(axis) {
             let chosen = match self.phase {
                 Some(phase) => (0..n).map(|at| weights.middle(weights.at((at as f64 + phase) / n as f64))).collect(),
-                None => quotas(weights, points.iter().take(kept).map(|point| point[axis]), n),
+                None => quotas(weights, values().take(kept), n),
             };
             return chosen.into_iter().map(|level| (level, level)).collect();
         }
         let count = levels.filter(|&count| count / DENSE_LEVELS <= n).unwrap_or(n);
         let mut used = vec![0; count];
-        points.iter().take(kept).for_each(|point| used[share(point[axis], count)] += 1);
+        values().take(kept).for_each(|value| used[share(value, count)] += 1);
         // Rows stay apart only on some of the levels that could have a point more, so a balanced choice stands.
         if levels == Some(count) && kept > 0 && self.levels.iter().all(Option::is_some) {
-            let (mut all, mut own): (_, Vec<f64>) =
-                (used.clone(), points.iter().skip(kept).map(|point| point[axis]).collect());
+            let (mut all, mut own): (_, Vec<f64>) = (used.clone(), values().skip(kept).collect());
             own.iter().for_each(|&value| all[share(value, count)] += 1);
             let most = all.iter().min().map_or(0, |fewest| fewest + 1);
             if own.iter().all(|&value| value == middle(share(value, count), count) && all[share(value, count)] <= most)
@@ -152,7 +154,7 @@ impl Restriction {
         let combinations = self.levels.iter().flatten().fold(1_usize, |product, &count| product.saturating_mul(count));
         self.rows(&points).map_or(points, |rows| {
             rows.separated(kept, combinations, &|axis| {
-                self.levels(axis).filter(|_| kept > 0 && self.weights(axis).is_none())
+                self.levels(axis).filter(|_| kept > self.exempt && self.weights(axis).is_none())
             })
         })
     }

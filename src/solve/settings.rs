@@ -167,7 +167,9 @@ impl Settings {
     pub(crate) fn effort_for(self, problem: &Problem, copies: usize) -> Self {
         let (n, dim) = (problem.n() as f64, problem.dim() as f64);
         // In thousands of units for each thread. A small design has soon converged, and a large one is given longer.
-        let (size, most) = if problem.is_independent() { (n * n * dim / 1.2e4, 1.9) } else { (n * dim / 200.0, 2.4) };
+        let new = if copies > 1 { n - problem.kept_count() as f64 } else { n };
+        let (size, most) =
+            if problem.is_independent() { (new * n * dim / 1.2e4, 1.9) } else { (new * dim / 200.0, 2.4) };
         let effort = size.clamp(0.1, most).max((size / 60.0).sqrt().min(5.0));
         let units = 1e3 * (effort / copies as f64).max(effort / 10.0) * self.threads as f64;
         self.work_budget(units as u64)

@@ -4,6 +4,8 @@ use super::Space;
 use super::parser::parse;
 use crate::testing::seeded;
 
+type Response = fn(&[f64]) -> f64;
+
 fn space(lines: &str) -> Space {
     lines.replace(';', "\n").parse().unwrap_or_else(|error| panic!("{lines}: {error}"))
 }
@@ -15,7 +17,7 @@ fn ranges(count: usize) -> (String, String) {
 
 /// The mean of each function over the cloud, all of whose rows must be in the space.
 #[track_caller]
-fn assert_means(lines: &str, tolerance: f64, means: &[(fn(&[f64]) -> f64, f64)]) {
+fn assert_means(lines: &str, tolerance: f64, means: &[(Response, f64)]) {
     let space = space(lines);
     let rows = space.cloud().unwrap().chunks_exact(space.dim());
     assert!(rows.clone().all(|row| space.compiled().admit(space.varying(), row)));

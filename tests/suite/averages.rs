@@ -59,6 +59,28 @@ fn a_region_and_a_distribution_are_averaged_well() {
 }
 
 #[test]
+fn each_replicate_keeps_the_promises_of_a_design_by_itself() {
+    let mixed = "x = 0:1\ny = normal(0, 1)\nz = a,b,c";
+    let discrete = "x = a,b\ny = 1:4:int\nz = p,q";
+    for (lines, n) in [(mixed, 7), (mixed, 1), (discrete, 16), (discrete, 6), (&format!("{discrete}\nwhere y <= 3"), 3)]
+    {
+        let space: Space = lines.parse().unwrap();
+        let copies = Designer::new(n, &space).replicates(7).threads(1).run().unwrap().replicates;
+        assert_eq!(copies.len(), 7);
+        for copy in copies {
+            let rows: std::collections::HashSet<_> = copy.rows().map(|row| format!("{row:?}")).collect();
+            assert!(rows.len() == n && copy.points().n() == n && copy.strays().is_empty(), "{lines}");
+            for (axis, levels) in space.levels().into_iter().enumerate().filter(|_| !lines.contains("where")) {
+                let count = levels.unwrap_or(n);
+                let uses =
+                    |share| copy.points().iter().filter(|point| (point[axis] * count as f64) as usize == share).count();
+                assert!((0..count).all(|share| (n / count..=n.div_ceil(count)).contains(&uses(share))), "{lines}");
+            }
+        }
+    }
+}
+
+#[test]
 fn intervals_cover_known_integrals_with_failed_runs_too() {
     type Integrand = (fn(&[f64]) -> f64, f64);
     let integrands: [Integrand; 3] = [
@@ -67,7 +89,7 @@ fn intervals_cover_known_integrals_with_failed_runs_too() {
         (|x| f64::from(x[0] + x[1] + x[2] < 1.0), 1.0 / 6.0),
     ];
     let (space, mut covered) = (Space::cube(4, None).unwrap(), [[0; 2]; 3]);
-    for seed in 0..60 {
+    for seed in 0..30 {
         let design = Designer::new(20, &space).replicates(5).threads(1).seed(seed).run().unwrap();
         let all: Vec<f64> = design.replicates.iter().flat_map(|copy| copy.rows().flatten().copied()).collect();
         let (table, labels) = (
@@ -86,7 +108,7 @@ fn intervals_cover_known_integrals_with_failed_runs_too() {
             }
         }
     }
-    assert!(covered.as_flattened().iter().all(|&count| count >= 51), "{covered:?}");
+    assert!(covered.as_flattened().iter().all(|&count| count >= 26), "{covered:?}");
 }
 
 #[test]

@@ -96,7 +96,8 @@ proptest! {
         (scale, total, slope, radius) in (prop::sample::select(&[1e-4, 1.0, 3e5]), 0.3..2.2_f64, 0.2..2.0_f64, 0.1..0.45_f64),
         (uses, n, units) in (1..32_usize, 1..40_usize, prop::sample::select(&[0, 3, 40])),
     ) {
-        let rules: [(String, &dyn Fn(&[f64]) -> bool); 5] = [
+        type Rule<'a> = (String, &'a dyn Fn(&[f64]) -> bool);
+        let rules: [Rule<'_>; 5] = [
             (format!("a + 2*b + c/3 = {}", total * scale), &|x| ((x[0] + 2.0 * x[1] + x[2] / 3.0) / (total * scale) - 1.0).abs() < 1e-12),
             (format!("a <= {slope} * b"), &|x| x[0] <= slope * x[1]),
             (format!("(u - 0.5)^2 + (c/{scale} - 0.5)^2 > {radius}^2"), &|x| (x[3] - 0.5).powi(2) + (x[2] / scale - 0.5).powi(2) > radius * radius),
