@@ -1,7 +1,7 @@
 //! The mean of a response over a space, from the runs that gave a result.
 //!
 //! A design's accuracy comes from cancellation, which one missing row undoes. The weights that sum to 1 and give the other
-//! rows the least `moments` restore most of it. They cannot undo failures that depend on the response.
+//! rows the least mean square restore most of it. They cannot undo failures that depend on the response.
 
 mod weights;
 

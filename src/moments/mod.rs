@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use self::product::Product;
+use self::product::{Product, Shape};
 use self::radial::Radial;
 use self::scale::Scale;
 use crate::error::{Error, Result};
@@ -50,7 +50,11 @@ impl Moments {
         }
         if space.is_independent() {
             let scales: Vec<_> = space.axes().map(Scale::own).collect();
-            return Ok(Self { space: space.clone(), form: Form::Product(Product::new(&scales)), scales });
+            return Ok(Self {
+                space: space.clone(),
+                form: Form::Product(Product::new(&scales, Shape::new(scales.len()))),
+                scales,
+            });
         }
         let cloud = space.cloud()?;
         let column = |axis: usize| cloud[axis..].iter().step_by(space.dim()).copied();
@@ -66,6 +70,13 @@ impl Moments {
             (scales, radial)
         });
         Ok(Self { space: space.clone(), scales: scales.clone(), form: Form::Radial(radial.clone()) })
+    }
+
+    /// For independent factors, the same with a bell of another `rate`. It is then no longer the measure.
+    pub(crate) fn with_rate(&self, rate: f64) -> Option<Self> {
+        let Form::Product(product) = &self.form else { return None };
+        let form = Form::Product(Product::new(&self.scales, Shape { rate, ..product.shape }));
+        Some(Self { space: self.space.clone(), scales: self.scales.clone(), form })
     }
 
     /// Whether its values rest on no cloud and no table of quantiles.

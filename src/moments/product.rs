@@ -61,8 +61,8 @@ impl Columns {
 }
 
 impl Product {
-    pub(super) fn new(scales: &[Scale]) -> Self {
-        let (shape, margins): (_, Vec<_>) = (Shape::new(scales.len()), scales.iter().map(Scale::margin).collect());
+    pub(super) fn new(scales: &[Scale], shape: Shape) -> Self {
+        let margins: Vec<_> = scales.iter().map(Scale::margin).collect();
         let total =
             margins.iter().map(|margin| shape.of(margin.total_bell(shape.rate), margin.total_distance())).product();
         Self { shape, margins, reaches: scales.iter().map(Scale::reach).collect(), total }
