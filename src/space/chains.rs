@@ -9,8 +9,8 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use super::cloud::Sequence;
 use super::sampler::Sampler;
+use super::sequence::Sequence;
 
 const WALKERS: usize = 2048;
 /// Each walker gives at most this many rows, and in many dimensions fewer, so that all take about this many steps on an axis.

@@ -18,6 +18,7 @@ mod linear;
 mod parser;
 pub(crate) mod rules;
 mod sampler;
+mod sequence;
 pub(crate) mod spec;
 pub(crate) mod statements;
 #[cfg(test)]

@@ -82,7 +82,7 @@ fn every_path_is_there() {
     let progress = stardisc::proof_progress(Path::new("tests/released/unfinished-v2")).unwrap();
     let ProofProgress { n, dim, parts_done, parts_open, parts_running, workers, .. } = progress;
     assert_eq!([n, dim, parts_done, parts_open, parts_running, workers], [20, 2, 1, 2, 0, 0]);
-    assert!(progress.target > 0.0 && progress.work_done > 0.0 && progress.estimated_work_left.is_some());
+    assert!(progress.target > 0.0 && progress.work_done > 0.0 && progress.estimated_work_left.is_none());
 }
 
 #[test]

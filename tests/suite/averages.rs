@@ -82,33 +82,33 @@ fn each_replicate_keeps_the_promises_of_a_design_by_itself() {
 
 #[test]
 fn intervals_cover_known_integrals_with_failed_runs_too() {
-    type Integrand = (fn(&[f64]) -> f64, f64);
-    let integrands: [Integrand; 3] = [
-        (|x| x.iter().sum::<f64>().exp(), (std::f64::consts::E - 1.0).powi(4)),
-        (|x| x.iter().map(|x| 1.0 + (x - 0.3).abs()).product(), 1.29_f64.powi(4)),
-        (|x| f64::from(x[0] + x[1] + x[2] < 1.0), 1.0 / 6.0),
+    // Each is a family, whose member is picked by a number from 0 to 1.
+    type Family = (fn(&[f64], f64) -> f64, fn(f64) -> f64);
+    let families: [Family; 3] = [
+        (|x, c| ((0.5 + c) * x.iter().sum::<f64>()).exp(), |c| ((0.5 + c).exp_m1() / (0.5 + c)).powi(4)),
+        (|x, c| x.iter().map(|x| 1.0 + (x - c).abs()).product(), |c| (1.5 - c + c * c).powi(4)),
+        (|x, c| f64::from(x[0] + x[1] + x[2] < 0.8 + 0.2 * c), |c| (0.8 + 0.2 * c).powi(3) / 6.0),
     ];
     let (space, mut covered) = (Space::cube(4, None).unwrap(), [[0; 2]; 3]);
-    for seed in 0..30 {
+    for seed in 0..20 {
         let design = Designer::new(20, &space).replicates(5).threads(1).seed(seed).run().unwrap();
         let all: Vec<f64> = design.replicates.iter().flat_map(|copy| copy.rows().flatten().copied()).collect();
         let (table, labels) = (
             Table::new(&stardisc::PointSet::new(4, all).unwrap(), None).unwrap(),
             Vec::from_iter((0..100).map(|row| row / 20)),
         );
-        for ((function, integral), covered) in integrands.iter().zip(&mut covered) {
+        for ((function, integral), covered) in families.iter().zip(&mut covered) {
             for (period, covered) in [1000, 17].into_iter().zip(covered) {
-                let results: Vec<f64> = table
-                    .rows()
-                    .zip(1..)
-                    .map(|(row, at)| if at % period == 0 { f64::NAN } else { function(row) })
-                    .collect();
-                let [low, high] = table.average(&results, Some(&labels)).unwrap().interval.unwrap();
-                *covered += usize::from((low..=high).contains(integral));
+                for member in (0..10).map(|at| (f64::from(at) * 0.618_034 + 0.13) % 1.0) {
+                    let result = |(row, at)| if at % period == 0 { f64::NAN } else { function(row, member) };
+                    let results: Vec<f64> = table.rows().zip(1..).map(result).collect();
+                    let [low, high] = table.average(&results, Some(&labels)).unwrap().interval.unwrap();
+                    *covered += usize::from((low..=high).contains(&integral(member)));
+                }
             }
         }
     }
-    assert!(covered.as_flattened().iter().all(|&count| count >= 26), "{covered:?}");
+    assert!(covered.as_flattened().iter().all(|&count| count >= 180), "{covered:?}");
 }
 
 #[test]

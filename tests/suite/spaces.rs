@@ -80,9 +80,9 @@ proptest! {
             }
             let rows: HashSet<_> = points.iter().map(|point| format!("{point:?}")).collect();
             let combinations: Option<usize> = space.levels().into_iter().product();
-            let mut start: Vec<Vec<usize>> = points.iter().take(kept).map(|point| space.levels().iter().zip(point).map(|(count, x)| (x * count.unwrap_or(1) as f64) as usize).collect()).collect();
+            let mut start: Vec<Vec<usize>> = table.points().iter().take(first).map(|point| space.levels().iter().zip(point).map(|(count, x)| (x * count.unwrap_or(1) as f64) as usize).collect()).collect();
             let counts: Vec<usize> = space.levels().into_iter().flatten().collect();
-            let is_forced = |all: usize, start| kept > 0 && (n >= all || !can_be_completed(start, &counts, n, 0));
+            let is_forced = |all: usize, start| first > 0 && (n >= all || !can_be_completed(start, &counts, n, 0));
             prop_assert!(combinations.is_none_or(|all| rows.len() == all.min(n) || is_forced(all, &mut start)), "{specs:?} {measure} {first} {n}");
         }
     }
