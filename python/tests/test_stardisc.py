@@ -119,4 +119,4 @@ def test_the_manuals_examples_run():
     manual = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)
-    assert (names["design"].shape, names["result"].points.shape) == ((50, 2), (200, 2))
+    assert (len(names["chosen"]), names["second"].shape, names["result"].points.shape) == (5, (30, 6), (200, 2))

@@ -1,7 +1,7 @@
 //! The distribution of one factor's places, and the means of the kernel's parts over it.
 
-use super::scale::BETWEEN_WORDS;
-
+/// Any two levels that are words are this far apart, as are the two levels of any factor that has no more.
+pub(crate) const BETWEEN_WORDS: f64 = 0.5;
 /// Over a bin this wide, two points with its first three moments give the bell's mean to seven digits.
 const BIN: f64 = 0.1;
 /// A cloud's places are summed up in this many cells, of equally many each.

@@ -7,9 +7,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
 use super::calibration;
-use super::margin::Margin;
+use super::margin::{BETWEEN_WORDS, Margin};
 use super::nodes::{Bell, Nodes};
-use super::scale::{BETWEEN_WORDS, Scale, places};
+use super::scale::{Scale, places};
 
 /// A cloud is taken to single precision in pieces of this many rows.
 const PIECE: usize = 1 << 16;

@@ -1,12 +1,10 @@
 //! A value's *place* is where the kernel sees it: in units in which its factor varies as much as the unit interval does.
 
-use super::margin::Margin;
+use super::margin::{BETWEEN_WORDS, Margin};
 use crate::space::factor::Factor;
 use crate::space::law::normal_probability;
 use crate::space::spec::Kind;
 
-/// Any two levels that are words are this far apart, as are the two levels of any factor that has no more.
-pub(crate) const BETWEEN_WORDS: f64 = 0.5;
 /// No place is further than this from the middle, so that the product kernel stays positive.
 const FURTHEST: f64 = 50.0;
 /// A factor with more steps than this counts as a range.
