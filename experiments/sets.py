@@ -27,7 +27,7 @@ def quality(lab: Lab) -> Iterator[Table]:
     rows = []
     for dim in (3, 4, 5):
         for n, published in BEST_PUBLISHED[dim].items():
-            report = lab.run(f"solve -n {n} -d {dim} --time {lab.seconds(1, 30 if n > 100 else 10)}")
+            report = lab.run(f"solve -n {n} -d {dim} --time {lab.seconds(1, 120 if n > 100 else 15)}")
             values = [report["discrepancy"], published, baseline(lab, "sobol", n, dim)]
             rows.append([dim, n, duration(report["seconds"]), *(f"{x:.6f}" for x in values)])
     yield Table("quality-more", ["d", "n", "Time", "Ours", "Best we could find", "Sobol'"], rows)

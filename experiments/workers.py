@@ -68,7 +68,7 @@ def _shared(n: int, count: int) -> Report:
 
 def shards(lab: Lab) -> Iterator[Table]:
     rows = []
-    for n, counts in lab.pick({30: [1, 4]}, {37: [1, 32], 60: [1, 8, 64]}).items():
+    for n, counts in lab.pick({30: [1, 4]}, {37: [1, 32], 52: [1, 8, 32]}).items():
         reports = [lab.once(f"{count} shards of n = {n}", partial(_shared, n, count)) for count in counts]
         alone = reports[0]["total"]
         for count, report in zip(counts, reports, strict=True):
