@@ -26,6 +26,15 @@ fn every_entry_has_its_stated_value() {
 }
 
 #[test]
+fn the_table_of_optima_has_no_hole() {
+    for entry in
+        catalogue().filter(|entry| entry.measure == Measure::Star && entry.n <= if entry.dim == 2 { 64 } else { 13 })
+    {
+        assert!(entry.dim > 3 || entry.discrepancy - entry.lower_bound <= 1e-6, "({}, {})", entry.n, entry.dim);
+    }
+}
+
+#[test]
 fn the_promised_sizes_are_there_once_each() {
     let held: HashSet<_> = catalogue().map(|entry| (entry.measure, entry.dim, entry.n)).collect();
     assert_eq!(held.len(), catalogue().count());
