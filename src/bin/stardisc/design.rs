@@ -121,7 +121,8 @@ fn summarise(
     if ours > 0.0 {
         note(format_args!("It would be about {}.", ratios.join(", and ")));
     }
-    let file = arguments.destination.output.as_ref().map_or("FILE".into(), |path| path.display().to_string());
+    let output = arguments.destination.output.as_ref().filter(|path| !stardisc::io::is_stream(path));
+    let file = output.map_or("FILE".into(), |path| path.display().to_string());
     let options = if table.factors().is_some() {
         arguments.source.options.typed()
     } else {
