@@ -95,7 +95,7 @@ impl Table {
     /// Without its first `rows` rows.
     pub(crate) fn after(self, rows: usize) -> Result<Self> {
         let dim = self.points.dim();
-        Self::from_values(dim, self.values[rows * dim..].into(), self.terms)
+        if rows == 0 { Ok(self) } else { Self::from_values(dim, self.values[rows * dim..].into(), self.terms) }
     }
 
     /// One row in the middle of every axis of `space`, which shows what columns its tables have.

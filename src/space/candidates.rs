@@ -53,13 +53,13 @@ impl Candidates {
         };
         let (reaches, dim, mut taken): (Vec<f64>, _, _) =
             (axes.iter().map(reach).collect(), axes.len(), HashSet::new());
-        let mut order: Vec<usize> = (0..if rows.is_empty() { 0 } else { self.cells.rows() }).collect();
         let axis = axes.iter().position(|factor| factor.listed().is_none()).unwrap_or(0);
-        order.par_sort_by(|&a, &b| self.values[a * dim + axis].total_cmp(&self.values[b * dim + axis]));
+        let count = if rows.is_empty() { 0 } else { self.cells.rows() };
+        let mut order: Vec<(f64, usize)> = (0..count).map(|at| (self.values[at * dim + axis], at)).collect();
+        order.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let find = |row: &[f64]| {
-            let [start, end] = [-1.0, 1.0].map(|sign| {
-                order.partition_point(|&at| self.values[at * dim + axis] < row[axis] + sign * reaches[axis])
-            });
+            let [start, end] =
+                [-1.0, 1.0].map(|sign| order.partition_point(|own| own.0 < row[axis] + sign * reaches[axis]));
             let distance = |at: usize| {
                 (0..dim)
                     .map(|axis| (self.values[at * dim + axis] - row[axis]).abs() / reaches[axis])
@@ -67,7 +67,7 @@ impl Candidates {
             };
             let near = order[start..end]
                 .iter()
-                .map(|&at| (distance(at).to_bits(), at))
+                .map(|&(_, at)| (distance(at).to_bits(), at))
                 .filter(|&(bits, at)| f64::from_bits(bits) <= 1.0 && !taken.contains(&at));
             near.min().map(|nearest| nearest.1).inspect(|&at| _ = taken.insert(at))
         };

@@ -69,7 +69,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     destination.output.iter().try_for_each(|path| check_distinct(path, &arguments.keep))?;
     destination.check(*n, &space, &source.options)?;
     let mut designer = kept.into_iter().fold(Designer::new(*n, &space).seed(arguments.seed), Designer::keeping);
-    designer = arguments.time.into_iter().fold(designer, Designer::time_limit);
+    // Reading a long table counts towards the limit, but never takes all of it.
+    let left = arguments.time.map(|time| time.saturating_sub(began.elapsed()).max(time / 4));
+    designer = left.into_iter().fold(designer, Designer::time_limit);
     designer = arguments.threads.into_iter().fold(designer, Designer::threads);
     designer = destination.replicates.into_iter().fold(designer, |designer, count| designer.replicates(count as usize));
     let (signals, spinner) = (Signals::catch()?, ProgressBar::new_spinner());
