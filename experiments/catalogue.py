@@ -33,8 +33,14 @@ for _dim in range(2, 11):
 TOLERANCE = 1e-6
 
 
+def _measure_of(entry: Report) -> str:
+    """Its name with any weights, as in MEASURES."""
+    weights = ",".join(f"{weight:g}" for weight in entry.get("weights", []))
+    return f"{entry['measure']}({weights})" if weights else str(entry["measure"])
+
+
 def _key(entry: Report) -> tuple[int, int, int]:
-    return MEASURES.index(entry["measure"]), entry["dim"], entry["n"]
+    return MEASURES.index(_measure_of(entry)), entry["dim"], entry["n"]
 
 
 def _flags(measure: str) -> str:
@@ -48,7 +54,8 @@ def _version() -> str:
 
 def improved(entry: Report | None, line: str, report: Report) -> Report:
     """`entry`, with whatever is better in the `report` of the run `line`."""
-    merged = dict(entry or {"format_version": 1, **{name: report[name] for name in ("measure", "dim", "n")}})
+    problem: Report = {name: report[name] for name in ("measure", "weights", "dim", "n") if name in report}
+    merged = dict(entry or {"format_version": 1, **problem})
     if entry is None or report["lower_bound"] > entry["lower_bound"]:
         merged |= {"lower_bound": report["lower_bound"], "bound_by": line}
     if entry is None or report["discrepancy"] < entry["discrepancy"] - 1e-9:
@@ -60,9 +67,7 @@ def improved(entry: Report | None, line: str, report: Report) -> Report:
 
 def offer(line: str, report: Report) -> None:
     """Takes what is better from one run. Several processes may do this at once."""
-    if "weights" in report:
-        report = report | {"measure": f"torus({','.join(f'{weight:g}' for weight in report['weights'])})"}
-    is_wanted = report["n"] in SIZES.get((report["measure"], report["dim"]), [])
+    is_wanted = report["n"] in SIZES.get((_measure_of(report), report["dim"]), [])
     if not is_wanted or report["discrepancy"] is None or report.get("restricted"):
         return
     with open(SCRATCH / "catalogue.lock", "w") as lock:
@@ -113,8 +118,9 @@ def carry_up() -> None:
     """Gives each entry the best bound on star discrepancy for no more points or axes, or that needs no search."""
     entries = read_lines(PATH)
     for entry in (entry for entry in entries if entry["measure"] != "moments"):
-        is_square = entry["measure"] in SQUARES
-        line = f"solve -n {entry['n']} -d {entry['dim']} {_flags(entry['measure']) + ' ' if is_square else ''}--work 0"
+        is_square = _measure_of(entry) in SQUARES
+        flags = f"{_flags(_measure_of(entry))} " if is_square else ""
+        line = f"solve -n {entry['n']} -d {entry['dim']} {flags}--work 0"
         bounds = [(measured(line)["lower_bound"], f"{_version()} {line}")]
         for source in [] if is_square else entries:
             n, dim, scaled = source["n"], source["dim"], source["n"] * source["lower_bound"]

@@ -5,7 +5,7 @@ use serde_json::value::RawValue;
 
 use crate::base::error::{Error, Result};
 use crate::base::status::Status;
-use crate::problem::{Measure, Problem};
+use crate::problem::{Measure, Problem, Weighted};
 use crate::space::points::PointSet;
 
 const CATALOGUE: &str = include_str!("../data/catalogue.jsonl");
@@ -19,8 +19,9 @@ pub struct Entry {
     pub n: usize,
     /// The number of dimensions.
     pub dim: usize,
-    /// The measure that the set was made for.
+    /// The measure that the set was made for. [`Self::weighted`] adds any weights.
     pub measure: Measure,
+    weights: Option<Vec<f64>>,
     /// The exact evaluator's value for the set.
     pub discrepancy: f64,
     /// No set of this size has a lower discrepancy.
@@ -43,6 +44,11 @@ impl Entry {
         PointSet::new(self.dim, rows.concat()).expect(INTACT)
     }
 
+    /// Its measure with the weights.
+    pub fn weighted(&self) -> Weighted {
+        self.weights.as_ref().map_or(self.measure.into(), |weights| self.measure.with_weights(weights).expect(INTACT))
+    }
+
     /// Optimal if the discrepancy is within [`Self::TOLERANCE`] of the lower bound, and otherwise the best known.
     pub fn status(&self) -> Status {
         if self.discrepancy - self.lower_bound <= self.measure.slack(Self::TOLERANCE, self.discrepancy) {
@@ -53,8 +59,13 @@ impl Entry {
     }
 }
 
-/// Every stored set, by measure, dimension and n.
+/// Every stored set whose [`Entry::measure`] says all about how it is judged, by measure, dimension and n.
 pub fn catalogue() -> impl Iterator<Item = Entry> {
+    weighted_catalogue().filter(|entry| entry.weights.is_none())
+}
+
+/// Those of [`catalogue`], and the sets for measures with weights of their own.
+pub fn weighted_catalogue() -> impl Iterator<Item = Entry> {
     CATALOGUE.lines().map(|line| serde_json::from_str(line).expect(INTACT))
 }
 
@@ -69,9 +80,9 @@ pub fn catalogue() -> impl Iterator<Item = Entry> {
 /// # Errors
 /// [`Error::NotCatalogued`] if there is none, or the problem keeps points or is restricted.
 pub fn best(problem: &Problem) -> Result<Entry> {
-    let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
-    let is_free = problem.cube().is_ok_and(|cube| cube.is_free() && cube.is_plain(measure));
-    let mut family = catalogue().filter(|entry| (entry.dim, entry.measure) == (dim, measure) && is_free);
+    let (n, dim, measure) = (problem.n(), problem.dim(), problem.weighted());
+    let is_free = problem.cube().is_ok_and(|cube| cube.is_free() && cube.is_plain(problem.measure()));
+    let mut family = weighted_catalogue().filter(|entry| (entry.dim, entry.weighted()) == (dim, measure) && is_free);
     family.find(|entry| entry.n == n).ok_or_else(|| {
         Error::NotCatalogued(format!(
             "the catalogue has no such set of {n} points in dimension {dim} for {measure} discrepancy: solve for one"

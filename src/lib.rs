@@ -34,12 +34,12 @@ mod verify;
 
 pub use base::error::{Error, Result, WayOut};
 pub use base::status::Status;
-pub use catalogue::{Entry, best, catalogue};
+pub use catalogue::{Entry, best, catalogue, weighted_catalogue};
 pub use certificate::progress::{ProofProgress, proof_progress};
 pub use measure::evaluate::{Bracket, Evaluation, WorstBox, bracket, evaluate, evaluate_with};
 pub use measure::value::Value;
 pub use place::{Bounder, place};
-pub use problem::{Measure, Problem, Weights};
+pub use problem::{Measure, Problem, Weighted};
 pub use prove::{Engine, Formulation, Lattice, Model, best_lattice, run_task};
 pub use released::Measured;
 pub use search::Member;

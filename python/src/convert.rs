@@ -46,8 +46,8 @@ pub(crate) fn array<'py>(py: Python<'py>, points: &PointSet) -> PyResult<Array<'
 pub(crate) fn result<'py>(py: Python<'py>, outcome: &Outcome) -> PyResult<Bound<'py, PyDict>> {
     let fields = PyDict::new(py);
     fields.set_item("points", array(py, outcome.points())?)?;
-    fields.set_item("measure", outcome.problem().measure().name())?;
-    fields.set_item("weights", outcome.problem().measure().weights().map(|own| PyTuple::new(py, own)).transpose()?)?;
+    fields.set_item("measure", outcome.problem().measure().to_string())?;
+    fields.set_item("weights", outcome.problem().weighted().weights().map(|own| PyTuple::new(py, own)).transpose()?)?;
     fields.set_item("discrepancy", outcome.discrepancy())?;
     fields.set_item("at_least", outcome.at_least())?;
     fields.set_item("at_most", outcome.at_most())?;

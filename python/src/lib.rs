@@ -46,7 +46,8 @@ fn plot(
 ) -> PyResult<Option<PathBuf>> {
     let mut drawing = Drawing::default();
     drawing.sets = sets.into_iter().map(|(title, table)| (title, table.get().0.clone())).collect();
-    (drawing.measure, drawing.truncated, drawing.pairs) = (choice(measure)?, truncated, pairs);
+    (drawing.measure, drawing.truncated, drawing.pairs) =
+        (choice::<stardisc::Weighted>(measure)?.measure(), truncated, pairs);
     drawing.kept = kept.map(|kept| kept.0.clone());
     replace(py, &path, || drawing.save(&path))
 }
@@ -73,7 +74,7 @@ fn replicates<'py>(
 }
 
 /// The fields of a `Verified`, in order.
-type Verified = (usize, usize, f64, f64, usize, Vec<usize>, &'static str, Option<Vec<f64>>, Vec<Option<usize>>);
+type Verified = (usize, usize, f64, f64, usize, Vec<usize>, String, Option<Vec<f64>>, Vec<Option<usize>>);
 
 #[pyfunction]
 fn verify(py: Python<'_>, certificate: PathBuf, workers: usize) -> PyResult<Verified> {
@@ -87,7 +88,7 @@ fn verify(py: Python<'_>, certificate: PathBuf, workers: usize) -> PyResult<Veri
         found.lower_bound,
         found.parts,
         found.pending_parts,
-        found.measure.name(),
+        found.measure.measure().to_string(),
         found.measure.weights(),
         found.levels,
     ))

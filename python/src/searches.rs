@@ -9,7 +9,7 @@ use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use stardisc::io::Runs;
-use stardisc::{Designer, Measure, Outcome, Problem, Settings};
+use stardisc::{Designer, Outcome, Problem, Settings, Weighted};
 
 use crate::cluster::Pool;
 use crate::convert::{Array, Shown, array, choice, duration, interruptible, raised, result, set, state};
@@ -39,8 +39,8 @@ pub(crate) struct SolveOptions<'py> {
 }
 
 impl SolveOptions<'_> {
-    fn problem(&self, n: usize, space: &stardisc::Space, measure: Measure) -> stardisc::Result<Problem> {
-        let mut problem = Problem::in_space(n, space, measure)?;
+    fn problem(&self, n: usize, space: &stardisc::Space, weighted: Weighted) -> stardisc::Result<Problem> {
+        let mut problem = Problem::in_space(n, space, weighted.measure())?.with_weighted(weighted)?;
         if let Some(kept) = &self.keep {
             problem = problem.keeping_table(&kept.get().0)?;
         }
@@ -160,7 +160,7 @@ pub(crate) fn design<'py>(py: Python<'py>, n: usize, space: &Space, options: Des
 #[pyfunction]
 pub(crate) fn best<'py>(py: Python<'py>, n: usize, space: &Space, measure: &str) -> PyResult<Found<'py>> {
     let measure = choice(measure)?;
-    let find = || stardisc::best(&Problem::new(n, space.0.dim())?.with_measure(measure)?)?.in_space(&space.0);
+    let find = || stardisc::best(&Problem::new(n, space.0.dim())?.with_weighted(measure)?)?.in_space(&space.0);
     let outcome = py.detach(find).map_err(raised)?;
     Ok((result(py, &outcome)?, vec![Table(outcome.table())], None))
 }

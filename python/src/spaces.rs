@@ -5,8 +5,8 @@ use std::time::Duration;
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use stardisc::Measure;
 use stardisc::io::{Definition, Factor, Reader};
+use stardisc::{Measure, Weighted};
 
 use crate::convert::{Array, Shown, array, choice, duration, interruptible, raised, set};
 
@@ -18,8 +18,8 @@ pub(crate) struct Table(pub(crate) stardisc::io::Table);
 
 impl Space {
     /// The one with this name, or else its usual one.
-    pub(crate) fn measure(&self, name: Option<&str>) -> PyResult<Measure> {
-        name.map_or(Ok(Measure::usual(&self.0)), choice)
+    pub(crate) fn measure(&self, name: Option<&str>) -> PyResult<Weighted> {
+        name.map_or(Ok(Measure::usual(&self.0).into()), choice)
     }
 
     /// Draws any cloud that it needs, and answers Ctrl-C meanwhile.
@@ -132,8 +132,8 @@ impl Space {
 }
 
 impl Table {
-    fn measure(&self, name: Option<&str>) -> PyResult<Measure> {
-        name.map_or(Ok(self.0.factors().map_or(Measure::Star, Measure::usual)), choice)
+    fn measure(&self, name: Option<&str>) -> PyResult<Weighted> {
+        name.map_or(Ok(self.0.factors().map_or(Measure::Star, Measure::usual).into()), choice)
     }
 }
 

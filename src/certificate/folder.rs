@@ -146,7 +146,7 @@ impl Store {
         }
         let claim: Claim = read_json(&self.folder.join(CLAIM)).map_err(|reason| self.refusal(reason))?;
         let Claim { n, dim, ref measure, .. } = claim;
-        if (n, dim, measure) != (self.problem.n(), self.problem.dim(), &self.problem.measure().to_string()) {
+        if (n, dim, measure) != (self.problem.n(), self.problem.dim(), &self.problem.weighted().to_string()) {
             return Err(self
                 .refusal(format!("it is for another problem: {measure} discrepancy with n = {n} in dimension {dim}")));
         }
@@ -211,7 +211,7 @@ impl Store {
             format_version: VERSION,
             n,
             dim: self.problem.dim(),
-            measure: self.problem.measure().to_string(),
+            measure: self.problem.weighted().to_string(),
             levels: self.levels(),
             discrepancy: None,
             lower_bound: if self.problem.measure().is_mean_square() { 0.0 } else { Target::TRIVIAL.discrepancy(n) },

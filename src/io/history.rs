@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::format::extension;
 use crate::base::error::{Error, Result};
 use crate::base::status::Status;
-use crate::problem::{Measure, Problem};
+use crate::problem::{Problem, Weighted};
 use crate::solve::Outcome;
 
 const VERSION: u32 = 1;
@@ -19,7 +19,7 @@ pub struct History {
     format_version: u32,
     pub(crate) n: usize,
     pub(crate) dim: usize,
-    pub(crate) measure: Measure,
+    pub(crate) measure: Weighted,
     pub(crate) history: Vec<Step>,
 }
 
@@ -42,7 +42,7 @@ impl History {
             format_version: VERSION,
             n: problem.n(),
             dim: problem.dim(),
-            measure: problem.measure(),
+            measure: problem.weighted(),
             history: Vec::new(),
         }
     }

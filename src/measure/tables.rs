@@ -3,32 +3,33 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use super::evaluate::{WorstBox, bracket, evaluate};
+use super::evaluate::WorstBox;
 use super::squares::Moments;
 use super::value::Value;
 use crate::base::error::Result;
-use crate::problem::Measure;
+use crate::problem::{Measure, Weighted};
 use crate::space::Table;
 use crate::space::points::PointSet;
 
 impl Table {
     /// Its value under `measure`, and its worst box if the measure has boxes. Each row counts where it really is.
-    /// The other arguments are as in [`bracket`].
+    /// The other arguments are as in [`bracket`](crate::bracket).
     ///
     /// # Errors
-    /// As [`bracket`], and if its space is empty or cannot have that measure.
+    /// As [`bracket`](crate::bracket), and if its space is empty or cannot have that measure.
     pub fn evaluate(
         &self,
-        measure: Measure,
+        measure: impl Into<Weighted>,
         threads: usize,
         time_limit: Duration,
         mut observer: impl FnMut(Value) -> ControlFlow<()>,
     ) -> Result<(Value, Option<WorstBox>)> {
-        measure.check_space(self.own_space())?;
-        if measure == Measure::Moments {
+        let weighted = measure.into();
+        weighted.measure().check_space(self.own_space())?;
+        if weighted.measure() == Measure::Moments {
             return Ok((self.moments_value()?, None));
         }
-        let found = bracket(self.points(), measure, threads, time_limit, |found| observer(found.into()))?;
+        let found = weighted.bracket(self.points(), threads, time_limit, |found| observer(found.into()))?;
         Ok(((&found).into(), found.worst_box))
     }
 
@@ -40,12 +41,13 @@ impl Table {
     /// Where evaluating them again would take long, the result is an interval.
     ///
     /// # Errors
-    /// As [`evaluate`].
-    pub fn value_from(&self, points: &PointSet, value: Value, measure: Measure) -> Result<Value> {
+    /// As [`Weighted::evaluate`].
+    pub fn value_from(&self, points: &PointSet, value: Value, measure: impl Into<Weighted>) -> Result<Value> {
+        let weighted = measure.into();
         Ok(match value {
-            _ if measure == Measure::Moments => self.moments_value()?,
+            _ if weighted.measure() == Measure::Moments => self.moments_value()?,
             _ if self.points() == points => value,
-            Value::Exact(_) => Value::Exact(evaluate(self.points(), measure)?.discrepancy),
+            Value::Exact(_) => Value::Exact(weighted.evaluate(self.points())?.discrepancy),
             Value::Between(..) | Value::Estimate(_) => value.moved(points, self.points()),
         })
     }

@@ -1,6 +1,6 @@
 //! A problem whose space is the unit cube, in whatever units. Only that has boxes, orderings, proofs and a catalogue.
 
-use super::{Family, Objective, Problem};
+use super::{Family, Problem};
 use crate::base::error::Result;
 use crate::space::Support;
 use crate::space::points::{EDGE_MARGIN, PointSet};
@@ -30,7 +30,7 @@ impl Problem {
     pub(crate) fn cube(&self) -> Result<Cube> {
         match self.space.support() {
             Support::Independent => Ok(Cube { problem: self.clone(), highest: HIGHEST_SINGLE }),
-            Support::Region(_) | Support::Candidates(_) => Err(self.measure.needs_independence()),
+            Support::Region(_) | Support::Candidates(_) => Err(self.measure().needs_independence()),
         }
     }
 }
@@ -40,7 +40,7 @@ impl Cube {
     pub(crate) fn is_plain(&self, measure: super::Measure) -> bool {
         let is_range =
             |factor: &crate::space::factor::Factor| matches!(*factor.kind, Kind::Range(_) | Kind::Logarithmic(..));
-        measure.description().objective != Objective::Moments || self.space.axes().all(is_range)
+        measure != super::Measure::Moments || self.space.axes().all(is_range)
     }
 
     /// Whether every point may go anywhere.
@@ -55,12 +55,12 @@ impl Cube {
 
     /// Whether all its boxes can be listed. Such a set is always evaluated exactly.
     pub(crate) fn is_small(&self) -> bool {
-        self.n <= self.measure.description().small_points(self.dim())
+        self.n <= self.description().small_points(self.dim())
     }
 
     /// The boxes whose worst is to be minimised, if the measure has boxes.
     pub(crate) fn family(&self) -> Option<Family> {
-        self.measure.family()
+        self.measure().family()
     }
 
     /// Whether it is star discrepancy in two dimensions with every point free, which cycles place exactly.

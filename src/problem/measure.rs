@@ -1,14 +1,19 @@
 //! The measures of uniformity, each with one description that all other code asks.
 
+use serde::{Deserialize, Serialize};
+
 use super::kernel::Kernel;
 use super::sides::Family;
 use super::weights::Weights;
 use crate::base::error::{Error, Result};
+use crate::base::names::named;
 use crate::space::{Space, Support};
 
 /// What is minimised.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+// No variant may hold data, or programs that cast a measure to a number would no longer compile.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Measure {
     /// The worst box with one corner at the origin.
@@ -35,9 +40,16 @@ pub enum Measure {
     Moments,
     /// The periodic root mean square with a weight for each axis, which is 3 unless one is given.
     Torus,
-    /// The same with other weights. [`Self::with_weights`] makes it.
-    #[cfg_attr(feature = "cli", value(skip))]
-    WeightedTorus(Weights),
+}
+
+named!(
+    Measure, "measure", Star, Corner, Extreme, Periodic, Centered, Wraparound, Mixture, L2Star, Smooth, Moments, Torus
+);
+
+impl std::fmt::Display for Measure {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(formatter)
+    }
 }
 
 /// The most points and dimensions for which the members need no grid of boxes.
@@ -101,7 +113,8 @@ pub(crate) enum Proofs {
 }
 
 impl Measure {
-    pub(crate) fn description(self) -> Description {
+    /// Only `torus` takes notice of the `weights`.
+    pub(super) fn description(self, weights: Weights) -> Description {
         let mean_square = |kernel, symmetry| Description {
             objective: Objective::MeanSquare(kernel),
             symmetry,
@@ -115,8 +128,7 @@ impl Measure {
             Self::Centered => mean_square(Kernel::Centered, Symmetry::Mirrors),
             Self::Wraparound => mean_square(Kernel::Wraparound, Symmetry::Shifts),
             Self::Mixture => mean_square(Kernel::Mixture, Symmetry::Mirrors),
-            Self::Torus => mean_square(Kernel::Torus(Weights::USUAL), Symmetry::Shifts),
-            Self::WeightedTorus(weights) => mean_square(Kernel::Torus(weights), Symmetry::Shifts),
+            Self::Torus => mean_square(Kernel::Torus(weights), Symmetry::Shifts),
             Self::L2Star => mean_square(Kernel::L2Star, Symmetry::None),
             Self::Smooth => Description {
                 averaging: AveragingSteps { free_dim: Some(5), picks_mirror: true },
@@ -181,7 +193,7 @@ impl Measure {
     }
 
     pub(crate) fn check_space(self, space: &Space) -> Result<()> {
-        match (self.description().objective, space.support()) {
+        match (self.description(Weights::USUAL).objective, space.support()) {
             (Objective::Moments, _) | (_, Support::Independent) => Ok(()),
             (_, Support::Region(_) | Support::Candidates(_)) => Err(self.needs_independence()),
         }
@@ -195,7 +207,7 @@ impl Measure {
 
     /// Its boxes, if it is the worst of some.
     pub(crate) fn family(self) -> Option<Family> {
-        match self.description().objective {
+        match self.description(Weights::USUAL).objective {
             Objective::WorstBox(family) => Some(family),
             Objective::MeanSquare(_) | Objective::Moments => None,
         }

@@ -8,18 +8,20 @@ pub(crate) mod ordering;
 
 pub(crate) mod restriction;
 mod sides;
-mod spelling;
 pub(crate) mod target;
+mod weighted;
 mod weights;
 
 use std::sync::Arc;
 
 pub(crate) use self::cube::{Cube, HIGHEST_SINGLE};
 pub use self::measure::Measure;
-pub(crate) use self::measure::{MAX_POINTS, Objective, Symmetry};
+pub(crate) use self::measure::{Description, MAX_POINTS, Objective, Symmetry};
 use self::restriction::Restriction;
 pub(crate) use self::sides::Family;
-pub use self::weights::Weights;
+pub use self::weighted::Weighted;
+#[cfg(test)]
+pub(crate) use self::weights::Weights;
 use crate::base::error::{Error, Result};
 use crate::space::points::{PointSet, check_nonzero};
 use crate::space::{Naming, Space, Table};
@@ -28,7 +30,7 @@ use crate::space::{Naming, Space, Table};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem {
     n: usize,
-    measure: Measure,
+    weighted: Weighted,
     space: Space,
     is_latin: bool,
     /// They may lie outside the space.
@@ -55,7 +57,9 @@ impl Problem {
         if let Some(count) = space.candidate_count().filter(|&count| count < n) {
             return Err(Error::Invalid(format!("n = {n} is more than the {count} candidates")));
         }
-        Self { n, measure, space: space.clone(), is_latin: false, kept: None, failed: Vec::new() }.with_measure(measure)
+        let weighted = measure.into();
+        Self { n, weighted, space: space.clone(), is_latin: false, kept: None, failed: Vec::new() }
+            .with_weighted(weighted)
     }
 
     /// The same size under another measure.
@@ -64,7 +68,15 @@ impl Problem {
     /// If the size is past the limits of that measure, which may be lower than those of star discrepancy.
     /// A space with rules or candidates takes only [`Measure::Moments`].
     pub fn with_measure(self, measure: Measure) -> Result<Self> {
-        let (n, dim, description) = (self.n, self.dim(), measure.description());
+        self.with_weighted(measure.into())
+    }
+
+    /// Likewise, under a measure with weights.
+    ///
+    /// # Errors
+    /// As [`Self::with_measure`], and unless there is one weight, or one for each axis.
+    pub fn with_weighted(self, weighted: Weighted) -> Result<Self> {
+        let (n, dim, measure, description) = (self.n, self.dim(), weighted.measure(), weighted.description());
         measure.check_space(&self.space)?;
         match description.max_points(dim) {
             0 => Err(Error::TooLarge(format!(
@@ -74,7 +86,7 @@ impl Problem {
             most if n > most => Err(Error::TooLarge(format!(
                 "n = {n} is past the limit of {most} points in dimension {dim} for {measure} discrepancy"
             ))),
-            _ => Ok(Self { measure: measure.in_dimension(dim)?, ..self }),
+            _ => Ok(Self { weighted: weighted.in_dimension(dim)?, ..self }),
         }
     }
 
@@ -115,7 +127,7 @@ impl Problem {
                 self.n
             )));
         }
-        if dim == 1 && !self.measure.is_mean_square() {
+        if dim == 1 && !self.measure().is_mean_square() {
             return Err(Error::Unsupported(
                 "keeping points needs two or more dimensions, or a mean square such as moments".into(),
             ));
@@ -209,7 +221,7 @@ impl Problem {
 
     /// The axes, from 0, on which kept points share a slice, so that the set cannot be quite Latin.
     pub fn crowded_axes(&self) -> Vec<usize> {
-        let searched = if self.measure == Measure::Moments { &self.without_outliers() } else { self };
+        let searched = if self.measure() == Measure::Moments { &self.without_outliers() } else { self };
         let is_crowded =
             |&axis: &usize| searched.kept().is_some_and(|kept| self.restriction().is_crowded(axis, kept, searched.n));
         (0..self.dim()).filter(is_crowded).collect()
@@ -249,7 +261,16 @@ impl Problem {
 
     /// The measure to minimise.
     pub fn measure(&self) -> Measure {
-        self.measure
+        self.weighted.measure()
+    }
+
+    /// Its measure with the weights, which [`Self::measure`] leaves out.
+    pub fn weighted(&self) -> Weighted {
+        self.weighted
+    }
+
+    pub(crate) fn description(&self) -> Description {
+        self.weighted.description()
     }
 
     pub(crate) fn check_start(&self, start: &PointSet) -> Result<()> {

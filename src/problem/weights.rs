@@ -9,11 +9,11 @@ use crate::base::threads::lock;
 /// Past these, products over fifty axes leave double precision, or the value drowns in rounding.
 const RANGE: std::ops::RangeInclusive<f64> = 1e-3..=1e3;
 
-/// One weight for all axes, or one for each. [`Measure::with_weights`](crate::Measure::with_weights) makes them.
+/// One weight for all axes, or one for each.
 ///
-/// A measure is `Copy`, so each distinct list is stored once, for as long as the program runs.
+/// A weighted measure is `Copy`, so each distinct list is stored once, for as long as the program runs.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Weights(&'static [u64]);
+pub(crate) struct Weights(&'static [u64]);
 
 impl Weights {
     /// Those of the periodic L2 discrepancy.

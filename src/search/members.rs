@@ -29,7 +29,7 @@ impl Member {
 
     /// Whether it has a method for the problem.
     pub(crate) fn takes(self, problem: &Problem) -> bool {
-        match problem.measure().description().objective {
+        match problem.description().objective {
             Objective::Moments => self == Self::Kernel,
             Objective::WorstBox(_) | Objective::MeanSquare(_) => {
                 problem.cube().is_ok_and(|cube| self.on_cube(&cube).is_some())

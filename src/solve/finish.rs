@@ -87,7 +87,7 @@ impl Run<'_> {
         let value = self.within_limit(outcome, observer, |left, stop| {
             let work = left * self.settings.threads as f64;
             let allowance = if matches!(self.settings.limit, Limit::Work(_)) { work } else { f64::INFINITY };
-            pool.install(|| settle(&points, self.problem.measure(), (work, allowance), stop))
+            pool.install(|| settle(&points, self.problem.weighted(), (work, allowance), stop))
         });
         Solution::new(Table::at(self.problem.space(), points), value)
     }
@@ -129,7 +129,7 @@ impl Run<'_> {
     fn safe_in_single_precision(&self, cube: &Cube, outcome: Outcome) -> Outcome {
         let points = cube.clone().within(1.0).admitted(outcome.points());
         let meter = &mut Meter::new(&NEVER, 0);
-        let safe = (points != *outcome.points()).then(|| score(points, self.problem.measure(), meter)).flatten();
+        let safe = (points != *outcome.points()).then(|| score(points, self.problem.weighted(), meter)).flatten();
         match safe.filter(|safe| {
             outcome.status != Status::Optimal || self.is_within_tolerance(safe.discrepancy, outcome.lower_bound)
         }) {

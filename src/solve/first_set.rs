@@ -3,7 +3,6 @@
 use crate::base::error::Result;
 use crate::base::meter::{Meter, NEVER};
 use crate::incumbent::{Evaluator, Solution};
-use crate::measure::evaluate::evaluate;
 use crate::problem::{Cube, Family};
 use crate::space::Table;
 use crate::space::baseline::Baseline;
@@ -28,7 +27,7 @@ pub(super) fn first_set(problem: &Cube, mut sets: Vec<PointSet>, evaluator: Eval
     for points in sets.iter().map(|points| problem.conformed(points)) {
         let solution = match evaluator {
             Evaluator::Exact => {
-                let value = (&evaluate(&points, problem.measure())?).into();
+                let value = (&problem.weighted().evaluate(&points)?).into();
                 Solution::new(Table::at(problem.space(), points), value)
             }
             Evaluator::Estimate { hunt_work, .. } => {

@@ -65,7 +65,7 @@ pub fn solve_with(
     let began = settings.start_time();
     settings.check(problem)?;
     check_highs()?;
-    match problem.measure().description().objective {
+    match problem.description().objective {
         Objective::Moments => under_moments(problem, settings, began, &mut observer),
         Objective::MeanSquare(kernel) => under_kernel(&problem.cube()?, kernel, settings, began, &mut observer),
         Objective::WorstBox(_) => {

@@ -97,7 +97,7 @@ impl Outcome {
     /// # Errors
     /// As [`evaluate`](crate::evaluate).
     pub fn as_written(&self) -> Result<Self> {
-        let (table, measure) = (self.table(), self.problem.measure());
+        let (table, measure) = (self.table(), self.problem.weighted());
         // That search works on the written values throughout.
         let value = if self.moments.is_some() {
             self.value()

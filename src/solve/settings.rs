@@ -262,7 +262,7 @@ impl Settings {
                 true => Ok(()),
             };
         }
-        if !problem.measure().description().proofs.is_certified() || !problem.is_free() {
+        if !problem.description().proofs.is_certified() || !problem.is_free() {
             return unsupported(
                 "certificates are for star discrepancy, with no kept points or restricted axes, and for the mean squares",
             );
@@ -301,7 +301,7 @@ impl Settings {
         } else if needs_member && !self.members.iter().any(|member| able.contains(member)) {
             return Err(Error::Unsupported(format!("only the members {able:?} take this problem").to_lowercase()));
         }
-        match problem.measure().description().objective {
+        match problem.description().objective {
             Objective::Moments => self.check_for_moments(problem),
             Objective::WorstBox(_) | Objective::MeanSquare(_) => self.check_for_cube(&problem.cube()?),
         }
@@ -332,16 +332,14 @@ impl Settings {
             self.model.check_solvable(problem)?;
         }
         if self.engine == Engine::Column
-            && (!problem.measure().description().proofs.is_certified()
-                || dim > 2
-                || (dim == 2 && n > frontier::MAX_POINTS))
+            && (!problem.description().proofs.is_certified() || dim > 2 || (dim == 2 && n > frontier::MAX_POINTS))
         {
             return Err(Error::Unsupported(format!(
                 "the column engine is for star discrepancy of at most {} points in two dimensions: use the learning engine",
                 frontier::MAX_POINTS
             )));
         }
-        if self.engine == Engine::Learning && !problem.measure().description().proofs.has_star_bounds() {
+        if self.engine == Engine::Learning && !problem.description().proofs.has_star_bounds() {
             return Err(Error::Unsupported(format!("no engine bounds {} discrepancy but auto", problem.measure())));
         }
         self.check_certificate(problem)

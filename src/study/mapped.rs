@@ -42,10 +42,10 @@ impl Entry {
         let is_slow = !self.measure.is_mean_square() && self.dim > 2 && self.n * self.dim.pow(2) > QUICK_SIZE;
         let value = match is_slow && !space.has_levels() {
             true => stored.moved(&points, table.points()),
-            false => table.value_from(&points, stored, self.measure)?,
+            false => table.value_from(&points, stored, self.weighted())?,
         };
         let status = if space.has_levels() { Status::BestKnown } else { self.status() };
-        let problem = Problem::in_space(self.n, space, self.measure)?;
+        let problem = Problem::in_space(self.n, space, self.measure)?.with_weighted(self.weighted())?;
         Ok(Outcome::new(&problem, Solution::new(table, value).into(), status, Duration::ZERO)
             .bounded(self.lower_bound, Self::TOLERANCE))
     }

@@ -4,9 +4,8 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use crate::base::error::Result;
-use crate::measure::evaluate::bracket;
 use crate::measure::squares::Moments;
-use crate::problem::Measure;
+use crate::problem::{Measure, Weighted};
 use crate::solve::Outcome;
 use crate::space::baseline::Baseline;
 use crate::space::cloud::part;
@@ -64,14 +63,15 @@ impl Table {
     ///
     /// # Errors
     /// As [`Self::rivals`].
-    pub fn rivals_under(&self, measure: Measure) -> Result<Rivals> {
-        if measure == Measure::Moments {
+    pub fn rivals_under(&self, measure: impl Into<Weighted>) -> Result<Rivals> {
+        let weighted = measure.into();
+        if weighted.measure() == Measure::Moments {
             return self.rivals();
         }
         let mut found = Vec::new();
         for (baseline, name) in Baseline::CLASSICAL.into_iter().filter(|_| !self.own_space().has_levels()) {
             let points = baseline.generate(self.points().n(), self.points().dim(), 0)?;
-            let value = bracket(&points, measure, 0, PATIENCE, |_| ControlFlow::Continue(()))?.exact();
+            let value = weighted.bracket(&points, 0, PATIENCE, |_| ControlFlow::Continue(()))?.exact();
             found.extend(value.map(|value| (name, value)));
         }
         Ok(found)
@@ -89,7 +89,7 @@ impl Outcome {
         match &self.moments {
             _ if !self.problem().failed().is_empty() => Ok(Vec::new()),
             Some(moments) => rivals(moments, self.problem().n()),
-            None => self.table().rivals_under(self.problem().measure()),
+            None => self.table().rivals_under(self.problem().weighted()),
         }
     }
 }

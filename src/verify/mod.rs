@@ -28,7 +28,7 @@ use crate::base::threads::{POLL, thread_pool, watch};
 use crate::certificate::spectrum::Spectrum;
 use crate::certificate::tree::{Damage, Tree};
 use crate::certificate::{CLAIM, Claim, Proof, TICKS, read_json};
-use crate::problem::Measure;
+use crate::problem::{Measure, Weighted};
 
 /// The claimed discrepancy was computed in floating point, and may be off by this much.
 const ROUNDING: f64 = 1e-14;
@@ -43,8 +43,8 @@ pub struct Verified {
     pub n: usize,
     /// The number of dimensions.
     pub dim: usize,
-    /// The measure.
-    pub measure: Measure,
+    /// The measure, with any weights.
+    pub measure: Weighted,
     /// For a mean square, each axis's number of levels if any axis has some. The bound is then about sets on those levels.
     pub levels: Vec<Option<usize>>,
     /// The witness's star discrepancy, computed in exact rationals and then rounded to the nearest, or the root of its mean square.
@@ -110,7 +110,7 @@ pub(crate) fn check_witness(claim: &Claim, stop: &Stop) -> std::result::Result<O
     if claim.measure != "star"
         || !claim.levels.is_empty()
         || dim == 0
-        || !(1..=Measure::Star.description().max_points(dim)).contains(&n)
+        || !(1..=Weighted::from(Measure::Star).description().max_points(dim)).contains(&n)
     {
         return Err("the claim is not about star discrepancy, within the limits on n".into());
     }
@@ -151,7 +151,7 @@ pub(crate) fn check_bound(claim: &Claim, target: i64) -> std::result::Result<f64
 
 fn check(certificate: &Path, stop: &Stop) -> std::result::Result<Verified, String> {
     let claim: Claim = read_json(&certificate.join(CLAIM))?;
-    if let Some(measure) = claim.measure.parse().ok().filter(|measure: &Measure| measure.is_mean_square()) {
+    if let Some(measure) = claim.measure.parse().ok().filter(|own: &Weighted| own.measure().is_mean_square()) {
         return check_square(certificate, claim, measure, stop);
     }
     let (n, dim, discrepancy) = (claim.n, claim.dim, check_witness(&claim, stop)?.unwrap_or(f64::NAN));
@@ -164,13 +164,22 @@ fn check(certificate: &Path, stop: &Stop) -> std::result::Result<Verified, Strin
         Err(Damage::Variables(..)) => (1..=pending.parts).collect(),
     });
     pending_parts.dedup();
-    Ok(Verified { n, dim, measure: Measure::Star, levels: Vec::new(), discrepancy, lower_bound, parts, pending_parts })
+    Ok(Verified {
+        n,
+        dim,
+        measure: Measure::Star.into(),
+        levels: Vec::new(),
+        discrepancy,
+        lower_bound,
+        parts,
+        pending_parts,
+    })
 }
 
 fn check_square(
     certificate: &Path,
     claim: Claim,
-    measure: Measure,
+    measure: Weighted,
     stop: &Stop,
 ) -> std::result::Result<Verified, String> {
     let (n, dim, spectrum) = (claim.n, claim.dim, Spectrum::read(certificate)?);

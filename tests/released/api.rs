@@ -38,6 +38,8 @@ fn types_keep_their_traits_and_names() {
     stored::<Measure>();
     written::<(Status, WorstBox, Bounds)>();
     hashed::<(Measure, Member, Baseline)>();
+    assert_eq!([Measure::Star, Measure::Periodic, Measure::Moments].map(|measure| measure as usize), [0, 3, 9]);
+    assert_eq!(format!("{:<6}", Measure::Star), "star  ");
     error::<Error>();
     names(&[Measure::Star, Measure::Corner, Measure::Extreme, Measure::Periodic], "star corner extreme periodic");
     names(&[Member::Anneal, Member::Insertion, Member::Lattice], "anneal insertion lattice");

@@ -72,9 +72,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         return replace(path, |path| curves.save(path));
     };
     let space = options.space(&stardisc::io::Reader::default(), goal.dim, Some(2))?;
-    let problem = Problem::new(n, space.dim())?.with_measure(goal.measure()?.unwrap_or_default())?;
+    let problem = Problem::new(n, space.dim())?.with_weighted(goal.measure()?.unwrap_or_default())?;
     let entry = stardisc::best(&problem).map_err(|error| {
-        let flags = problem.measure().to_string().replace('(', " --weights ").replace(')', "");
+        let flags = problem.weighted().to_string().replace('(', " --weights ").replace(')', "");
         anyhow!("{error} with `stardisc solve -n {n} -d {} --measure {flags}`", problem.dim())
     })?;
     let outcome = entry.in_space(&space)?;
@@ -84,7 +84,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     destination.check(n, &space, options)?;
     destination.deliver(
         (&table, &destination.copies(&table, arguments.seed)?),
-        entry.measure,
+        entry.weighted(),
         value.exact(),
         &details,
     )?;
@@ -93,7 +93,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         note(format_args!(
             "{n} points in dimension {}, {} discrepancy: {}",
             entry.dim,
-            entry.measure,
+            entry.weighted(),
             in_words(details.status)
         ));
         note(format_args!("  best {value}  {}\n  made by {}", details.bound, entry.made_by));
@@ -104,23 +104,19 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 fn list(goal: &Goal, json: bool) -> Result<()> {
     let measure = goal.measure()?;
     let is_wanted = |entry: &Entry| {
-        goal.dim.is_none_or(|dim| dim == entry.dim) && measure.is_none_or(|measure| measure == entry.measure)
+        goal.dim.is_none_or(|dim| dim == entry.dim) && measure.is_none_or(|measure| measure == entry.weighted())
     };
-    let entries: Vec<Entry> = stardisc::catalogue().filter(is_wanted).collect();
+    let entries: Vec<Entry> = stardisc::weighted_catalogue().filter(is_wanted).collect();
     if json {
         let reports = entries.iter().map(|entry| {
-            Report::new((entry.n, entry.dim), entry.measure, Some(entry.discrepancy), Details::stored(entry))
+            Report::new((entry.n, entry.dim), entry.weighted(), Some(entry.discrepancy), Details::stored(entry))
         });
         return print_json(&json!({"format_version": JSON_VERSION, "entries": reports.collect::<Vec<_>>()}));
     }
     print(|sink| {
         entries.iter().try_for_each(|entry| {
             let (Entry { n, dim, discrepancy, .. }, Details { bound, status, .. }) = (entry, Details::stored(entry));
-            writeln!(
-                sink,
-                "{:<10}  d = {dim:<2}  n = {n:<4}  {discrepancy:.7}  {bound}  {status}",
-                entry.measure.to_string()
-            )
+            writeln!(sink, "{:<10}  d = {dim:<2}  n = {n:<4}  {discrepancy:.7}  {bound}  {status}", entry.weighted())
         })
     })?;
     note(format_args!("{} sets; for any other size use `stardisc solve`", entries.len()));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 use stardisc::io::{Spreadsheet, Table, check_distinct, is_workbook};
-use stardisc::{Measure, Space};
+use stardisc::{Space, Weighted};
 
 use crate::output::{STANDARD_OUTPUT, check_extension, is_json, output_path, print, replace, with_copies};
 use crate::report::Report;
@@ -76,7 +76,7 @@ impl Destination {
     pub(crate) fn deliver(
         &self,
         set: (&Table, &[Table]),
-        measure: Measure,
+        measure: impl Into<Weighted>,
         discrepancy: Option<f64>,
         details: impl Serialize,
     ) -> Result<()> {
@@ -88,7 +88,7 @@ impl Destination {
         &self,
         cells: Option<Spreadsheet>,
         (table, copies): (&Table, &[Table]),
-        measure: Measure,
+        measure: impl Into<Weighted>,
         discrepancy: Option<f64>,
         details: impl Serialize,
     ) -> Result<()> {

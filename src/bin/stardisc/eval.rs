@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
-use stardisc::{Error, Measure, Table, Value, WorstBox};
+use stardisc::{Error, Measure, Table, Value, Weighted, WorstBox};
 
 use crate::input::{Source, Weights, duration};
 use crate::output::{note, print};
@@ -48,8 +48,10 @@ struct Details<'a> {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let table = arguments.source.read(&arguments.file)?;
-    let measure =
-        arguments.weights.given_to(arguments.measure)?.unwrap_or(table.factors().map_or(Measure::Star, Measure::usual));
+    let measure = arguments
+        .weights
+        .given_to(arguments.measure)?
+        .unwrap_or(table.factors().map_or(Measure::Star, Measure::usual).into());
     let (points, threads, began) = (table.points(), arguments.threads.map_or(0, NonZeroUsize::get), Instant::now());
     let (value, worst_box) = evaluated(&table, measure, threads, arguments.time.unwrap_or(Duration::MAX))?;
     let figure = value.exact().or(value.estimate());
@@ -58,7 +60,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         Report::new((points.n(), points.dim()), measure, value.exact(), details).print()?;
     } else {
         print(|sink| writeln!(sink, "{}", figure.map_or(value.to_string(), |figure| figure.to_string())))?;
-        describe(value, worst_box.as_ref(), points.n(), measure);
+        describe(value, worst_box.as_ref(), points.n(), measure.measure());
     }
     // A script that set no limit counts on the exact value.
     if figure.is_none() && arguments.time.is_none() { Err(Error::Interrupted.into()) } else { Ok(()) }
@@ -85,14 +87,14 @@ fn describe(value: Value, worst_box: Option<&WorstBox>, n: usize, measure: Measu
 /// Evaluates until done, out of time or interrupted, and on a terminal shows the interval narrowing.
 pub(crate) fn evaluated(
     table: &Table,
-    measure: Measure,
+    weighted: Weighted,
     threads: usize,
     limit: Duration,
 ) -> Result<(Value, Option<WorstBox>)> {
     // An estimate has no partial result, so Ctrl-C may end the command at once.
-    let signals = (measure != Measure::Moments).then(Signals::catch).transpose()?;
+    let signals = (weighted.measure() != Measure::Moments).then(Signals::catch).transpose()?;
     let spinner = ProgressBar::new_spinner().with_style(ProgressStyle::with_template("evaluating: {msg}  {elapsed}")?);
-    let found = table.evaluate(measure, threads, limit, |value| {
+    let found = table.evaluate(weighted, threads, limit, |value| {
         spinner.set_message(value.to_string());
         signals.as_ref().map_or(std::ops::ControlFlow::Continue(()), Signals::flow)
     });

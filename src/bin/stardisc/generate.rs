@@ -49,7 +49,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     // Only JSON has a place for the discrepancy, and a large set is made far faster than it is evaluated.
     let value = destination
         .has_json()
-        .then(|| crate::eval::evaluated(&table, Measure::Star, 0, PATIENCE))
+        .then(|| crate::eval::evaluated(&table, Measure::Star.into(), 0, PATIENCE))
         .transpose()?
         .map(|found| found.0);
     if value.is_some_and(|value| value.exact().is_none()) {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Result, anyhow};
 use indicatif::ProgressBar;
 use stardisc::io::{Decimal, Reader, Table};
-use stardisc::{Error, Measure, Space, WayOut};
+use stardisc::{Error, Measure, Space, WayOut, Weighted};
 
 use crate::output::note;
 use crate::signals::Signals;
@@ -41,16 +41,17 @@ pub(crate) struct Weights {
 }
 
 impl Weights {
-    pub(crate) fn given_to(&self, measure: Option<Measure>) -> Result<Option<Measure>> {
-        let weighted =
-            |measure: Measure| if self.weights.is_empty() { Ok(measure) } else { measure.with_weights(&self.weights) };
+    pub(crate) fn given_to(&self, measure: Option<Measure>) -> Result<Option<Weighted>> {
+        let weighted = |measure: Measure| {
+            if self.weights.is_empty() { Ok(measure.into()) } else { measure.with_weights(&self.weights) }
+        };
         Ok(measure.map(weighted).transpose()?)
     }
 }
 
 impl Goal {
     /// The one that the user named.
-    pub(crate) fn measure(&self) -> Result<Option<Measure>> {
+    pub(crate) fn measure(&self) -> Result<Option<Weighted>> {
         self.weights.given_to(self.measure)
     }
 }

@@ -41,7 +41,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let (Size { n, goal }, source) = (&arguments.size, &arguments.source);
     let space = source.space(start.as_ref(), goal.dim, Some(2))?;
     ensure!(!space.has_levels() && space.is_independent(), "a model has no discrete factors, rules or candidates");
-    let problem = Problem::new(*n, space.dim())?.with_measure(goal.measure()?.unwrap_or_default())?;
+    let problem = Problem::new(*n, space.dim())?.with_weighted(goal.measure()?.unwrap_or_default())?;
     check_distinct(&arguments.output, arguments.source.options.files().chain(&arguments.start))?;
     check_same_kind(&arguments.output, &["stardisc model"])?;
     let model = Model::new(arguments.formulation).strengthened(arguments.strengthen).separation(arguments.epsilon);

@@ -53,7 +53,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         return replace(&arguments.output, |path| curves.save(path));
     }
     let mut drawing = Drawing::default();
-    let measure = arguments.weights.given_to(Some(arguments.measure))?.unwrap_or_default();
+    let measure = arguments.weights.given_to(Some(arguments.measure))?.unwrap_or_default().measure();
     (drawing.measure, drawing.truncated, drawing.pairs) = (measure, arguments.truncated, arguments.pairs);
     for path in &arguments.files {
         // The folders are shown only where they tell two files apart.

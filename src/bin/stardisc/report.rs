@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use anyhow::Result;
 use serde::Serialize;
-use stardisc::{Measure, Value};
+use stardisc::{Measure, Value, Weighted};
 
 use crate::output::print_json;
 
@@ -16,7 +16,7 @@ pub(crate) struct Report<T> {
     format_version: u32,
     n: usize,
     dim: usize,
-    measure: &'static str,
+    measure: Measure,
     #[serde(skip_serializing_if = "Option::is_none")]
     weights: Option<Vec<f64>>,
     discrepancy: Option<f64>,
@@ -29,14 +29,20 @@ pub(crate) struct Report<T> {
 }
 
 impl<T: Serialize> Report<T> {
-    pub(crate) fn new((n, dim): (usize, usize), measure: Measure, discrepancy: Option<f64>, details: T) -> Self {
-        let squared = discrepancy.filter(|_| measure.is_mean_square()).map(|root| root * root);
+    pub(crate) fn new(
+        (n, dim): (usize, usize),
+        measure: impl Into<Weighted>,
+        discrepancy: Option<f64>,
+        details: T,
+    ) -> Self {
+        let weighted = measure.into();
+        let squared = discrepancy.filter(|_| weighted.measure().is_mean_square()).map(|root| root * root);
         Self {
             format_version: JSON_VERSION,
             n,
             dim,
-            measure: measure.name(),
-            weights: measure.weights(),
+            measure: weighted.measure(),
+            weights: weighted.weights(),
             discrepancy,
             squared,
             details,

@@ -142,12 +142,12 @@ impl Arguments {
     }
 
     fn problem(&self, space: &Space, kept: Option<&Table>) -> Result<Problem> {
-        let measure = self.size.goal.measure()?.unwrap_or(Measure::usual(space));
+        let weighted = self.size.goal.measure()?.unwrap_or(Measure::usual(space).into());
         ensure!(
             space.is_independent() || self.destination.replicates.is_none(),
             "a randomised copy would leave this space: use `stardisc design --replicates`"
         );
-        let mut problem = Problem::in_space(self.size.n, space, measure)?;
+        let mut problem = Problem::in_space(self.size.n, space, weighted.measure())?.with_weighted(weighted)?;
         if let Some(kept) = kept {
             problem = problem.keeping_table(kept)?;
         }
@@ -209,7 +209,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     history.record(&outcome);
     let outcome = outcome.as_written()?;
     let (table, details) = (outcome.table(), Details::new(&outcome, seed));
-    destination.deliver((&table, &destination.copies(&table, seed)?), problem.measure(), outcome.exact(), &details)?;
+    destination.deliver((&table, &destination.copies(&table, seed)?), problem.weighted(), outcome.exact(), &details)?;
     details.warn();
     for path in &arguments.history {
         replace(path, |path| if is_picture(path) { history.curves().save(path) } else { history.write(path) })?;

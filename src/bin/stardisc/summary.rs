@@ -57,12 +57,12 @@ impl Details {
     }
 
     pub(crate) fn summarise(&self, outcome: &Outcome) -> Result<()> {
-        let (n, dim, measure) = (outcome.problem().n(), outcome.problem().dim(), outcome.problem().measure());
+        let (n, dim, measure) = (outcome.problem().n(), outcome.problem().dim(), outcome.problem().weighted());
         note(format_args!("{n} points in dimension {dim}, {measure} discrepancy: {}", in_words(self.status)));
         let squared = self
             .value
             .exact()
-            .filter(|_| measure.is_mean_square())
+            .filter(|_| measure.measure().is_mean_square())
             .map(|root| format!("  squared {}", Value::Exact(root * root)));
         note(format_args!(
             "  best {}{}  {}  {:.1} s",

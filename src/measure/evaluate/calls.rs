@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::meter::{Meter, Stop};
 use crate::base::threads::{POLL, thread_pool, watch};
 use crate::measure::value::Value;
-use crate::problem::Measure;
+use crate::problem::{Measure, Weighted};
 use crate::space::points::PointSet;
 
 /// An evaluation that is expected to outlast its limit first spends this share of it on finding a bad box.
@@ -31,10 +31,30 @@ const LONGEST_HUNT: f64 = 1e9;
 /// If the evaluation is estimated to take over a day on one thread,
 /// or is extreme or periodic with over 3,000 points in two or more dimensions.
 pub fn evaluate(points: &PointSet, measure: Measure) -> Result<Evaluation> {
-    let stop = Stop::default();
-    let job = checked(points, measure, Duration::MAX, &stop)?;
-    job.run();
-    evaluation(job.bracket())
+    Weighted::from(measure).evaluate(points)
+}
+
+impl Weighted {
+    /// As [`evaluate`], with its weights.
+    ///
+    /// # Errors
+    /// As [`evaluate`], and unless there is one weight, or one for each axis.
+    pub fn evaluate(self, points: &PointSet) -> Result<Evaluation> {
+        let stop = Stop::default();
+        let job = checked(points, self, Duration::MAX, &stop)?;
+        job.run();
+        evaluation(job.bracket())
+    }
+
+    pub(crate) fn bracket(
+        self,
+        points: &PointSet,
+        threads: usize,
+        time_limit: Duration,
+        mut observer: impl FnMut(&Bracket) -> ControlFlow<()>,
+    ) -> Result<Bracket> {
+        observed(points, self, threads, time_limit, |job| observer(&job.bracket()))
+    }
 }
 
 /// Like [`evaluate`], on `threads` threads of its own, or for 0 on one for each core.
@@ -48,7 +68,7 @@ pub fn evaluate_with(
     threads: usize,
     mut observer: impl FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Evaluation> {
-    evaluation(observed(points, measure, threads, Duration::MAX, |job| observer(job.share()))?)
+    evaluation(observed(points, measure.into(), threads, Duration::MAX, |job| observer(job.share()))?)
 }
 
 /// A proven interval for the discrepancy, which narrows until it closes, `time_limit` is up, or `observer` breaks.
@@ -71,12 +91,12 @@ pub fn bracket(
     measure: Measure,
     threads: usize,
     time_limit: Duration,
-    mut observer: impl FnMut(&Bracket) -> ControlFlow<()>,
+    observer: impl FnMut(&Bracket) -> ControlFlow<()>,
 ) -> Result<Bracket> {
-    observed(points, measure, threads, time_limit, |job| observer(&job.bracket()))
+    Weighted::from(measure).bracket(points, threads, time_limit, observer)
 }
 
-fn checked<'a>(points: &'a PointSet, measure: Measure, time_limit: Duration, stop: &'a Stop) -> Result<Job<'a>> {
+fn checked<'a>(points: &'a PointSet, measure: Weighted, time_limit: Duration, stop: &'a Stop) -> Result<Job<'a>> {
     let job = Job::new(points, measure.in_dimension(points.dim())?, stop).threaded();
     job.method.check_size(points)?;
     if time_limit == Duration::MAX {
@@ -87,7 +107,7 @@ fn checked<'a>(points: &'a PointSet, measure: Measure, time_limit: Duration, sto
 
 fn observed(
     points: &PointSet,
-    measure: Measure,
+    measure: Weighted,
     threads: usize,
     time_limit: Duration,
     mut observer: impl FnMut(&Job<'_>) -> ControlFlow<()>,
@@ -133,7 +153,7 @@ fn evaluation(bracket: Bracket) -> Result<Evaluation> {
 }
 
 /// Evaluates exactly on this thread. `None` if the run was stopped first.
-pub(crate) fn score(points: PointSet, measure: Measure, meter: &mut Meter<'_>) -> Option<Scored> {
+pub(crate) fn score(points: PointSet, measure: Weighted, meter: &mut Meter<'_>) -> Option<Scored> {
     let job = Job::new(&points, measure, meter.stop());
     job.run();
     meter.spend(job.progress.work() as usize);
@@ -145,7 +165,7 @@ pub(crate) fn score(points: PointSet, measure: Measure, meter: &mut Meter<'_>) -
 /// within `exact_work`.
 pub(crate) fn estimate(
     points: &PointSet,
-    measure: Measure,
+    measure: Weighted,
     enough: f64,
     (hunt_work, exact_work): (f64, f64),
     meter: &mut Meter<'_>,
@@ -161,7 +181,7 @@ pub(crate) fn estimate(
 }
 
 /// Narrows the value on rayon's threads, until `stop` or for `allowance`. About `expected` work will fit before the stop.
-pub(crate) fn settle(points: &PointSet, measure: Measure, (expected, allowance): (f64, f64), stop: &Stop) -> Value {
+pub(crate) fn settle(points: &PointSet, measure: Weighted, (expected, allowance): (f64, f64), stop: &Stop) -> Value {
     let mut job = Job::new(points, measure, stop).threaded();
     job.progress.allowance = allowance;
     run_within(&job, expected);

@@ -15,7 +15,7 @@ use crate::base::meter::Stop;
 use crate::measure::squares::Moments;
 use crate::measure::squares::cube::CubeSquare;
 use crate::measure::value::Value;
-use crate::problem::{Family, Measure};
+use crate::problem::{Family, Weighted};
 use crate::space::Space;
 use crate::space::points::PointSet;
 
@@ -36,7 +36,7 @@ impl<'a> Job<'a> {
     const WHOLE: usize = 1 << 30;
 
     /// On this thread.
-    pub(super) fn new(points: &'a PointSet, measure: Measure, stop: &'a Stop) -> Self {
+    pub(super) fn new(points: &'a PointSet, measure: Weighted, stop: &'a Stop) -> Self {
         let (method, progress) = (Method::fastest(points.n(), points.dim(), measure), Progress::new(points.n(), stop));
         Self { points, method, is_threaded: false, progress, pieces_done: 0.into(), exact: OnceLock::new() }
     }

@@ -29,7 +29,7 @@ fn over_critical_boxes(points: &PointSet) -> f64 {
 
 /// The value by one method, on rayon's threads or on this one.
 fn by_method(points: &PointSet, method: Method, is_threaded: bool) -> Bracket {
-    let mut job = Job::new(points, Measure::Star, &crate::base::meter::NEVER);
+    let mut job = Job::new(points, Measure::Star.into(), &crate::base::meter::NEVER);
     (job.method, job.is_threaded) = (method, is_threaded);
     job.run();
     job.bracket()
@@ -82,7 +82,7 @@ proptest! {
         points in prop_oneof![awkward_set(30, 1), awkward_set(30, 2), awkward_set(20, 7)],
         measure in prop::sample::select(&[Measure::Centered, Measure::Wraparound, Measure::Mixture, Measure::L2Star, Measure::Smooth, Measure::Torus]),
     ) {
-        let Objective::MeanSquare(kernel) = measure.description().objective else { panic!("{measure} has no kernel") };
+        let Objective::MeanSquare(kernel) = crate::Weighted::from(measure).description().objective else { panic!("{measure} has no kernel") };
         prop_assert!((evaluate(&points, measure)?.discrepancy.powi(2) / plain_mean_square(&points, kernel) - 1.0).abs() < 1e-9);
     }
 
@@ -218,7 +218,7 @@ fn an_interval_holds_the_value_and_narrows_with_work() {
     let points = Baseline::Latin.generate(110, 12, 1).unwrap();
     let exact = evaluate(&points, Measure::Star).unwrap().discrepancy;
     let within = |work: f64| {
-        let mut job = Job::new(&points, Measure::Star, &crate::base::meter::NEVER);
+        let mut job = Job::new(&points, Measure::Star.into(), &crate::base::meter::NEVER);
         job.progress.allowance = work;
         job.run();
         job.bracket()

@@ -88,7 +88,7 @@ proptest! {
     #[test]
     fn slopes_on_the_cube_agree_with_the_definition(n in 1..70_usize, dim in 1..4_usize, kind in 0..6_usize, seed in 0..99_u64) {
         use crate::problem::kernel::Kernel::{Centered, L2Star, Mixture, Smooth, Torus, Wraparound};
-        let torus = Torus(crate::Weights::new(&[0.5, 2.0, 1.0])?);
+        let torus = Torus(crate::problem::Weights::new(&[0.5, 2.0, 1.0])?);
         let (kernel, points) = ([Centered, Wraparound, Mixture, L2Star, Smooth, torus][kind], crate::Baseline::Latin.generate(n, dim, seed)?);
         let plain = |coordinates: &[f64]| {
             let square = crate::testing::plain_mean_square(&crate::PointSet::new(dim, coordinates.into()).unwrap(), kernel);

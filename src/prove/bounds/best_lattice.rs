@@ -116,7 +116,8 @@ impl Lattice {
             Some(at) => (i as f64 * parameters[at]).fract(),
             None => i as f64 / n as f64,
         };
-        let scored = score(PointSet::from_fn(n, 2, coordinate), Measure::Star, &mut Meter::new(&Stop::default(), 0));
+        let scored =
+            score(PointSet::from_fn(n, 2, coordinate), Measure::Star.into(), &mut Meter::new(&Stop::default(), 0));
         let scored = scored.expect("nothing stops this evaluation");
         Self {
             parameters,

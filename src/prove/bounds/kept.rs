@@ -33,7 +33,7 @@ pub(crate) fn bound_from_kept(incumbent: &CubeIncumbent, stop: &Stop) -> f64 {
         incumbent.raise_lower_bound(incumbent.to_beat());
         return 0.0;
     }
-    if !problem.measure().description().proofs.has_star_bounds() || !problem.is_small() {
+    if !problem.description().proofs.has_star_bounds() || !problem.is_small() {
         return 0.0;
     }
     let solves = added == 1 && !problem.is_restricted() && problem.family().is_some_and(Family::is_from_origin);
@@ -63,7 +63,7 @@ pub(crate) fn bound_from_kept(incumbent: &CubeIncumbent, stop: &Stop) -> f64 {
         let coordinate =
             |point: usize, axis: usize| if point < kept.n() { kept.get(point, axis) } else { highest[axis].max(0.0) };
         let points = PointSet::from_fn(problem.n(), kept.dim(), coordinate);
-        let Some(exact) = crate::measure::evaluate::score(points.clone(), Measure::Star, meter) else { break };
+        let Some(exact) = crate::measure::evaluate::score(points.clone(), Measure::Star.into(), meter) else { break };
         let before = incumbent.discrepancy();
         incumbent.offer(problem.conformed(&points), meter);
         if exact.discrepancy > target + 100.0 * ROUNDING {

@@ -43,9 +43,7 @@ impl Plan {
     /// `None` if no engine bounds the problem's measure.
     pub(crate) fn new(problem: &Cube, engine: Engine, model: Model) -> Option<Self> {
         let n = problem.n();
-        let own = problem
-            .family()
-            .filter(|_| problem.measure().description().proofs.has_star_bounds() && problem.dim() > 1)?;
+        let own = problem.family().filter(|_| problem.description().proofs.has_star_bounds() && problem.dim() > 1)?;
         let is_worth_trying = |family, dim| proof_work(family, dim, n) < WORTH_TRYING;
         let dim =
             (4..=problem.dim()).rev().find(|&dim| is_worth_trying(Family::Star, dim)).unwrap_or(problem.dim().min(3));

@@ -18,7 +18,7 @@ use crate::space::points::PointSet;
 const SLICE: u64 = 2_000_000;
 
 /// Does one task that an [`Executor`](crate::Executor) was given, and gives the reply. It keeps to this thread, touches no file,
-/// and gives the same reply for the same task. It takes up to about ten seconds and 1 GB.
+/// and gives the same reply for the same task. It takes up to about ten seconds and 500 MB.
 ///
 /// # Errors
 /// If the task is damaged or comes from another release, or a solver fails.

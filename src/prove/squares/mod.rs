@@ -62,7 +62,7 @@ impl<'a> Squares<'a> {
     ) -> Self {
         let (problem, levels) = (incumbent.problem(), incumbent.problem().even_levels());
         let (n, dim) = (problem.n(), problem.dim());
-        let sets = Sets::new(n, problem.measure(), levels.clone()).expect("a problem is within its measure's limits");
+        let sets = Sets::new(n, problem.weighted(), levels.clone()).expect("a problem is within its measure's limits");
         let periodic = |axis| {
             kernel
                 .periodic_part(axis)

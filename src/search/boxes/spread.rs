@@ -36,7 +36,7 @@ pub(crate) fn spread(problem: &Cube, points: &PointSet, allowed: f64, meter: &mu
         let moved =
             problem.admitted(&PointSet::from_fn(n, dim, |point, axis| from.get(point, axis) + step(point, axis)));
         if moved != *from && !meter.stop().is_raised() && (best.is_none() || meter.running()) {
-            best = score(moved, problem.measure(), meter).filter(|scored| scored.discrepancy <= allowed).or(best);
+            best = score(moved, problem.weighted(), meter).filter(|scored| scored.discrepancy <= allowed).or(best);
         }
     }
     best

@@ -170,7 +170,7 @@ pub(super) fn design(
     if search.kept == 0
         && axes.iter().all(|factor| matches!(*factor.kind, Kind::Range(_) | Kind::Logarithmic(..)))
         && meter.spent() > 0
-        && task.problem.measure().description().averaging.picks_mirror
+        && task.problem.description().averaging.picks_mirror
     {
         let (image, work) = best_image(&search.points(&rows), rng);
         meter.spend(work);

@@ -1,7 +1,7 @@
 //! The verifier's own account of each mean square on one axis. `docs/squares.md` derives it.
 
 use super::interval::{Interval, exact, ratio};
-use crate::problem::Measure;
+use crate::problem::{Measure, Weighted};
 
 /// A kernel on one axis is `constant` + `weight`·B(t), with B(t) = t² − t + 1/6, plus any [`Rest`].
 #[derive(Clone, Copy)]
@@ -31,15 +31,15 @@ pub(super) enum Axis {
 
 impl Axis {
     /// `None` unless the measure is a mean square on the cube.
-    pub(super) fn of(measure: Measure, axis: usize) -> Option<Self> {
+    pub(super) fn of(weighted: Weighted, axis: usize) -> Option<Self> {
         let torus = |constant, weight| Self::Torus(Periodic { constant, weight: exact(weight) });
-        match measure {
+        match weighted.measure() {
             Measure::Wraparound => Some(torus(ratio(4, 3), 1.0)),
             Measure::Centered => Some(Self::Centered),
             Measure::Mixture => Some(Self::Mixture),
             Measure::L2Star => Some(Self::L2Star),
             Measure::Smooth => Some(Self::Smooth),
-            _ => measure.weights().map(|weights| torus(exact(1.0), weights[axis.min(weights.len() - 1)])),
+            _ => weighted.weights().map(|weights| torus(exact(1.0), weights[axis.min(weights.len() - 1)])),
         }
     }
 

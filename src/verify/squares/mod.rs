@@ -12,7 +12,7 @@ use crate::base::meter::Stop;
 use crate::base::threads::side_by_side;
 use crate::certificate::Claim;
 use crate::certificate::spectrum::Spectrum;
-use crate::problem::Measure;
+use crate::problem::{Measure, Weighted};
 
 /// The claimed value was computed in floating point, and may be off by this share.
 const ROUNDING: f64 = 1e-12;
@@ -30,13 +30,13 @@ pub(crate) struct Sets {
 
 impl Sets {
     /// `None` unless the measure is a mean square on the cube, and the size within its limits.
-    pub(crate) fn new(n: usize, measure: Measure, levels: Vec<Option<usize>>) -> Option<Self> {
+    pub(crate) fn new(n: usize, weighted: Weighted, levels: Vec<Option<usize>>) -> Option<Self> {
         let dim = levels.len();
-        let fits = dim > 0 && (1..=measure.description().max_points(dim)).contains(&n) && !levels.contains(&Some(0));
-        let measure = measure.in_dimension(dim).ok().filter(|_| fits)?;
-        let axes: Vec<Axis> = (0..dim).map(|axis| Axis::of(measure, axis)).collect::<Option<_>>()?;
+        let fits = dim > 0 && (1..=weighted.description().max_points(dim)).contains(&n) && !levels.contains(&Some(0));
+        let weighted = weighted.in_dimension(dim).ok().filter(|_| fits)?;
+        let axes: Vec<Axis> = (0..dim).map(|axis| Axis::of(weighted, axis)).collect::<Option<_>>()?;
         let rest = axes[0].parts().1.map_or(0.0, |rest| wholes::bound(rest, n, dim));
-        Some(Self { n, measure, axes, levels, rest })
+        Some(Self { n, measure: weighted.measure(), axes, levels, rest })
     }
 
     /// The bound that needs no spectrum, rounded down.

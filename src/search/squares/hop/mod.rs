@@ -68,7 +68,7 @@ fn slider<T: Real>(problem: &Cube, kernel: Kernel) -> Slider<T> {
     let spread =
         problem.conformed(&PointSet::from_fn(problem.n(), problem.dim(), |point, _| middle(point, problem.n())));
     let is_loose = ranges(problem, &spread).iter().map(|own| own.first() == Some(&WHOLE)).collect();
-    let wraps = problem.is_free() && problem.measure().description().symmetry == Symmetry::Shifts;
+    let wraps = problem.is_free() && problem.description().symmetry == Symmetry::Shifts;
     Slider::new(problem.n(), &shapes, wraps, is_loose)
 }
 
@@ -85,7 +85,7 @@ pub(super) fn slid(problem: &Cube, points: &PointSet, work: f64, meter: &mut Met
 impl Hopper {
     /// The one that it hops on, if it takes the problem.
     pub(in crate::search) fn kernel(problem: &Cube) -> Option<Kernel> {
-        let Objective::MeanSquare(kernel) = problem.measure().description().objective else { return None };
+        let Objective::MeanSquare(kernel) = problem.description().objective else { return None };
         let (n, dim) = (problem.n(), problem.dim());
         let highest: f64 = (0..dim).map(|axis| kernel.shape(axis).highest()).product();
         let slides = (0..dim).any(|axis| problem.restriction().levels(axis).is_none());

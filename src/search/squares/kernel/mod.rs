@@ -68,7 +68,7 @@ impl Annealer {
     /// The one that it anneals. `None` if the measure's kernel depends on the space.
     pub(in crate::search) fn kernel(problem: &Cube) -> Option<Kernel> {
         let power = problem.dim() as f64 / 2.0;
-        match problem.measure().description().objective {
+        match problem.description().objective {
             Objective::MeanSquare(kernel) => Some(kernel),
             Objective::WorstBox(Family::Star) => Some(Kernel::LargeBoxes { power }),
             Objective::WorstBox(Family::Corner) => Some(Kernel::LargeCornerBoxes { power }),
