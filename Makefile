@@ -34,7 +34,7 @@ ifeq ($(shell uname),Linux)
 else
 	cd python && VIRTUAL_ENV="$(abspath $(VENV))" ../$(VENV)/bin/maturin develop --quiet --skip-install
 endif
-	STARDISC_COPIES=off STARDISC=target/debug/stardisc PYTHONPATH=python $(VENV)/bin/pytest --quiet
+	STARDISC_COPIES=off STARDISC=target/debug/stardisc PYTHONPATH=python $(VENV)/bin/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: setup $(VENV)/ready
 	cargo fmt --all --check

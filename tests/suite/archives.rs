@@ -64,7 +64,7 @@ fn exactly_four_regular_members_are_read_to_the_checksum() {
 
 #[test]
 fn the_damaged_file_is_named_and_not_those_that_rest_on_it() {
-    let (folder, line) = (Folder::new(), "solve -n 24 --threads 1 --work 100000 --certificate proof");
+    let (folder, line) = (Folder::new(), "solve -n 24 --threads 1 --work 1500 --certificate proof");
     folder.run(&format!("{line} --shard 1/4"));
     let paths: Vec<_> = folder.proof_folder().read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(paths.len() > 5);

@@ -49,7 +49,7 @@ fn a_short_run_beats_the_best_stored_designs() {
         (30, 10, Measure::Mixture, 1.461935),
     ] {
         let [latin, free] =
-            [problem(n, dim, measure).latin(), problem(n, dim, measure)].map(|problem| solved(&problem, 400));
+            [problem(n, dim, measure).latin(), problem(n, dim, measure)].map(|problem| solved(&problem, 200));
         let [latin_square, free_square] =
             [&latin, &free].map(|points| evaluate(points, measure).unwrap().discrepancy.powi(2));
         // Elsewhere, leaving the slices gains less than two runs differ by.

@@ -17,7 +17,7 @@ fn a_short_run_beats_the_published_sets_with_an_exact_value() {
         (20, 25, Measure::Star, 0.5264),
         (50, 4, Measure::Corner, 0.0967),
     ] {
-        let outcome = solve(&Problem::new(n, dim).unwrap().with_measure(measure).unwrap(), &budget(800)).unwrap();
+        let outcome = solve(&Problem::new(n, dim).unwrap().with_measure(measure).unwrap(), &budget(400)).unwrap();
         assert_eq!(outcome.exact(), Some(evaluate(outcome.points(), measure).unwrap().discrepancy));
         assert!(
             outcome.discrepancy() < rival && outcome.at_least() == outcome.at_most(),

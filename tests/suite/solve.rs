@@ -77,7 +77,7 @@ fn one_dimension_is_closed_form() {
 fn each_member_alone_beats_the_baselines() {
     for (n, dim) in [(30, 2), (140, 2), (20, 3), (12, 5)] {
         for member in [Member::Anneal, Member::Insertion, Member::Lattice, Member::Kernel, Member::Descent] {
-            let outcome = solve(n, dim, &budget(300).engine(Engine::None).members([member]));
+            let outcome = solve(n, dim, &budget(150).engine(Engine::None).members([member]));
             assert!(outcome.discrepancy() < 0.9 * best_baseline(n, dim), "{member:?} at n = {n}, d = {dim}");
         }
     }
@@ -86,7 +86,7 @@ fn each_member_alone_beats_the_baselines() {
 #[test]
 fn a_short_run_beats_the_published_sets_and_the_trivial_bound() {
     for (n, dim, published) in [(50, 2, 0.027416), (100, 2, 0.014916), (200, 2, 0.008110), (14, 3, 0.1316)] {
-        let outcome = solve(n, dim, &budget(3000));
+        let outcome = solve(n, dim, &budget(600));
         assert_eq!(outcome.status(), Status::WorkLimit);
         assert!(outcome.discrepancy() < published, "n = {n}: {}", outcome.discrepancy());
         assert!(outcome.lower_bound() > 1.05 / n as f64, "n = {n}: {}", outcome.lower_bound());
@@ -96,7 +96,7 @@ fn a_short_run_beats_the_published_sets_and_the_trivial_bound() {
 #[test]
 fn a_run_too_short_for_the_proof_still_raises_the_bound() {
     for n in [33, 40, 50] {
-        let bound = solve(n, 2, &budget(2000)).lower_bound();
+        let bound = solve(n, 2, &budget(600)).lower_bound();
         assert!(bound > 1.2 / n as f64, "n = {n}: {bound}");
     }
 }
@@ -105,7 +105,7 @@ fn a_run_too_short_for_the_proof_still_raises_the_bound() {
 fn a_short_run_in_three_dimensions_bounds_more_than_the_plane_can() {
     for n in [9, 40, 300] {
         let in_the_plane = 1.31 / n as f64;
-        assert!(solve(n, 3, &budget(3000)).lower_bound() > in_the_plane, "n = {n}");
+        assert!(solve(n, 3, &budget(600)).lower_bound() > in_the_plane, "n = {n}");
     }
 }
 
