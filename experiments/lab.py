@@ -38,7 +38,9 @@ def measured(line: str) -> Report:
 
 def _run(line: str) -> tuple[str, Report]:
     SCRATCH.mkdir(parents=True, exist_ok=True)
-    command = [sys.executable, "-IS", "-c", LAUNCHER, str(BINARY), *line.split()]
+    # Nothing in the scratch folder is worth keeping.
+    words = [*line.split(), *(["--force"] if "-o" in line.split() else [])]
+    command = [sys.executable, "-IS", "-c", LAUNCHER, str(BINARY), *words]
     result = subprocess.run(command, cwd=SCRATCH, stdout=subprocess.PIPE, text=True, check=True)
     output, status, seconds, processor, memory = result.stdout.rsplit("\0", 4)
     if status != "0":

@@ -22,7 +22,7 @@ def quality(lab: Lab) -> Iterator[Table]:
         values = [lab.run(f"solve -n {n} --seed 0 --time {limit}")["discrepancy"], brief, published]
         values += [baseline(lab, name, n, 2) for name in ("fibonacci", "sobol")]
         rows.append([n, *(f"{value:.6f}" for value in values)])
-    yield Table("quality-2", ["n", f"In {limit} s", "In 1 s", "Best we could find", "Fibonacci", "Sobol'"], rows)
+    yield Table("quality-2", ["n", f"In {limit} s", "In 1 s", "Best we could find", "Kronecker", "Sobol'"], rows)
 
     rows = []
     for n, published in BEST_PUBLISHED[3].items():
@@ -86,7 +86,7 @@ def scaling(lab: Lab) -> Iterator[Table]:
         milestone = "not reached" if report["milestone"] is None else duration(report["milestone"])
         scaled = [f"{n * value:.3f}" for value in (report["discrepancy"], report["lower_bound"], fibonacci)]
         rows.append([n, duration(report["seconds"]), *scaled, milestone, f"{report['megabytes']:.0f} MB"])
-    yield Table("scaling", ["n", "Time", "n·D", "n·bound", "Fibonacci", "A quarter below it after", "Memory"], rows)
+    yield Table("scaling", ["n", "Time", "n·D", "n·bound", "Kronecker", "A quarter below it after", "Memory"], rows)
 
 
 def _evaluation_time(n: int, dim: int) -> Report:

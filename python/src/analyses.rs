@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use stardisc::io::Runs;
 use stardisc::{Analyser, Limit};
 
-use crate::convert::{Shown, duration, interruptible, raised, replace};
+use crate::convert::{Shown, duration, interruptible, raised, write};
+use crate::files::Runs;
 use crate::spaces::Table;
 
 #[pyclass(frozen, module = "stardisc._native")]
@@ -31,12 +31,12 @@ impl Analysis {
         Ok(all.iter().map(|own| (own.figure.value, own.figure.interval, own.far)).collect())
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<Option<PathBuf>> {
-        replace(py, &path, || self.0.spreadsheet().write(&path))
+    fn save(&self, py: Python<'_>, path: PathBuf, force: bool) -> PyResult<()> {
+        write(py, &path, force, |output| output.write(&self.0.spreadsheet()))
     }
 
-    fn plot(&self, py: Python<'_>, path: PathBuf) -> PyResult<Option<PathBuf>> {
-        replace(py, &path, || stardisc::plot::save_sheets(std::slice::from_ref(&self.0), &path))
+    fn plot(&self, py: Python<'_>, path: PathBuf, force: bool) -> PyResult<()> {
+        write(py, &path, force, |output| stardisc::plot::save_sheets(std::slice::from_ref(&self.0), output))
     }
 }
 
@@ -53,14 +53,7 @@ pub(crate) struct Options {
 
 /// The analysis, and the exception that ended it early, if one did.
 #[pyfunction]
-pub(crate) fn analyse(
-    py: Python<'_>,
-    table: &Table,
-    name: String,
-    results: Vec<f64>,
-    options: Options,
-) -> PyResult<(Analysis, Option<PyErr>)> {
-    let runs = Runs::new(table.0.clone(), vec![(name, results)]).map_err(raised)?;
+pub(crate) fn analyse(py: Python<'_>, runs: &Runs, options: Options) -> PyResult<(Analysis, Option<PyErr>)> {
     let limits = options.above.into_iter().map(Limit::Above).chain(options.below.into_iter().map(Limit::Below));
     let mut analyser = limits.fold(Analyser::default(), |analyser, limit| analyser.limit(None, limit));
     analyser = analyser.percentiles(options.percentiles).threads(options.workers);
@@ -68,7 +61,7 @@ pub(crate) fn analyse(
         analyser = analyser.time_limit(duration(time)?);
     }
     let (found, interruption) = interruptible(py, options.progress.as_ref(), |report| {
-        analyser.run_with(&runs, |done| report(Shown::Share(done)))
+        analyser.run_with(&runs.0, |done| report(Shown::Share(done)))
     });
     Ok((Analysis(found.map_err(raised)?.remove(0)), interruption))
 }

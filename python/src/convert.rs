@@ -1,7 +1,7 @@
 //! Between Python's values, errors and signals and the library's.
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyLookupError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
-use stardisc::io::Copies;
+use stardisc::io::{Output, Reader};
 use stardisc::{Error, Outcome, PointSet, Value};
 
 pyo3::create_exception!(stardisc, CertificateError, PyValueError, "A certificate does not prove what it claims.");
@@ -62,15 +62,44 @@ pub(crate) fn result<'py>(py: Python<'py>, outcome: &Outcome) -> PyResult<Bound<
     Ok(fields)
 }
 
-/// Writes a file, and gives the name under which a copy of any earlier one is kept.
-pub(crate) fn replace(
+/// Lets `job` write a file, and says on standard error where any earlier one is kept.
+pub(crate) fn write(
     py: Python<'_>,
     path: &Path,
-    write: impl FnOnce() -> stardisc::Result<()> + Send,
-) -> PyResult<Option<PathBuf>> {
-    let mut copies = Copies::usual();
-    py.detach(|| copies.replace(path, write)).map_err(raised)?;
-    Ok(copies.take_made().pop().map(|made| made.1))
+    force: bool,
+    job: impl FnOnce(&mut Output) -> stardisc::Result<()> + Send,
+) -> PyResult<()> {
+    let say = |sentence: &str| {
+        Python::attach(|py| {
+            _ = py
+                .import("sys")
+                .and_then(|sys| sys.getattr("stderr")?.call_method1("write", (format!("{sentence}\n"),)))
+        });
+    };
+    py.detach(|| job(&mut Output::new(path, force, say)?)).map_err(raised)
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct ReadOptions {
+    sheet: Option<String>,
+    range: Option<String>,
+    decimal: Option<String>,
+    columns: Vec<String>,
+    responses: Vec<String>,
+    failed: Vec<String>,
+    was: Vec<(String, String)>,
+}
+
+impl ReadOptions {
+    pub(crate) fn reader(self) -> PyResult<Reader> {
+        let mut reader = Reader::default();
+        (reader.sheet, reader.range, reader.decimal) =
+            (self.sheet, self.range, self.decimal.as_deref().map(choice).transpose()?);
+        (reader.columns, reader.responses, reader.failed, reader.was) =
+            (self.columns, self.responses, self.failed, self.was);
+        Ok(reader)
+    }
 }
 
 pub(crate) fn duration(seconds: f64) -> PyResult<Duration> {

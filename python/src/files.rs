@@ -1,77 +1,91 @@
-//! Tables in files, as rows of Python's values.
+//! Tables of runs, as they are read and written.
 
 use std::path::PathBuf;
 
-use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
-use stardisc::io::{Cell, Reader, Spreadsheet};
+use pyo3::types::{PyDict, PyTuple};
+use stardisc::io::{Set, Spreadsheet};
 
-use crate::convert::{raised, replace};
-use crate::spaces::Space;
+use crate::cells::{self, Given, Value};
+use crate::convert::{ReadOptions, raised, write};
+use crate::spaces::{Space, Table};
 
-/// A date is its text and its days.
-#[derive(FromPyObject)]
-pub(crate) enum Value {
-    Truth(bool),
-    Number(f64),
-    Text(String),
-    Date(String, f64),
+/// What a workbook records as its command.
+const MADE_BY: &str = "made in Python";
+
+#[pyclass(frozen, module = "stardisc._native")]
+pub(crate) struct Runs(pub(crate) stardisc::io::Runs);
+
+#[pymethods]
+impl Runs {
+    #[staticmethod]
+    fn read(py: Python<'_>, mut given: Given, space: Option<&Space>, options: ReadOptions) -> PyResult<Self> {
+        let mut reader = options.reader()?;
+        reader.factors = space.map(|space| space.0.clone());
+        py.detach(|| reader.read_planned(given.source())).map(Self).map_err(raised)
+    }
+
+    fn table(&self) -> Table {
+        Table(self.0.table().clone())
+    }
+
+    /// The factors or the bounds that it was read with, unless it lies in the unit cube.
+    fn space(&self) -> PyResult<Option<Space>> {
+        let table = self.0.table();
+        (table.factors().is_some() || table.bounds().is_some())
+            .then(|| table.space().map(Space).map_err(raised))
+            .transpose()
+    }
+
+    /// The header and the rows, with all their columns.
+    fn rows(&self, py: Python<'_>) -> PyResult<Vec<Vec<Py<PyAny>>>> {
+        cells::values(py, self.0.carried(self.0.table(), &[]).map_err(raised)?.rows().iter())
+    }
+
+    /// The fields of its one response's `Average`.
+    fn average<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (found, fields) = (py.detach(|| self.0.averages()).map_err(raised)?.remove(0), PyDict::new(py));
+        fields.set_item("name", found.name)?;
+        fields.set_item("unit", found.unit.map(|unit| format!("{unit:?}").to_lowercase()))?;
+        fields.set_item("mean", found.mean)?;
+        fields.set_item("plain_mean", found.plain_mean)?;
+        fields.set_item("used", found.used)?;
+        fields.set_item("failed", found.failed)?;
+        fields.set_item("standard_error", found.standard_error)?;
+        fields.set_item("interval", found.interval.map(<(f64, f64)>::from))?;
+        fields.set_item("warnings", PyTuple::new(py, found.warnings)?)?;
+        fields.set_item("weights", numpy::PyArray1::from_vec(py, found.weights))?;
+        Ok(fields)
+    }
 }
 
-pub(crate) fn open(path: &PathBuf) -> PyResult<std::fs::File> {
-    let failed = |cause: std::io::Error| {
-        PyOSError::new_err((cause.raw_os_error(), format!("cannot read {}: {cause}", path.display())))
-    };
-    std::fs::File::open(path).map_err(failed)
-}
-
-type Row = Vec<Py<PyAny>>;
-
-/// The header and the rows of a table of runs, and the space that they are in. `was` is as in the command.
-#[pyfunction]
-pub(crate) fn read_table(
-    py: Python<'_>,
-    path: PathBuf,
-    space: Option<&Space>,
-    sheet: Option<String>,
-    was: Vec<(String, String)>,
-) -> PyResult<(Vec<Row>, Option<Space>)> {
-    let (mut reader, file) = (Reader::default(), open(&path)?);
-    (reader.factors, reader.sheet, reader.was) = (space.map(|own| own.0.clone()), sheet, was);
-    let runs = py.detach(|| reader.read_planned(file, &path.display().to_string())).map_err(raised)?;
-    let value = |cell: &Cell| match cell.typed() {
-        Cell::Empty => Ok(py.None()),
-        Cell::Number(number) => number.into_py_any(py),
-        Cell::Truth(truth) => truth.into_py_any(py),
-        Cell::Date(text, days) => (text, days).into_py_any(py),
-        other => other.to_string().into_py_any(py),
-    };
-    let cells = runs.carried(runs.table(), &[]).map_err(raised)?;
-    let header = cells.rows()[0].iter().map(|name| name.to_string().into_py_any(py)).collect();
-    let rows = [header].into_iter().chain(cells.rows()[1..].iter().map(|row| row.iter().map(value).collect()));
-    Ok((rows.collect::<PyResult<_>>()?, runs.table().factors().cloned().map(Space)))
-}
-
-/// Writes runs in a `space`, or with none figures.
+/// Writes the columns of runs in a `space`, or with none of figures.
 #[pyfunction]
 pub(crate) fn write_table(
     py: Python<'_>,
     path: PathBuf,
-    rows: Vec<Vec<Option<Value>>>,
+    force: bool,
+    columns: Vec<Vec<Value>>,
     space: Option<&Space>,
-) -> PyResult<Option<PathBuf>> {
-    let cell = |value: Option<Value>| match value {
-        Some(Value::Truth(truth)) => Cell::Truth(truth),
-        Some(Value::Number(number)) if number.is_finite() => Cell::Number(number),
-        Some(Value::Text(text)) => Cell::Text(text),
-        Some(Value::Date(text, days)) => Cell::Date(text, days),
-        Some(Value::Number(_)) | None => Cell::Empty,
-    };
-    let rows = rows.into_iter().map(|row| row.into_iter().map(cell).collect()).collect();
+) -> PyResult<()> {
     let table = match space {
-        Some(space) => Spreadsheet::of_runs(rows, &space.0),
-        None => Spreadsheet::of_figures(rows),
+        Some(space) => Spreadsheet::of_runs(cells::rows(columns), &space.0),
+        None => Spreadsheet::of_figures(cells::rows(columns)),
     };
-    replace(py, &path, || table.made_by("made in Python").write(&path))
+    write(py, &path, force, |output| output.write(&table.made_by(MADE_BY)))
+}
+
+/// Writes a set, or if there are any its `replicates`.
+#[pyfunction]
+pub(crate) fn write_set(
+    py: Python<'_>,
+    path: PathBuf,
+    force: bool,
+    table: &Table,
+    replicates: Vec<Py<Table>>,
+) -> PyResult<()> {
+    let replicates = Vec::from_iter(replicates.iter().map(|table| table.get().0.clone()));
+    write(py, &path, force, |output| {
+        output.write(&Set { table: &table.0, replicates: &replicates, command: MADE_BY, report: None })
+    })
 }

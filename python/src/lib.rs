@@ -1,6 +1,7 @@
 //! The native half of the Python package. The package is its only caller, and holds the documentation.
 
 mod analyses;
+mod cells;
 mod cluster;
 mod convert;
 mod files;
@@ -10,46 +11,29 @@ mod spaces;
 use std::path::PathBuf;
 
 use numpy::PyReadonlyArray2;
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use stardisc::Baseline;
 use stardisc::plot::Drawing;
 
-use crate::convert::{Array, Shown, array, choice, interruptible, raised, replace, set};
+use crate::convert::{Array, Shown, array, choice, interruptible, raised, set, write};
 use crate::spaces::Table;
-
-/// The results that some cells hold, with NaN for a run that failed. Errors call their column `name`.
-#[pyfunction]
-fn results(name: &str, cells: Vec<String>, failed: Vec<String>) -> PyResult<Vec<f64>> {
-    let mut reader = stardisc::io::Reader::default();
-    reader.failed = failed;
-    let result = |(row, cell): (usize, &String)| {
-        let refusal = || {
-            format!(
-                "row {row} of {name} holds {cell:?}: give NaN or None for a run that failed, or name that in `failed`"
-            )
-        };
-        reader.result_in(cell).ok_or_else(|| PyValueError::new_err(refusal()))
-    };
-    cells.iter().enumerate().map(result).collect()
-}
 
 #[pyfunction]
 fn plot(
     py: Python<'_>,
     sets: Vec<(String, Py<Table>)>,
-    path: PathBuf,
+    output: (PathBuf, bool),
     measure: &str,
     truncated: bool,
     pairs: bool,
     kept: Option<&Table>,
-) -> PyResult<Option<PathBuf>> {
+) -> PyResult<()> {
     let mut drawing = Drawing::default();
     drawing.sets = sets.into_iter().map(|(title, table)| (title, table.get().0.clone())).collect();
     (drawing.measure, drawing.truncated, drawing.pairs) =
         (choice::<stardisc::Weighted>(measure)?.measure(), truncated, pairs);
     drawing.kept = kept.map(|kept| kept.0.clone());
-    replace(py, &path, || drawing.save(&path))
+    write(py, &output.0, output.1, |output| drawing.save(output))
 }
 
 #[pyfunction]
@@ -123,11 +107,11 @@ mod _native {
     #[pymodule_export]
     use super::convert::CertificateError;
     #[pymodule_export]
-    use super::files::{read_table, write_table};
+    use super::files::{Runs, write_set, write_table};
     #[pymodule_export]
     use super::searches::{best, design, lattice, solve, unbiased_points};
     #[pymodule_export]
     use super::spaces::{Space, Table};
     #[pymodule_export]
-    use super::{generate, plot, proof_progress, replicates, results, verify};
+    use super::{generate, plot, proof_progress, replicates, verify};
 }

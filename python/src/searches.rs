@@ -8,11 +8,11 @@ use std::time::Instant;
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
-use stardisc::io::Runs;
 use stardisc::{Designer, Outcome, Problem, Settings, Weighted};
 
 use crate::cluster::Pool;
 use crate::convert::{Array, Shown, array, choice, duration, interruptible, raised, result, set, state};
+use crate::files::Runs;
 use crate::spaces::{Space, Table};
 
 /// The fields of a `Result`, its table or that of each replicate, and the exception that ended the run, if one did.
@@ -122,10 +122,7 @@ pub(crate) struct DesignOptions {
     time: Option<f64>,
     workers: usize,
     seed: u64,
-    keep: Option<Py<Table>>,
-    /// Those of the kept runs, and the label of each one's replicate.
-    responses: Vec<(String, Vec<f64>)>,
-    labels: Option<Vec<String>>,
+    keep: Option<Py<Runs>>,
     replicates: Option<usize>,
     progress: Option<Py<PyAny>>,
 }
@@ -135,9 +132,7 @@ pub(crate) fn design<'py>(py: Python<'py>, n: usize, space: &Space, options: Des
     let (began, time) = (Instant::now(), options.time.map(duration).transpose()?);
     let mut designer = Designer::new(n, &space.prepared(py, time, options.workers)?).seed(options.seed).since(began);
     if let Some(kept) = &options.keep {
-        let runs = Runs::new(kept.get().0.clone(), options.responses);
-        let runs = options.labels.iter().fold(runs, |runs, labels| runs?.in_replicates(labels));
-        designer = designer.after(&runs.map_err(raised)?);
+        designer = designer.after(&kept.get().0);
     }
     if let Some(time) = time {
         designer = designer.time_limit(time);

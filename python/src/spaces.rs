@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use stardisc::io::{Definition, Factor, Reader};
+use stardisc::io::{Definition, Factor};
 use stardisc::{Measure, Weighted};
 
-use crate::convert::{Array, Shown, array, choice, duration, interruptible, raised, set};
+use crate::cells::{self, Given};
+use crate::convert::{Array, ReadOptions, Shown, array, choice, duration, interruptible, raised, set};
 
 #[pyclass(frozen, module = "stardisc._native")]
 pub(crate) struct Space(pub(crate) stardisc::Space);
@@ -41,10 +41,11 @@ impl Space {
         specs: Vec<(String, String)>,
         file: Option<std::path::PathBuf>,
         rules: Vec<String>,
-        sheet: Option<&str>,
+        options: ReadOptions,
     ) -> PyResult<Self> {
+        let reader = options.reader()?;
         let listed =
-            file.iter().try_fold(Definition::default(), |all, path| all.file_with(path, sheet)).map_err(raised)?;
+            file.iter().try_fold(Definition::default(), |all, path| all.file(path, &reader)).map_err(raised)?;
         let all = specs
             .iter()
             .try_fold(listed, |all, (name, spec)| Ok(all.factor(Factor::new(name, spec)?)))
@@ -76,25 +77,11 @@ impl Space {
         stardisc::Space::cube(dim, None).map(Self).map_err(raised)
     }
 
-    /// From a table as CSV. With no `columns`, it chooses them.
+    /// From a table of candidates.
     #[staticmethod]
-    fn candidates(py: Python<'_>, csv: &str, columns: Vec<String>) -> PyResult<Self> {
-        let mut reader = Reader::default();
-        (reader.header, reader.columns, reader.decimal) = (Some(true), columns, Some(stardisc::io::Decimal::Point));
-        py.detach(|| reader.read_candidates(csv.as_bytes(), "candidates")).map(Self).map_err(raised)
-    }
-
-    /// From the table of candidates in a file.
-    #[staticmethod]
-    fn candidates_in(
-        py: Python<'_>,
-        path: std::path::PathBuf,
-        columns: Vec<String>,
-        sheet: Option<String>,
-    ) -> PyResult<Self> {
-        let (mut reader, file) = (Reader::default(), crate::files::open(&path)?);
-        (reader.columns, reader.sheet) = (columns, sheet);
-        py.detach(|| reader.read_candidates(file, &path.display().to_string())).map(Self).map_err(raised)
+    fn candidates(py: Python<'_>, mut given: Given, options: ReadOptions) -> PyResult<Self> {
+        let reader = options.reader()?;
+        py.detach(|| reader.read_candidates(given.source())).map(Self).map_err(raised)
     }
 
     /// Each factor's name, and how it was understood.
@@ -119,13 +106,6 @@ impl Space {
         self.0.columns().iter().map(|factor| (factor.name().into(), factor.is_numeric())).collect()
     }
 
-    /// The table in our JSON, whose columns are matched to the factors by name. Errors call it `name`.
-    fn read(&self, json: &str, name: &str) -> PyResult<Table> {
-        let mut reader = Reader::default();
-        reader.factors = Some(self.0.clone());
-        reader.read_from(json.as_bytes(), name).map(Table).map_err(raised)
-    }
-
     fn table(&self, sample: PyReadonlyArray2<'_, f64>) -> PyResult<Table> {
         stardisc::io::Table::with_factors(&set(&sample)?, &self.0).map(Table).map_err(raised)
     }
@@ -147,8 +127,20 @@ impl Table {
         self.0.header()
     }
 
+    fn cells(&self, py: Python<'_>) -> PyResult<Vec<Vec<Py<PyAny>>>> {
+        cells::values(py, Vec::from_iter(self.0.cells()).iter())
+    }
+
     fn fields(&self) -> Vec<Vec<String>> {
         self.0.fields().collect()
+    }
+
+    fn lines(&self) -> Vec<usize> {
+        self.0.lines().into()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.0.notes().into()
     }
 
     fn rows(&self) -> Option<Vec<Option<usize>>> {
@@ -186,25 +178,5 @@ impl Table {
     #[staticmethod]
     fn of_points(sample: PyReadonlyArray2<'_, f64>) -> PyResult<Self> {
         stardisc::Table::new(&set(&sample)?, None).map(Self).map_err(raised)
-    }
-
-    /// The fields of an `Average`, but its name.
-    fn average<'py>(
-        &self,
-        py: Python<'py>,
-        results: Vec<f64>,
-        replicates: Option<Vec<usize>>,
-    ) -> PyResult<Bound<'py, PyDict>> {
-        let (found, fields) =
-            (py.detach(|| self.0.average(&results, replicates.as_deref())).map_err(raised)?, PyDict::new(py));
-        fields.set_item("mean", found.mean)?;
-        fields.set_item("plain_mean", found.plain_mean)?;
-        fields.set_item("used", found.used)?;
-        fields.set_item("failed", found.failed)?;
-        fields.set_item("standard_error", found.standard_error)?;
-        fields.set_item("interval", found.interval.map(<(f64, f64)>::from))?;
-        fields.set_item("warnings", pyo3::types::PyTuple::new(py, found.warnings)?)?;
-        fields.set_item("weights", numpy::PyArray1::from_vec(py, found.weights))?;
-        Ok(fields)
     }
 }

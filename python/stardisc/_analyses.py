@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments, _native, _spaces
-from ._designs import read_runs
-from ._files import saved
+from ._designs import read_results
 from ._results import Interrupted, Result, warn
 from ._spaces import Factors, Sample, Space, space_of
 
@@ -51,6 +50,8 @@ class Analysis:
     """All that the runs say of one response. Printing it gives the command's text."""
 
     name: str
+    unit: str | None = None
+    """As in `Average`."""
     used: int
     failed: int
     mean: Figure
@@ -79,13 +80,14 @@ class Analysis:
         lie outside the space or far from every run.
         """
         sample: Any = (rows.table or rows.points) if isinstance(rows, Result) else rows
-        found = self._model.predict(
-            _spaces.read("rows", sample if self.space else _spaces.unnamed_rows(sample), self.space)
-        )
+        table = _spaces.read("rows", sample if self.space else _spaces.unnamed_rows(sample), self.space)
+        found = self._model.predict(table)
         numbers = np.array([[value, *(interval or [math.nan] * 2)] for value, interval, _ in found])
         columns = dict(zip(["predicted", "low", "high"], numbers.T, strict=True))
         columns["far"] = np.array([own[2] for own in found])
-        return _spaces.frame(columns).set_index(sample.index) if hasattr(sample, "iloc") else columns
+        if not hasattr(sample, "iloc"):
+            return columns
+        return _spaces.frame(columns).set_index(sample.index[table.lines() or slice(None)])
 
     def to_frame(self) -> Any:
         """Every figure as a row of a pandas DataFrame, with the columns `value`, `low` and `high`."""
@@ -101,13 +103,13 @@ class Analysis:
         )
         return _spaces.frame({"figure": list(named), "value": values, "low": lows, "high": highs}).set_index("figure")
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Writes its figures as .xlsx, .csv, .tsv or text, with one in each row."""
-        saved(path, self._model.save(path))
+    def save(self, path: str | PathLike[str], *, force: bool = False) -> None:
+        """Writes its figures as .xlsx, .csv, .tsv or text, with one in each row. `force` is as in `Result.save`."""
+        self._model.save(path, force)
 
-    def plot(self, path: str | PathLike[str]) -> None:
-        """Draws its sheet, as PNG or SVG."""
-        saved(path, self._model.plot(path))
+    def plot(self, path: str | PathLike[str], *, force: bool = False) -> None:
+        """Draws its sheet, as PNG or SVG. `force` is as in `Result.save`."""
+        self._model.plot(path, force)
 
 
 def _parsed(fields: dict[str, Any]) -> object:
@@ -152,12 +154,12 @@ def analyse(
         Interrupted: On Ctrl-C, with the analysis so far as its `result`.
     """
     space = space_of(factors, where, candidates, columns)
-    table, space, name, results, _ = read_runs(runs, response, space, failed, sheet)
+    read, space = read_results(runs, response, space, failed, sheet)
     lists = {"percentiles": percentiles, "above": above, "below": below}
     options: dict[str, Any] = {key: np.asarray(own, dtype=float).ravel().tolist() for key, own in lists.items()}
     options |= {"time": None if time is None else float(time), "workers": _arguments.threads(workers)}
     options["progress"] = _draw_progress if progress is True else progress or None
-    model, interruption = _native.analyse(table, name, results, options)
+    model, interruption = _native.analyse(read, options)
     if progress is True:
         print(file=sys.stderr)
     fields = json.loads(model.json(), object_hook=_parsed)

@@ -13,6 +13,8 @@ from . import _native
 # Dask tries a task again this often before it gives up, and its workers are counted anew after this many seconds.
 RETRIES = 2
 RECOUNT = 0.5
+# A proof that is over within this many seconds asks an adaptive cluster for no workers.
+BRIEF = 1.0
 
 Ended = tuple[int, bytes | None, str]
 
@@ -30,6 +32,10 @@ class Pool:
             raise TypeError(f"an executor is a Dask client or one of concurrent.futures, and not {executor!r}")
         self._executor = executor
         self._client: Any = executor if hasattr(executor, "nthreads") else getattr(executor, "_client", None)
+        if getattr(self._client, "asynchronous", False):
+            raise TypeError("a proof waits for its tasks, so it needs a Dask client with asynchronous=False")
+        self._adaptive = getattr(getattr(self._client, "cluster", None), "_adaptive", None)
+        self._minimum, self._began = getattr(self._adaptive, "minimum", 0), time.monotonic()
         self._futures: dict[int, Any] = {}
         self._ended: queue.SimpleQueue[Ended] = queue.SimpleQueue()
         self._count, self._counted = 0, -RECOUNT
@@ -38,8 +44,23 @@ class Pool:
         if not hasattr(self._client, "nthreads"):
             return int(getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1)
         if time.monotonic() - self._counted >= RECOUNT:
-            self._count, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+            try:
+                threads = self._client.nthreads()
+            except Exception as error:
+                raise RuntimeError(
+                    "the Dask cluster has closed or cannot be reached: the certificate has every part that was "
+                    "finished, so the same call carries on"
+                ) from error
+            self._count, self._counted = sum(threads.values()), time.monotonic()
+            self._ask_for_workers(len(threads))
         return self._count
+
+    def _ask_for_workers(self, present: int) -> None:
+        """Dask goes by the work that is queued, but parts are handed out only as workers come free."""
+        if self._adaptive is not None and time.monotonic() - self._began > BRIEF:
+            busy = -(-len(self._futures) * present // max(self._count, 1))
+            wanted = max(2 * present, 1) if len(self._futures) > self._count else busy
+            self._adaptive.minimum = max(self._minimum, min(wanted, self._adaptive.maximum))
 
     def submit(self, number: int, task: bytes) -> None:
         options = {"pure": False, "retries": RETRIES} if self._executor is self._client else {}
@@ -67,6 +88,8 @@ class Pool:
         return found
 
     def cancel(self) -> None:
+        if self._adaptive is not None:
+            self._adaptive.minimum = self._minimum
         for future in self._futures.values():
             # The cluster may be gone, and then so are its tasks.
             with suppress(Exception):

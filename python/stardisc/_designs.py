@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _native, _spaces
+from . import _arguments, _files, _native, _spaces
 from ._arguments import Seed
 from ._results import Average, Observer, Result, finished, observing, warn
 from ._spaces import Factors, Sample, Space, native_space, space_of
@@ -57,24 +56,22 @@ def design(
     space, number = space_of(factors, where, candidates, columns), _arguments.seed_from(rng, seed)
     if keep is None and (carry or response or was):
         raise TypeError("carry, response and was are about the runs in `keep`")
-    keep, space = _spaces.loaded(keep, space, sheet, was)
-    kept = _spaces.named_columns(keep) if _spaces.is_table(keep) else {}
-    rows = _spaces.unnamed_rows(keep) if space is None and "x1" in kept else keep
-    names = [response] if isinstance(response, str) else response
+    names, kept = [response] if isinstance(response, str) else response, None
+    if keep is not None:
+        kept, space = _spaces.read_runs("keep", keep, space, responses=names, failed=failed, was=was, sheet=sheet)
     options = {
-        "responses": [(name, _results(name, _column(kept, name), failed)) for name in names],
-        "labels": None if replicates is None else _labels(kept),
         "time": None if time is None else float(time),
         "workers": _arguments.threads(workers),
         "seed": number,
-        "keep": None if keep is None else _spaces.read("keep", rows, space),
+        "keep": kept,
         "replicates": None if replicates is None else _arguments.whole("replicates", replicates),
     }
-    size = _arguments.whole("n", n), native_space(space, d, [rows], None)
+    size = _arguments.whole("n", n), native_space(space, d, [kept and kept.table().points()], None)
+    carried = _kept_columns(keep, kept) if carry and kept else None
     with observing(progress) as report:
         result = finished(_native.design(*size, options | {"progress": report}), space, number, replicates is not None)
     warn(result.warnings)
-    return replace(result, table=_carried(kept, result)) if carry else result
+    return replace(result, table=_carried(carried, result)) if carried else result
 
 
 def _carried(kept: Mapping[str, Any], result: Result) -> _spaces.Table:
@@ -88,43 +85,28 @@ def _carried(kept: Mapping[str, Any], result: Result) -> _spaces.Table:
     return carried | table
 
 
-def _column(table: Mapping[str, Any], name: str) -> Any:
-    if name not in table:
-        raise ValueError(f"there is no column {name!r} among {list(table)}")
-    return table[name]
+def _kept_columns(keep: Any, kept: _native.Runs) -> Mapping[str, Any]:
+    """Those of a table are the very objects that it holds."""
+    if _files.is_path(keep) or not _spaces.is_table(keep):
+        return _files.columns_of(kept)
+    columns, lines = {name: list(column) for name, column in _spaces.named_columns(keep).items()}, kept.table().lines()
+    return {name: [column[line] for line in lines] for name, column in columns.items()}
 
 
-def _labels(table: Mapping[str, Any]) -> list[str] | None:
-    """That of each row's replicate, if a column has them."""
-    labels = next((list(column) for own, column in table.items() if own.lower() == "replicate"), None)
-    if labels is not None and any(label is None or label != label for label in labels):
-        raise ValueError("a row has no replicate")
-    return None if labels is None else list(map(str, labels))
-
-
-def _results(name: str, column: Any, failed: Any) -> list[float]:
-    def cell(value: Any) -> str:
-        is_missing = value is None or value is np.ma.masked or str(value) == "<NA>"
-        is_number = hasattr(value, "__float__") and not isinstance(value, str)
-        return "" if is_missing else repr(float(value)) if is_number else str(value)
-
-    marks = np.asarray(failed, dtype=object).ravel()
-    return _native.results(name, [cell(value) for value in column], [cell(mark) for mark in marks])
-
-
-def read_runs(
+def read_results(
     runs: Sample | Result, response: str | ArrayLike, space: Space | None, failed: Any, sheet: str | int | None
-) -> tuple[_native.Table, Space | None, str, list[float], list[int] | None]:
-    """The rows, their space, the response's name, its results, and the number of each row's replicate."""
+) -> tuple[_native.Runs, Space | None]:
+    """The runs with their one response, and their space."""
     if space is None and isinstance(runs, Result):
         space = runs.space
-    sample, space = _spaces.loaded((runs.table or runs.points) if isinstance(runs, Result) else runs, space, sheet)
-    table: Mapping[str, Any] = _spaces.named_columns(sample) if _spaces.is_table(sample) else {}
-    name = response if isinstance(response, str) else "response"
-    results = _results(name, _column(table, response) if isinstance(response, str) else response, failed)
-    sample, labels = sample if space else _spaces.unnamed_rows(sample), _labels(table)
-    copies = None if labels is None else np.unique(labels, return_inverse=True)[1].tolist()
-    return _spaces.read("runs", sample, space), space, name, results, copies
+    sample: Any = (runs.table or runs.points) if isinstance(runs, Result) else runs
+    if not isinstance(response, str):
+        sample, space = _spaces.loaded(sample, space, sheet=sheet)
+        columns, name = _spaces.table_of("runs", sample, space), "response"
+        while name in map(str.lower, columns):
+            name += "_"
+        sample, response = columns | {name: response}, name
+    return _spaces.read_runs("runs", sample, space, responses=[response], failed=failed, sheet=sheet)
 
 
 def average(
@@ -149,7 +131,6 @@ def average(
         failed, sheet: As in `design`.
     """
     space = space_of(factors, where, candidates, columns)
-    table, _, name, results, copies = read_runs(runs, response, space, failed, sheet)
-    found = Average(name=name, **table.average(results, copies))
+    found = Average(**read_results(runs, response, space, failed, sheet)[0].average())
     warn(found.warnings)
     return found

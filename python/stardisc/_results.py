@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from . import _files, _native, _spaces
@@ -60,17 +61,27 @@ class Result:
         """The design as a pandas DataFrame, with a column for each factor, or else x1, x2, ...."""
         return _spaces.frame(self.table or {f"x{axis + 1}": line for axis, line in enumerate(self.points.T)})
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Writes the design as .xlsx, .csv, .tsv or text. It never replaces a workbook that another program saved."""
-        table = self.table or {f"x{axis + 1}": list(line) for axis, line in enumerate(self.points.T)}
-        space = self.space._native if self.space else _native.Space.cube(self.points.shape[1])
-        _files.write(path, [list(table), *zip(*table.values(), strict=True)], space)
+    def save(self, path: str | PathLike[str], *, force: bool = False) -> None:
+        """Writes the design as .xlsx, .csv, .tsv, .json, .npy or text.
 
-    def _rows(self) -> _native.Table:
-        """The rows of `points` in its space."""
-        if self.space is None or self.table is None:
+        A file that holds anything which this lacks, such as results or notes, is replaced only with `force`.
+        """
+        table = self.table or {f"x{axis + 1}": list(line) for axis, line in enumerate(self.points.T)}
+        first, n = self._rows(), len(self.points)
+        if Path(path).suffix.lower() in (".json", ".npy") and set(table) <= {"replicate", *first.header()}:
+            starts = range(0, len(table["replicate"]), n) if "replicate" in table else ()
+            _native.write_set(path, force, first, [self._rows(start) for start in starts])
+        else:
+            _files.write(
+                path, force, table, self.space._native if self.space else _native.Space.cube(self.points.shape[1])
+            )
+
+    def _rows(self, start: int = 0) -> _native.Table:
+        """The rows of `points` in its space, or those of the replicate that begins at this row."""
+        if self.table is None or (self.space is None and start == 0):
             return _native.Table.of_points(self.points)
-        return self.space._read("the result", {name: own[: len(self.points)] for name, own in self.table.items()})
+        rows = {name: column[start : start + len(self.points)] for name, column in self.table.items()}
+        return _spaces.read("the result", rows, self.space)
 
 
 @dataclass(frozen=True)
@@ -90,6 +101,8 @@ class Average:
     """What the runs say of one response."""
 
     name: str
+    unit: str | None = None
+    """ "seconds" if the results were durations, and "fraction" if they were percentages, of which 50% is 0.5."""
     mean: float
     """The estimate of its mean over the space, with the best weights for the runs that gave a result."""
     plain_mean: float
@@ -103,15 +116,16 @@ class Average:
     warnings: tuple[str, ...] = ()
     """Sentences on why the mean or the interval may not be what they seem. Each is also raised as a warning."""
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Writes its figures as .xlsx, .csv, .tsv or text, with one in each row."""
+    def save(self, path: str | PathLike[str], *, force: bool = False) -> None:
+        """Writes its figures as .xlsx, .csv, .tsv or text, with one in each row. `force` is as in `Result.save`."""
         bare = {"plain mean": self.plain_mean, "standard error": self.standard_error}
         bare |= {"runs used": self.used, "runs failed": self.failed} | {
             f"warning: {own}": None for own in self.warnings
         }
         rows = [(self.name, "mean", self.mean, *(self.interval or (None, None)))]
         rows += [(self.name, name, value, None, None) for name, value in bare.items()]  # type: ignore[misc, unused-ignore]
-        _files.write(path, [("response", "figure", "value", "low", "high"), *rows], None)
+        names = "response", "figure", "value", "low", "high"
+        _files.write(path, force, dict(zip(names, zip(*rows, strict=True), strict=True)), None)
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Mapping
 from os import PathLike
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments, _native, _spaces
 from ._arguments import Array, Measure, Seed
-from ._files import saved
 from ._results import Bracket, Observer, Result, WorstBox, observing
 from ._spaces import Factors, Sample
+
+SCIPY_NAMES = {"CD": "centered", "WD": "wraparound", "MD": "mixture", "L2-star": "l2star"}
 
 
 def _table(name: str, sample: Sample | Result, factors: Factors | None) -> _native.Table:
@@ -46,7 +48,7 @@ def _evaluated(
 def discrepancy(
     sample: Sample | Result,
     *,
-    method: Measure | None = None,
+    method: Measure | Literal["CD", "WD", "MD", "L2-star"] | None = None,
     measure: Measure | None = None,
     weights: ArrayLike | None = None,
     workers: int = -1,
@@ -55,28 +57,31 @@ def discrepancy(
 ) -> float:
     """The exact value, or a mean square's root. `method`, SciPy's name, or `measure` chooses it.
 
-    The default, and `weights`, are as in `solve`.
+    The default, and `weights`, are as in `solve`. SciPy's "CD", "WD", "MD" and "L2-star" are "centered", "wraparound",
+    "mixture" and "l2star". SciPy gives the squares of the first three, and this function gives every root.
     Under "moments" it is an estimate for distributions, rules or candidates.
     """
     if method is not None and measure is not None:
         raise TypeError("give method or measure, not both")
-    interval, estimate, _ = _evaluated(
-        sample, _measure(sample, method or measure, weights), math.inf, workers, factors, progress
-    )
+    name = SCIPY_NAMES.get(method or "", method or measure)
+    interval, estimate, _ = _evaluated(sample, _measure(sample, name, weights), math.inf, workers, factors, progress)
     return interval.at_most if estimate is None else estimate
 
 
 def bracket(
     sample: Sample | Result,
     *,
-    measure: Measure = "star",
+    measure: Measure | None = None,
     weights: ArrayLike | None = None,
     time: float = 10.0,
     workers: int = -1,
     factors: Factors | None = None,
     progress: Observer = False,
 ) -> Bracket:
-    """A proven interval for the discrepancy, which narrows until it closes or `time` seconds are up."""
+    """A proven interval for the discrepancy, which narrows until it closes or `time` seconds are up.
+
+    The measure defaults as in `discrepancy`.
+    """
     return _evaluated(sample, _measure(sample, measure, weights), time, workers, factors, progress)[0]
 
 
@@ -107,12 +112,13 @@ def plot(
     sets: Result | Array | Mapping[str, Sample | Result],
     path: str | PathLike[str],
     *,
-    measure: Measure = "star",
+    measure: Measure | None = None,
     weights: ArrayLike | None = None,
     factors: Factors | None = None,
     truncated: bool = False,
     pairs: bool = False,
     keep: Sample | None = None,
+    force: bool = False,
 ) -> None:
     """Draws what `stardisc plot` draws, as PNG or SVG.
 
@@ -121,12 +127,18 @@ def plot(
         truncated: Blanks what is more than 1/n below a set's discrepancy.
         pairs: Draws a matrix of all pairs of axes instead of the local discrepancy.
         keep: Rows to mark in that matrix.
+        measure: The family of boxes. Default: that of the results if they have the same, and otherwise "star".
+        force: As in `Result.save`.
     """
     named = sets if isinstance(sets, Mapping) else {"": sets}
     tables = [(str(title), _table(str(title), sample, factors)) for title, sample in named.items()]
     own = sets.space if isinstance(sets, Result) else None
     kept = None if keep is None else _spaces.read("keep", keep, factors or own)
-    saved(path, _native.plot(tables, path, _arguments.weighted(measure, weights), truncated, pairs, kept))
+    measures = {_measure(sample, measure, weights) for sample in named.values()} - {None}
+    spelled = measures.pop() if len(measures) == 1 else None
+    # Several sets are shown by their boxes, which a mean square does not have.
+    has_boxes = len(named) == 1 or measure is not None or spelled in ("corner", "extreme", "periodic")
+    _native.plot(tables, (path, force), spelled if spelled and has_boxes else "star", truncated, pairs, kept)
 
 
 def replicates(

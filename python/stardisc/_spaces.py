@@ -1,16 +1,11 @@
 """Spaces, and tables of their rows. pandas is imported only when a frame is asked for."""
 
-import csv
 import importlib
-import io
-import json
-import math
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from datetime import date, timedelta
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +28,7 @@ class Space:
         correlate: Rank correlations, such as {("a", "b"): -0.4}.
         candidates: In place of those three, a DataFrame, dict of columns, array or path, whose rows are the space.
         columns: The labels of the candidates' columns that are factors. Default: all that vary, but an index and notes.
-        sheet: The sheet of a workbook of factors or candidates, if several could be meant.
+        sheet, range, decimal: As in `read_table`, for a file of factors or candidates.
     """
 
     def __init__(
@@ -45,33 +40,31 @@ class Space:
         candidates: Any = None,
         columns: Sequence[Any] | None = None,
         sheet: str | None = None,
+        range: str | None = None,
+        decimal: Literal["point", "comma"] | None = None,
     ) -> None:
         rules = [where] if isinstance(where, str) else list(where)
         rules += [f"correlate `{a}`, `{b}` = {float(value)!r}" for (a, b), value in (correlate or {}).items()]
         self._objects: dict[str, dict[str, Any]] = {}
         self._candidates: dict[str, Any] | None = None
-        self._table: tuple[str, list[str]] | None = None
-        self._file: tuple[Any, list[str], str | None] | None = None
+        self._file: str | None = None
+        self._options = _files.options(sheet=sheet, range=range, decimal=decimal)
         columns = _labels(columns)
         if (factors is None) == (candidates is None) or (rules and factors is None) or (columns and candidates is None):
             raise TypeError("give factors, with any where and correlate, or else candidates, with any columns")
         if _files.is_path(candidates):
-            self._file = os.path.abspath(candidates), list(map(str, columns)), sheet
-            self._native = _native.Space.candidates_in(*self._file)
+            self._file, self._options["columns"] = os.path.abspath(candidates), list(map(str, columns))
+            self._native = self._read_candidates()
         elif factors is None:
-            self._candidates = {name: np.asarray(column) for name, column in named_columns(candidates).items()}
-            text = io.StringIO()
-            writer = csv.writer(text)
-            writer.writerow(self._candidates)
-            writer.writerows(zip(*map(_cells, self._candidates.values()), strict=True))
-            self._table = text.getvalue(), _positions(columns, list(self._candidates))
-            self._native = _native.Space.candidates(*self._table)
+            self._candidates = {name: _array(column) for name, column in named_columns(candidates).items()}
+            self._options["columns"] = _positions(columns, list(self._candidates))
+            self._native = self._read_candidates()
         elif isinstance(factors, Mapping):
             self._objects = {str(name).strip(): _specs.objects(value) for name, value in factors.items()}
             specs = [(str(name), _specs.spec(value)) for name, value in factors.items()]
-            self._native = _native.Space.define(specs, None, rules, None)
+            self._native = _native.Space.define(specs, None, rules, self._options)
         else:
-            self._native = _native.Space.define([], factors, rules, sheet)
+            self._native = _native.Space.define([], factors, rules, self._options)
         for note in self._native.notes():
             warnings.warn(note, stacklevel=2)
 
@@ -82,40 +75,32 @@ class Space:
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_native": None if self._table or self._file else self._native.lines()}
+        return vars(self) | {"_native": None if self._candidates or self._file else self._native.lines()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"_file": None} | state)
-        if self._file:
-            self._native = _native.Space.candidates_in(*self._file)
-        elif self._table:
-            self._native = _native.Space.candidates(*self._table)
-        else:
-            self._native = _native.Space.of_lines(*state["_native"])
+        vars(self).update(state)
+        self._native = _native.Space.of_lines(*state["_native"]) if state["_native"] else self._read_candidates()
+
+    def _read_candidates(self) -> _native.Space:
+        return _native.Space.candidates(
+            self._file or ("candidates", _files.cells(self._candidates or {})), self._options
+        )
 
     def _read(self, name: str, sample: Any) -> _native.Table:
         """The rows of a table, or of points in the unit cube."""
         if not is_table(sample):
             return self._native.table(_arguments.points(name, sample))
-        columns = named_columns(sample)
-        # pandas turns None into NaN wherever a column holds numbers.
-        blanks = ["None" if "None" in self._objects.get(name, {}) else "nan" for name in columns]
-        rows = [list(map(_plain, row, blanks)) for row in zip(*columns.values(), strict=True)]
-        table = self._native.read(json.dumps({"columns": list(columns), "points": rows}), name)
-        if strays := table.strays():
-            message = f"{name}: rows {strays[:10]} lie between steps or outside the space, and are taken as they are"
-            warnings.warn(message, stacklevel=3)
-        return table
+        return read_runs(name, sample, self)[0].table()
 
     def _columns(self, table: _native.Table) -> Table:
         """A table's columns, by name."""
-        fields, are_numbers, rows = table.fields(), dict(self._native.columns()), table.rows()
+        fields, cells, rows = table.fields(), table.cells(), table.rows()
 
         def column(at: int, name: str) -> list[Level]:
-            texts, known = [row[at] for row in fields], self._objects.get(name, {})
-            is_whole = all(text.lstrip("+-").isdigit() for text in texts)
-            kind = (int if is_whole else float) if are_numbers.get(name) else str
-            own = [known.get(text, kind(text) if text else np.nan) for text in texts]
+            known, own = self._objects.get(name, {}), [_files.value(row[at]) for row in cells]
+            if rows is None and any(isinstance(value, float) for value in own):
+                own = list(map(float, own))
+            own = [known.get(texts[at], value) for texts, value in zip(fields, own, strict=True)]
             if self._candidates is None or rows is None:
                 return own
             given = list(self._candidates.values())[at]
@@ -156,36 +141,60 @@ def as_space(factors: Factors) -> Space:
     return factors if isinstance(factors, Space) else Space(factors)
 
 
-def loaded(
-    sample: Any, space: Space | None, sheet: str | int | None = None, was: Mapping[str, Any] | None = None
-) -> tuple[Any, Space | None]:
-    """A sample, which is read if it is a path, and its space, which a workbook of ours may state.
-
-    `was` gives the value of each factor that it has no column for.
-    """
+def read_runs(name: str, sample: Any, space: Space | None, **options: Any) -> tuple[_native.Runs, Space | None]:
+    """The runs in a file, a table or an array of points, and their space, which a file of ours may state."""
+    given = sample
     if not _files.is_path(sample):
-        if was and (not is_table(sample) or set(was) & set(named_columns(sample))):
-            raise ValueError("`was` is for factors that a table of kept runs has no column for")
-        columns = named_columns(sample) if was else {}
-        added = {name: [value] * len(next(iter(columns.values()))) for name, value in (was or {}).items()}
-        return columns | added or sample, space
-    columns, found = _files.read(sample, space._native if space else None, sheet, was or {})
+        columns = table_of(name, sample, space)
+        for factor in set(space._objects if space else ()) & set(columns):
+            # pandas turns None, and words such as NA, into NaN.
+            blank = next((level for level in ("None", "nan") if space and level in space._objects[factor]), None)
+            if blank is not None:
+                columns[factor] = [blank if own is None or own != own else own for own in columns[factor]]
+        given = name, _files.cells(columns)
+    runs = _native.Runs.read(given, space._native if space else None, _files.options(**options))
+    table, found = runs.table(), runs.space()
+    for note in table.notes():
+        warnings.warn(f"{name}: {note}", stacklevel=4)
+    if strays := table.strays():
+        message = f"{name}: rows {strays[:10]} lie between steps or outside the space, and are taken as they are"
+        warnings.warn(message, stacklevel=4)
     if space is None and found is not None:
         space = Space.__new__(Space)
-        space.__setstate__({"_objects": {}, "_candidates": None, "_table": None, "_native": found.lines()})
-    return columns, space
+        vars(space).update(_objects={}, _candidates=None, _file=None, _native=_native.Space.of_lines(*found.lines()))
+    return runs, space
+
+
+def table_of(name: str, sample: Any, space: Space | None) -> dict[str, Any]:
+    """The columns of a table, or of points in the unit cube."""
+    return named_columns(sample) if is_table(sample) or space is None else space._columns(space._read(name, sample))
+
+
+def loaded(sample: Any, space: Space | None, **options: Any) -> tuple[Any, Space | None]:
+    """A sample, which is read if it is a path, and its space."""
+    if not _files.is_path(sample):
+        return sample, space
+    runs, space = read_runs(os.fspath(sample), sample, space, **options)
+    return _files.columns_of(runs), space
 
 
 def read_table(
-    path: str | PathLike[str], factors: Factors | None = None, *, sheet: str | int | None = None
+    path: str | PathLike[str],
+    factors: Factors | None = None,
+    *,
+    sheet: str | int | None = None,
+    range: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
 ) -> dict[str, list[Any]]:
-    """The columns of a table of runs in a text file or a workbook, as the command reads it. A blank is None.
+    """The columns of a table of runs in a file, as the command reads it. A blank is None.
 
     Args:
         factors: Those that its header names. Default: those that a workbook of ours records, or else x1, x2, ....
         sheet: That of a workbook, by name or by number from 1. Default: the only one that could be meant.
+        range: The cells of the table with its header, such as "A1:C21". Default: the table is looked for.
+        decimal: The decimal mark, where the table does not show it.
     """
-    columns: dict[str, list[Any]] = loaded(path, space_of(factors), sheet)[0]
+    columns: dict[str, list[Any]] = loaded(path, space_of(factors), sheet=sheet, range=range, decimal=decimal)[0]
     return columns
 
 
@@ -214,6 +223,11 @@ def named_columns(table: Any) -> dict[str, Any]:
     return {str(name): table[name] for name in names}
 
 
+def _array(column: Any) -> Any:
+    """NumPy would give the values of a list one type."""
+    return np.asarray(column) if hasattr(column, "dtype") else list(column)
+
+
 def _item(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) and value.dtype.kind not in "mM" else value
 
@@ -228,26 +242,6 @@ def _positions(labels: list[Any], names: list[str]) -> list[str]:
     if are_labels and (unknown := [label for label in labels if str(label) not in names]):
         raise ValueError(f"there is no column {unknown[0]!r} among {names}")
     return [str(names.index(str(label)) + 1) if are_labels else str(label) for label in labels]
-
-
-def _time_text(value: Any) -> str | None:
-    """One text for a date or a duration, whether it is NumPy's, pandas' or Python's own."""
-    if isinstance(value, np.datetime64 | date) and getattr(value, "tzinfo", None) is None:
-        return str(np.datetime_as_string(np.datetime64(getattr(value, "asm8", value)), unit="auto"))
-    if isinstance(value, np.timedelta64 | timedelta):
-        return f"PT{float(np.timedelta64(getattr(value, 'asm8', value)) / np.timedelta64(1, 's'))!r}S"
-    return None
-
-
-def _cells(column: Any) -> list[Any]:
-    return [_time_text(value) or value for value in column] if column.dtype.kind in "mMO" else list(column.tolist())
-
-
-def _plain(value: object, blank: str) -> Level:
-    value = _item(value)
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return value if math.isfinite(value) else blank if math.isnan(value) else str(value)
-    return _time_text(value) or str(value)
 
 
 def read(name: str, sample: Any, factors: Factors | None) -> _native.Table:

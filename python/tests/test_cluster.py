@@ -1,5 +1,6 @@
 """Proofs on real worker processes, which listen on the loopback address only."""
 
+import asyncio
 import multiprocessing
 import os
 import signal
@@ -46,7 +47,46 @@ def test_a_worker_is_killed_and_another_joins(client, tmp_path):
     assert client.submit(abs, -1).result() == 1
 
 
-def test_ctrl_c_keeps_every_part_and_a_plain_run_finishes(client, tmp_path):
+def test_an_adaptive_cluster_grows_while_parts_wait(client, tmp_path):
+    adaptive = client.cluster.adapt(minimum=1, maximum=3)
+
+    def progress(state):
+        if len(client.cluster.workers) > 1:
+            raise KeyboardInterrupt
+
+    with pytest.raises(stardisc.Interrupted):
+        prove(tmp_path / "proof", client, progress, n=70)
+    assert adaptive.minimum == 1
+
+
+def test_a_cluster_that_closes_says_so(client, tmp_path):
+    def progress(state):
+        if (state.parts_done or 0) >= 2 and client.status == "running":
+            client.close()
+
+    with pytest.raises(RuntimeError, match="cluster has closed"):
+        prove(tmp_path / "proof", client, progress, n=70)
+    assert stardisc.proof_progress(tmp_path / "proof").parts_done >= 2
+
+
+def test_an_asynchronous_client_is_refused(client, tmp_path):
+    async def attempt():
+        async with Client(client.scheduler.address, asynchronous=True) as waiting:
+            prove(tmp_path / "proof", waiting)
+
+    with pytest.raises(TypeError, match="asynchronous=False"):
+        asyncio.run(attempt())
+
+
+@pytest.fixture
+def ctrl_c():
+    """A background job starts with this signal ignored."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
+def test_ctrl_c_keeps_every_part_and_a_plain_run_finishes(client, tmp_path, ctrl_c):
     def progress(state):
         if (state.parts_done or 0) >= 4:
             signal.raise_signal(signal.SIGINT)

@@ -38,12 +38,12 @@ def test_columns_go_by_their_labels():
 
 @pytest.mark.parametrize("days", [40, 2])
 @pytest.mark.parametrize("zone", [None, "UTC"])
-def test_dates_among_candidates_are_labels_or_levels(days, zone):
+def test_dates_among_candidates_are_labels_or_levels_and_durations_are_numbers(days, zone):
     rng = np.random.default_rng(0)
     dates = pd.date_range("2024-01-01", periods=days, tz=zone)[np.arange(40) % days]
     frame = pd.DataFrame({"day": dates, "took": dates - dates[0], "x": rng.random(40), "y": rng.random(40)})
     result = stardisc.design(8, candidates=frame, time=0.2, rng=0)
-    assert result.points.shape == (8, 2 if days == 40 else 4)
+    assert result.points.shape == (8, 3 if days == 40 else 4)
     pd.testing.assert_frame_equal(result.to_frame(), frame.iloc[result.rows].reset_index(drop=True))
     assert stardisc.average(result.to_frame(), "x", candidates=frame).mean == pytest.approx(frame.x.mean(), abs=0.03)
 

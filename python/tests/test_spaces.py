@@ -64,7 +64,7 @@ def test_a_mixture_goes_from_factors_to_an_answer():
     assert result.estimate == stardisc.discrepancy(runs[:20], factors=space)
     with pytest.raises(ValueError, match="need the measure moments"):
         stardisc.solve(9, factors=space, measure="star")
-    with pytest.raises(ValueError, match="row 0 of y"):
+    with pytest.raises(ValueError, match='row 0: "broke" under "y"'):
         stardisc.average(runs.assign(y="broke"), "y", factors=space)
     with pytest.warns(UserWarning, match="outside the space"):
         assert stardisc.design(3, factors=space, keep={"A": [0.9], "b": [0.9], "c": [0]}).table["a"][0] == 0.9

@@ -1,7 +1,9 @@
 """Workbooks, batches, the distributions of data sheets, and weights."""
 
+import json
 import pickle
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -132,3 +134,72 @@ def test_torus_with_weights(tmp_path):
     assert stardisc.discrepancy(found.points, measure="torus", weights=[1, 2, 3]) > found.discrepancy
     with pytest.raises(ValueError, match="only the measure"):
         stardisc.solve(9, weights=2)
+
+
+def test_counts_keep_their_chances_at_any_size():
+    shares = SHARES + 1e-7
+    assert quantiles("binomial(1e15, 1e-14)", shares).tolist() == stats.poisson.ppf(shares, 10).tolist()
+    values = np.arange(10800, 12000)
+    below = np.cumsum(stats.poisson.pmf(values, 10000)) / stats.poisson.sf(10799, 10000)
+    assert quantiles("poisson(10000):10800:", shares).tolist() == values[np.searchsorted(below, shares)].tolist()
+
+
+def test_a_frame_is_read_as_its_file_is(tmp_path):
+    runs = stardisc.design(8, factors=FACTORS, rng=0).to_frame()
+    runs = runs.assign(run=range(1, 9), y=pd.to_timedelta(runs.heat.round(), "s"))[["run", "heat", "gas", "y"]]
+    clean = stardisc.average(runs, "y", factors=FACTORS)
+    assert (clean.unit, clean.plain_mean) == ("seconds", pytest.approx(runs.heat.round().mean()))
+    sheet = pd.concat([runs, pd.DataFrame({"run": ["Average"], "heat": [runs.heat.mean()]})], ignore_index=True)
+    with pytest.warns(UserWarning, match="left out the summaries, on row 8"):
+        assert stardisc.average(sheet, "y", factors=FACTORS).mean == clean.mean
+    (path := tmp_path / "runs.csv").write_text("heat;gas;y\n310;neon;1,250\n")
+    with pytest.raises(ValueError, match="decimal"):
+        stardisc.read_table(path, FACTORS)
+    assert stardisc.read_table(path, FACTORS, decimal="comma")["y"] == [1.25]
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx"])
+def test_what_is_carried_keeps_its_type(tmp_path, extension):
+    given = {"heat": [310, 400], "gas": ["neon"] * 2, "id": [2**53 + 1, 2**70], "code": ["1.10", "3E10"]}
+    given |= {"took": [timedelta(hours=12), timedelta(days=2, seconds=0.5)], "ok": [True, False]}
+    given |= {"when": [datetime(2026, 3, 1, 8, 0, 0, 100000), datetime(2026, 3, 2)]}
+    stardisc.design(3, factors=FACTORS, keep=given, carry=True).save(path := tmp_path / f"runs.{extension}")
+    found = {name: column[:2] for name, column in stardisc.read_table(path, FACTORS).items()}
+    assert found == given | {"id": list(map(str, given["id"]))}
+
+
+def test_nothing_is_saved_over_what_it_lacks(tmp_path):
+    result = stardisc.design(8, factors=FACTORS, rng=0)
+    runs = result.to_frame().assign(y=np.arange(8.0))
+    runs.to_csv(table := tmp_path / "runs.csv", index=False)
+    (picture := tmp_path / "mine.svg").write_text("<svg/>")
+    average = stardisc.average(runs, "y", factors=FACTORS)
+    for path, save in [(table, result.save), (table, average.save), (picture, partial(stardisc.plot, result))]:
+        before = path.read_bytes()
+        with pytest.raises(ValueError, match="force=True"):
+            save(path)
+        assert path.read_bytes() == before
+    for _ in range(2):
+        result.save(table, force=True)
+        result.save(table)
+        stardisc.plot(result, picture, force=True)
+        stardisc.plot(result, picture)
+    assert list(pd.read_csv(table)) == list(FACTORS)
+
+
+def test_a_result_knows_its_measure_and_its_formats(tmp_path):
+    result = stardisc.solve(8, measure="corner", work=20, rng=0)
+    assert stardisc.bracket(result).exact == result.discrepancy
+    for name, measure in [("own", None), ("corner", "corner"), ("star", "star")]:
+        stardisc.plot(result, tmp_path / f"{name}.svg", measure=measure)
+    own, corner, star = ((tmp_path / f"{name}.svg").read_text() for name in ("own", "corner", "star"))
+    assert own == corner != star
+    result.save(tmp_path / "x.npy")
+    result.save(tmp_path / "x.json")
+    assert np.load(tmp_path / "x.npy").tolist() == json.loads((tmp_path / "x.json").read_text())["points"]
+    assert np.array_equal(np.load(tmp_path / "x.npy"), result.points)
+    stardisc.design(4, 2, replicates=3).save(tmp_path / "copies.npy")
+    assert np.load(tmp_path / "copies.npy").shape == (3, 4, 2)
+    for method, power in {"CD": 2, "WD": 2, "MD": 2, "L2-star": 1}.items():
+        ours = stardisc.discrepancy(result.points, method=method)
+        assert ours**power == pytest.approx(qmc.discrepancy(result.points, method=method))

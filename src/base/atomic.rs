@@ -14,10 +14,7 @@ const RENAME_TRIES: usize = 50;
 const RENAME_PAUSE: std::time::Duration = std::time::Duration::from_millis(20);
 
 /// Fails now if `path` could not be written later. Nothing is changed.
-///
-/// # Errors
-/// If its folder is missing or read-only, or it is a folder or a read-only file.
-pub fn check_writable(path: &Path) -> Result<()> {
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
     let check = || if is_stream(path) { Ok(()) } else { draft_beside(&resolved(path)).map(drop) };
     check().map_err(|cause| failure(path, cause))
 }

@@ -40,6 +40,15 @@ pub enum Error {
         /// What the operating system said.
         cause: std::io::Error,
     },
+    /// A file holds something that would be lost if it were replaced.
+    #[error("{} {reason}, and would be overwritten: write to another file, or replace it with --force (in Python, force=True)", path.display())]
+    #[non_exhaustive]
+    Occupied {
+        /// The file.
+        path: PathBuf,
+        /// What it holds.
+        reason: String,
+    },
     /// The catalogue has no set for the problem.
     #[error("{0}")]
     NotCatalogued(String),

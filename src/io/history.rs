@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::format::extension;
+use super::output::{Content, extension};
+use super::source::{MAX_BYTES, read_file};
 use crate::base::error::{Error, Result};
 use crate::base::status::Status;
 use crate::problem::{Problem, Weighted};
@@ -47,7 +48,7 @@ impl History {
         }
     }
 
-    /// Reads the JSON that [`Self::write`] has written.
+    /// Reads the JSON that it is written as.
     ///
     /// # Errors
     /// If the file cannot be read, or holds something else.
@@ -55,20 +56,12 @@ impl History {
         let name = format!("cannot read {} as the JSON that `solve --history` writes", path.display());
         let refusal = |reason| Error::Format { name: name.clone(), reason, ways_out: Vec::new() };
         let history: Self =
-            serde_json::from_slice(&super::reader::read_file(path)?).map_err(|cause| refusal(cause.to_string()))?;
+            serde_json::from_slice(&read_file(path, MAX_BYTES)?).map_err(|cause| refusal(cause.to_string()))?;
         if history.format_version == VERSION {
             Ok(history)
         } else {
             Err(refusal(format!("this release reads format version {VERSION} only")))
         }
-    }
-
-    /// Checks that any file at `path` is a history too.
-    ///
-    /// # Errors
-    /// If it is not.
-    pub fn check_replaces(path: &Path) -> Result<()> {
-        super::guard::check_same_kind(path, &[HEADER, "\"history\":"])
     }
 
     /// Notes a change of either bound, and the end of the run.
@@ -90,30 +83,36 @@ impl History {
             });
         }
     }
+}
 
-    /// Writes JSON if the extension says so, and otherwise CSV.
-    ///
-    /// # Errors
-    /// If the file cannot be written.
-    pub fn write(&self, path: &Path) -> Result<()> {
-        if extension(path) == "json" {
-            return super::write_bytes(
-                path,
-                format!("{}\n", serde_json::to_string(self).expect("numbers can be written")).as_bytes(),
-            );
-        }
-        let rows: String = self
-            .history
-            .iter()
-            .map(|step| {
-                format!(
-                    "{},{},{}\n",
-                    step.seconds,
-                    step.discrepancy.map(|value| value.to_string()).unwrap_or_default(),
-                    step.lower_bound
-                )
-            })
-            .collect();
-        super::write_bytes(path, format!("{HEADER}{rows}").as_bytes())
+/// JSON if the extension says so, and otherwise CSV.
+impl Content for History {
+    fn bytes(&self, path: &Path) -> Result<Vec<u8>> {
+        let line = |step: &Step| {
+            format!(
+                "{},{},{}\n",
+                step.seconds,
+                step.discrepancy.map(|value| value.to_string()).unwrap_or_default(),
+                step.lower_bound
+            )
+        };
+        Ok(match extension(path).as_str() {
+            "json" => format!("{}\n", serde_json::to_string(self).expect("numbers can be written")).into(),
+            _ => format!("{HEADER}{}", String::from_iter(self.history.iter().map(line))).into(),
+        })
+    }
+
+    fn lacks(&self, earlier: Vec<u8>) -> Option<String> {
+        let is_step = |line: &str| {
+            line.split(',').count() == 3
+                && line.split(',').all(|field| field.is_empty() || field.parse::<f64>().is_ok())
+        };
+        let is_table =
+            String::from_utf8_lossy(&earlier).strip_prefix(HEADER).is_some_and(|steps| steps.lines().all(is_step));
+        let is_json = || {
+            serde_json::from_slice::<Self>(&earlier)
+                .is_ok_and(|history| history.bytes(Path::new("as.json")).is_ok_and(|again| again == earlier))
+        };
+        (!is_table && !is_json()).then(|| "holds something else than a history just as stardisc wrote it".into())
     }
 }

@@ -7,46 +7,24 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::{Map, Value, json};
 
-use super::doubt::Parsed;
+use super::grid::{Grid, check_size};
 use super::options::Reader;
-use super::reading::other_sets;
-use crate::space::Space;
-use crate::space::Table;
+use super::refusal::{Parsed, other_sets};
+use super::values::is_among;
 use crate::space::bounds::Bounds;
+use crate::space::cell::Cell;
 use crate::space::factor::Factor;
 use crate::space::text::statements::Statement;
-use crate::space::text::words::number;
+use crate::space::{Space, Table};
 
 const VERSION: u32 = 1;
+const MAX_VALUES: usize = 10_000_000;
 /// What our reports say about their points. It is made anew for a new set, so skipping it loses nothing.
-const REPORTED: [&str; 23] = [
-    "warnings",
-    "estimate",
-    "rows",
-    "replicates",
-    "compared",
-    "unbiased",
-    "measure",
-    "discrepancy",
-    "at_least",
-    "at_most",
-    "squared",
-    "lower_bound",
-    "gap",
-    "rigorous",
-    "status",
-    "seconds",
-    "seed",
-    "made_by",
-    "bound_by",
-    "parameters",
-    "restricted",
-    "forced",
-    "crowded_axes",
-];
+const REPORTED: &str = "warnings estimate rows replicates compared unbiased measure weights discrepancy at_least at_most squared \
+    lower_bound gap rigorous status seconds seed made_by bound_by parameters restricted forced crowded_axes";
 
 #[derive(Default, Deserialize)]
-struct Document {
+pub(super) struct Object {
     format_version: Option<u32>,
     n: Option<usize>,
     dim: Option<usize>,
@@ -58,84 +36,103 @@ struct Document {
     points: Option<Vec<Vec<Value>>>,
     #[serde(flatten)]
     others: BTreeMap<String, IgnoredAny>,
+    /// Those of its file, in words.
+    #[serde(skip)]
+    other_sets: Vec<String>,
 }
 
 /// A title line may open with a bracket too, but not with two.
-pub(crate) fn is_json(text: &str) -> bool {
+pub(super) fn is_json(text: &str) -> bool {
     let mut marks = text.chars().filter(|mark| !mark.is_whitespace());
     matches!((marks.next(), marks.next()), (Some('{'), Some('"' | '}')) | (Some('['), Some('[' | ']' | '{')))
 }
 
-pub(super) fn parse(text: &str, reader: &Reader) -> Parsed<Table> {
-    super::text::check_counts(text)?;
-    let malformed = |cause| format!("cannot read it as JSON with a list of points: {cause}");
-    let mut skipped = Vec::new();
-    let document = if text.trim_start().starts_with('[') {
-        Document { points: serde_json::from_str(text).map_err(malformed)?, ..Document::default() }
-    } else {
-        let documents: serde_json::Result<Vec<Document>> =
-            serde_json::Deserializer::from_str(text).into_iter().collect();
-        let mut documents = documents.map_err(malformed)?;
-        let set = reader.choose_set(documents.len(), || "one JSON object follows another".into())?;
-        skipped = other_sets(set, documents.len());
-        documents.swap_remove(set)
+/// The objects in `text`, of which there is at least one.
+pub(super) fn objects(text: &str) -> Parsed<Vec<Object>> {
+    check_size(text, MAX_VALUES)?;
+    let read = match text.trim_start().starts_with('[') {
+        true => serde_json::from_str(text).map(|points| vec![Object { points, ..Object::default() }]),
+        false => serde_json::Deserializer::from_str(text).into_iter().collect(),
     };
-    let foreign = document.others.keys().filter(|key| !REPORTED.contains(&key.as_str()));
-    skipped.extend(foreign.map(|key| format!("the field {key:?}")));
-    if let Some(version) = document.format_version.filter(|&version| version != VERSION) {
-        return Err(format!("it has format version {version}, and this release reads version {VERSION}").into());
+    let mut objects = read.map_err(|cause| format!("cannot read it as JSON with a list of points: {cause}"))?;
+    let count = objects.len();
+    objects.iter_mut().enumerate().for_each(|(set, object)| object.other_sets = other_sets(set, count));
+    Ok(objects)
+}
+
+pub(super) fn chosen<'a>(objects: &'a [Object], reader: &Reader) -> Parsed<&'a Object> {
+    let object = &objects[reader.choose_set(objects.len(), || "one JSON object follows another".into())?];
+    match object.format_version.filter(|&version| version != VERSION) {
+        Some(version) => {
+            Err(format!("it has format version {version}, and this release reads version {VERSION}").into())
+        }
+        None => Ok(object),
     }
-    let rows = document.points.ok_or("the JSON object has no \"points\"")?;
-    let width = document.columns.as_ref().map(Vec::len).or(document.dim).or(rows.first().map(Vec::len)).unwrap_or(0);
-    if let Some(at) = rows.iter().position(|row| row.len() != width) {
-        return Err(format!("point {} has {} coordinates, but the dimension is {width}", at + 1, rows[at].len()).into());
+}
+
+impl Object {
+    fn width(&self) -> usize {
+        self.columns
+            .as_ref()
+            .map(Vec::len)
+            .or(self.dim)
+            .or(self.points.iter().flatten().next().map(Vec::len))
+            .unwrap_or(0)
     }
-    if let Some(n) = document.n.filter(|&n| n != rows.len()) {
-        return Err(format!("it has {} points, but says that n is {n}", rows.len()).into());
-    }
-    let mut reader = reader.clone();
-    if let (None, None, Some(factors)) = (&reader.factors, &reader.bounds, document.factors) {
-        let rules: Vec<_> = document.rules.into_iter().map(|text| Statement { origin: String::new(), text }).collect();
-        let factors = factors.iter().map(|factor| factor.parse()).collect::<crate::base::error::Result<_>>();
-        let factors = factors.and_then(|factors| Space::with_rules(factors, &rules));
-        reader.factors = Some(factors.map_err(|error| error.to_string())?);
-    }
-    if let Some(factors) = &reader.factors {
-        let cell = |row: usize, column: usize| match &rows[row][column] {
-            Value::String(text) => (text.clone(), None),
-            other => (other.to_string(), other.as_f64()),
+
+    /// The factors that it states, or the box of the columns that `reader` chooses.
+    pub(super) fn space(&self, reader: &Reader) -> Parsed<Option<Space>> {
+        if let Some(factors) = &self.factors {
+            let rules =
+                Vec::from_iter(self.rules.iter().map(|text| Statement { origin: String::new(), text: text.clone() }));
+            return Ok(Some(Space::with_rules(
+                factors.iter().map(|factor| factor.parse()).collect::<Result<_, _>>()?,
+                &rules,
+            )?));
+        }
+        let Some(bounds) = self.bounds.clone().map(Bounds::new).transpose()? else { return Ok(None) };
+        bounds.check(self.width())?;
+        let columns = reader.chosen_columns(self.width(), &[])?.unwrap_or_else(|| (0..self.width()).collect());
+        let bounds = if reader.columns.is_empty() {
+            bounds
+        } else {
+            Bounds::new(columns.iter().map(|&column| bounds.range(column)).collect())?
         };
-        return factors.matrix(document.columns, (rows.len(), width), cell, skipped);
+        Ok(Some(Space::unnamed(columns.len(), Some(&bounds))?))
     }
-    if let Some(at) = rows.iter().position(|row| !row.iter().all(Value::is_number)) {
-        return Err(format!("point {} holds something that is not a number", at + 1).into());
+
+    pub(super) fn grid(&self) -> Parsed<Grid> {
+        let (rows, width) = (self.points.as_ref().ok_or("the JSON object has no \"points\"")?, self.width());
+        if let Some(at) = rows.iter().position(|row| row.len() != width) {
+            return Err(
+                format!("point {} has {} coordinates, but the dimension is {width}", at + 1, rows[at].len()).into()
+            );
+        } else if let Some(n) = self.n.filter(|&n| n != rows.len()) {
+            return Err(format!("it has {} points, but says that n is {n}", rows.len()).into());
+        }
+        let cell = |value: &Value| match value {
+            Value::String(text) => Cell::of_text(text),
+            &Value::Bool(truth) => Cell::truth(truth),
+            other => other.as_f64().map_or_else(|| Cell::Text(other.to_string().into()), Cell::number),
+        };
+        let header = self.columns.as_ref().map(|names| names.iter().map(|name| Cell::of_text(name)).collect());
+        let foreign = self.others.keys().filter(|key| !is_among(key, REPORTED)).map(|key| format!("the field {key:?}"));
+        let skipped = self.other_sets.iter().cloned().chain(foreign).collect();
+        Ok(Grid { skipped, ..Grid::of_array(header, rows.iter().map(|row| row.iter().map(cell).collect())) })
     }
-    if let (None, Some(ranges)) = (&reader.bounds, document.bounds) {
-        let own =
-            Bounds::new(ranges).and_then(|own| own.check(width).map(|()| own)).map_err(|error| error.to_string())?;
-        let chosen = reader.chosen_columns(width, &[])?;
-        let narrowed =
-            chosen.and_then(|columns| Bounds::new(columns.into_iter().map(|column| own.range(column)).collect()).ok());
-        reader.bounds = narrowed.or(Some(own));
-    }
-    reader.matrix((rows.len(), width), |row, column| rows[row][column].as_f64().unwrap_or(f64::NAN), skipped)
 }
 
 impl Table {
     /// The fields that hold this table and any `replicates` in our JSON: `points`, and those that say what they mean.
     pub fn to_json(&self, replicates: &[Self]) -> Map<String, Value> {
+        let cell = |cell: Cell| match cell {
+            Cell::Number(value, _) => cell.text().parse::<i64>().map_or(json!(value), Value::from),
+            Cell::Truth(truth, _) => json!(truth),
+            other => json!(other.text()),
+        };
         let rows = |table: &Self| match table.factors() {
             None => json!(table.rows().collect::<Vec<_>>()),
-            Some(factors) => {
-                let is_numeric =
-                    |column: usize| factors.candidates().is_some() || factors.columns()[column].is_numeric();
-                let cell = |(column, field): (usize, String)| match (field.parse::<i64>(), number(&field)) {
-                    (Ok(whole), _) if is_numeric(column) => json!(whole),
-                    (_, Some(value)) if is_numeric(column) => json!(value),
-                    _ => json!(field),
-                };
-                table.fields().map(|fields| fields.into_iter().enumerate().map(cell).collect::<Value>()).collect()
-            }
+            Some(_) => table.cells().map(|cells| cells.into_iter().map(cell).collect::<Value>()).collect(),
         };
         let fields = [
             ("bounds", self.bounds().map(|bounds| json!(bounds))),

@@ -1,49 +1,43 @@
-//! Point files, as people save them. `docs/files.md` lists what is read and how doubt is settled.
+//! Tables as people save them, and outputs that destroy nothing. `docs/files.md` has the rules.
+//!
+//! Every table is read in the same steps. `grid/` turns bytes into cells, and `sheet/` finds the table among them. `points`, `runs`,
+//! `candidates` and `factors/` then say what that table means. `output/` reads the file that it is about to replace in the same way.
 
 mod candidates;
-mod cell;
-mod checkpoint;
-mod copies;
-mod definition;
-mod doubt;
-mod extended;
-mod factor_columns;
-mod factor_tables;
-mod format;
-mod guard;
+mod carried;
+mod factors;
+mod grid;
 pub(crate) mod history;
-pub(crate) mod json;
+mod json;
 mod matching;
 mod npy;
 mod options;
-pub(crate) mod reader;
-mod reading;
+mod output;
+mod points;
+mod refusal;
+mod results;
+mod roles;
 mod runs;
-mod selection;
-mod spreadsheet;
-pub(crate) mod text;
-mod workbook;
-mod writer;
+mod sheet;
+mod source;
+mod values;
 
 use std::path::Path;
 
-pub use self::cell::Cell;
-pub use self::checkpoint::Checkpoint;
-pub use self::copies::Copies;
-pub use self::definition::Definition;
-#[cfg(feature = "plot")]
-pub(crate) use self::format::extension;
-pub use self::guard::{check_distinct, check_same_kind};
+pub use self::factors::Definition;
 pub use self::history::History;
 pub use self::options::{Decimal, Reader};
+pub use self::output::{Checkpoint, Content, Document, Output, Set, Spreadsheet, check_distinct};
+#[cfg(feature = "plot")]
+pub(crate) use self::output::{Seal, extension};
+pub use self::results::Unit;
 pub use self::runs::Runs;
-pub use self::spreadsheet::{Spreadsheet, is_workbook};
-use crate::base::atomic::replace;
-pub use crate::base::atomic::{STANDARD_OUTPUT, check_writable, is_stream};
+pub use self::source::Source;
+pub use crate::base::atomic::{STANDARD_OUTPUT, is_stream};
 use crate::base::error::Result;
-pub use crate::released::in_io::*;
 pub use crate::space::Table;
 pub use crate::space::bounds::Bounds;
+pub use crate::space::cell::Cell;
 pub use crate::space::factor::Factor;
 use crate::space::points::PointSet;
 
@@ -53,20 +47,4 @@ use crate::space::points::PointSet;
 /// As [`Reader::read`].
 pub fn read(path: &Path) -> Result<PointSet> {
     Ok(Reader::default().read(path)?.points().clone())
-}
-
-/// Writes a set in the unit cube, as [`Table::write`] does.
-///
-/// # Errors
-/// If the file cannot be written. It is then left as it was.
-pub fn write(path: &Path, points: &PointSet) -> Result<()> {
-    Table::new(points, None)?.write(path)
-}
-
-/// Replaces `path` with `bytes` in one step.
-///
-/// # Errors
-/// As [`write()`].
-pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace(path, |sink| sink.write_all(bytes))
 }

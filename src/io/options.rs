@@ -1,5 +1,6 @@
-//! The options of reading a point file.
+//! The options of reading a table.
 
+use crate::base::names::named;
 use crate::space::Space;
 use crate::space::bounds::Bounds;
 
@@ -14,7 +15,9 @@ pub enum Decimal {
     Comma,
 }
 
-/// How to read a point file. What is left unset is worked out from the file, or if that is ambiguous, refused.
+named!(Decimal, "decimal mark", Point, Comma);
+
+/// How to read a table. What is left unset is worked out from the file, or if that is ambiguous, refused.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Reader {
@@ -24,7 +27,7 @@ pub struct Reader {
     pub columns: Vec<String>,
     /// The factors, in place of `bounds` and `columns`: a table is matched to them by name. Default: those that a JSON file or a workbook of ours states.
     pub factors: Option<Space>,
-    /// The decimal mark of a text file.
+    /// The decimal mark of numbers that are stored as text.
     pub decimal: Option<Decimal>,
     /// Whether a first row that could be either is a header or a count rather than a point.
     pub header: Option<bool>,
@@ -32,8 +35,12 @@ pub struct Reader {
     pub set: Option<usize>,
     /// Whether the file's columns are the points. `columns` then chooses among its rows.
     pub transpose: bool,
-    /// The sheet of a workbook, by name or by number from 1. Default: the only one that could be meant.
+    /// The sheet of a workbook, by name or by number from 1 among the visible ones. Default: the only one that could be meant.
     pub sheet: Option<String>,
+    /// The cells of the table with its header, such as `A1:C21`. Every row there counts. Default: the table is looked for.
+    pub range: Option<String>,
+    /// The columns of results in a table of runs. Default: every other column of numbers.
+    pub responses: Vec<String>,
     /// Results that mark a failed run, such as `-1` or `FAIL`, besides a blank, `NaN`, `NA` and a spreadsheet's errors.
     pub failed: Vec<String>,
     /// The factors for which a table of runs has no column, each with the value that it had in all of them.

@@ -65,13 +65,13 @@ impl Serialize for Value {
     }
 }
 
-/// An interval is rounded outward.
+/// An interval is rounded outward. An exact value has seven decimals, unless a precision is given.
 impl std::fmt::Display for Value {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match *self {
             Self::Estimate(value) => write!(formatter, "an estimated {value:.4e}"),
             Self::Exact(value) if value < 1e-4 => write!(formatter, "{value:.4e}"),
-            Self::Exact(value) => write!(formatter, "{value:.7}"),
+            Self::Exact(value) => write!(formatter, "{value:.*}", formatter.precision().unwrap_or(7)),
             Self::Between(low, high) => {
                 write!(formatter, "between {:.7} and {:.7}", (low * 1e7).floor() / 1e7, (high * 1e7).ceil() / 1e7)
             }

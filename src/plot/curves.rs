@@ -1,12 +1,11 @@
 //! Discrepancies and bounds against time or n.
 
-use std::path::Path;
-
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::{Drawn, FONT, Picture, caption, check, save, tick};
 use crate::base::error::{Error, Result};
+use crate::io::Output;
 
 /// What the horizontal axis shows. Both axes are logarithmic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,12 +43,12 @@ impl Curves {
     ///
     /// # Errors
     /// If there is nothing to draw, or the file cannot be written.
-    pub fn save(&self, path: &Path) -> Result<()> {
-        check(path)?;
+    pub fn save(&self, output: &mut Output) -> Result<()> {
+        check(output)?;
         if self.curves.iter().all(|(_, values)| values.is_empty()) {
             return Err(Error::Invalid("there is nothing to draw".into()));
         }
-        save(self, path)
+        save(self, output)
     }
 
     /// The range of one coordinate with a margin, and round values within it.

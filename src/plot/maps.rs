@@ -1,7 +1,5 @@
 //! Heat maps of local discrepancy, side by side on one colour scale.
 
-use std::path::Path;
-
 use plotters::coord::Shift;
 use plotters::element::BitMapElement;
 use plotters::prelude::*;
@@ -10,6 +8,7 @@ use plotters::style::text_anchor::HPos;
 use super::heat::{SIDE, heat};
 use super::{Drawn, Picture, caption, check, save, tick, write, write_upright};
 use crate::base::error::{Error, Result};
+use crate::io::Output;
 use crate::measure::evaluate::{Evaluation, evaluate};
 use crate::problem::{Family, Measure};
 use crate::space::Table;
@@ -79,8 +78,8 @@ impl HeatMaps {
     ///
     /// # Errors
     /// If a set has one dimension or cannot be evaluated, there are no maps or over 45, or the file cannot be written.
-    pub fn save(&self, path: &Path) -> Result<()> {
-        check(path)?;
+    pub fn save(&self, output: &mut Output) -> Result<()> {
+        check(output)?;
         let family = (self.measure.family())
             .ok_or_else(|| Error::Unsupported(format!("{} discrepancy has no local value to map", self.measure)))?;
         if let Some((title, ..)) = self.sets.iter().find(|(_, points, _)| points.dim() < 2) {
@@ -107,7 +106,7 @@ impl HeatMaps {
         }
         let hottest = panels.iter().fold(0.0, |hottest, panel| panel.evaluation.discrepancy.max(hottest));
         let columns = if count.is_multiple_of(3) && count <= 12 { 3 } else { count.min(count.isqrt().max(4)) };
-        save(&Sheet { maps: self, panels, family, columns, hottest }, path)
+        save(&Sheet { maps: self, panels, family, columns, hottest }, output)
     }
 }
 

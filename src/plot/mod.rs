@@ -22,7 +22,7 @@ pub use self::pairs::Pairs;
 pub use self::sheet::save_sheets;
 pub use self::usual::Drawing;
 use crate::base::error::{Error, Result};
-use crate::io;
+use crate::io::{self, Document, Output, Seal};
 
 /// The embedded font's name. An SVG viewer takes it as a list of fonts to try.
 const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
@@ -40,30 +40,41 @@ pub fn is_picture(path: &Path) -> bool {
     matches!(io::extension(path).as_str(), "png" | "svg")
 }
 
-fn check(path: &Path) -> Result<()> {
-    if !is_picture(path) {
-        return Err(Error::Invalid(format!(
-            "a picture's name must end in .png or .svg, and {} does not",
-            path.display()
-        )));
-    }
-    io::check_writable(path)
+fn picture(bytes: Vec<u8>) -> Document {
+    Document::new(bytes, "picture", |earlier| Seal::Svg.is_on(earlier) || Seal::Png.is_on(earlier))
 }
 
-fn save(picture: &impl Picture, path: &Path) -> Result<()> {
+/// Decides now, before anything is drawn, that a picture may go to `output`.
+///
+/// # Errors
+/// Unless its name ends in `.png` or `.svg`, and as [`Output::check`].
+pub fn check(output: &mut Output) -> Result<()> {
+    if !is_picture(output.path()) {
+        return Err(Error::Invalid(format!(
+            "a picture's name must end in .png or .svg, and {} does not",
+            output.path().display()
+        )));
+    }
+    output.check(&picture(Vec::new()))
+}
+
+fn save(drawn: &impl Picture, output: &mut Output) -> Result<()> {
+    let path = output.path();
     let failed = |cause: &dyn std::fmt::Display| Error::Failed(format!("cannot draw {}: {cause}", path.display()));
     plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
         .map_err(|_| failed(&"the font is damaged"))?;
-    let (width, height) = picture.size();
-    if io::extension(path) == "svg" {
+    let (width, height) = drawn.size();
+    let bytes = if io::extension(path) == "svg" {
         let mut text = String::new();
-        render(picture, SVGBackend::with_string(&mut text, (width, height))).map_err(|cause| failed(&cause))?;
-        return io::write_bytes(path, text.as_bytes());
-    }
-    let (mut pixels, mut bytes) = (image::RgbImage::new(width, height), Cursor::new(Vec::new()));
-    render(picture, BitMapBackend::with_buffer(&mut pixels, (width, height))).map_err(|cause| failed(&cause))?;
-    pixels.write_to(&mut bytes, image::ImageFormat::Png).map_err(|cause| failed(&cause))?;
-    io::write_bytes(path, bytes.get_ref())
+        render(drawn, SVGBackend::with_string(&mut text, (width, height))).map_err(|cause| failed(&cause))?;
+        Seal::Svg.apply(text.into())
+    } else {
+        let (mut pixels, mut bytes) = (image::RgbImage::new(width, height), Cursor::new(Vec::new()));
+        render(drawn, BitMapBackend::with_buffer(&mut pixels, (width, height))).map_err(|cause| failed(&cause))?;
+        pixels.write_to(&mut bytes, image::ImageFormat::Png).map_err(|cause| failed(&cause))?;
+        Seal::Png.apply(bytes.into_inner())
+    };
+    output.write(&picture(bytes))
 }
 
 fn render<B: DrawingBackend>(picture: &impl Picture, backend: B) -> Drawn<B> {

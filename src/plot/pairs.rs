@@ -1,7 +1,5 @@
 //! A matrix of scatter plots, one for each pair of axes, with the axes' names on its diagonal. A mixture of three gets a triangle.
 
-use std::path::Path;
-
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -10,6 +8,7 @@ use super::axis::Axis;
 use super::scatter::{KEPT, Panel};
 use super::{Drawn, FONT, Picture, caption, check, save, tick, wrapped, write};
 use crate::base::error::{Error, Result};
+use crate::io::Output;
 use crate::space::Space;
 use crate::space::Table;
 use crate::space::text::spec::Kind;
@@ -66,8 +65,8 @@ impl Pairs {
     ///
     /// # Errors
     /// Unless the set has 2 to 50 dimensions and not too many points for them, or if the file cannot be written.
-    pub fn save(&self, path: &Path) -> Result<()> {
-        check(path)?;
+    pub fn save(&self, output: &mut Output) -> Result<()> {
+        check(output)?;
         let (n, dim) = (self.table.points().n(), self.table.points().dim());
         if !(2..=MAX_DIM).contains(&dim) || n * dim * (dim - 1) / 2 > MAX_MARKS {
             return Err(Error::Unsupported(format!(
@@ -82,7 +81,7 @@ impl Pairs {
             .enumerate()
             .map(|(axis, factor)| Axis::new(factor, self.table.rows().map(|row| row[axis])))
             .collect();
-        save(&Sheet { pairs: self, space, axes, cloud, mixture: mixture(space) }, path)
+        save(&Sheet { pairs: self, space, axes, cloud, mixture: mixture(space) }, output)
     }
 }
 

@@ -1,7 +1,5 @@
 //! The sheet of an analysis: the distribution, the importances, the leading effects, and how well the model predicts.
 
-use std::path::Path;
-
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -9,6 +7,7 @@ use plotters::style::text_anchor::HPos;
 use super::axis::{Axis, round_ticks};
 use super::{Drawn, Picture, caption, check, save, write, write_upright};
 use crate::base::error::{Error, Result};
+use crate::io::Output;
 use crate::space::text::words::short;
 use crate::study::analyse::findings::Effect;
 use crate::study::analyse::text::ordinal;
@@ -257,12 +256,12 @@ impl Picture for Sheets<'_> {
 ///
 /// # Errors
 /// If there is none or there are over 40, or the file cannot be written.
-pub fn save_sheets(analyses: &[Analysis], path: &Path) -> Result<()> {
-    check(path)?;
+pub fn save_sheets(analyses: &[Analysis], output: &mut Output) -> Result<()> {
+    check(output)?;
     if !(1..=MOST_SHEETS).contains(&analyses.len()) {
         return Err(Error::Invalid(format!(
             "a picture has the sheets of 1 to {MOST_SHEETS} responses: name those that you want"
         )));
     }
-    save(&Sheets(analyses), path)
+    save(&Sheets(analyses), output)
 }

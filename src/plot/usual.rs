@@ -1,13 +1,12 @@
 //! The pictures that the command and the Python package draw, with their choices made.
 
-use std::path::Path;
-
 use super::curves::{Curves, Scale};
 use super::maps::HeatMaps;
 use super::pairs::Pairs;
 use crate::base::error::{Error, Result};
 use crate::catalogue::{Entry, weighted_catalogue};
 use crate::io::History;
+use crate::io::Output;
 use crate::io::history::Step;
 use crate::problem::{Measure, Weighted};
 use crate::space::baseline::Baseline;
@@ -37,7 +36,7 @@ impl Drawing {
     ///
     /// # Errors
     /// As [`HeatMaps::save`] and [`Pairs::save`], and if several sets would need a matrix of pairs.
-    pub fn save(&self, path: &Path) -> Result<()> {
+    pub fn save(&self, output: &mut Output) -> Result<()> {
         let wants_pairs = self.pairs || self.kept.is_some();
         let has_boxes = |table: &Table| matches!(table.own_space().support(), Support::Independent);
         let suits_pairs = |table: &Table| {
@@ -47,8 +46,8 @@ impl Drawing {
         };
         match &self.sets[..] {
             [(title, table)] if wants_pairs || suits_pairs(table) => match &self.kept {
-                Some(kept) => Pairs::new(title, table).marking(kept).save(path),
-                None => Pairs::new(title, table).save(path),
+                Some(kept) => Pairs::new(title, table).marking(kept).save(output),
+                None => Pairs::new(title, table).save(output),
             },
             _ if wants_pairs => Err(Error::Unsupported("a matrix of pairs shows one set".into())),
             sets if !sets.iter().all(|set| has_boxes(&set.1)) => Err(Error::Unsupported(
@@ -56,7 +55,7 @@ impl Drawing {
             )),
             sets => {
                 let maps = HeatMaps::new(self.measure).truncated(self.truncated);
-                sets.iter().fold(maps, |maps, (title, table)| maps.with_table(title, table)).save(path)
+                sets.iter().fold(maps, |maps, (title, table)| maps.with_table(title, table)).save(output)
             }
         }
     }
@@ -85,7 +84,7 @@ impl History {
 }
 
 impl Curves {
-    /// The stored discrepancies and bounds against n, beside those of Fibonacci's and Sobol's points.
+    /// The stored discrepancies and bounds against n, beside those of Kronecker's and Sobol's points.
     ///
     /// # Errors
     /// As [`Weighted::evaluate`].

@@ -86,7 +86,11 @@ impl Problem {
             most if n > most => Err(Error::TooLarge(format!(
                 "n = {n} is past the limit of {most} points in dimension {dim} for {measure} discrepancy"
             ))),
-            _ => Ok(Self { weighted: weighted.in_dimension(dim)?, ..self }),
+            _ => {
+                // Whether rows may be kept depends on the measure.
+                let kept = self.kept_table().cloned();
+                kept.into_iter().try_fold(Self { weighted: weighted.in_dimension(dim)?, ..self }, Self::with_kept)
+            }
         }
     }
 

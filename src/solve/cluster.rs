@@ -13,6 +13,7 @@ use crate::base::meter::Stop;
 use crate::base::status::Status;
 use crate::base::threads::{POLL, thread_pool};
 use crate::incumbent::{CubeIncumbent, Evaluator};
+use crate::place::linear::check_highs;
 use crate::problem::Problem;
 use crate::prove::{Dispatch, Engine, Intake, Plan, Recorder, Taken, certified_bound};
 
@@ -53,6 +54,7 @@ pub fn solve_on(
 ) -> Result<Outcome> {
     let began = settings.start_time();
     settings.check(problem)?;
+    check_highs()?;
     let (Some(folder), Limit::Time(limit), None, false) =
         (&settings.certificate, settings.limit, settings.shard, problem.measure().is_mean_square())
     else {
@@ -61,7 +63,7 @@ pub fn solve_on(
         ));
     };
     let cube = problem.cube()?.within(settings.tolerance);
-    let recorder = Recorder::open(folder, &cube, settings.parts, None, limit)?.aiming_at_optimality();
+    let recorder = Recorder::open(folder, &cube, settings.parts, None, settings.threads, limit)?.aiming_at_optimality();
     let plan = Plan::new(&cube, Engine::Learning, settings.model);
     let (mut starts, mut is_interrupted) =
         (Vec::from_iter(settings.start.clone().into_iter().chain(recorder.store().witness()?)), false);

@@ -5,7 +5,7 @@ use crate::base::meter::{Meter, NEVER};
 use crate::incumbent::{Evaluator, Solution};
 use crate::problem::{Cube, Family};
 use crate::space::Table;
-use crate::space::baseline::Baseline;
+use crate::space::baseline::{Baseline, fibonacci_lattice};
 use crate::space::points::PointSet;
 
 /// The work that a large set's first search for a bad box may take.
@@ -19,8 +19,11 @@ pub(super) fn first_set(problem: &Cube, mut sets: Vec<PointSet>, evaluator: Eval
         // The midpoints reach the lower bound.
         sets.push(PointSet::from_fn(n, 1, |point, _| (point as f64 + 0.5) / n as f64));
     }
-    for baseline in [Baseline::Fibonacci, Baseline::Hammersley, Baseline::Sobol, Baseline::Halton] {
-        let points = baseline.generate(n, dim, 0)?;
+    let baselines = [Baseline::Fibonacci, Baseline::Hammersley, Baseline::Sobol, Baseline::Halton];
+    for points in
+        baselines.into_iter().map(|baseline| baseline.generate(n, dim, 0)).chain(fibonacci_lattice(n, dim).map(Ok))
+    {
+        let points = points?;
         sets.push(if problem.family().is_some_and(Family::is_from_origin) { points.raised() } else { points });
     }
     let mut best: Option<Solution> = None;

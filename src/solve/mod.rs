@@ -105,7 +105,14 @@ fn under_kernel(
 /// Opens any certificate. The first shard to come there finds the set that is to be proven.
 fn with_certificate(problem: &Cube, settings: &Settings, began: Instant, observer: Observer<'_>) -> Result<Outcome> {
     let open = |folder| {
-        Recorder::open(folder, problem, settings.parts, settings.shard.map(|shard| shard.1), settings.limit.duration())
+        Recorder::open(
+            folder,
+            problem,
+            settings.parts,
+            settings.shard.map(|shard| shard.1),
+            settings.threads,
+            settings.limit.duration(),
+        )
     };
     let recorder = settings.certificate.as_deref().map(open).transpose()?;
     let mut starts = Vec::from_iter(settings.start.clone());

@@ -21,7 +21,7 @@ const MAX_DIM: usize = 1000;
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Baseline {
-    /// (i/n, {i·φ}) with φ the golden ratio; in more dimensions, the powers of its generalisation.
+    /// The Kronecker set (i/n, {i·φ}) with φ the golden ratio; in more dimensions, the powers of its generalisation.
     Fibonacci,
     /// The unscrambled Sobol' sequence with Joe and Kuo's direction numbers.
     Sobol,
@@ -40,8 +40,8 @@ pub enum Baseline {
 named!(Baseline, "baseline", Fibonacci, Sobol, Halton, Hammersley, Random, ScrambledSobol, Latin);
 
 impl Baseline {
-    /// The two that a set is shown beside, each with its name.
-    pub(crate) const CLASSICAL: [(Self, &str); 2] = [(Self::Fibonacci, "Fibonacci"), (Self::Sobol, "Sobol'")];
+    /// The two that a set is shown beside, each with the name that the field has for it.
+    pub(crate) const CLASSICAL: [(Self, &str); 2] = [(Self::Fibonacci, "Kronecker"), (Self::Sobol, "Sobol'")];
 
     /// Whether the seed changes it. Averages over such sets are unbiased.
     pub fn is_random(self) -> bool {
@@ -90,6 +90,14 @@ impl Baseline {
             }
         })
     }
+}
+
+/// The points (i/n, {i·m/n}) in the plane, if m and n are Fibonacci numbers in a row.
+pub(crate) fn fibonacci_lattice(n: usize, dim: usize) -> Option<PointSet> {
+    let mut pairs =
+        std::iter::successors(Some((1, 2)), |&(before, last): &(usize, usize)| Some((last, before.checked_add(last)?)));
+    let (step, _) = pairs.find(|pair| pair.1 >= n).filter(|pair| pair.1 == n && dim == 2)?;
+    Some(PointSet::from_fn(n, 2, |i, axis| (i * [1, step][axis] % n) as f64 / n as f64))
 }
 
 /// 1/φ, 1/φ², … where φ^(count + 1) = φ + 1. One step is the golden ratio's fractional part.

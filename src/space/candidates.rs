@@ -4,42 +4,15 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
+use super::cell::Cell;
 use super::factor::Factor;
-use super::text::words::{number, plain};
-
-/// Text in rows and columns, end to end.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Cells {
-    pub(crate) header: Vec<String>,
-    text: String,
-    ends: Vec<u32>,
-}
-
-impl Cells {
-    pub(crate) fn new(header: Vec<String>) -> Self {
-        Self { header, ..Self::default() }
-    }
-
-    /// Adds the next field. All of them together must take under 4 GiB.
-    pub(crate) fn push(&mut self, field: &str) {
-        self.text.push_str(field);
-        self.ends.push(self.text.len() as u32);
-    }
-
-    pub(crate) fn rows(&self) -> usize {
-        self.ends.len() / self.header.len().max(1)
-    }
-
-    pub(crate) fn get(&self, row: usize, column: usize) -> &str {
-        let at = row * self.header.len() + column;
-        &self.text[at.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[at] as usize]
-    }
-}
+use super::text::words::plain;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Candidates {
-    /// Every column, as it was read.
-    pub(crate) cells: Cells,
+    /// The name of every column, and the rows as they were read.
+    pub(crate) header: Vec<String>,
+    pub(crate) rows: Vec<Vec<Cell>>,
     /// The column of each factor.
     pub(crate) columns: Vec<usize>,
     /// The factors' values, row after row.
@@ -49,30 +22,35 @@ pub(crate) struct Candidates {
 }
 
 /// What a row that was read has in the candidates' columns that are no factors, by the number of each column.
-pub(crate) type Labels = Vec<(usize, String)>;
+pub(crate) type Labels = Vec<(usize, Cell)>;
 
 impl Candidates {
-    pub(crate) fn new(cells: Cells, columns: Vec<usize>, values: Vec<f64>, axes: &[Factor]) -> Self {
+    pub(crate) fn new(
+        header: Vec<String>,
+        rows: Vec<Vec<Cell>>,
+        columns: Vec<usize>,
+        values: Vec<f64>,
+        axes: &[Factor],
+    ) -> Self {
         let axis = axes.iter().position(|factor| factor.listed().is_none()).unwrap_or(0);
         let mut order: Vec<(f64, u32)> =
             values.iter().copied().skip(axis).step_by(axes.len().max(1)).zip(0..).collect();
         order.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        Self { cells, columns, values, order: (axis, order.into_iter().map(|own| own.1).collect()) }
+        Self { header, rows, columns, values, order: (axis, order.into_iter().map(|own| own.1).collect()) }
     }
 
     /// The other columns that a table with this `header` has too: the number of each here, and there.
-    pub(crate) fn shared_columns(&self, header: &[impl AsRef<str>]) -> Vec<(usize, usize)> {
-        let there =
-            |column: usize| header.iter().position(|name| plain(name.as_ref()) == plain(&self.cells.header[column]));
-        let others = (0..self.cells.header.len()).filter(|column| !self.columns.contains(column));
+    pub(crate) fn shared_columns(&self, header: &[Cell]) -> Vec<(usize, usize)> {
+        let there = |column: usize| header.iter().position(|name| plain(&name.text()) == plain(&self.header[column]));
+        let others = (0..self.header.len()).filter(|column| !self.columns.contains(column));
         others.filter_map(|column| Some((column, there(column)?))).collect()
     }
 
     /// The number of `labels` that are not those of a candidate. A blank cell of its own may have been filled in since.
     fn mismatches(&self, row: usize, labels: &Labels) -> usize {
-        let differs = |(column, label): &&(usize, String)| {
-            let own = self.cells.get(row, *column);
-            !own.is_empty() && plain(own) != plain(label) && number(own).is_none_or(|own| Some(own) != number(label))
+        let differs = |(column, label): &&(usize, Cell)| {
+            let cell = &self.rows[row][*column];
+            !cell.is_blank() && cell.key() != label.key()
         };
         labels.iter().filter(differs).count()
     }

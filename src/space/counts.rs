@@ -1,16 +1,15 @@
 //! Distributions of whole numbers, as levels with weights.
 
-use statrs::distribution::{Binomial, Discrete, Poisson};
-
 use super::levels::{Levels, MAX_LEVELS};
 
 /// A value that is less likely than this share of the likeliest is left out.
 const LEAST_WEIGHT: f64 = 1e-10;
-/// All other values lie within this many standard deviations of the mean, and so many more.
-const REACH: (f64, f64) = (8.0, 20.0);
+/// All other values lie within this many standard deviations of the likeliest, and so many more.
+const REACH_IN_DEVIATIONS: f64 = 8.0;
+const FURTHER_REACH: f64 = 20.0;
 
 /// The whole numbers between two `ends`, each with the logarithm of its weight.
-fn weighted((low, high): (f64, f64), log_weight: impl Fn(u64) -> f64) -> Result<Levels, String> {
+fn weighted((low, high): (f64, f64), mut log_weight: impl FnMut(u64) -> f64) -> Result<Levels, String> {
     if high - low >= MAX_LEVELS as f64 || high > 1e15 {
         return Err(format!("it takes over {MAX_LEVELS} whole numbers: use a continuous factor, and round it"));
     }
@@ -25,19 +24,31 @@ fn weighted((low, high): (f64, f64), log_weight: impl Fn(u64) -> f64) -> Result<
     Levels::new(texts, Some(weights))
 }
 
+/// The whole numbers within `cut` that are near its likeliest one. `ratio` gives the chance of each over that of the one before, which
+/// keeps its digits however large the parameters are.
+fn by_ratios(mean: f64, variance: f64, cut: (f64, f64), ratio: impl Fn(f64) -> f64) -> Result<Levels, String> {
+    let (likeliest, reach) = (mean.min(cut.1).max(cut.0), REACH_IN_DEVIATIONS * variance.sqrt() + FURTHER_REACH);
+    let ends = if variance > 0.0 { (likeliest - reach, likeliest + reach) } else { (mean, mean) };
+    let mut log_weight = None;
+    weighted((ends.0.max(cut.0), ends.1.min(cut.1)), |value| {
+        *log_weight.insert(log_weight.map_or(0.0, |before| before + ratio(value as f64).ln()))
+    })
+}
+
 /// Only the values within `cut` are kept. `None` unless these are the name and the parameters of such a distribution.
 pub(super) fn counted(name: &str, parameters: &[f64], cut: (f64, f64)) -> Option<Result<Levels, String>> {
-    let around = |mean: f64, variance: f64, most: f64| {
-        let reach = REACH.0 * variance.sqrt() + REACH.1;
-        ((mean - reach).max(cut.0).max(0.0), (mean + reach).min(cut.1).min(most))
-    };
     match (name, parameters) {
-        ("poisson", &[mean]) => {
-            Poisson::new(mean).ok().map(|law| weighted(around(mean, mean, f64::MAX), |value| law.ln_pmf(value)))
+        ("poisson", &[mean]) if mean > 0.0 => {
+            Some(by_ratios(mean, mean, (cut.0.max(0.0), cut.1), |value| mean / value))
         }
-        ("binomial", &[trials, chance]) if trials >= 1.0 && trials.fract() == 0.0 => {
-            let (law, mean) = (Binomial::new(chance, trials as u64).ok()?, trials * chance);
-            Some(weighted(around(mean, mean * (1.0 - chance), trials), |value| law.ln_pmf(value)))
+        ("binomial", &[trials, chance]) if trials >= 1.0 && trials.fract() == 0.0 && (0.0..=1.0).contains(&chance) => {
+            let ratio = |value: f64| (trials - value + 1.0) / value * chance / (1.0 - chance);
+            Some(by_ratios(
+                trials * chance,
+                trials * chance * (1.0 - chance),
+                (cut.0.max(0.0), cut.1.min(trials)),
+                ratio,
+            ))
         }
         _ => None,
     }

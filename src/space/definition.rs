@@ -213,7 +213,7 @@ impl Space {
 
     /// The number of rows to choose from, if it is a table of candidates.
     pub fn candidate_count(&self) -> Option<usize> {
-        self.candidates().map(|candidates| candidates.cells.rows())
+        self.candidates().map(|candidates| candidates.rows.len())
     }
 
     /// Whether it has no rules and no candidates. Such a space is the unit cube in other units, and takes every measure.

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::cell::Cell;
 use super::law::normal_score;
 use super::text::spec::{Kind, STEP_TOLERANCE, steps_in_rounding, without_comment};
 use super::text::words::{brief, plain, quoted_name, to_decimals, to_within};
@@ -268,6 +269,11 @@ impl Factor {
         self.listed().is_none() && (value - nearest).abs() > self.margin(nearest, NEAR)
     }
 
+    /// Whether a `number` in a table stands for one of its values, or for one that is nearly so.
+    pub(crate) fn admits(&self, number: f64) -> bool {
+        self.read_cell(&Cell::Blank, Some(number)).is_ok_and(|value| !self.is_outside(value))
+    }
+
     /// A value as it is written.
     pub(crate) fn text(&self, value: f64) -> String {
         match &*self.kind {
@@ -277,15 +283,25 @@ impl Factor {
         }
     }
 
-    /// The value of a field, which may be a `number`. A measured number may be a stray one.
-    pub(crate) fn read(&self, field: &str, number: Option<f64>) -> std::result::Result<f64, String> {
+    /// A value as a table holds it. A word has only its spelling, whatever it looks like.
+    pub(crate) fn cell(&self, value: f64) -> Cell {
+        let text = self.text(value).into();
+        if self.is_numeric() { Cell::Number(self.number(value), text) } else { Cell::Field(text, false) }
+    }
+
+    /// The value of a cell, which may be a `number`. A measured number may be a stray one.
+    pub(crate) fn read_cell(&self, cell: &Cell, number: Option<f64>) -> std::result::Result<f64, String> {
+        let field = || cell.text();
         let (value, fault) = match &*self.kind {
-            Kind::Levels(levels) => (levels.find(field, number).map(|level| level as f64), "no level"),
+            Kind::Levels(levels) => (
+                levels.find(&field(), number).or_else(|| levels.find(&cell.key(), None)).map(|level| level as f64),
+                "no level",
+            ),
             Kind::Logarithmic(..) if number.is_some() => (number.filter(|&value| value > 0.0), "not in the range"),
             _ => (number, "no number, so it is no value"),
         };
         value.ok_or_else(|| {
-            format!("{:?} is {fault} of the factor {:?}, {}", brief(field), self.name, brief(&self.spec))
+            format!("{:?} is {fault} of the factor {:?}, {}", brief(&field()), self.name, brief(&self.spec))
         })
     }
 

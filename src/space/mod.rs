@@ -7,6 +7,7 @@ pub(crate) mod baseline;
 pub(crate) mod bounds;
 mod by_mean;
 pub(crate) mod candidates;
+pub(crate) mod cell;
 pub(crate) mod cloud;
 pub(crate) mod condition;
 mod copula;

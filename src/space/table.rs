@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::bounds::Bounds;
 use super::candidates::Labels;
+use super::cell::Cell;
 use super::definition::Space;
 use super::factor::Factor;
 use crate::base::error::{Error, Result};
@@ -18,8 +19,10 @@ pub(crate) struct Reading {
     pub(crate) used: String,
     /// Everything else that the file holds, in words.
     pub(crate) skipped: Vec<String>,
-    /// What had to be assumed, in words.
-    pub(crate) assumed: Option<&'static str>,
+    /// Sentences on what was assumed, and on what was left out although it could pass for a part of the table.
+    pub(crate) notes: Vec<String>,
+    /// The number that each row has in the file.
+    pub(crate) lines: Vec<usize>,
 }
 
 /// A set as it stands in a file: one row of values for each point, within any bounds or factors.
@@ -138,7 +141,7 @@ impl Table {
     /// The name of each column.
     pub fn header(&self) -> Vec<String> {
         match self.factors().map(|factors| (factors, factors.candidates())) {
-            Some((_, Some(candidates))) => candidates.cells.header.clone(),
+            Some((_, Some(candidates))) => candidates.header.clone(),
             Some((factors, None)) => factors.columns().iter().map(|factor| factor.name().into()).collect(),
             None => (1..=self.points.dim()).map(|axis| format!("x{axis}")).collect(),
         }
@@ -171,23 +174,40 @@ impl Table {
         self.values().chunks_exact(self.points.dim())
     }
 
-    /// The rows as text, with one field for each column, constants included. A candidate has all its columns.
-    pub fn fields(&self) -> impl ExactSizeIterator<Item = Vec<String>> {
-        self.rows().enumerate().map(|(at, row)| {
-            let Some(factors) = self.factors() else { return row.iter().map(|value| format!("{value:?}")).collect() };
-            let mut values = row.iter().copied();
-            let field = |factor: &Factor| {
-                factor.text(if factor.is_constant() { 0.0 } else { values.next().unwrap_or_default() })
+    /// The rows, with a cell for each factor, constants included.
+    pub(crate) fn factor_cells(&self) -> impl ExactSizeIterator<Item = Vec<Cell>> {
+        self.rows().map(|row| {
+            let Some(factors) = self.factors() else {
+                return row.iter().map(|value| Cell::Number(*value, format!("{value:?}").into())).collect();
             };
-            let own: Vec<String> = factors.columns().iter().map(field).collect();
-            let Some(table) = factors.candidates() else { return own };
-            let cell =
-                |column: usize| match (self.candidates[at], table.columns.iter().position(|&other| other == column)) {
-                    (Some(row), _) => table.cells.get(row, column).into(),
-                    (None, factor) => factor.map(|factor| own[factor].clone()).unwrap_or_default(),
-                };
-            (0..table.cells.header.len()).map(cell).collect()
+            let mut values = row.iter().copied();
+            let cell = |factor: &Factor| {
+                factor.cell(if factor.is_constant() { 0.0 } else { values.next().unwrap_or_default() })
+            };
+            factors.columns().iter().map(cell).collect()
         })
+    }
+
+    /// The rows, with a cell for each column. A candidate has all the columns of its table.
+    pub fn cells(&self) -> impl ExactSizeIterator<Item = Vec<Cell>> {
+        self.factor_cells().enumerate().map(|(at, cells)| {
+            let Some(table) = self.space.candidates() else { return cells };
+            let cell = |column: usize| {
+                table
+                    .columns
+                    .iter()
+                    .position(|&other| other == column)
+                    .map(|factor| cells[factor].clone())
+                    .unwrap_or_default()
+            };
+            self.candidates[at]
+                .map_or_else(|| (0..table.header.len()).map(cell).collect(), |row| table.rows[row].clone())
+        })
+    }
+
+    /// The same as text.
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = Vec<String>> {
+        self.cells().map(|cells| cells.iter().map(|cell| cell.text().into()).collect())
     }
 
     /// The user's ranges. Without them or factors, the rows are in the unit cube.
@@ -216,9 +236,14 @@ impl Table {
         (!skipped.is_empty()).then(|| format!("used {used}; skipped {}", skipped.join("; ")))
     }
 
-    /// A sentence on what had to be assumed to read its file, if anything.
-    pub fn assumptions(&self) -> Option<&str> {
-        self.reading.assumed
+    /// Sentences on what was assumed to read its file, and on any units, summaries or legends that were left out.
+    pub fn notes(&self) -> &[String] {
+        &self.reading.notes
+    }
+
+    /// The line or the row that each of its rows has in its file, if it was read from one.
+    pub fn lines(&self) -> &[usize] {
+        &self.reading.lines
     }
 
     pub(crate) fn with_reading(self, reading: Reading) -> Self {

@@ -1,7 +1,5 @@
 //! The tables that `average` and `analyse` write: their figures, the runs' weights, and predictions.
 
-use std::path::Path;
-
 use super::analyse::{Analysis, Figure, ImportanceKind, Prediction};
 use super::average::Average;
 use crate::base::error::Result;
@@ -11,7 +9,13 @@ type Rows = Vec<Vec<Cell>>;
 
 fn row(response: &str, name: &str, Figure { value, interval }: Figure) -> Vec<Cell> {
     let [low, high] = interval.unwrap_or([f64::NAN; 2]);
-    vec![Cell::Text(response.into()), Cell::Text(name.into()), Cell::of(value), Cell::of(low), Cell::of(high)]
+    vec![
+        Cell::Text(response.into()),
+        Cell::Text(name.into()),
+        Cell::number(value),
+        Cell::number(low),
+        Cell::number(high),
+    ]
 }
 
 /// The rows of one response: its `figures`, the numbers of runs that were used and that failed, and its `warnings`.
@@ -70,37 +74,40 @@ fn weights(averages: &[Average]) -> Vec<(String, Vec<Cell>)> {
     let differing = averages.iter().enumerate().filter(|(at, own)| *at == 0 || own.weights != averages[0].weights);
     let name = |at: usize, own: &Average| if at == 0 { "weight".into() } else { format!("weight_{}", own.name) };
     differing
-        .map(|(at, own)| (name(at, own), own.weights.iter().map(|weight| Cell::Field(weight.to_string())).collect()))
+        .map(|(at, own)| {
+            (name(at, own), own.weights.iter().map(|weight| Cell::Number(*weight, weight.to_string().into())).collect())
+        })
         .collect()
 }
 
 impl Runs {
-    /// Writes the table as it was read, with a column `weight`. A response whose runs have other weights than the first
-    /// one's gets a column `weight_NAME` of its own. A workbook has the figures first, and that table on its second sheet.
+    /// The table as it was read, with a column `weight`. A response whose runs have other weights than the first one's gets a column
+    /// `weight_NAME` of its own. A workbook has the figures first: those of `analyses`, or with none those of `averages`.
     ///
     /// # Errors
-    /// If the file cannot be written, or holds anything but what would be written again.
-    pub fn write_weights(&self, path: &Path, averages: &[Average]) -> Result<()> {
-        self.write_with_weights(path, weights(averages), under_header(averages.iter().map(Average::rows)))
+    /// As [`Self::spreadsheet`].
+    pub fn with_weights(&self, averages: &[Average], analyses: &[Analysis]) -> Result<Spreadsheet> {
+        let figures = match analyses {
+            [] => under_header(averages.iter().map(Average::rows)),
+            _ => under_header(analyses.iter().map(Analysis::rows)),
+        };
+        Ok(self.spreadsheet()?.with_columns(weights(averages), figures, true))
     }
 
-    /// Likewise, but a workbook has the figures of `analyses`.
-    ///
-    /// # Errors
-    /// As [`Self::write_weights`] and [`Self::averages`].
-    pub fn write_analyses(&self, path: &Path, analyses: &[Analysis]) -> Result<()> {
-        self.write_with_weights(path, weights(&self.averages()?), under_header(analyses.iter().map(Analysis::rows)))
-    }
-
-    /// Writes the table as it was read, with four more columns for each response: `NAME_predicted`, the ends `NAME_low` and `NAME_high`
+    /// The table as it was read, with four more columns for each response: `NAME_predicted`, the ends `NAME_low` and `NAME_high`
     /// of its interval, and `NAME_far`. A workbook has the figures of `analyses` on its second sheet.
     ///
     /// # Errors
-    /// As [`Analysis::predict`], and if the file cannot be written.
-    pub fn write_predictions(&self, path: &Path, analyses: &[Analysis]) -> Result<()> {
+    /// As [`Analysis::predict`] and [`Self::spreadsheet`].
+    pub fn with_predictions(&self, analyses: &[Analysis]) -> Result<Spreadsheet> {
         let cells = |&Prediction { figure, far }: &Prediction| {
             let [low, high] = figure.interval.unwrap_or([f64::NAN; 2]);
-            [Cell::of(figure.value), Cell::of(low), Cell::of(high), Cell::Field(far.to_string())]
+            [
+                Cell::number(figure.value),
+                Cell::number(low),
+                Cell::number(high),
+                Cell::Truth(far, far.to_string().into()),
+            ]
         };
         let mut columns = Vec::new();
         for analysis in analyses {
@@ -109,6 +116,6 @@ impl Runs {
                 columns.push((format!("{}_{ending}", analysis.name), all.iter().map(|own| own[at].clone()).collect()));
             }
         }
-        self.with_columns(columns, under_header(analyses.iter().map(Analysis::rows)), false)?.write(path)
+        Ok(self.spreadsheet()?.with_columns(columns, under_header(analyses.iter().map(Analysis::rows)), false))
     }
 }

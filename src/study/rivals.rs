@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::measure::squares::Moments;
 use crate::problem::{Measure, Weighted};
 use crate::solve::Outcome;
-use crate::space::baseline::Baseline;
+use crate::space::baseline::{Baseline, fibonacci_lattice};
 use crate::space::cloud::part;
 use crate::space::{Support, Table};
 
@@ -68,9 +68,13 @@ impl Table {
         if weighted.measure() == Measure::Moments {
             return self.rivals();
         }
-        let mut found = Vec::new();
-        for (baseline, name) in Baseline::CLASSICAL.into_iter().filter(|_| !self.own_space().has_levels()) {
-            let points = baseline.generate(self.points().n(), self.points().dim(), 0)?;
+        let (mut found, n, dim) = (Vec::new(), self.points().n(), self.points().dim());
+        let lattice = fibonacci_lattice(n, dim).map(|points| Ok((points, "Fibonacci lattice")));
+        let others = Baseline::CLASSICAL
+            .into_iter()
+            .map(|(baseline, name)| baseline.generate(n, dim, 0).map(|points| (points, name)));
+        for rival in lattice.into_iter().chain(others).filter(|_| !self.own_space().has_levels()) {
+            let (points, name) = rival?;
             let value = weighted.bracket(&points, 0, PATIENCE, |_| ControlFlow::Continue(()))?.exact();
             found.extend(value.map(|value| (name, value)));
         }

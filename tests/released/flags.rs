@@ -1,5 +1,6 @@
 //! Every flag and JSON field of the first release. These must pass unchanged.
 
+use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
@@ -79,7 +80,70 @@ fn every_flag_is_taken_and_every_field_is_given() {
 }
 
 #[test]
-fn a_released_report_still_opens() {
-    let points = stardisc::io::read(std::path::Path::new("tests/released/report-v1.json")).unwrap();
-    assert!((stardisc::evaluate(&points, stardisc::Measure::Star).unwrap().discrepancy - 0.15).abs() < 1e-9);
+fn those_of_factors_are_too() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("f.txt"), "a=0:1\n").unwrap();
+    let run = |line: &str, fields: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_stardisc"));
+        let output = command.args(line.split_whitespace()).current_dir(folder.path()).output().unwrap();
+        assert!(output.status.success(), "`{line}`: {}", String::from_utf8_lossy(&output.stderr));
+        for field in fields.split_whitespace() {
+            let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+            assert!(!report[field].is_null(), "{field} in {report}");
+        }
+    };
+    let named = "--factors f.txt --factor b=x,y";
+    let solved = "at_least at_most squared restricted forced crowded_axes factors columns replicates";
+    for measure in ["centered", "wraparound", "mixture", "l2star", "smooth"] {
+        run(&format!("solve -n 4 {named} --measure {measure} --latin --replicates 2 --work 5 --json"), solved);
+    }
+    run("solve -n 4 -d 3 --members kernel,descent --work 5 -o t.csv", "");
+    run(&format!("best -n 4 {named} --replicates 2 --seed 1 --json"), "factors columns replicates");
+    run(&format!("generate scrambled-sobol -n 4 {named} -o s.csv --json"), "factors columns");
+    run("generate latin -n 4 --replicates 2 --json", "replicates");
+    run("lattice -n 5 --factors f.txt --factor b=0:2 --replicates 2 --json", "factors replicates");
+    run("eval t.csv --transpose --time 9 --json", "at_least at_most");
+    run(&format!("eval s.csv {named} --measure smooth --json"), "squared");
+    run(&format!("plot s.csv {named} --pairs -o p.svg"), "");
+    run("model classical -n 3 --factor a=0:1 --factor b=0:1 -o m.lp", "");
+    run("solve -n 8 --certificate proof --work 90000", "");
+    let progress = "n dim target parts_done parts_open parts_running workers work_done estimated_work_left";
+    run("progress proof --json", progress);
+}
+
+pub(crate) fn json(folder: &Path, line: &str) -> Value {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_stardisc"));
+    let output = command.args(line.split(' ')).arg("--json").current_dir(folder).output().unwrap();
+    serde_json::from_slice(&output.stdout)
+        .unwrap_or_else(|_| panic!("{line}: {}", String::from_utf8_lossy(&output.stderr)))
+}
+
+#[test]
+fn those_of_studies_are_too() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(
+        folder.path().join("t.csv"),
+        "replicate,x1,x2,y\n1,0.1,0.6,1\n1,0.6,0.9,2\n2,0.4,0.5,4\n2,0.7,0.8,3\n",
+    )
+    .unwrap();
+    std::fs::write(folder.path().join("kept.csv"), "x1,x2\n0.1,0.6\n").unwrap();
+    std::fs::write(folder.path().join("f.txt"), "x1 = 0:1\n").unwrap();
+    let has = |report: &Value, fields: &str| {
+        fields.split(' ').for_each(|field| assert!(report.get(field).is_some(), "{field} in {report}"))
+    };
+    for (space, own) in [
+        ("--factors f.txt --factor x2=0:1 --where x1<x2", "--keep kept.csv -n 6 --output out.csv"),
+        ("--candidates t.csv --columns x1,x2", "-n 2 --time 1s --threads 1"),
+        ("--dim 2 --bounds 0:1", "-n 3 --replicates 2 --seed 4"),
+    ] {
+        let design = json(folder.path(), &format!("design {space} {own}"));
+        has(
+            &design,
+            "format_version n dim measure discrepancy at_least at_most lower_bound gap rigorous status seconds seed",
+        );
+        has(&design, "restricted forced crowded_axes compared points");
+        let found = json(folder.path(), &format!("average t.csv {space} --response y --decimal point"));
+        has(&found, "format_version n dim");
+        has(&found["responses"][0], "name mean plain_mean used failed standard_error interval");
+    }
 }

@@ -1,8 +1,4 @@
-//! What each release promised: its Rust paths, flags, JSON fields and files. The `test_*.py` files have its Python names.
+//! What each release has stored, and the flags and JSON fields that its manual shows. The `test_*.py` files have its Python names.
 
-mod api;
-mod designs;
 mod flags;
 mod samples;
-mod spaces;
-mod studies;

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use stardisc::io::{Reader, Runs};
+use stardisc::io::{Reader, Runs, Source};
 use stardisc::{Analyser, Analysis, Figure, ImportanceKind, Limit, Space, Table};
 
 use crate::spaces::seeded;
@@ -20,7 +20,7 @@ fn table(lines: &str, rows: &[Vec<f64>]) -> Table {
     let lines = rows.iter().map(|row| Vec::from_iter(space.axes().zip(row).map(field)).join(",") + "\n");
     let text = Table::sample(&space).header().join(",") + "\n" + &String::from_iter(lines);
     reader.factors = Some(space);
-    reader.read_from(text.as_bytes(), "rows").unwrap()
+    reader.read(Source::stream(text.as_bytes(), "rows")).unwrap()
 }
 
 fn analysed(lines: &str, rows: &[Vec<f64>], analyser: Analyser, mut function: impl FnMut(&[f64]) -> f64) -> Analysis {

@@ -1,7 +1,6 @@
 //! A study that goes on from its earlier runs, and the factors that data sheets give.
 
 use serde_json::{Value, json};
-use stardisc::io::Reader;
 use stardisc::{Baseline, Space};
 
 use crate::common::{Folder, number};
@@ -109,8 +108,7 @@ fn failed_runs_may_have_any_mark() {
     let found =
         &folder.json(&format!("average done.csv {SQUARE} --response y --failed -1 --failed fail"))["responses"][0];
     assert_eq!((number(found, "mean"), &found["failed"]), (4.0, &json!(3)));
-    let reader = Reader::default();
-    assert!(reader.result_in("NA").unwrap().is_nan() && reader.result_in("FAIL").is_none());
+    folder.refuses(&format!("average done.csv {SQUARE} --response y --failed -1"), "line 3: \"FAIL\"");
 }
 
 #[test]

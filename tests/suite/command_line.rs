@@ -26,7 +26,7 @@ fn points_go_to_standard_output_and_the_summary_to_standard_error() {
     let (points, summary) = Folder::new().run("solve -n 6");
     assert_eq!(points.split_whitespace().filter(|field| field.parse::<f64>().is_ok()).count(), 12);
     assert_eq!(points.lines().count(), 6);
-    for word in ["optimal", "lower bound", "gap", "Fibonacci", "Sobol'"] {
+    for word in ["optimal", "lower bound", "gap", "Kronecker", "Sobol'"] {
         assert!(summary.contains(word), "{summary}");
     }
     assert!(!summary.contains(['\r', '\x1b']));

@@ -92,8 +92,8 @@ fn a_bad_factor_is_named() {
 
 #[test]
 fn replicates_are_one_table_and_each_can_be_read() {
-    let folder = Folder::new();
     for (options, header) in [("--factor a=0:5 --factor b=x,y", "replicate,a,b\n1,"), ("", "replicate,x1,x2\n1,")] {
+        let folder = Folder::new();
         for command in ["solve -n 6 --work 30", "best -n 6", "generate sobol -n 6", "generate latin -n 6"] {
             folder.run(&format!("{command} {options} --replicates 3 -o r.csv"));
             assert!(folder.read("r.csv").starts_with(header) && folder.read("r.csv").lines().count() == 19);
@@ -102,6 +102,7 @@ fn replicates_are_one_table_and_each_can_be_read() {
             assert!(first["n"] == 6 && first["dim"] == 2 && first["discrepancy"] != last["discrepancy"]);
         }
     }
+    let folder = Folder::new();
     assert_eq!(folder.json("best -n 6 --replicates 3 -o r.npy")["replicates"].as_array().unwrap().len(), 3);
     assert_eq!(folder.json("eval r.npy --set 3")["n"], 6);
 }

@@ -4,7 +4,7 @@ use crate::common::Folder;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use stardisc::PointSet;
-use stardisc::io::{Decimal, Reader, Table};
+use stardisc::io::{Content, Decimal, Reader, Set, Source, Table};
 
 const CLEAN: [f64; 6] = [0.125, 0.5, 0.625, 0.25, 0.375, 0.875];
 
@@ -19,7 +19,10 @@ fn bounded(ranges: &str) -> Reader {
 }
 
 fn read(reader: &Reader, content: impl AsRef<[u8]>) -> Result<PointSet, String> {
-    reader.read_from(content.as_ref(), "file").map(|table| table.points().clone()).map_err(|error| error.to_string())
+    reader
+        .read(Source::stream(content.as_ref(), "file"))
+        .map(|table| table.points().clone())
+        .map_err(|error| error.to_string())
 }
 
 #[track_caller]
@@ -201,7 +204,7 @@ fn damage_is_never_skipped() {
     ] {
         assert_refused(&Reader::default(), text, reason);
     }
-    let endless = Reader::default().read_from(std::io::repeat(b'0'), "stream");
+    let endless = Reader::default().read(Source::stream(std::io::repeat(b'0'), "stream"));
     assert!(endless.unwrap_err().to_string().contains("limit of 64 MiB"));
 }
 
@@ -249,8 +252,7 @@ proptest! {
             bytes.splice(at..(at + removed).min(bytes.len()), [byte]);
         }
         if let Ok(points) = read(&reader, &bytes) {
-            let mut text = Vec::new();
-            Table::new(&points, None)?.write_text(&mut text)?;
+            let text = Set::from(&Table::new(&points, None)?).bytes("points.txt".as_ref())?;
             prop_assert_eq!(read(&Reader::default(), text), Ok(points));
         }
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use stardisc::io::Reader;
+use stardisc::io::{Reader, Source};
 use stardisc::{Average, Designer, Measure, Problem, Settings, Space, Table};
 
 use crate::common::{Folder, number};
@@ -28,7 +28,7 @@ fn averages(space: &Space, copies: &[Table], responses: &[Response], period: usi
     }
     let mut reader = Reader::default();
     reader.factors = Some(space.clone());
-    reader.read_runs(text.as_bytes(), "runs", &[]).unwrap().averages().unwrap()
+    reader.read_runs(Source::stream(text.as_bytes(), "runs")).unwrap().averages().unwrap()
 }
 
 /// Each response's interval must hold in 88 of 100 studies, and no more than two may fall back on a wide one.

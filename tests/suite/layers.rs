@@ -29,13 +29,11 @@ fn library() -> Sources {
     found
 }
 
-/// Without comments, tests and shims.
+/// Without comments and tests.
 fn code(module: &str, text: &str) -> String {
     let is_test = ["lib", "testing"].contains(&module) || module.ends_with("tests");
     let text = if is_test { "" } else { text.split("#[cfg(test)]\nmod tests {").next().unwrap() };
-    // A public module may hand on the old names that belong to it, but never use them.
-    let lines = text.lines().filter(|line| !line.starts_with("pub use crate::released::"));
-    lines.map(|line| line.split("//").next().unwrap()).collect::<Vec<_>>().join("\n")
+    text.lines().map(|line| line.split("//").next().unwrap()).collect::<Vec<_>>().join("\n")
 }
 
 /// The paths of the use tree at the start of `text`.
@@ -139,7 +137,7 @@ fn a_wrong_import_is_caught() {
         ("measure::boxes::shift", "fn f() { crate::evaluate_with(); }", "imports lib"),
         ("verify::lrat", "use crate::place::Bounder;", "the verifier's verify::lrat imports the solver's place"),
         ("verify::judge", "use crate::clauses::Solver;", "imports the solver's clauses"),
-        ("io::reading", "use super::Runs;", "a circle"),
+        ("io::values", "use super::Runs;", "a circle"),
         ("io::json", "use crate::study::design::Designer;", "imports study::design, which is not"),
         ("space::table", "use crate::released::Measured;", "imports released, which is not"),
         ("base::sum", "use std::any::Any; fn f(_: &dyn Any) {}", "dyn Any"),

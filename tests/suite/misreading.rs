@@ -1,14 +1,14 @@
 //! What users type is read as they meant it or refused, and no output destroys what they paid for.
 
 use stardisc::Space;
-use stardisc::io::{Decimal, Factor, Reader};
+use stardisc::io::{Decimal, Factor, Reader, Source};
 
 use crate::common::Folder;
 
 fn rows(factors: &str, table: &str, decimal: Option<Decimal>) -> Result<String, String> {
     let mut reader = Reader::default();
     (reader.factors, reader.decimal) = (Some(factors.replace(';', "\n").parse().unwrap()), decimal);
-    let table = reader.read_from(table.as_bytes(), "t").map_err(|error| error.to_string())?;
+    let table = reader.read(Source::stream(table.as_bytes(), "t")).map_err(|error| error.to_string())?;
     Ok(table.fields().map(|fields| fields.join(" ")).collect::<Vec<_>>().join("|"))
 }
 
@@ -156,7 +156,13 @@ fn large_inputs_get_an_answer_or_a_refusal() {
     let factors: String = (0..30_000).map(|at| format!("f{at}=0:1\n")).collect();
     assert!(factors.parse::<Space>().unwrap_err().to_string().contains("limit of 10000"));
     for text in ["0 ".repeat(11_000_000), "0\n".repeat(5_000_000), format!("[{}[0]]", "[0],".repeat(5_000_000))] {
-        assert!(Reader::default().read_from(text.as_bytes(), "t").unwrap_err().to_string().contains("past the limit"));
+        assert!(
+            Reader::default()
+                .read(Source::stream(text.as_bytes(), "t"))
+                .unwrap_err()
+                .to_string()
+                .contains("past the limit")
+        );
     }
     Folder::new().write("t", "0.5 ".repeat(1000)).refuses("eval t --measure l2star", "too small for double precision");
 }

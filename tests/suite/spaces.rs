@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use stardisc::io::{Reader, Table};
+use stardisc::io::{Content, Reader, Set, Source, Table};
 use stardisc::{Measure, Problem, Settings, Space};
 
 use crate::common::{Folder, number};
@@ -16,10 +16,10 @@ pub(crate) fn seeded(cases: u32) -> Config {
 /// The table after a trip through text.
 fn written(space: &Space, problem: &Problem, units: u64) -> (Table, stardisc::Outcome) {
     let outcome = stardisc::solve(problem, &Settings::default().threads(1).work_budget(units)).unwrap();
-    let (mut reader, mut text) = (Reader::default(), Vec::new());
-    Table::of(problem, &outcome).unwrap().write_text(&mut text).unwrap();
+    let mut reader = Reader::default();
+    let text = Set::from(&outcome.table()).bytes("design.txt".as_ref()).unwrap();
     reader.factors = Some(space.clone());
-    (reader.read_from(&text[..], "design").unwrap(), outcome)
+    (reader.read(Source::stream(&text[..], "design")).unwrap(), outcome)
 }
 
 /// Whether brute force can bring `rows` of levels to `n`, balanced and without a new repeat, by combinations from `from` on.

@@ -1,6 +1,6 @@
 //! A design stands for its space, also where that has weights, pieces, rare levels or long tails.
 
-use stardisc::io::Reader;
+use stardisc::io::{Reader, Source};
 use stardisc::{Measure, Problem, Settings, Space};
 
 use crate::common::Folder;
@@ -12,7 +12,7 @@ pub(crate) fn rows(n: usize, lines: &str, kept: &str, units: u64) -> Vec<Vec<f64
     if !kept.is_empty() {
         let mut reader = Reader::default();
         reader.factors = Some(space.clone());
-        problem = problem.keeping_table(&reader.read_from(kept.as_bytes(), "kept").unwrap()).unwrap();
+        problem = problem.keeping_table(&reader.read(Source::stream(kept.as_bytes(), "kept")).unwrap()).unwrap();
     }
     let problem = if space.is_independent() { problem.latin() } else { problem };
     let found = stardisc::solve(&problem, &Settings::default().threads(1).work_budget(units));

@@ -55,7 +55,7 @@ fn what_is_skipped_is_named() {
     assert_reads(
         "f,a,b,c,d,e\nx,.1,.3,.5,.7,.9\nz,1,1,1,1,1\ny,.5,.9,.1,.7,.3\n",
         "--transpose --columns x,y",
-        "row 2 (z)",
+        "rows 1, 3 (f, z)",
     );
     let wide = Folder::new().write("t", "0.1 0.3 0.5 0.7 0.9\n0.5 0.9 0.1 0.7 0.3\n").run("eval t").1;
     assert!(wide.contains("say --transpose"), "{wide}");

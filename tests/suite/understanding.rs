@@ -26,6 +26,7 @@ fn tables_of_factors_are_read_as_their_writers_meant() {
     for (name, table, dim, meaning) in [
         ("f.csv", "name,0,1\nidle share 1,0.0,0.4\nrepair time 2,0.2,0.9\nrate 1,5.0,80.0\n", 3, "from 5 to 80"),
         ("f.txt", "a 5 6  norm\nb 2 3 G unif\nc 1 2 H unif\n", 3, "normal(5"),
+        ("f.txt", "a 0 1\n# the second\nb 2 3\n", 2, "from 2 to 3"),
         ("f.txt", "a|0|1\nb|2|3\n", 2, "from 2 to 3"),
     ] {
         let (report, said) = folder.write(name, table).run(&format!("design -n 3 --factors {name} --json"));
@@ -39,7 +40,7 @@ fn tables_of_factors_are_read_as_their_writers_meant() {
 fn candidates_have_titles_indices_twins_and_code_pages() {
     let (folder, rows) =
         (Folder::new(), String::from_iter((1..=9).map(|row| format!("{row},{},{}.5\n", row * row % 7, row * 5 % 9))));
-    for top in ["Test No.,x,y\n", "Versuch,x,y\n", "A report,,\n,,\nTest No.,x,y\n"] {
+    for top in ["Test No.,x,y\n", "Versuch,x,y\n", "A report,,\n,,\nTest No.,x,y\n", "#,x,y\n"] {
         assert_eq!(
             folder.write("c.csv", format!("{top}{rows}")).json("design -n 3 --candidates c.csv")["dim"],
             2,
@@ -50,6 +51,15 @@ fn candidates_have_titles_indices_twins_and_code_pages() {
         .write("c.csv", "name,x,y\ns1,0,0\ns2,1,1\ns3,0,1\ns4,1,0\ns5,1,1\n")
         .write("k.csv", "name,x,y,result\ns5,1,1,7\n");
     assert!(folder.run("design -n 5 --candidates c.csv --keep k.csv").0.lines().nth(1).unwrap().starts_with("s5"));
-    let cyrillic = encoding_rs::WINDOWS_1251.encode("газ,t\nаргон,1\nаргон,2\nнеон,1\nнеон,2\n").0;
-    folder.write("c.csv", cyrillic).refuses("design -n 2 --candidates c.csv", "UTF-8");
+    for (page, [name, first, second]) in [
+        (encoding_rs::WINDOWS_1251, ["газ", "аргон", "неон"]),
+        (encoding_rs::WINDOWS_1252, ["µm", "a", "b"]),
+        (encoding_rs::WINDOWS_1252, ["kg/m³", "béton", "chêne"]),
+        (encoding_rs::WINDOWS_1250, ["prędkość", "średnia", "najwyższa"]),
+        (encoding_rs::SHIFT_JIS, ["ガス", "アルゴン", "ネオン"]),
+    ] {
+        let text = format!("{name},t\n{first},1\n{first},2\n{second},1\n{second},2\n");
+        let written = folder.write("c.csv", page.encode(&text).0).run("design -n 4 --candidates c.csv").0;
+        assert!([name, first, second].iter().all(|word| written.contains(word)), "{written}");
+    }
 }

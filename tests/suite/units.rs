@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use stardisc::Space;
-use stardisc::io::Reader;
+use stardisc::io::{Reader, Source};
 
 use crate::spaces::seeded;
 use crate::standing::rows;
@@ -79,7 +79,7 @@ fn value(specs: [usize; 2], rule: &str, units: [Units; 2]) -> f64 {
     }
     let mut reader = Reader::default();
     reader.factors = Some(space);
-    reader.read_from(text.as_bytes(), "design").unwrap().moments().unwrap().value
+    reader.read(Source::stream(text.as_bytes(), "design")).unwrap().moments().unwrap().value
 }
 
 proptest! {

@@ -54,7 +54,7 @@ fn a_workbook_gives_what_its_clean_table_gives() {
     assert_eq!(clean(&folder)["responses"][0]["failed"], 1);
     folder.run(&format!("design -n 6 --keep runs.xlsx --carry {FACTORS} --time 50ms -o more.csv"));
     assert!(
-        folder.read("more.csv").starts_with("day,rpm,gas,y\n2026-03-03,1.234,argon,1.5\n2026-03-04,700,neon,2.125\n")
+        folder.read("more.csv").starts_with("day,rpm,gas,y\n2026-03-03,1.234,argon,1.5\n2026-03-04,700.0,neon,2.125\n")
     );
 }
 
@@ -130,7 +130,7 @@ fn a_workbook_that_anything_else_has_saved_is_never_replaced() {
     (0..2).for_each(|_| _ = folder.run(&format!("average runs.csv {FACTORS} -o figures.xlsx")));
     folder.run(&format!("design -n 6 --keep runs.csv --carry {FACTORS} --time 50ms -o study.xlsx"));
     for name in ["figures", "study"] {
-        folder.refuses(&format!("design -n 6 {FACTORS} -o {name}.xlsx"), "may hold results");
+        folder.refuses(&format!("design -n 6 {FACTORS} -o {name}.xlsx"), "more than points");
     }
 }
 

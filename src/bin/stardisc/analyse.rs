@@ -7,14 +7,14 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 use serde::Serialize;
-use stardisc::io::{Runs, check_distinct, check_same_kind};
+use stardisc::io::{Output, Runs, check_distinct};
 use stardisc::{Analyser, Analysis, Limit, Prediction};
 
-use crate::input::{duration, name_of, with_flags};
-use crate::output::{STANDARD_OUTPUT, note, output_path, replace};
+use crate::files::{name_of, open, with_flags};
+use crate::input::duration;
+use crate::output::{STANDARD_OUTPUT, note, output_path};
 use crate::results::{Results, print_report, print_text, warn_of};
 use crate::signals::Signals;
-use crate::units::open;
 
 /// Give the mean, spread and percentiles of each result, which factors matter, and how sure all that is
 #[derive(clap::Args)]
@@ -71,24 +71,25 @@ fn named_limit(text: &str) -> std::result::Result<(Option<String>, f64), &'stati
 }
 
 impl Arguments {
-    fn check(&self) -> Result<()> {
-        if let Some(path) = &self.output {
-            self.results.check_output(path)?;
+    /// The files of the table and of the picture.
+    fn outputs(&self) -> Result<[Option<Output>; 2]> {
+        let table = |path: &Path| {
             check_distinct(path, self.predict.iter().chain(&self.plot))?;
             ensure!(
                 !self.results.json || path.as_os_str() != STANDARD_OUTPUT,
                 "--json takes standard output: give -o a file"
             );
-            if self.predict.is_some() && !stardisc::io::is_workbook(path) {
-                check_same_kind(path, &["_predicted"])?;
-            }
-        }
-        if let Some(path) = &self.plot {
-            ensure!(stardisc::plot::is_picture(path), "the name after --plot must end in .png or .svg");
+            self.results.output(path)
+        };
+        let picture = |path: &Path| {
             check_distinct(path, self.results.files().chain(&self.predict))?;
-            stardisc::io::check_writable(path)?;
-        }
-        Ok(())
+            self.results.overwrite.picture(path)
+        };
+        let path = self
+            .output
+            .as_deref()
+            .or((self.predict.is_some() && !self.results.json).then_some(Path::new(STANDARD_OUTPUT)));
+        Ok([path.map(table).transpose()?, self.plot.as_deref().map(picture).transpose()?])
     }
 
     fn analyser(&self, began: Instant) -> Analyser {
@@ -108,15 +109,17 @@ impl Arguments {
     fn planned(&self, path: &Path, runs: &Runs) -> Result<Runs> {
         let mut reader = self.results.reader()?;
         (reader.factors, reader.bounds) = (Some(runs.table().space()?), None);
-        // The sheet that is named is that of the results.
-        reader.sheet = None;
-        reader.read_planned(open(path)?, &name_of(path)).map_err(with_flags)
+        // These are about the table of results.
+        (reader.sheet, reader.range, reader.responses) = (None, None, Vec::new());
+        let planned = reader.read_planned(open(path)).map_err(with_flags)?;
+        planned.table().notes().iter().for_each(|sentence| note(format_args!("{}: {sentence}", name_of(path))));
+        Ok(planned)
     }
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let (Arguments { results, plot, .. }, began) = (arguments, Instant::now());
-    arguments.check()?;
+    let (Arguments { results, .. }, began) = (arguments, Instant::now());
+    let [mut output, mut picture] = arguments.outputs()?;
     let runs = results.read()?;
     let planned = arguments.predict.as_deref().map(|path| arguments.planned(path, &runs)).transpose()?;
     let (signals, spinner) = (Signals::catch()?, ProgressBar::new_spinner());
@@ -130,16 +133,24 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     });
     spinner.finish_and_clear();
     let analyses = analyses?;
-    let output =
-        arguments.output.as_deref().or((planned.is_some() && !results.json).then_some(Path::new(STANDARD_OUTPUT)));
     let predict = |analysis: &Analysis| planned.as_ref().map(|planned| analysis.predict(planned.table())).transpose();
     let responses = analyses
         .iter()
         .map(|analysis| Ok(Response { analysis, predictions: predict(analysis)? }))
         .collect::<Result<Vec<_>>>()?;
+    let table = || {
+        planned.as_ref().map_or_else(
+            || runs.with_weights(&runs.averages()?, &analyses),
+            |planned| planned.with_predictions(&analyses),
+        )
+    };
+    output.iter_mut().try_for_each(|output| output.write(&table()?))?;
     match results.json {
         true => print_report(&runs, &responses)?,
-        false => print_text(&Vec::from_iter(analyses.iter().map(Analysis::to_string)).join("\n"), output)?,
+        false => print_text(
+            &Vec::from_iter(analyses.iter().map(Analysis::to_string)).join("\n"),
+            output.as_ref().map(Output::path),
+        )?,
     }
     warn_of(analyses.iter().map(|own| (&own.name, &own.warnings)));
     let far =
@@ -152,11 +163,5 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     if !results.json && analyses.iter().any(|analysis| analysis.failed > 0) {
         note("The model makes up for runs that failed at random, but not for failures that depend on the result.");
     }
-    if let Some(path) = output {
-        replace(path, |path| match &planned {
-            Some(planned) => planned.write_predictions(path, &analyses),
-            None => runs.write_analyses(path, &analyses),
-        })?;
-    }
-    plot.iter().try_for_each(|path| replace(path, |path| stardisc::plot::save_sheets(&analyses, path)))
+    Ok(picture.iter_mut().try_for_each(|picture| stardisc::plot::save_sheets(&analyses, picture))?)
 }

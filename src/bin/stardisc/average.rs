@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::output::{note, output_path, replace};
+use crate::output::{note, output_path};
 use crate::results::{Results, print_report, print_text, warn_of};
 
 /// Give the mean of each result over all values of your factors, with no model, even if some runs failed
@@ -19,10 +19,10 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(Arguments { results, output }: &Arguments) -> Result<()> {
-    output.iter().try_for_each(|path| results.check_output(path))?;
+    let file = output.as_deref().map(|path| results.output(path)).transpose()?;
     let runs = results.read()?;
     let averages = runs.averages()?;
-    output.iter().try_for_each(|path| replace(path, |path| runs.write_weights(path, &averages)))?;
+    file.into_iter().try_for_each(|mut file| file.write(&runs.with_weights(&averages, &[])?))?;
     warn_of(averages.iter().map(|own| (&own.name, &own.warnings)));
     if results.json {
         return print_report(&runs, &averages);

@@ -6,9 +6,9 @@ use anyhow::{Result, anyhow, ensure};
 use stardisc::io::Runs;
 
 use crate::destination::Destination;
-use crate::input::{Source, describe, name_of, with_flags};
+use crate::files::{describe, name_of, open, with_flags};
+use crate::input::Source;
 use crate::output::note;
-use crate::units::open;
 
 const BATCHES: &str = "Going on from earlier runs";
 
@@ -50,28 +50,28 @@ impl Batch {
             true => anyhow!("{error}. If that factor is new, give the value that it had with --was NAME=VALUE"),
             false => error,
         };
-        if !self.carry && self.response.is_empty() && self.was.is_empty() && destination.replicates.is_none() {
-            let table = source.read(path).map_err(advised)?;
-            if table.omissions().is_some_and(|omissions| omissions.contains("column")) {
-                note("any other columns are left behind: --carry brings them along");
-            }
-            return Ok(Some(Runs::new(table, Vec::new())?));
-        }
         let (mut reader, name) = (source.reader()?, name_of(path));
-        (reader.failed, reader.was) = (self.failed.clone(), self.was.clone());
-        let runs = match self.response.is_empty() {
-            true => reader.read_planned(open(path)?, &name),
-            false => reader.read_runs(open(path)?, &name, &self.response),
+        (reader.responses, reader.failed, reader.was) = (self.response.clone(), self.failed.clone(), self.was.clone());
+        let runs = if !self.carry && self.response.is_empty() && self.was.is_empty() && destination.replicates.is_none()
+        {
+            Runs::new(source.read(path).map_err(advised)?, Vec::new())?
+        } else {
+            let runs = reader.read_planned(open(path)).map_err(with_flags).map_err(advised)?;
+            describe(runs.table(), &name, false);
+            runs
         };
-        let runs = runs.map_err(with_flags).map_err(advised)?;
-        describe(runs.table(), &name, false);
-        if self.carry {
-            runs.cells()?;
-        } else if !runs.other_columns().is_empty() {
-            note(format_args!(
-                "{name}: the columns {:?} are left behind: --carry brings them along",
-                runs.other_columns()
-            ));
+        match runs.other_columns() {
+            _ if self.carry => {}
+            others if !others.is_empty() => {
+                note(format_args!("{name}: the columns {others:?} are left behind: --carry brings them along"))
+            }
+            _ if runs.table().omissions().is_some_and(|omissions| {
+                omissions.rsplit("skipped").take(1).any(|skipped| skipped.contains("column"))
+            }) =>
+            {
+                note("any other columns are left behind: --carry brings them along")
+            }
+            _ => {}
         }
         Ok(Some(runs))
     }

@@ -8,9 +8,9 @@ use serde_json::json;
 use stardisc::plot::Curves;
 use stardisc::{Entry, Problem, Status, Value};
 
-use crate::destination::Destination;
+use crate::destination::{Delivery, Destination};
 use crate::input::Goal;
-use crate::output::{note, print, print_json, replace, warn};
+use crate::output::{note, print, print_json, warn};
 use crate::report::{Bound, JSON_VERSION, Report};
 use crate::summary::{in_words, note_ranked_levels};
 use crate::units::UnitOptions;
@@ -29,7 +29,7 @@ pub(crate) struct Arguments {
     /// List the stored sets, for the dimension and measure if those are given
     #[arg(long, conflicts_with_all = ["n", "output"])]
     list: bool,
-    /// Draw the stored discrepancies and bounds against n, beside Fibonacci's and Sobol's
+    /// Draw the stored discrepancies and bounds against n, beside Kronecker's and Sobol's points
     #[arg(long, value_name = "FILE.png|FILE.svg", conflicts_with_all = ["n", "output", "list", "json"])]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -69,7 +69,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         ensure!(destination.output.is_none(), "say with -n which set to write");
         let Some(path) = &arguments.plot else { return list(goal, destination.json) };
         let curves = Curves::of_catalogue(goal.dim.unwrap_or(2), goal.measure()?.unwrap_or_default())?;
-        return replace(path, |path| curves.save(path));
+        return Ok(curves.save(&mut destination.overwrite.picture(path)?)?);
     };
     let space = options.space(&stardisc::io::Reader::default(), goal.dim, Some(2))?;
     let problem = Problem::new(n, space.dim())?.with_weighted(goal.measure()?.unwrap_or_default())?;
@@ -81,9 +81,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let (table, value) = (outcome.table(), outcome.value());
     let details = Details::new(&entry, value, outcome.status());
     note_ranked_levels(&space);
-    destination.check(n, &space, options)?;
     destination.deliver(
-        (&table, &destination.copies(&table, arguments.seed)?),
+        destination.open(n, &space, options, None)?.as_mut(),
+        Delivery::new(&table, &destination.copies(&table, arguments.seed)?),
         entry.weighted(),
         value.exact(),
         &details,
@@ -104,7 +104,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 fn list(goal: &Goal, json: bool) -> Result<()> {
     let measure = goal.measure()?;
     let is_wanted = |entry: &Entry| {
-        goal.dim.is_none_or(|dim| dim == entry.dim) && measure.is_none_or(|measure| measure == entry.weighted())
+        goal.dim.is_none_or(|dim| dim == entry.dim)
+            && measure.is_none_or(|measure| {
+                measure == entry.weighted() || (!goal.has_weights() && measure.measure() == entry.measure)
+            })
     };
     let entries: Vec<Entry> = stardisc::weighted_catalogue().filter(is_wanted).collect();
     if json {

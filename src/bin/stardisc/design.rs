@@ -1,17 +1,18 @@
 //! `stardisc design`.
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use indicatif::ProgressBar;
 use serde::Serialize;
-use stardisc::io::{Runs, check_distinct};
+use stardisc::io::{Output, Runs, check_distinct};
 use stardisc::{Design, Designer, Measure, Status};
 
 use crate::batch::Batch;
-use crate::destination::Destination;
+use crate::destination::{Delivery, Destination};
 use crate::input::{Source, duration, prepared};
-use crate::output::note;
+use crate::output::{note, typed};
 use crate::signals::Signals;
 use crate::summary::Details;
 
@@ -21,7 +22,7 @@ use crate::summary::Details;
     after_help = "Examples:\n  stardisc design -n 20 --factor heat=300:450 --factor gas=argon,neon -o runs.csv\n  stardisc design -n 20 -d 4",
     mut_arg("replicates", |flag| flag.help("Make R designs of n runs each, which gives their average an error bar")),
     mut_arg("columns", |flag| flag.help("With --candidates, the columns that are the factors, such as x,y").help_heading(None)),
-    mut_args(|flag| if ["header", "set", "transpose", "decimal"].contains(&flag.get_id().as_str()) { flag.hide(true) } else { flag })
+    mut_args(|flag| if ["header", "set", "transpose"].contains(&flag.get_id().as_str()) { flag.hide(true) } else { flag })
 )]
 pub(crate) struct Arguments {
     /// The number of runs
@@ -60,7 +61,15 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let kept = arguments.batch.read(source, destination)?;
     let space = source.space(kept.as_ref().map(Runs::table), arguments.dim, None)?;
     destination.output.iter().try_for_each(|path| check_distinct(path, &arguments.batch.keep))?;
-    destination.check(*n, &space, &source.options)?;
+    let carried = |table, replicates| {
+        kept.as_ref().filter(|_| arguments.batch.carry).map(|kept| kept.carried(table, replicates)).transpose()
+    };
+    let mut output = destination.open(
+        *n,
+        &space,
+        &source.options,
+        kept.as_ref().map_or(Ok(None), |kept| carried(kept.table(), &[]))?,
+    )?;
     let (signals, spinner) = (Signals::catch()?, ProgressBar::new_spinner());
     let space =
         prepared(&space, arguments.time.map(|time| time.saturating_sub(began.elapsed())), arguments.threads, &signals)?;
@@ -88,16 +97,16 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let design = design?;
     let Design { table, replicates, outcome, .. } = &design;
     let (details, rivals) = (Details::new(outcome, arguments.seed).warning(&design.warnings), outcome.rivals()?);
-    destination.deliver_as(
-        kept.filter(|_| arguments.batch.carry).map(|kept| kept.carried(table, replicates)).transpose()?,
-        (table, replicates),
+    destination.deliver(
+        output.as_mut(),
+        Delivery { table, copies: replicates, carried: carried(table, replicates)? },
         Measure::Moments,
         outcome.exact(),
         Compared { details: &details, compared: rivals.iter().copied().collect() },
     )?;
     details.warn();
     if !destination.json {
-        summarise(arguments, &design, &rivals, began.elapsed());
+        summarise(arguments, &design, &rivals, output.as_ref().map(Output::path), began.elapsed());
     }
     Ok(())
 }
@@ -106,6 +115,7 @@ fn summarise(
     arguments: &Arguments,
     Design { table, replicates, problem, outcome, .. }: &Design,
     rivals: &[(&str, f64)],
+    output: Option<&Path>,
     time: Duration,
 ) {
     let (n, dim) = (problem.n(), problem.dim());
@@ -124,8 +134,7 @@ fn summarise(
     if ours > 0.0 && !ratios.is_empty() {
         note(format_args!("It would be about {}.", ratios.join(", and ")));
     }
-    let output = arguments.destination.output.as_ref().filter(|path| !stardisc::io::is_stream(path));
-    let file = output.map_or("FILE".into(), |path| path.display().to_string());
+    let file = output.filter(|path| !stardisc::io::is_stream(path)).map_or("FILE".into(), typed);
     let options = if table.factors().is_some() {
         arguments.source.options.typed()
     } else {

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
+use stardisc::io::Cell;
 use stardisc::{Error, Measure, Table, Value, Weighted, WorstBox};
 
 use crate::input::{Source, Weights, duration};
@@ -59,7 +60,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         let details = Details { value, worst_box: &worst_box, seconds: began.elapsed().as_secs_f64() };
         Report::new((points.n(), points.dim()), measure, value.exact(), details).print()?;
     } else {
-        print(|sink| writeln!(sink, "{}", figure.map_or(value.to_string(), |figure| figure.to_string())))?;
+        print(|sink| {
+            writeln!(sink, "{}", figure.map_or(value.to_string(), |figure| Cell::number(figure).text().into()))
+        })?;
         describe(value, worst_box.as_ref(), points.n(), measure.measure());
     }
     // A script that set no limit counts on the exact value.
@@ -68,7 +71,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 
 fn describe(value: Value, worst_box: Option<&WorstBox>, n: usize, measure: Measure) {
     if let Some(root) = value.exact().filter(|_| measure.is_mean_square()) {
-        note(format_args!("squared: {}", root * root));
+        note(format_args!("squared: {}", Cell::number(root * root).text()));
     } else if value.estimate().is_some() {
         note("this is an estimate, from a sample of the space");
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::Result;
 use stardisc::{Baseline, Measure, Value};
 
-use crate::destination::Destination;
+use crate::destination::{Delivery, Destination};
 use crate::output::note;
 use crate::summary::note_ranked_levels;
 use crate::units::UnitOptions;
@@ -15,7 +15,7 @@ const PATIENCE: Duration = Duration::from_secs(1);
 
 /// Write a classical point set
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  stardisc generate sobol -n 64 -d 3 -o sobol.csv")]
+#[command(after_help = "Example:\n  stardisc generate sobol -n 64 -d 3 -o cube.csv")]
 pub(crate) struct Arguments {
     /// The construction
     baseline: Baseline,
@@ -40,7 +40,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         (options.space(&stardisc::io::Reader::default(), arguments.dim, Some(2))?, arguments.seed.unwrap_or(0));
     let table = space.table(&baseline.generate(*n, space.dim(), seed)?)?;
     note_ranked_levels(&space);
-    destination.check(*n, &space, options)?;
+    let mut output = destination.open(*n, &space, options, None)?;
     if arguments.seed.is_some() && !baseline.is_random() && destination.replicates.is_none() {
         note("warning: this construction is fixed, so the seed has no effect");
     }
@@ -55,5 +55,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     if value.is_some_and(|value| value.exact().is_none()) {
         note("the discrepancy is null, since it would take long: `stardisc eval` takes the time");
     }
-    destination.deliver((&table, &copies.unwrap_or_default()), Measure::Star, value.and_then(Value::exact), value)
+    destination.deliver(
+        output.as_mut(),
+        Delivery::new(&table, &copies.unwrap_or_default()),
+        Measure::Star,
+        value.and_then(Value::exact),
+        value,
+    )
 }

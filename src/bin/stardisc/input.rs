@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use indicatif::ProgressBar;
 use stardisc::io::{Decimal, Reader, Table};
-use stardisc::{Error, Measure, Space, WayOut, Weighted};
+use stardisc::{Measure, Space, Weighted};
 
-use crate::output::note;
+use crate::files::{describe, name_of, open, with_flags};
+use crate::output::{note, typed};
 use crate::signals::Signals;
 use crate::units::UnitOptions;
 
@@ -50,6 +51,10 @@ impl Weights {
 }
 
 impl Goal {
+    pub(crate) fn has_weights(&self) -> bool {
+        !self.weights.weights.is_empty()
+    }
+
     /// The one that the user named.
     pub(crate) fn measure(&self) -> Result<Option<Weighted>> {
         self.weights.given_to(self.measure)
@@ -75,6 +80,9 @@ pub(crate) struct Source {
     /// The sheet of a workbook, by name or by number from 1 [default: the only one that could be meant]
     #[arg(long, help_heading = AMBIGUOUS)]
     sheet: Option<String>,
+    /// The cells of the table with its header, such as A1:C21; every row there counts
+    #[arg(long, value_name = "CELLS", help_heading = AMBIGUOUS)]
+    range: Option<String>,
     /// The file's columns are the points
     #[arg(long, help_heading = AMBIGUOUS)]
     transpose: bool,
@@ -85,7 +93,7 @@ const AMBIGUOUS: &str = "Reading ambiguous files";
 impl Source {
     fn plain_reader(&self) -> Reader {
         let mut reader = Reader::default();
-        (reader.columns, reader.sheet) = (self.columns.clone(), self.sheet.clone());
+        (reader.columns, reader.sheet, reader.range) = (self.columns.clone(), self.sheet.clone(), self.range.clone());
         (reader.decimal, reader.header, reader.set, reader.transpose) =
             (self.decimal, self.header, self.set, self.transpose);
         reader
@@ -100,12 +108,15 @@ impl Source {
     }
 
     pub(crate) fn typed_columns(&self) -> String {
-        if self.columns.is_empty() { String::new() } else { format!(" --columns {}", self.columns.join(",")) }
+        if self.columns.is_empty() { String::new() } else { format!(" --columns {}", typed(self.columns.join(","))) }
     }
 
     pub(crate) fn reader(&self) -> Result<Reader> {
         let mut reader = self.plain_reader();
-        (reader.factors, reader.bounds) = (self.options.named(&reader)?, self.options.bounds.clone());
+        // The range is that of the table which is read now, and not of any candidates.
+        let range = reader.range.take();
+        (reader.factors, reader.bounds, reader.range) =
+            (self.options.named(&reader)?, self.options.bounds.clone(), range);
         // Those columns have become the factors.
         reader.columns.retain(|_| !self.options.has_candidates());
         Ok(reader)
@@ -114,9 +125,7 @@ impl Source {
     /// Reads a point file, or standard input for `-`.
     pub(crate) fn read(&self, path: &Path) -> Result<Table> {
         let (reader, name) = (self.reader()?, name_of(path));
-        let read =
-            if path == Path::new("-") { reader.read_from(std::io::stdin().lock(), &name) } else { reader.read(path) };
-        let table = read.map_err(with_flags)?;
+        let table = reader.read(open(path)).map_err(with_flags)?;
         describe(&table, &name, true);
         let (n, dim) = (table.points().n(), table.points().dim());
         if dim > 3 && dim > 2 * n && !self.transpose && table.factors().is_none() {
@@ -126,35 +135,6 @@ impl Source {
         }
         Ok(table)
     }
-}
-
-pub(crate) fn name_of(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
-}
-
-/// Says what was assumed of a file and if `skips` count what was skipped, and which of its rows are not in the space.
-pub(crate) fn describe(table: &Table, name: &str, skips: bool) {
-    for sentence in table.assumptions().map(String::from).into_iter().chain(table.omissions().filter(|_| skips)) {
-        note(format_args!("{name}: {sentence}"));
-    }
-    let strays: Vec<_> = table.strays().iter().map(|row| (row + 1).to_string()).collect();
-    if !strays.is_empty() {
-        let more = if strays.len() > 10 { format!(" and {} more", strays.len() - 10) } else { String::new() };
-        note(format_args!(
-            "warning: {name}: these rows lie between steps or outside the space, and are taken as they are: {}{more}",
-            strays[..strays.len().min(10)].join(", ")
-        ));
-    }
-}
-
-/// Spells a reader's options as flags.
-pub(crate) fn with_flags(error: Error) -> anyhow::Error {
-    let Error::Format { name, reason, ways_out, .. } = &error else { return error.into() };
-    let flag = |option: &str, value: &str| match option {
-        "transpose" => format!("--{option}"),
-        _ => format!("--{option} {value}"),
-    };
-    anyhow!("{name}: {reason}{}", WayOut::advice(ways_out, flag))
 }
 
 pub(crate) fn duration(text: &str) -> std::result::Result<Duration, String> {

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use serde::Serialize;
 use stardisc::{Measure, Status, Value};
 
-use crate::destination::Destination;
+use crate::destination::{Delivery, Destination};
 use crate::input::duration;
 use crate::output::{note, warn};
 use crate::report::Bound;
@@ -48,14 +48,20 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { n, options, destination, .. } = arguments;
     let space = options.space(&stardisc::io::Reader::default(), Some(2), None)?;
     ensure!(!space.has_levels(), "a lattice has no discrete factors");
-    destination.check(*n, &space, options)?;
+    let mut output = destination.open(*n, &space, options, None)?;
     let (signals, began) = (Signals::catch()?, Instant::now());
     let lattice = stardisc::best_lattice(*n, arguments.parameters, arguments.time, || signals.flow())?;
     let (parameters, outcome) = (&lattice.parameters, lattice.in_space(&space)?);
     let (table, value, status) = (outcome.table(), outcome.value(), outcome.status());
     let bound = Bound::new(outcome.lower_bound(), value);
     let details = Details { parameters, value, bound, status, seconds: began.elapsed().as_secs_f64() };
-    destination.deliver((&table, &destination.copies(&table, 0)?), Measure::Star, value.exact(), &details)?;
+    destination.deliver(
+        output.as_mut(),
+        Delivery::new(&table, &destination.copies(&table, 0)?),
+        Measure::Star,
+        value.exact(),
+        &details,
+    )?;
     warn(outcome.warnings());
     if !destination.json {
         note(format_args!("lattice of {n} points with parameters {parameters:?}: {}", in_words(status)));

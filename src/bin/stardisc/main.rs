@@ -7,6 +7,7 @@ mod best;
 mod design;
 mod destination;
 mod eval;
+mod files;
 mod generate;
 mod input;
 mod lattice;

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use stardisc::io::{check_distinct, check_same_kind};
+use stardisc::io::{Document, check_distinct};
 use stardisc::{Formulation, Model, Problem};
 
 use crate::input::{Size, Source};
-use crate::output::{note, output_path, replace};
+use crate::output::{Overwrite, note, output_path};
 
 /// The default feasibility tolerance of Gurobi and SCIP.
 const SOLVER_TOLERANCE: f64 = 1e-6;
@@ -34,6 +34,8 @@ pub(crate) struct Arguments {
     output: PathBuf,
     #[command(flatten)]
     source: Source,
+    #[command(flatten)]
+    overwrite: Overwrite,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
@@ -43,19 +45,21 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     ensure!(!space.has_levels() && space.is_independent(), "a model has no discrete factors, rules or candidates");
     let problem = Problem::new(*n, space.dim())?.with_weighted(goal.measure()?.unwrap_or_default())?;
     check_distinct(&arguments.output, arguments.source.options.files().chain(&arguments.start))?;
-    check_same_kind(&arguments.output, &["stardisc model"])?;
     let model = Model::new(arguments.formulation).strengthened(arguments.strengthen).separation(arguments.epsilon);
-    stardisc::io::check_writable(&arguments.output)?;
-    let mut files = vec![(arguments.output.clone(), model.to_lp(&problem)?)];
+    let mut files = vec![(arguments.overwrite.output(&arguments.output)?, Document::model(model.to_lp(&problem)?))];
     if let Some(start) = start {
         ensure!(!stardisc::io::is_stream(&arguments.output), "a warm start goes beside the model, so name a file");
         let path = arguments.output.with_extension("sol");
         check_distinct(&path, arguments.start.iter().chain([&arguments.output]))?;
-        files.push((path, model.to_solution(&problem, start.points())?));
+        files.push((
+            arguments.overwrite.output(&path)?,
+            Document::warm_start(model.to_solution(&problem, start.points())?),
+        ));
     }
-    for (path, bytes) in files {
-        replace(&path, |path| stardisc::io::write_bytes(path, &bytes))?;
-        note(format_args!("wrote {}", path.display()));
+    files.iter_mut().try_for_each(|(output, document)| output.check(document))?;
+    for (mut output, document) in files {
+        output.write(&document)?;
+        note(format_args!("wrote {}", output.path().display()));
     }
     note("Gurobi before version 11 needs NonConvex=2 for this model");
     if arguments.epsilon > 0.0 && arguments.epsilon <= SOLVER_TOLERANCE {

@@ -1,14 +1,14 @@
 //! Results go to standard output or a file, and everything else to standard error.
 
+use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, Mutex};
 
 use anyhow::{Context, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use serde::Serialize;
-use stardisc::io::Copies;
+use stardisc::io::Output;
 
 pub(crate) use stardisc::io::STANDARD_OUTPUT;
 
@@ -25,7 +25,7 @@ pub(crate) fn output_path() -> impl TypedValueParser<Value = PathBuf> {
 
 /// Warns if the name of a file that gets text promises something else.
 pub(crate) fn check_extension(path: &Path) {
-    if NOT_TEXT.iter().any(|known| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known))) {
+    if has_extension(path, &NOT_TEXT) {
         note(format_args!(
             "warning: {} is plain text, whatever its name: use .xlsx or .csv for a spreadsheet",
             path.display()
@@ -33,24 +33,36 @@ pub(crate) fn check_extension(path: &Path) {
     }
 }
 
-pub(crate) fn is_json(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
 }
 
-/// Gives `job` the store of copies, and then says where it has put any.
-pub(crate) fn with_copies(job: impl FnOnce(&mut Copies) -> stardisc::Result<()>) -> Result<()> {
-    static COPIES: LazyLock<Mutex<Copies>> = LazyLock::new(|| Copies::usual().into());
-    let mut copies = COPIES.lock().expect("only the main thread writes files");
-    let result = job(&mut copies);
-    for (original, copy) in copies.take_made() {
-        note(format_args!("a copy of the earlier {} is kept as {}", original.display(), copy.display()));
+/// The option of every command that writes a file.
+#[derive(clap::Args)]
+pub(crate) struct Overwrite {
+    /// Replace a file even if it holds results, notes or anything else that its new content lacks
+    #[arg(long)]
+    force: bool,
+}
+
+impl Overwrite {
+    pub(crate) fn output(&self, path: &Path) -> Result<Output> {
+        Ok(Output::new(path, self.force, |sentence| note(sentence))?)
     }
-    Ok(result?)
+
+    /// Fails now if a picture could not go to `path`.
+    pub(crate) fn picture(&self, path: &Path) -> Result<Output> {
+        let mut output = self.output(path)?;
+        stardisc::plot::check(&mut output)?;
+        Ok(output)
+    }
 }
 
-/// Every file is written through here, so that what it held is kept.
-pub(crate) fn replace(path: &Path, write: impl FnOnce(&Path) -> stardisc::Result<()>) -> Result<()> {
-    with_copies(|copies| copies.replace(path, || write(path)))
+/// As a shell takes it for one word.
+pub(crate) fn typed(word: impl AsRef<OsStr>) -> String {
+    let word = word.as_ref().to_string_lossy();
+    let is_plain = !word.is_empty() && word.chars().all(|mark| mark.is_alphanumeric() || "-_.,:=/".contains(mark));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', "'\\''")) }
 }
 
 pub(crate) fn warn(sentences: impl IntoIterator<Item = impl Display>) {

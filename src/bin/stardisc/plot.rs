@@ -8,7 +8,7 @@ use stardisc::io::{History, check_distinct};
 use stardisc::plot::Drawing;
 
 use crate::input::Source;
-use crate::output::replace;
+use crate::output::Overwrite;
 
 /// Draw a design, or the local discrepancy of point files with their worst boxes
 #[derive(clap::Args)]
@@ -41,6 +41,8 @@ pub(crate) struct Arguments {
     history: Option<PathBuf>,
     #[command(flatten)]
     source: Source,
+    #[command(flatten)]
+    overwrite: Overwrite,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
@@ -48,9 +50,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         &arguments.output,
         arguments.files.iter().chain(&arguments.history).chain(&arguments.keep).chain(arguments.source.options.files()),
     )?;
+    let output = &mut arguments.overwrite.picture(&arguments.output)?;
     if let Some(path) = &arguments.history {
-        let curves = History::read(path)?.curves();
-        return replace(&arguments.output, |path| curves.save(path));
+        return Ok(History::read(path)?.curves().save(output)?);
     }
     let mut drawing = Drawing::default();
     let measure = arguments.weights.given_to(Some(arguments.measure))?.unwrap_or_default().measure();
@@ -62,5 +64,5 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         drawing.sets.push((title.to_string_lossy().into(), arguments.source.read(path)?));
     }
     drawing.kept = arguments.keep.as_deref().map(|path| arguments.source.read(path)).transpose()?;
-    replace(&arguments.output, |path| drawing.save(path))
+    Ok(drawing.save(output)?)
 }

@@ -80,7 +80,11 @@ impl Display for Bound {
                 let unit = 10_f64.powf(tiny.log10().floor() - 4.0);
                 write!(formatter, "lower bound {:.4e}", (tiny / unit).floor() * unit)?;
             }
-            bound => write!(formatter, "lower bound {:.7}", (bound * 1e7).floor() / 1e7)?,
+            bound => {
+                let decimals = formatter.precision().unwrap_or(7);
+                let scale = 10_f64.powi(decimals as i32);
+                write!(formatter, "lower bound {:.decimals$}", (bound * scale).floor() / scale)?;
+            }
         }
         self.gap.map_or(Ok(()), |gap| write!(formatter, "  gap {:.2}%", 100.0 * gap))
     }

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use serde::Serialize;
 use serde_json::json;
-use stardisc::io::{Reader, Runs, Spreadsheet, check_distinct, is_workbook};
+use stardisc::io::{Output, Reader, Runs, check_distinct};
 
-use crate::input::{Source, describe, name_of, with_flags};
-use crate::output::{STANDARD_OUTPUT, check_extension, note, print, print_json, warn};
+use crate::files::{describe, name_of, open, with_flags};
+use crate::input::Source;
+use crate::output::{Overwrite, STANDARD_OUTPUT, check_extension, has_extension, note, print, print_json, warn};
 use crate::report::JSON_VERSION;
-use crate::units::open;
 
 #[derive(clap::Args)]
 #[command(
@@ -34,6 +34,8 @@ pub(crate) struct Results {
     /// Print one JSON object
     #[arg(long)]
     pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) overwrite: Overwrite,
 }
 
 impl Results {
@@ -42,24 +44,20 @@ impl Results {
         self.source.options.files().chain([&self.file])
     }
 
-    /// Fails now if a table could not be written to `path`.
-    pub(crate) fn check_output(&self, path: &Path) -> Result<()> {
+    /// Fails now if no table could be written to `path`.
+    pub(crate) fn output(&self, path: &Path) -> Result<Output> {
         check_distinct(path, self.files())?;
-        stardisc::io::check_writable(path)?;
         check_extension(path);
         ensure!(
-            !["json", "npy"].iter().any(|kind| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(kind))),
+            !has_extension(path, &["json", "npy"]),
             "the output is written as a table: name a .csv, .tsv, .txt or .xlsx file"
         );
-        if is_workbook(path) {
-            Spreadsheet::check_figures(path)?;
-        }
-        Ok(())
+        self.overwrite.output(path)
     }
 
     pub(crate) fn reader(&self) -> Result<Reader> {
         let mut reader = self.source.reader()?;
-        reader.failed.clone_from(&self.failed);
+        (reader.responses, reader.failed) = (self.response.clone(), self.failed.clone());
         if let Some(dim) = self.dim {
             (reader.factors, reader.bounds) = (Some(self.source.space(None, Some(dim), None)?), None);
         }
@@ -67,9 +65,8 @@ impl Results {
     }
 
     pub(crate) fn read(&self) -> Result<Runs> {
-        let name = name_of(&self.file);
-        let runs = self.reader()?.read_runs(open(&self.file)?, &name, &self.response).map_err(with_flags)?;
-        describe(runs.table(), &name, true);
+        let runs = self.reader()?.read_runs(open(&self.file)).map_err(with_flags)?;
+        describe(runs.table(), &name_of(&self.file), true);
         Ok(runs)
     }
 }

@@ -5,13 +5,13 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
-use stardisc::io::{Checkpoint, History, Table, check_distinct};
+use stardisc::io::{Checkpoint, History, Output, Table, check_distinct};
 use stardisc::plot::is_picture;
 use stardisc::{Bounder, Engine, Formulation, Measure, Member, Model, Outcome, Problem, Settings, Space, Status};
 
-use crate::destination::Destination;
+use crate::destination::{Delivery, Destination};
 use crate::input::{Size, Source, duration, prepared};
-use crate::output::{check_extension, note, output_path, replace, warn, with_copies};
+use crate::output::{check_extension, note, output_path, warn};
 use crate::report::Bound;
 use crate::signals::Signals;
 use crate::summary::Details;
@@ -117,8 +117,9 @@ impl Arguments {
         settings
     }
 
-    fn check_outputs(&self, problem: &Problem, start: Option<&Table>) -> Result<()> {
-        for path in &self.history {
+    /// The file of the set, and those of the history.
+    fn outputs(&self, problem: &Problem) -> Result<(Option<Output>, Vec<Output>)> {
+        let history = |path: &PathBuf| {
             check_distinct(
                 path,
                 [&self.start, &self.keep, &self.destination.output]
@@ -126,19 +127,18 @@ impl Arguments {
                     .flatten()
                     .chain(self.source.options.files()),
             )?;
-            stardisc::io::check_writable(path)?;
-            if !is_picture(path) {
-                check_extension(path);
-                History::check_replaces(path)?;
+            if is_picture(path) {
+                return self.destination.overwrite.picture(path);
             }
-        }
+            let mut output = self.destination.overwrite.output(path)?;
+            check_extension(path);
+            output.check(&History::new(problem))?;
+            Ok(output)
+        };
         // The kept file may hold more than coordinates, such as the results that were paid for.
-        if let Some(path) = &self.destination.output {
-            check_distinct(path, &self.keep)?;
-            self.start.iter().zip(start).try_for_each(|(input, table)| table.check_bare(path, input))?;
-        }
-        self.destination.check(problem.n(), problem.space(), &self.source.options)?;
-        self.history.iter().try_for_each(|path| with_copies(|copies| copies.keep(path)))
+        self.destination.output.iter().try_for_each(|path| check_distinct(path, &self.keep))?;
+        let histories = self.history.iter().map(history).collect::<Result<_>>()?;
+        Ok((self.destination.open(problem.n(), problem.space(), &self.source.options, None)?, histories))
     }
 
     fn problem(&self, space: &Space, kept: Option<&Table>) -> Result<Problem> {
@@ -178,13 +178,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let space = source.space(kept.as_ref().or(start.as_ref()), arguments.size.goal.dim, Some(2))?;
     let problem = arguments.problem(&space, kept.as_ref())?;
     arguments.advise(&problem);
-    arguments.check_outputs(&problem, start.as_ref())?;
+    let (mut output, histories) = arguments.outputs(&problem)?;
     let (signals, left) =
         (Signals::catch()?, arguments.work.is_none().then(|| arguments.time.saturating_sub(began.elapsed())));
     let problem = arguments.problem(&prepared(&space, left, arguments.threads, &signals)?, kept.as_ref())?;
 
     let (spinner, mut history) = (ProgressBar::new_spinner(), History::new(&problem));
-    let mut checkpoint = destination.output.as_deref().and_then(Checkpoint::new);
+    let mut checkpoint = Checkpoint::default();
     let mut last = None;
     let result = stardisc::solve_with(&problem, &arguments.settings(start.as_ref()).since(began), |outcome| {
         // Only a run that fails at its end shows its final state here.
@@ -193,8 +193,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         }
         history.record(outcome);
         spinner.set_message(state(outcome));
-        if let Some(checkpoint) = &mut checkpoint {
-            spinner.suspend(|| warn(with_copies(|copies| checkpoint.update(outcome, copies)).err()));
+        if let Some(output) = &mut output {
+            spinner.suspend(|| warn(checkpoint.update(outcome, output).err()));
         }
         signals.flow()
     });
@@ -209,10 +209,16 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     history.record(&outcome);
     let outcome = outcome.as_written()?;
     let (table, details) = (outcome.table(), Details::new(&outcome, seed));
-    destination.deliver((&table, &destination.copies(&table, seed)?), problem.weighted(), outcome.exact(), &details)?;
+    destination.deliver(
+        output.as_mut(),
+        Delivery::new(&table, &destination.copies(&table, seed)?),
+        problem.weighted(),
+        outcome.exact(),
+        &details,
+    )?;
     details.warn();
-    for path in &arguments.history {
-        replace(path, |path| if is_picture(path) { history.curves().save(path) } else { history.write(path) })?;
+    for mut output in histories {
+        if is_picture(output.path()) { history.curves().save(&mut output) } else { output.write(&history) }?;
     }
     failure?;
     if destination.json { Ok(()) } else { details.summarise(&outcome) }

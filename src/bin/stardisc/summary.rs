@@ -87,8 +87,10 @@ impl Details {
             note("  this bound relies on HiGHS and on floating-point tolerances: it is a reference, not a proof");
         }
         if let Some(ours) = self.value.exact() {
-            for (name, value) in outcome.rivals()? {
-                note(format_args!("  {name:<9} {}  ({:.2} times ours)", Value::Exact(value), value / ours));
+            let rivals = outcome.rivals()?;
+            let width = rivals.iter().map(|rival| rival.0.len()).max().unwrap_or(0);
+            for (name, value) in rivals {
+                note(format_args!("  {name:<width$} {}  ({:.2} times ours)", Value::Exact(value), value / ours));
             }
         }
         Ok(())

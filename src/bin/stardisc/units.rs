@@ -1,13 +1,14 @@
 //! The options that say what a set stands for: ranges, named factors with their rules, or a table of candidates.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, ensure};
 use stardisc::Space;
 use stardisc::io::{Bounds, Definition, Reader};
 
-use crate::output::note;
+use crate::files::{open, with_flags};
+use crate::output::{note, typed};
 
 /// No more factors than this are echoed.
 const MOST_ECHOED: usize = 60;
@@ -32,13 +33,6 @@ pub(crate) struct UnitOptions {
     /// The files are read and echoed once.
     #[arg(skip)]
     known: OnceLock<Option<Space>>,
-}
-
-pub(crate) fn open(path: &Path) -> Result<Box<dyn std::io::Read>> {
-    if path == Path::new("-") {
-        return Ok(Box::new(std::io::stdin().lock()));
-    }
-    Ok(Box::new(std::fs::File::open(path).with_context(|| format!("cannot read {}", path.display()))?))
 }
 
 impl UnitOptions {
@@ -70,7 +64,7 @@ impl UnitOptions {
             return Ok(space.clone());
         }
         let factors = match &self.candidates {
-            Some(path) => Some(reader.read_candidates(open(path)?, &path.display().to_string())?),
+            Some(path) => Some(reader.read_candidates(open(path)).map_err(with_flags)?),
             None if self.factors.is_none() && self.factor.is_empty() => {
                 ensure!(self.constraints.is_empty(), "a constraint needs named factors: give --factor or --factors");
                 None
@@ -79,7 +73,8 @@ impl UnitOptions {
                 let listed = self
                     .factors
                     .iter()
-                    .try_fold(Definition::default(), |all, path| all.file_with(path, reader.sheet.as_deref()))?;
+                    .try_fold(Definition::default(), |all, path| all.file(path, reader))
+                    .map_err(with_flags)?;
                 let all = self.factor.iter().fold(listed, |all, factor| all.line(factor));
                 Some(self.constraints.iter().fold(all, |all, constraint| all.rule(constraint)).space()?)
             }
@@ -91,7 +86,7 @@ impl UnitOptions {
     /// The same options as they are typed, but for single factors and constraints.
     pub(crate) fn typed(&self) -> String {
         let files = [("--factors", &self.factors), ("--candidates", &self.candidates)];
-        let files = files.into_iter().filter_map(|(flag, path)| Some(format!(" {flag} {}", path.as_ref()?.display())));
+        let files = files.into_iter().filter_map(|(flag, path)| Some(format!(" {flag} {}", typed(path.as_ref()?))));
         let has_more = !self.factor.is_empty() || !self.constraints.is_empty() || self.bounds.is_some();
         files.chain(has_more.then(|| " ...".into())).collect()
     }

@@ -51,7 +51,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     }
     let checked = Some(discrepancy).filter(|value| !value.is_nan());
     let bound = Bound::new(lower_bound, checked.map_or(Value::Between(lower_bound, 1.0), Value::Exact));
-    let witness = checked.map_or("too large to check".into(), |value| Value::Exact(value).to_string());
+    // Enough to show by how much the two differ.
+    let decimals = checked
+        .filter(|&value| value > lower_bound)
+        .map_or(7, |value| (1.0 - (value - lower_bound).log10()).clamp(7.0, 15.0) as usize);
+    let decimals = if decimals > 7 { decimals + 1 } else { decimals };
+    let witness = checked.map_or("too large to check".into(), |value| format!("{:.decimals$}", Value::Exact(value)));
     if arguments.json {
         return Report::new((n, dim), measure, checked, Details { bound, parts, pending_parts, levels }).print();
     }
@@ -62,7 +67,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     print(|sink| {
         writeln!(
             sink,
-            "verified: {n} points in dimension {dim}, {measure} discrepancy{levels}\n  witness {witness}  {bound}"
+            "verified: {n} points in dimension {dim}, {measure} discrepancy{levels}\n  witness {witness}  {bound:.decimals$}"
         )
     })
 }

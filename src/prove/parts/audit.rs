@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use crate::base::error::Result;
 use crate::base::meter::Stop;
-use crate::base::threads::lock;
+use crate::base::threads::{lock, thread_pool};
 use crate::certificate::folder::Store;
 use crate::certificate::stored::StoredPart;
 use crate::certificate::tree::{Summary, Tree};
@@ -17,20 +17,29 @@ use crate::verify::{check_bound, check_carry, check_parts, check_witness};
 
 pub(crate) struct Audit {
     pub(crate) store: Store,
+    /// How many threads check.
+    threads: usize,
     /// The parts that this process has written, and the trees that it has checked.
     written: Mutex<HashMap<(Proof, Name), Summary>>,
     checked: Mutex<HashMap<Proof, BTreeMap<Name, Summary>>>,
 }
 
 impl Audit {
-    pub(in crate::prove) fn new(store: Store) -> Self {
-        Self { store, written: Mutex::default(), checked: Mutex::default() }
+    pub(in crate::prove) fn new(store: Store, threads: usize) -> Self {
+        Self { store, threads, written: Mutex::default(), checked: Mutex::default() }
+    }
+
+    /// The threads of a run may all be waiting for this one, so a check has a pool of its own, which a new thread waits for.
+    fn on_threads<T: Send>(&self, check: impl FnOnce() -> T + Send) -> Result<T> {
+        let pool = thread_pool(self.threads)?;
+        Ok(std::thread::scope(|scope| scope.spawn(|| pool.install(check)).join())
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     }
 
     /// Checks what the claim says about its witness, and that its bound is no more than its proof aims at.
     pub(in crate::prove) fn check_claim(&self, stop: &Stop) -> Result<()> {
         let Some(claim) = self.store.claim()? else { return Ok(()) };
-        let checked = check_witness(&claim, stop).and_then(|discrepancy| {
+        let checked = self.on_threads(|| check_witness(&claim, stop))?.and_then(|discrepancy| {
             check_bound(&claim, claim.proof.map_or(0, |proof| proof.target))?;
             claim.proofs().try_for_each(|proof| check_carry(&proof, claim.n))?;
             let is_possible = discrepancy.is_none_or(|value| claim.lower_bound <= value);
@@ -66,11 +75,7 @@ impl Audit {
         if self.foreign(tree).is_empty() || lock(&self.checked).get(&tree.proof) == Some(&tree.stored) {
             return Ok(true);
         }
-        // The threads of a run may all be waiting for this one, so these are rayon's own.
-        let check = || check_parts(self.store.folder(), tree, stop);
-        match std::thread::scope(|scope| scope.spawn(check).join())
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        {
+        match self.on_threads(|| check_parts(self.store.folder(), tree, stop))? {
             Ok(()) => _ = lock(&self.checked).insert(tree.proof, tree.stored.clone()),
             Err(_) if stop.is_raised() => return Ok(false),
             Err(damage) => return Err(self.store.damage(&tree.proof, damage)),

@@ -59,13 +59,14 @@ impl Recorder {
         problem: &Cube,
         roots: Option<usize>,
         shards: Option<usize>,
+        threads: usize,
         patience: Duration,
     ) -> Result<Self> {
         let store = Store::open(folder, problem, patience)?;
         // Where locks fail, the first change of the claim says so.
         let alive = Lock::worker(folder).ok().flatten();
         Ok(Self {
-            audit: Audit::new(store),
+            audit: Audit::new(store, threads),
             roots: roots.unwrap_or(1),
             shards,
             aims_at_top: shards.is_some(),

@@ -8,6 +8,7 @@ use crate::base::meter::{Meter, NEVER};
 use crate::certificate::tree::{MAX_DEPTH, Node};
 use crate::incumbent::{CubeIncumbent, Evaluator};
 use crate::place::Bounder;
+use crate::place::linear::check_highs;
 use crate::problem::Problem;
 use crate::problem::target::Target;
 use crate::prove::Verdict;
@@ -23,6 +24,7 @@ const SLICE: u64 = 2_000_000;
 /// # Errors
 /// If the task is damaged or comes from another release, or a solver fails.
 pub fn run_task(task: &[u8]) -> Result<Vec<u8>> {
+    check_highs()?;
     let (task, blocks): (Task, _) = decoded(task).map_err(Error::Invalid)?;
     let (proof, damaged) = (task.proof, || Error::Invalid("the task is damaged".into()));
     let (problem, points) =

@@ -1,11 +1,13 @@
 //! Names, levels and numbers as people and spreadsheets spell them.
 
+use unicode_normalization::UnicodeNormalization;
+
 /// The name of the column that numbers the copies of a design.
 pub(crate) const REPLICATE: &str = "replicate";
 
-/// What two spellings of a name or level must share to be the same: spreadsheets add and drop quotes.
+/// What two spellings of a name or level must share to be the same: spreadsheets add and drop quotes, and macOS stores accents apart.
 pub(crate) fn plain(text: &str) -> String {
-    text.replace('"', "").trim().trim_start_matches('\'').to_owned()
+    text.replace('"', "").trim().trim_start_matches('\'').nfc().collect()
 }
 
 pub(crate) fn number(text: &str) -> Option<f64> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 
 use super::domain::Domain;
+use crate::io::Unit;
 use crate::space::factor::Factor;
 use crate::study::model::Model;
 use crate::study::model::data::{Data, Range};
@@ -109,6 +110,9 @@ pub struct Prediction {
 pub struct Analysis {
     /// The response's name.
     pub name: String,
+    /// That of its results, if they were no plain numbers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<Unit>,
     /// The number of runs that gave a result.
     pub used: usize,
     /// The number of those that did not.

@@ -150,7 +150,7 @@ impl Analyser {
                 let time = self.time.map(|time| time.saturating_sub(began.elapsed()) / (count - at) as u32);
                 let question =
                     Question { table, domain, coverage, name, results, percentages: &self.percentages, limits };
-                question.answer(&Effort::new(time, &stop, &reached))
+                Ok(Analysis { unit: runs.unit(name), ..question.answer(&Effort::new(time, &stop, &reached))? })
             };
             runs.responses.iter().enumerate().map(answer).collect()
         };

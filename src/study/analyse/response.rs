@@ -71,6 +71,7 @@ impl Question<'_> {
         let excesses = Vec::from_iter(known.iter().map(|result| predictor.range.share(*result)));
         Analysis {
             name: self.name.into(),
+            unit: None,
             used: known.len(),
             failed: self.results.len() - known.len(),
             mean: bare(predictor.range.value(Statistic::Mean.of(&excesses))),

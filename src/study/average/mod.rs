@@ -18,7 +18,7 @@ use self::independence::Relation;
 use self::plan::Plan;
 use self::weights::Weigher;
 use crate::base::error::{Error, Result};
-use crate::io::Runs;
+use crate::io::{Runs, Unit};
 use crate::space::Table;
 use crate::space::text::words::{short, to_within};
 
@@ -31,6 +31,9 @@ const WILDEST: f64 = 3.0;
 pub struct Average {
     /// The response's name.
     pub name: String,
+    /// That of its results, if they were no plain numbers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<Unit>,
     /// The estimate of its mean over the space, from the runs that gave a result. It lies within those results.
     pub mean: f64,
     /// The mean of those results, with equal weights.
@@ -57,7 +60,12 @@ impl std::fmt::Display for Average {
         // An interval that is narrow beside its mean needs more than six digits.
         let reach = interval.map_or(f64::INFINITY, |[low, high]| (high - low) / 100.0);
         let shown = |value: f64| to_within(value, reach.min(1e-5 * value.abs()));
-        writeln!(formatter, "{name}: mean {}", shown(*mean))?;
+        let unit = match self.unit {
+            Some(Unit::Fraction) => format!(", which is {}%", short(100.0 * mean)),
+            Some(Unit::Seconds) => " seconds".into(),
+            None => String::new(),
+        };
+        writeln!(formatter, "{name}: mean {}{unit}", shown(*mean))?;
         if let (Some(error), Some([low, high])) = (standard_error, interval) {
             writeln!(
                 formatter,
@@ -127,6 +135,7 @@ impl Averager<'_> {
         let bar = interval::error_bar(plan, &relation, &excesses, &rising, &mut warnings);
         Ok(Average {
             name: name.into(),
+            unit: None,
             mean: least + mean,
             plain_mean: least + excesses.iter().sum::<f64>() / used.len() as f64,
             used: used.len(),
@@ -179,6 +188,7 @@ impl Runs {
     /// # Errors
     /// As [`Table::average`].
     pub fn averages(&self) -> Result<Vec<Average>> {
-        averages(self.table(), self.copies.as_deref(), &self.responses)
+        let averages = averages(self.table(), self.copies.as_deref(), &self.responses)?;
+        Ok(averages.into_iter().map(|average| Average { unit: self.unit(&average.name), ..average }).collect())
     }
 }
