@@ -47,7 +47,7 @@ pub use solve::{Executor, Outcome, Settings, solve, solve_on, solve_with};
 pub use space::baseline::Baseline;
 pub use space::points::PointSet;
 pub use space::{Space, Table};
-pub use study::analyse::{Analyser, Analysis, Chance, Figure, Importance, ImportanceKind, Limit, Prediction};
+pub use study::analyse::{Analyser, Analysis, Chance, Figure, Importance, ImportanceKind, Limit, Outcomes, Prediction};
 pub use study::average::Average;
 pub use study::copies::{replicates, unbiased_points};
 pub use study::design::{Design, Designer};

@@ -46,6 +46,7 @@ pub(crate) struct Options {
     percentiles: Vec<f64>,
     above: Vec<f64>,
     below: Vec<f64>,
+    within: [f64; 2],
     time: Option<f64>,
     workers: usize,
     progress: Option<Py<PyAny>>,
@@ -56,7 +57,10 @@ pub(crate) struct Options {
 pub(crate) fn analyse(py: Python<'_>, runs: &Runs, options: Options) -> PyResult<(Analysis, Option<PyErr>)> {
     let limits = options.above.into_iter().map(Limit::Above).chain(options.below.into_iter().map(Limit::Below));
     let mut analyser = limits.fold(Analyser::default(), |analyser, limit| analyser.limit(None, limit));
-    analyser = analyser.percentiles(options.percentiles).threads(options.workers);
+    analyser = analyser
+        .percentiles(options.percentiles)
+        .within(None, options.within[0], options.within[1])
+        .threads(options.workers);
     if let Some(time) = options.time {
         analyser = analyser.time_limit(duration(time)?);
     }

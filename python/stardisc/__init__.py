@@ -7,7 +7,7 @@ Long calls release the GIL and answer Ctrl-C.
 from os import PathLike
 
 from . import _arguments, _native
-from ._analyses import Analysis, Chance, Figure, Importance, analyse
+from ._analyses import Analysis, Chance, Figure, Importance, Outcomes, analyse
 from ._arguments import Array, Seed
 from ._arguments import Engine as Engine
 from ._arguments import Measure as Measure
@@ -28,6 +28,7 @@ __all__ = [
     "Figure",
     "Importance",
     "Interrupted",
+    "Outcomes",
     "Progress",
     "ProofProgress",
     "Result",

@@ -23,6 +23,10 @@ class Figure:
 
     value: float
     interval: tuple[float, float] | None
+    plain: float | None = field(default=None, kw_only=True)
+    """The figure of the results themselves. Importances have none."""
+    with_failed: tuple[float, float] | None = field(default=None, kw_only=True)
+    """Where runs failed: the least and the greatest estimate if their results were too low, or too high."""
 
     def __float__(self) -> float:
         return self.value
@@ -45,6 +49,16 @@ class Importance:
     total: Figure
 
 
+@dataclass(frozen=True)
+class Outcomes:
+    """What the results were taken for. `step` is 1 for a count, and `jumps` has the results on both sides of each."""
+
+    floor: float | None
+    cap: float | None
+    step: float | None
+    jumps: list[list[float]]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Analysis:
     """All that the runs say of one response. Printing it gives the command's text."""
@@ -54,6 +68,7 @@ class Analysis:
     """As in `Average`."""
     used: int
     failed: int
+    outcomes: Outcomes
     mean: Figure
     standard_deviation: Figure
     """It includes any noise, as the percentiles and the chances do."""
@@ -114,8 +129,10 @@ class Analysis:
 
 def _parsed(fields: dict[str, Any]) -> object:
     if "value" in fields:
-        own: dict[str, Any] = fields | {"interval": fields["interval"] and tuple(fields["interval"])}
-        return Figure(**own) if len(own) == 2 else Chance(**own)
+        own: dict[str, Any] = {key: tuple(own) if isinstance(own, list) else own for key, own in fields.items()}
+        return Chance(**own) if "above" in own or "below" in own else Figure(**own)
+    if "jumps" in fields:
+        return Outcomes(**fields)
     return Importance(**fields) if "factor" in fields else fields
 
 
@@ -134,6 +151,7 @@ def analyse(
     percentiles: ArrayLike = (5, 50, 95),
     above: ArrayLike = (),
     below: ArrayLike = (),
+    within: tuple[float | None, float | None] | None = None,
     failed: Any = (),
     sheet: str | int | None = None,
     time: float | None = None,
@@ -146,6 +164,7 @@ def analyse(
         runs, response, factors, where, candidates, columns, failed, sheet: As in `average`.
         percentiles: Each strictly between 0 and 100.
         above, below: One limit or several, for each of which the chance of passing it is given.
+        within: A range that the response cannot leave, such as (0, 1). Either end may be None.
         time: In seconds. By default the effort goes by the size, and the same runs give the same answers.
         workers: The number of threads, or -1 for one on each core.
         progress: A function that is given the share that is done, or True for a line on standard error.
@@ -158,6 +177,8 @@ def analyse(
     lists = {"percentiles": percentiles, "above": above, "below": below}
     options: dict[str, Any] = {key: np.asarray(own, dtype=float).ravel().tolist() for key, own in lists.items()}
     options |= {"time": None if time is None else float(time), "workers": _arguments.threads(workers)}
+    low, high = (None, None) if within is None else within
+    options["within"] = [-math.inf if low is None else float(low), math.inf if high is None else float(high)]
     options["progress"] = _draw_progress if progress is True else progress or None
     model, interruption = _native.analyse(read, options)
     if progress is True:

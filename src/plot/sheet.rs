@@ -13,14 +13,15 @@ use crate::study::analyse::findings::Effect;
 use crate::study::analyse::text::ordinal;
 use crate::study::analyse::{Analysis, Figure, ImportanceKind};
 
-const SIZE: (u32, u32) = (1400, 860);
+const SIZE: (u32, u32) = (1400, 790);
 const MOST_SHEETS: usize = 40;
 const BARS: usize = 48;
 /// The distribution is shown without this share at each end, unless a percentile or a limit lies there.
 const TAIL: f64 = 0.002;
 const MOST_STEPS: f64 = 6.0;
 const MOST_FACTORS: usize = 10;
-const MOST_WARNINGS: usize = 4;
+/// The sentences below a sheet: the most letters of a line, and its height. The sheets grow to hold them.
+const LINE: (usize, u32) = (180, 18);
 const DARK: RGBColor = RGBColor(31, 100, 170);
 const LIGHT: RGBColor = RGBColor(170, 202, 232);
 const ALARM: RGBColor = RGBColor(200, 50, 40);
@@ -92,7 +93,7 @@ impl<B: DrawingBackend> Panel<'_, B> {
     }
 
     fn distribution(&self, analysis: &Analysis) -> Drawn<B> {
-        let (results, scale) = (&analysis.shown.results, analysis.standard_deviation.value);
+        let results = &analysis.shown.results;
         let cut = (TAIL * results.len() as f64) as usize;
         let shown = &results[cut..results.len() - cut];
         let marks = analysis
@@ -106,13 +107,16 @@ impl<B: DrawingBackend> Panel<'_, B> {
         (0..BARS)
             .filter(|&bar| counts[bar] > 0.0)
             .try_for_each(|bar| self.fill((edge(bar), 0.0), (edge(bar + 1), counts[bar] / top), LIGHT))?;
-        let percentiles = analysis
-            .percentiles
-            .iter()
-            .map(|&(own, figure)| (figure, format!("{}: {}", ordinal(own), figure.in_words(scale)[0]), DARK));
+        let percentiles = analysis.percentiles.iter().map(|&(own, figure)| {
+            (figure, format!("{}: {}", ordinal(own), analysis.percentile_in_words(figure)[0]), DARK)
+        });
         let limits = analysis.chances.iter().map(|own| {
-            let label =
-                format!("{} {} {}", own.figure.in_percent(i32::MAX)[0], own.limit.side(), short(own.limit.value()));
+            let label = format!(
+                "{} {} {}",
+                analysis.chance_in_words(own.figure)[0],
+                own.limit.side(),
+                short(own.limit.value())
+            );
             (Figure::bare(own.limit.value()), label, ALARM)
         });
         let mut marks = Vec::from_iter(percentiles.chain(limits));
@@ -135,7 +139,7 @@ impl<B: DrawingBackend> Panel<'_, B> {
     }
 
     fn importances(&self, analysis: &Analysis) -> Drawn<B> {
-        let mut all = Vec::from_iter(&analysis.importance);
+        let mut all = Vec::from_iter(analysis.importance.iter().filter(|own| !analysis.untold.contains(&own.factor)));
         all.sort_by(|a, b| b.total.value.total_cmp(&a.total.value));
         all.truncate(MOST_FACTORS);
         let most = |figure: Figure| figure.interval.map_or(figure.value, |ends| ends[1]);
@@ -162,21 +166,19 @@ impl<B: DrawingBackend> Panel<'_, B> {
 
     /// The first has the title and the scale of them all.
     fn effect(&self, Effect { factor, steps }: &Effect, range: Ends, is_first: bool) -> Drawn<B> {
-        let axis = Axis::new(factor, steps.iter().map(|step| step[0]));
-        let place =
-            |&[value, mean, reach]: &[f64; 3], side: f64| (axis.share(value), share(range, mean + side * reach));
+        let axis = Axis::new(factor, steps.iter().map(|step| step.0));
+        let place = |&(value, band): &(f64, [f64; 3]), end: usize| (axis.share(value), share(range, band[end]));
         if factor.listed().is_some() {
             for step in steps {
-                self.line(place(step, -1.0), place(step, 1.0), LIGHT.stroke_width(8))?;
-                self.area.draw(&Circle::new(self.at(place(step, 0.0)), 4, DARK.filled()))?;
+                self.line(place(step, 0), place(step, 2), LIGHT.stroke_width(8))?;
+                self.area.draw(&Circle::new(self.at(place(step, 1)), 4, DARK.filled()))?;
             }
         } else {
-            let band =
-                steps.iter().map(|step| place(step, -1.0)).chain(steps.iter().rev().map(|step| place(step, 1.0)));
+            let band = steps.iter().map(|step| place(step, 0)).chain(steps.iter().rev().map(|step| place(step, 2)));
             self.area.draw(&Polygon::new(Vec::from_iter(band.map(|own| self.at(own))), LIGHT))?;
             steps
                 .windows(2)
-                .try_for_each(|pair| self.line(place(&pair[0], 0.0), place(&pair[1], 0.0), DARK.stroke_width(2)))?;
+                .try_for_each(|pair| self.line(place(&pair[0], 1), place(&pair[1], 1), DARK.stroke_width(2)))?;
         }
         let (title, up) =
             if is_first { ("The mean result against each leading factor", ticks(range)) } else { ("", Vec::new()) };
@@ -209,17 +211,33 @@ impl<B: DrawingBackend> Panel<'_, B> {
     }
 }
 
+/// What the results were taken for, and each warning, in lines that fit the sheet.
+fn sentences(analysis: &Analysis) -> Vec<String> {
+    let kind = Some(analysis.outcomes.to_string()).filter(|kind| !kind.is_empty());
+    let all = kind.map(|kind| format!("The results were taken for {kind}.")).into_iter();
+    let mut lines = Vec::<String>::new();
+    for sentence in all.chain(analysis.warnings.iter().map(|warning| format!("Warning: {warning}"))) {
+        for (at, word) in sentence.split(' ').enumerate() {
+            match lines.last_mut().filter(|line| at > 0 && line.chars().count() + word.chars().count() < LINE.0) {
+                Some(line) => line.extend([" ", word]),
+                None => lines.push(word.into()),
+            }
+        }
+    }
+    lines
+}
+
 struct Sheets<'a>(&'a [Analysis]);
 
 impl Picture for Sheets<'_> {
     fn size(&self) -> (u32, u32) {
-        (SIZE.0, SIZE.1 * self.0.len() as u32)
+        let lines = self.0.iter().map(|analysis| sentences(analysis).len()).max().unwrap_or(0);
+        (SIZE.0, (SIZE.1 + LINE.1 * lines as u32) * self.0.len() as u32)
     }
 
     fn draw<B: DrawingBackend>(&self, whole: &DrawingArea<B, Shift>) -> Drawn<B> {
         for (area, analysis) in whole.split_evenly((self.0.len(), 1)).iter().zip(self.0) {
-            let [mean, deviation] =
-                [analysis.mean, analysis.standard_deviation].map(|own| own.in_words(analysis.standard_deviation.value));
+            let [mean, deviation] = [analysis.mean_in_words(), analysis.deviation_in_words()];
             let title = format!(
                 "{}: mean {} ({}), standard deviation {} ({})",
                 caption(&analysis.name, 30),
@@ -233,19 +251,19 @@ impl Picture for Sheets<'_> {
             panel((90, 90), (640, 270)).distribution(analysis)?;
             if !effects.is_empty() {
                 panel((900, 90), (470, 270)).importances(analysis)?;
+            } else if !analysis.shown.left_out.is_empty() {
+                write(area, "The runs show no effect of any single factor.", 18, HPos::Left, (90, 434))?;
+            }
+            if !analysis.shown.left_out.is_empty() {
                 panel((1100, 450), (270, 270)).left_out(analysis)?;
             }
-            let range = ends(
-                effects.iter().flat_map(|own| &own.steps).flat_map(|[_, mean, reach]| [mean - reach, mean + reach]),
-            );
+            let range = ends(effects.iter().flat_map(|own| &own.steps).flat_map(|step| step.1));
             let width = 920 / effects.len().max(2) as i32;
             for (at, effect) in (0..).zip(effects) {
                 panel((90 + at * width, 450), (width - 26, 270)).effect(effect, range, at == 0)?;
             }
-            for (at, warning) in (0..).zip(analysis.warnings.iter().take(MOST_WARNINGS)) {
-                let text =
-                    format!("Warning: {warning:.190}{}", if warning.chars().nth(190).is_some() { "…" } else { "" });
-                write(area, &caption(&text, 200), 14, HPos::Left, (30, 788 + 18 * at))?;
+            for (at, line) in (0..).zip(sentences(analysis)) {
+                write(area, &caption(&line, usize::MAX), 14, HPos::Left, (30, 788 + LINE.1 as i32 * at))?;
             }
         }
         Ok(())

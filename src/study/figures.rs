@@ -7,7 +7,7 @@ use crate::io::{Cell, Runs, Spreadsheet};
 
 type Rows = Vec<Vec<Cell>>;
 
-fn row(response: &str, name: &str, Figure { value, interval }: Figure) -> Vec<Cell> {
+fn row(response: &str, name: &str, Figure { value, interval, plain, .. }: Figure) -> Vec<Cell> {
     let [low, high] = interval.unwrap_or([f64::NAN; 2]);
     vec![
         Cell::Text(response.into()),
@@ -15,6 +15,7 @@ fn row(response: &str, name: &str, Figure { value, interval }: Figure) -> Vec<Ce
         Cell::number(value),
         Cell::number(low),
         Cell::number(high),
+        Cell::number(plain.unwrap_or(f64::NAN)),
     ]
 }
 
@@ -29,13 +30,13 @@ fn rows(response: &str, figures: Vec<(String, Figure)>, counts: [usize; 2], warn
 }
 
 fn under_header(responses: impl Iterator<Item = Rows>) -> Rows {
-    let header = ["response", "figure", "value", "low", "high"].map(|name| Cell::Text(name.into()));
+    let header = ["response", "figure", "value", "low", "high", "plain"].map(|name| Cell::Text(name.into()));
     [header.into()].into_iter().chain(responses.flatten()).collect()
 }
 
 impl Average {
     fn rows(&self) -> Rows {
-        let mean = Figure { value: self.mean, interval: self.interval };
+        let mean = Figure { interval: self.interval, plain: Some(self.plain_mean), ..Figure::bare(self.mean) };
         let bare = [("plain mean", self.plain_mean)]
             .into_iter()
             .chain(self.standard_error.map(|error| ("standard error", error)));

@@ -34,6 +34,9 @@ pub(crate) struct Arguments {
     /// Likewise below it
     #[arg(long, value_name = "[NAME=]LIMIT", value_parser = named_limit, allow_hyphen_values = true)]
     below: Vec<(Option<String>, f64)>,
+    /// A range that a response cannot leave, such as share=0:1 or mass=0: for a floor alone; may be repeated
+    #[arg(long, value_name = "[NAME=]LOW:HIGH", value_parser = named_range, allow_hyphen_values = true)]
+    within: Vec<(Option<String>, [f64; 2])>,
     /// A table of new rows, to which each response's prediction and its interval are added
     #[arg(long, value_name = "FILE")]
     predict: Option<PathBuf>,
@@ -59,15 +62,29 @@ struct Response<'a> {
     predictions: Option<Vec<Prediction>>,
 }
 
+fn named(text: &str) -> (Option<String>, &str) {
+    text.rsplit_once('=').map_or((None, text.trim()), |(name, rest)| (Some(name.trim().into()), rest.trim()))
+}
+
 fn named_limit(text: &str) -> std::result::Result<(Option<String>, f64), &'static str> {
-    let (name, limit) = text.rsplit_once('=').map_or((None, text), |(name, limit)| (Some(name.trim().into()), limit));
+    let (name, limit) = named(text);
     Ok((
         name,
         limit
-            .trim()
             .parse()
             .map_err(|_| "expected a number such as 250, or a response's name and a number such as stress=250")?,
     ))
+}
+
+fn named_range(text: &str) -> std::result::Result<(Option<String>, [f64; 2]), &'static str> {
+    let ((name, range), end) =
+        (
+            named(text),
+            |text: &str, open: f64| if text.trim().is_empty() { Some(open) } else { text.trim().parse().ok() },
+        );
+    let ends =
+        range.split_once(':').and_then(|(low, high)| Some([end(low, f64::NEG_INFINITY)?, end(high, f64::INFINITY)?]));
+    Ok((name, ends.ok_or("expected a range such as 0:1, or a response's name and a range such as share=0:1")?))
 }
 
 impl Arguments {
@@ -100,6 +117,10 @@ impl Arguments {
             analyser =
                 limits.iter().fold(analyser, |analyser, (name, value)| analyser.limit(name.as_deref(), side(*value)));
         }
+        analyser = self
+            .within
+            .iter()
+            .fold(analyser, |analyser, (name, [low, high])| analyser.within(name.as_deref(), *low, *high));
         match self.time {
             Some(time) => analyser.time_limit(time.saturating_sub(began.elapsed())),
             None => analyser,
@@ -159,9 +180,6 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         note(format_args!(
             "warning: {far} of the new rows are outside the space or far from every run, and are marked as far"
         ));
-    }
-    if !results.json && analyses.iter().any(|analysis| analysis.failed > 0) {
-        note("The model makes up for runs that failed at random, but not for failures that depend on the result.");
     }
     Ok(picture.iter_mut().try_for_each(|picture| stardisc::plot::save_sheets(&analyses, picture))?)
 }

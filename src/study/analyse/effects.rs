@@ -24,14 +24,17 @@ pub(super) fn effect(axis: usize, domain: &Domain, spread: &Spread<'_>, range: R
         );
         let total = within.iter().map(|&row| weights[row]).sum::<f64>().max(f64::MIN_POSITIVE);
         let error = |draw: usize| {
-            within.iter().map(|&row| weights[row] * (draws.without_noise[(row, draw)] - draws.middle[row])).sum::<f64>()
-                / total
+            let [drawn, middle] = [draws.without_noise.col_as_slice(draw), &draws.middle]
+                .map(|all| within.iter().map(|&row| weights[row] * spread.outcomes.result(all[row])).sum::<f64>());
+            (drawn - middle) / total
         };
         let count = draws.without_noise.ncols();
         let doubt = ((0..count).map(|draw| error(draw).powi(2)).sum::<f64>() / count as f64).sqrt();
         let [share, mean] =
             bin.iter().fold([0.0; 2], |sums, own| [sums[0] + own.0, sums[1] + own.1]).map(|sum| sum / bin.len() as f64);
-        [domain.value(axis, share), range.value(mean), 2.0 * CAUTION * stretch * doubt * range.1]
+        let band =
+            [-2.0, 0.0, 2.0].map(|score| range.value(spread.outcomes.clamp(mean + score * CAUTION * stretch * doubt)));
+        (domain.value(axis, share), band)
     };
     Effect { factor: domain.factor(axis).clone(), steps: bins.iter().map(step).collect() }
 }

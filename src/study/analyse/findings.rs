@@ -9,6 +9,7 @@ use crate::io::Unit;
 use crate::space::factor::Factor;
 use crate::study::model::Model;
 use crate::study::model::data::{Data, Range};
+use crate::study::model::outcomes::Outcomes;
 
 /// An estimate, and how sure it is.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -18,20 +19,32 @@ pub struct Figure {
     pub value: f64,
     /// Its 95% interval. `None` where the runs support none, and then a warning says why.
     pub interval: Option<[f64; 2]>,
+    /// The figure of the results themselves. Importances and predictions have none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plain: Option<f64>,
+    /// Where runs failed: the least and the greatest estimate if they did so because their results were too low, or too high.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub with_failed: Option<[f64; 2]>,
 }
 
 impl Figure {
     pub(crate) fn bare(value: f64) -> Self {
-        Self { value, interval: None }
+        Self { value, interval: None, plain: None, with_failed: None }
+    }
+
+    /// The ends give way to the `value`.
+    pub(super) fn between(value: f64, [low, high]: [f64; 2]) -> Self {
+        Self { interval: (high - low).is_finite().then_some([low.min(value), high.max(value)]), ..Self::bare(value) }
     }
 
     pub(super) fn around(value: f64, reach: f64) -> Self {
-        Self { value, interval: reach.is_finite().then_some([value - reach, value + reach]) }
+        Self::between(value, [value - reach, value + reach])
     }
 
     /// After a rising function.
-    pub(super) fn mapped(self, function: impl Fn(f64) -> f64) -> Self {
-        Self { value: function(self.value), interval: self.interval.map(|ends| ends.map(function)) }
+    pub(super) fn mapped(self, function: impl Fn(f64) -> f64 + Copy) -> Self {
+        let [interval, with_failed] = [self.interval, self.with_failed].map(|own| own.map(|ends| ends.map(function)));
+        Self { value: function(self.value), interval, plain: self.plain.map(function), with_failed }
     }
 }
 
@@ -117,6 +130,8 @@ pub struct Analysis {
     pub used: usize,
     /// The number of those that did not.
     pub failed: usize,
+    /// What its results were taken for.
+    pub outcomes: Outcomes,
     /// Over the space.
     pub mean: Figure,
     /// That of the results as they would be measured, so it includes any noise. So do the percentiles and the chances.
@@ -134,8 +149,11 @@ pub struct Analysis {
     pub explained: f64,
     /// The standard deviation of the part of the results that the model takes for noise.
     pub noise: f64,
-    /// Sentences on why a figure may not be what it seems, or has no interval.
+    /// Sentences on what should be done about the runs, and on why a figure has no interval.
     pub warnings: Vec<String>,
+    /// The factors whose importance the runs cannot tell.
+    #[serde(skip)]
+    pub(crate) untold: Vec<String>,
     #[serde(skip)]
     pub(super) predictor: Arc<Predictor>,
     #[serde(skip)]
@@ -173,6 +191,6 @@ pub(crate) struct Shown {
 #[cfg_attr(not(feature = "plot"), expect(dead_code))]
 pub(crate) struct Effect {
     pub(crate) factor: Factor,
-    /// Each value, the mean there, and half the width of its 95% band.
-    pub(crate) steps: Vec<[f64; 3]>,
+    /// Each value, with the mean there between the ends of its 95% band.
+    pub(crate) steps: Vec<(f64, [f64; 3])>,
 }

@@ -8,6 +8,7 @@ use crate::space::Support;
 use crate::study::model::Model;
 use crate::study::model::data::{Data, variance};
 use crate::study::model::effort::{Effort, Step};
+use crate::study::model::outcomes::Outcomes;
 
 /// The pairs of rows are taken in this many parts, whose spread shows their error, and of which at least two are done.
 const PARTS: usize = 8;
@@ -19,7 +20,7 @@ const DOUBT: f64 = 4.0;
 /// For each factor, its share alone and in total, each with the error of its computation.
 pub(super) type Shares = Vec<[(f64, f64); 2]>;
 
-fn sobol(model: &Model, data: &Data, domain: &Domain, effort: &Effort<'_>) -> Shares {
+fn sobol(model: &Model, data: &Data, domain: &Domain, outcomes: &Outcomes, effort: &Effort<'_>) -> Shares {
     let dim = data.axes.len();
     let pairs = (affordable_rows(model, data) / (dim + 2) / PARTS / 2)
         .next_power_of_two()
@@ -32,7 +33,7 @@ fn sobol(model: &Model, data: &Data, domain: &Domain, effort: &Effort<'_>) -> Sh
         let rows = (0..dim + 2).flat_map(|taken| {
             both.chunks_exact(2 * dim).flat_map(move |pair| (0..dim).map(move |axis| value(taken, pair, axis)))
         });
-        let all = model.predict(&Vec::from_iter(rows));
+        let all = Vec::from_iter(model.predict(&Vec::from_iter(rows)).into_iter().map(|own| outcomes.result(own)));
         let (mixed, own) = all.split_at(dim * pairs);
         let ((left, right), mean) = (own.split_at(pairs), own.iter().sum::<f64>() / own.len() as f64);
         let parts = |mixed: &[f64]| {
@@ -65,19 +66,20 @@ pub(super) fn kind(domain: &Domain) -> ImportanceKind {
     }
 }
 
-/// For each axis of the model.
+/// For each axis of the model. The runs cannot show this share `unseen` of the variance.
 pub(super) fn importances(
     model: &Model,
     data: &Data,
     domain: &Domain,
     spread: &Spread<'_>,
+    unseen: f64,
     effort: &Effort<'_>,
 ) -> Vec<Importance> {
     let shares = match kind(domain) {
-        ImportanceKind::Sobol => sobol(model, data, domain, effort),
+        ImportanceKind::Sobol => sobol(model, data, domain, spread.outcomes, effort),
         ImportanceKind::Shapley => shapley::shares(&data.axes, &spread.first.0, &spread.first.1, effort),
     };
-    let (signal, missed) = (variance(&spread.rising), spread.unexplained.min(1.0));
+    let (signal, missed) = (spread.moments[1].powi(2), (spread.unexplained + unseen).min(1.0));
     let scale = signal / (signal + spread.noise * spread.noise).max(f64::MIN_POSITIVE);
     // The runs bear on all of the variance but a long tail.
     let thinness = (data.n() as f64).recip() + spread.beyond().powi(2);
@@ -86,7 +88,7 @@ pub(super) fn importances(
         let value = (scale * share).clamp(0.0, 1.0);
         let reach = 2.0 * error.hypot(DOUBT * (value * (1.0 - value) * missed * thinness).sqrt());
         let most = value + reach + missed * (1.0 - value);
-        Figure { value, interval: Some([(value * (1.0 - missed) - reach).max(0.0), most.min(1.0)]) }
+        Figure::between(value, [(value * (1.0 - missed) - reach).max(0.0), most.min(1.0)])
     };
     let importance = |(axis, [alone, total]): (usize, [(f64, f64); 2])| Importance {
         factor: domain.factor(axis).name().into(),

@@ -2,26 +2,31 @@
 //!
 //! `docs/analysis.md` explains the method.
 
+mod answers;
+mod counting;
 mod domain;
 mod doubts;
 mod effects;
+mod failed;
 pub(crate) mod findings;
 mod importance;
+mod layout;
 mod response;
 mod shapley;
 mod spread;
+mod statistic;
+mod study;
 pub(crate) mod text;
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use self::domain::Domain;
 pub use self::findings::{Analysis, Chance, Figure, Importance, ImportanceKind, Limit, Prediction};
 use self::response::Question;
-use super::average::coverage::Coverage;
+use self::study::Study;
 use super::model::effort::Effort;
+pub use super::model::outcomes::Outcomes;
 use crate::base::error::{Error, Result};
 use crate::base::meter::Stop;
 use crate::base::threads::{POLL, thread_pool, watch};
@@ -53,13 +58,14 @@ const MAX_QUESTIONS: usize = 1000;
 pub struct Analyser {
     percentages: Vec<f64>,
     limits: Vec<(Option<String>, Limit)>,
+    ranges: Vec<(Option<String>, [f64; 2])>,
     time: Option<Duration>,
     threads: usize,
 }
 
 impl Default for Analyser {
     fn default() -> Self {
-        Self { percentages: vec![5.0, 50.0, 95.0], limits: Vec::new(), time: None, threads: 0 }
+        Self { percentages: vec![5.0, 50.0, 95.0], limits: Vec::new(), ranges: Vec::new(), time: None, threads: 0 }
     }
 }
 
@@ -78,6 +84,12 @@ impl Analyser {
         self
     }
 
+    /// Declares a range that a response cannot leave. Either end may be infinite. The `response` needs no name if it is the only one.
+    pub fn within(mut self, response: Option<&str>, low: f64, high: f64) -> Self {
+        self.ranges.push((response.map(Into::into), [low, high]));
+        self
+    }
+
     /// For all responses together. By default the effort goes by the size, and the same runs give the same answers.
     pub fn time_limit(self, time: Duration) -> Self {
         Self { time: Some(time), ..self }
@@ -88,8 +100,8 @@ impl Analyser {
         Self { threads, ..self }
     }
 
-    /// The number of the response that each limit is for.
-    fn check(&self, runs: &Runs) -> Result<Vec<usize>> {
+    /// The number of the response that each limit is for, and likewise each range.
+    fn check(&self, runs: &Runs) -> Result<[Vec<usize>; 2]> {
         let (n, dim) = (runs.table().points().n(), runs.table().points().dim());
         if n > MAX_RUNS || dim > MAX_FACTORS {
             return Err(Error::TooLarge(format!(
@@ -103,31 +115,38 @@ impl Analyser {
             return Err(Error::Invalid(format!("a percentile lies strictly between 0 and 100, and {wrong} does not")));
         }
         let names = Vec::from_iter(runs.responses.iter().map(|response| response.0.as_str()));
-        let response = |(name, limit): &(Option<String>, Limit)| {
+        let response = |name: &Option<String>, what: &str, value: String| {
             let find = |name: &str| {
-                names
-                    .iter()
-                    .position(|own| *own == name)
-                    .or_else(|| names.iter().position(|own| own.to_lowercase() == name.to_lowercase()))
+                let alike = || names.iter().position(|own| own.to_lowercase() == name.to_lowercase());
+                names.iter().position(|own| *own == name).or_else(alike)
             };
             Err(Error::Invalid(match name.as_deref().map(|name| (name, find(name))) {
-                _ if !limit.value().is_finite() => format!("a limit must be a number, and not {}", limit.value()),
                 None if names.len() == 1 => return Ok(0),
                 Some((_, Some(at))) => return Ok(at),
-                None => format!(
-                    "the responses are {names:?}, so say which the limit {0} is for, as in NAME={0}",
-                    limit.value()
-                ),
-                Some((name, None)) => format!("a limit is for {name:?}, but the responses are {names:?}"),
+                None => {
+                    format!("the responses are {names:?}, so say which the {what} {value} is for, as in NAME={value}")
+                }
+                Some((name, None)) => format!("a {what} is for {name:?}, but the responses are {names:?}"),
             }))
         };
-        self.limits.iter().map(response).collect()
+        let limits = self.limits.iter().map(|(name, limit)| match limit.value() {
+            value if value.is_finite() => response(name, "limit", value.to_string()),
+            value => Err(Error::Invalid(format!("a limit must be a number, and not {value}"))),
+        });
+        let ranges = self.ranges.iter().map(|(name, [low, high])| match low < high {
+            true => response(name, "range", format!("{low}:{high}")),
+            false => Err(Error::Invalid(format!(
+                "a range goes from a lower number to a higher one, and {low}:{high} does not"
+            ))),
+        });
+        Ok([limits.collect::<Result<_>>()?, ranges.collect::<Result<_>>()?])
     }
 
     /// One analysis for each response.
     ///
     /// # Errors
-    /// If there are over 4,096 runs or 100 factors, a percentile or a limit has no meaning, or a response has no result.
+    /// If there are over 4,096 runs or 100 factors, a percentile, a limit or a range has no meaning, a result is outside its range, or
+    /// a response has no result.
     pub fn run(&self, runs: &Runs) -> Result<Vec<Analysis>> {
         self.run_with(runs, |_| ControlFlow::Continue(()))
     }
@@ -143,13 +162,17 @@ impl Analyser {
         let table = &Table::of_rows(&space, runs.table().values().into())?;
         let (stop, count, [done, reached]) = (Stop::default(), runs.responses.len(), [0, 0].map(AtomicU64::new));
         let job = || {
-            let (domain, coverage) = (&Arc::new(Domain::new(table)?), &Coverage::new(&space)?);
+            let study = &Study::new(table, &space, runs.table().lines())?;
             let answer = |(at, (name, results)): (usize, &(String, Vec<f64>))| {
                 done.store(at as u64, Relaxed);
-                let limits = self.limits.iter().zip(&owners).filter(|own| *own.1 == at).map(|own| own.0.1).collect();
+                let limits = self.limits.iter().zip(&owners[0]).filter(|own| *own.1 == at).map(|own| own.0.1).collect();
+                let ranges = self.ranges.iter().zip(&owners[1]).filter(|own| *own.1 == at).map(|own| own.0.1);
+                let within = ranges.fold([f64::NEG_INFINITY, f64::INFINITY], |a, b| [a[0].max(b[0]), a[1].min(b[1])]);
                 let time = self.time.map(|time| time.saturating_sub(began.elapsed()) / (count - at) as u32);
+                // The least work on a model cannot be cut short, so it is begun late for the first response only.
+                let has_time = at == 0 || !(stop.is_raised() || time == Some(Duration::ZERO));
                 let question =
-                    Question { table, domain, coverage, name, results, percentages: &self.percentages, limits };
+                    Question { study, name, results, percentages: &self.percentages, limits, within, has_time };
                 Ok(Analysis { unit: runs.unit(name), ..question.answer(&Effort::new(time, &stop, &reached))? })
             };
             runs.responses.iter().enumerate().map(answer).collect()

@@ -2,201 +2,216 @@
 
 use std::sync::Arc;
 
-use super::domain::Domain;
+use super::answers::Answers;
+use super::counting::Tally;
 use super::effects::effect;
+use super::failed::Failed;
 use super::findings::{Analysis, Chance, Figure, Importance, Limit, Prediction, Predictor, Shown};
-use super::spread::{CAUTION, Spread, Statistic, rising};
+use super::layout::Layout;
+use super::spread::{CAUTION, Spread};
+use super::statistic::{Sample, rising};
+use super::study::Study;
 use super::{doubts, importance};
 use crate::base::error::{Error, Result};
 use crate::space::Table;
-use crate::study::average::coverage::Coverage;
+use crate::space::factor::Factor;
+use crate::space::text::words::short;
 use crate::study::model::Model;
 use crate::study::model::data::{Data, Range, variance};
 use crate::study::model::effort::{Effort, Step};
+use crate::study::model::outcomes::Outcomes;
 
-/// The rows on which processes are compared.
-const PROBES: usize = 512;
-/// The mean starts to lean on the weighted mean of the runs once the model misses the first of these shares of the variance, and does so
-/// in full from the second on.
-const LEANING: (f64, f64) = (0.05, 0.1);
-/// Likewise every figure starts to give way to that of the runs themselves, however sure of itself the model is. A model that misses
-/// so much mostly describes noise, whose tail it may stretch far beyond any run.
-const GIVING_WAY: (f64, f64) = (0.6, 0.85);
+/// Results that differ by no more than this share of their size differ only by the rounding of arithmetic.
+const LAST_BITS: f64 = 16.0 * f64::EPSILON;
+/// A model that misses less than this share of the variance gains nothing from the results' own figures.
+const EXACT: f64 = 1e-4;
 /// The factors whose effects are drawn, and the results that show the distribution.
 const SHOWN_EFFECTS: usize = 4;
 const SHOWN_RESULTS: usize = 4000;
 
-pub(super) struct Question<'a> {
-    pub(super) table: &'a Table,
-    pub(super) domain: &'a Arc<Domain>,
-    pub(super) coverage: &'a Coverage<'a>,
+pub(super) struct Question<'a, 's> {
+    pub(super) study: &'a Study<'s>,
     pub(super) name: &'a str,
     /// One for each row, which is NaN if its run failed.
     pub(super) results: &'a [f64],
     pub(super) percentages: &'a [f64],
     pub(super) limits: Vec<Limit>,
+    pub(super) within: [f64; 2],
+    /// Without, the figures are those of the results themselves.
+    pub(super) has_time: bool,
 }
 
-/// From 0 to 1, as the share that a model misses goes from one of these `ends` to the other.
-fn between(unexplained: f64, ends: (f64, f64)) -> f64 {
-    ((unexplained - ends.0) / (ends.1 - ends.0)).clamp(0.0, 1.0)
-}
-
-impl Figure {
-    /// A `share` of the way to another `value`. Its interval still holds all that it held.
-    fn towards(self, value: f64, share: f64) -> Self {
-        let step = share * (value - self.value);
-        Self {
-            value: self.value + step,
-            interval: self.interval.map(|[low, high]| [low + step.min(0.0), high + step.max(0.0)]),
-        }
-    }
-}
-
-impl Question<'_> {
-    /// The figures of the runs themselves, whose results are `known`.
-    fn plain_answer(&self, known: &[f64], predictor: &Arc<Predictor>) -> Analysis {
-        let (bare, count) = (Figure::bare, known.len() as f64);
-        let chance = |&limit: &Limit| {
-            let passes = |result: &&f64| {
-                if let Limit::Above(value) = limit { **result > value } else { **result < limit.value() }
-            };
-            Chance { limit, figure: bare(known.iter().filter(passes).count() as f64 / count) }
-        };
-        let none = |factor: &crate::space::factor::Factor| Importance {
-            factor: factor.name().into(),
-            alone: bare(0.0),
-            total: bare(0.0),
-        };
-        let excesses = Vec::from_iter(known.iter().map(|result| predictor.range.share(*result)));
-        Analysis {
-            name: self.name.into(),
-            unit: None,
-            used: known.len(),
-            failed: self.results.len() - known.len(),
-            mean: bare(predictor.range.value(Statistic::Mean.of(&excesses))),
-            standard_deviation: bare(predictor.range.1 * Statistic::Deviation.of(&excesses)),
-            percentiles: self
-                .percentages
-                .iter()
-                .map(|&own| (own, bare(Statistic::Quantile(own / 100.0).of(known))))
-                .collect(),
-            chances: self.limits.iter().map(chance).collect(),
-            importance_kind: importance::kind(self.domain),
-            importance: self.domain.space.axes().map(none).collect(),
-            explained: 0.0,
-            noise: 0.0,
-            warnings: Vec::new(),
-            predictor: predictor.clone(),
-            shown: Shown { results: known.into(), ..Shown::default() }.into(),
-        }
+impl Question<'_, '_> {
+    fn place(&self, row: usize) -> String {
+        self.study.lines.get(row).map_or(format!("row {}", row + 1), |line| format!("line {line}"))
     }
 
-    /// A poor model's mean may be worse than that of `average`, so it gives way to that one. It does so less the surer it is that that
-    /// one is off, as it is for an uneven design. A response that saturates has a kink, which its model follows poorly.
-    fn mean(
-        &self,
-        model: &Model,
-        spread: &Spread<'_>,
-        range: Range,
-        plain: f64,
-        effort: &Effort<'_>,
-    ) -> Result<Figure> {
-        let own = spread.figure(Statistic::Mean).mapped(|share| range.value(share));
-        let saturates = model.limits.0.is_finite() || model.limits.1.is_finite();
-        let poorness = between(spread.unexplained, LEANING).max(f64::from(saturates));
-        let Some([low, high]) = own.interval.filter(|[low, high]| poorness > 0.0 && low < high) else { return Ok(own) };
-        let other = if effort.allows(Step::Ranking) { self.table.average(self.results, None)?.mean } else { plain };
-        let (reach, apart) = ((high - low) / 2.0, other - own.value);
-        let step = poorness * apart / (1.0 + (apart / reach).powi(2));
-        Ok(Figure::around(own.value + step, reach.hypot(step)).towards(other, between(spread.unexplained, GIVING_WAY)))
+    /// The rows that have a result, and those results.
+    fn known(&self) -> Result<(Vec<usize>, Vec<f64>)> {
+        let (name, [low, high]) = (self.name, self.within);
+        let rows = Vec::from_iter((0..self.results.len()).filter(|&row| !self.results[row].is_nan()));
+        let known = Vec::from_iter(rows.iter().map(|&row| self.results[row]));
+        Err(Error::Invalid(if known.is_empty() {
+            format!("no run has a result for {name:?}")
+        } else if known.iter().any(|result| result.abs() > 1e300) {
+            format!("a result of {name:?} is infinite, or nearly so: give NaN for a run that failed")
+        } else if let Some(&row) = rows.iter().find(|&&row| !(low..=high).contains(&self.results[row])) {
+            let (place, result) = (self.place(row), self.results[row]);
+            format!("{place} has the result {result}, but {name:?} was declared to stay within {low} and {high}")
+        } else {
+            let sorted = rising(known.clone());
+            let (middle, width) = (sorted[sorted.len() / 2], sorted[sorted.len() - 1] - sorted[0]);
+            return Ok((rows, if width <= LAST_BITS * middle.abs() { vec![middle; known.len()] } else { known }));
+        }))
     }
 
-    fn model_answer(
-        &self,
-        analysis: &mut Analysis,
-        model: &Model,
-        spread: &Spread<'_>,
-        effort: &Effort<'_>,
-    ) -> Result<()> {
-        let Predictor { data, range, .. } = &*analysis.predictor;
-        let in_units = |share: f64| range.value(share.clamp(model.limits.0, model.limits.1));
-        analysis.mean = self.mean(model, spread, *range, analysis.mean.value, effort)?;
-        let (deviation, given) = (spread.figure(Statistic::Deviation), between(spread.unexplained, GIVING_WAY));
-        analysis.standard_deviation =
-            deviation.mapped(|share| range.1 * share.max(0.0)).towards(analysis.standard_deviation.value, given);
-        for (percentage, figure) in &mut analysis.percentiles {
-            *figure =
-                spread.figure(Statistic::Quantile(*percentage / 100.0)).mapped(in_units).towards(figure.value, given);
-        }
-        for Chance { limit, figure } in &mut analysis.chances {
-            *figure = spread.chance(range.share(limit.value()), matches!(limit, Limit::Above(_)));
-        }
+    /// Adds what only a model can say. The runs cannot show this share `unseen` of the variance.
+    fn explain(&self, analysis: &mut Analysis, model: &Model, spread: &Spread<'_>, unseen: f64, effort: &Effort<'_>) {
+        let Predictor { data, range, domain, .. } = &*analysis.predictor;
         let (whole, importances) =
-            (variance(&data.results), importance::importances(model, data, self.domain, spread, effort));
+            (variance(&data.results), importance::importances(model, data, domain, spread, unseen, effort));
         analysis.explained = (whole * (1.0 - spread.unexplained) / (whole + data.scatter)).max(0.0);
         analysis.noise = range.1 * spread.noise;
         let mut leading = Vec::from_iter(0..importances.len());
         leading.sort_by(|&a, &b| importances[b].total.value.total_cmp(&importances[a].total.value));
+        leading.retain(|&axis| !analysis.untold.contains(&importances[axis].factor) && analysis.explains_something());
+        let guesses = model.left_out().iter().map(|&guess| analysis.outcomes.result(range.value(guess)));
         analysis.shown = Arc::new(Shown {
-            results: spread.shown(SHOWN_RESULTS).into_iter().map(in_units).collect(),
+            results: spread.shown(SHOWN_RESULTS).into_iter().map(|share| range.value(share)).collect(),
             effects: leading
                 .iter()
                 .take(SHOWN_EFFECTS)
-                .map(|&axis| effect(axis, self.domain, spread, *range, model.stretch))
+                .map(|&axis| effect(axis, domain, spread, *range, model.stretch()))
                 .collect(),
-            left_out: data
-                .results
-                .iter()
-                .zip(&model.left_out)
-                .map(|(&result, &guess)| (range.value(result), range.value(guess)))
-                .collect(),
+            left_out: data.results.iter().map(|&result| range.value(result)).zip(guesses).collect(),
         });
-        importances.into_iter().zip(&self.domain.order).for_each(|(own, axis)| analysis.importance[axis.0] = own);
-        Ok(())
+        importances.into_iter().zip(&domain.order).for_each(|(own, axis)| analysis.importance[axis.0] = own);
+    }
+
+    /// What should be done about runs that support intervals.
+    fn advice(&self, analysis: &mut Analysis, suspect_side: Option<f64>) {
+        let Analysis { predictor, outcomes, percentiles, warnings, used, failed, .. } = analysis;
+        let Predictor { data, range, domain, model, .. } = &**predictor;
+        let guesses =
+            model.iter().flat_map(Model::left_out).map(|&guess| range.share(outcomes.result(range.value(guess))));
+        let outlier = model.as_ref().and_then(|_| doubts::outlier(data, &Vec::from_iter(guesses)));
+        let is_it = |(row, result): (&[f64], &f64)| {
+            !result.is_nan() && outlier.is_some_and(|at| domain.shares(row) == data.row(at))
+        };
+        warnings.extend(doubts::few_runs(data));
+        warnings.extend(self.study.table.rows().zip(self.results).position(is_it).map(|row| {
+            let (place, result) = (self.place(row), short(self.results[row]));
+            format!("the result {result} in {place} is far from what the other runs suggest: check it, and if it is right, add runs near it")
+        }));
+        warnings.extend(suspect_side.map(|side| {
+            let end = if side > 0.0 { "highest" } else { "lowest" };
+            format!("the {failed} runs that failed lie where the {end} results are expected, so the intervals allow that they failed for that reason: get their results to narrow them")
+        }));
+        for (percentage, figure) in percentiles {
+            let tail = percentage.min(100.0 - *percentage) / 100.0;
+            if *used as f64 * tail < doubts::TAIL_RUNS && figure.interval.take_if(|[low, high]| low < high).is_some() {
+                warnings.push(format!(
+                    "percentile {percentage} is too far out in the tail for {used} runs to show, so it has no interval: ask for a nearer one, or make about {:.0} runs",
+                    tail.recip()
+                ));
+            }
+        }
     }
 
     pub(super) fn answer(&self, effort: &Effort<'_>) -> Result<Analysis> {
-        let Self { domain, name, .. } = *self;
-        let runs = Vec::from_iter(self.table.rows().zip(self.results).filter(|run| !run.1.is_nan()));
-        let known = rising(runs.iter().map(|run| *run.1).collect());
-        let range = Range::of(known.iter().copied());
-        if known.is_empty() {
-            return Err(Error::Invalid(format!("no run has a result for {name:?}")));
-        } else if known.iter().any(|result| result.abs() > 1e300) {
-            return Err(Error::Invalid(format!(
-                "a result of {name:?} is infinite, or nearly so: give NaN for a run that failed"
-            )));
-        }
-        let data = Data::new(
-            domain.axes.clone(),
-            runs.iter().map(|(row, result)| (domain.shares(row), range.share(**result))).collect(),
-        );
-        let can_be_fitted = data.n() > 2 && variance(&data.results) > 0.0;
-        let model =
-            can_be_fitted.then(|| Model::new(&data, &domain.rows(0..PROBES.min(domain.size())), effort)).flatten();
-        let withheld = doubts::no_intervals(&data, known.len(), model.is_some());
+        let Self { study: Study { table, domain, probes, .. }, name, .. } = *self;
+        let (rows, known) = self.known()?;
+        let (range, sorted, dim) = (Range::of(known.iter().copied()), rising(known.clone()), domain.axes.len());
+        let row = |at: usize| domain.shares(&table.values()[at * dim..][..dim]);
+        let shares = Vec::from_iter(known.iter().map(|&result| range.share(result)));
+        let data = Data::new(domain.axes.clone(), rows.iter().map(|&at| row(at)).zip(shares.iter().copied()).collect());
+        let layout = if self.has_time { Layout::new(&data.rows, probes, domain) } else { Layout::default() };
+        let in_shares = |outcomes: &Outcomes| outcomes.mapped(|value| range.share(value), range.1.recip());
+        let mut outcomes = Outcomes::of(&data, &sorted, &layout.gridded, self.within);
+        let data = in_shares(&outcomes).censor(&data);
+        let model = self.has_time.then(|| Model::new(&data, probes, effort)).flatten();
+        let nearest =
+            |share: f64| sorted[sorted.partition_point(|&own| range.share(own) < share).min(sorted.len() - 1)];
+        outcomes.jumps = model.iter().flat_map(Model::jumps).map(|ends| ends.map(|end| nearest(end - 1e-9))).collect();
+        let (blind, untold) = layout.blind.unzip();
+        let withheld = doubts::no_intervals(&data, known.len()).or(blind).or_else(|| {
+            (!self.has_time).then(|| {
+                "no time was left for a model, so the figures are those of the results themselves: allow more time"
+                    .into()
+            })
+        });
         let predictor =
             Arc::new(Predictor { domain: domain.clone(), data, range, model, has_intervals: withheld.is_none() });
-        let mut analysis = self.plain_answer(&known, &predictor);
-        analysis.warnings = self.coverage.warnings(&Vec::from_iter(runs.iter().flat_map(|run| run.0).copied()));
-        if let Some(model) = &predictor.model {
-            let spread = Spread::new(model, &predictor.data, domain, effort);
-            let spread = spread.ok_or_else(|| {
-                Error::Failed(format!("the model of {name:?} broke down in rounding: `average` needs none"))
-            })?;
-            self.model_answer(&mut analysis, model, &spread, effort)?;
-            analysis.warnings.extend(
-                doubts::of_model(model, &predictor.data, &spread, range).into_iter().filter(|_| withheld.is_none()),
-            );
+        let (Predictor { data, model, .. }, scaled) = (&*predictor, &in_shares(&outcomes));
+        // A model that breaks down in rounding leaves the results' own figures.
+        let spread = model.as_ref().and_then(|model| Spread::new(model, data, scaled, domain, effort));
+        let is_counted = self.has_time
+            && spread.as_ref().is_none_or(|own| own.unexplained > EXACT)
+            && sorted[0] < sorted[sorted.len() - 1];
+        let noisiness = spread.as_ref().map_or(1.0, |own| (own.noise.powi(2) / variance(&shares)).min(1.0));
+        let standing = if is_counted { self.study.standing(&rows, effort.allows(Step::Ranking))? } else { None };
+        let failed = Vec::from_iter((0..self.results.len()).filter(|&at| self.results[at].is_nan()));
+        let predicted =
+            model.iter().flat_map(|model| model.predict(&Vec::from_iter(failed.iter().flat_map(|&at| row(at)))));
+        let rising_shares = rising(shares.clone());
+        let failures =
+            Failed::new(&rising_shares, failed.len(), predicted.map(|own| scaled.result(own)).collect(), scaled);
+        let answers = Answers {
+            range,
+            outcomes: [&outcomes, scaled],
+            plain: Tally::new(Sample::even(&shares), data.n(), scaled),
+            // An even design does nothing against noise.
+            counted: standing.map(|own| {
+                let evenness = (noisiness + (1.0 - noisiness) * own.evenness.powi(2)).sqrt();
+                (Tally::new(Sample::new(&shares, &own.weights), data.n(), scaled), evenness)
+            }),
+            spread: spread.as_ref(),
+            unseen: layout.coarseness * spread.as_ref().map_or(0.0, |own| own.moments[1]),
+            suspect_side: failures.suspect_side(),
+            failed: failures,
+            used: known.len(),
+        };
+        let unranked = |factor: &Factor| Importance {
+            factor: factor.name().into(),
+            alone: Figure::bare(0.0),
+            total: Figure::bare(0.0),
+        };
+        let mut analysis = Analysis {
+            name: name.into(),
+            unit: None,
+            used: known.len(),
+            failed: failed.len(),
+            outcomes: outcomes.clone(),
+            mean: answers.mean(),
+            standard_deviation: answers.standard_deviation(),
+            percentiles: self.percentages.iter().map(|&own| (own, answers.percentile(own))).collect(),
+            chances: self.limits.iter().map(|&limit| Chance { limit, figure: answers.chance(limit) }).collect(),
+            importance_kind: importance::kind(domain),
+            importance: domain.space.axes().map(unranked).collect(),
+            explained: 0.0,
+            noise: 0.0,
+            warnings: Vec::new(),
+            untold: untold.into_iter().flatten().map(|axis| domain.factor(axis).name().into()).collect(),
+            predictor: predictor.clone(),
+            shown: Shown { results: sorted, ..Shown::default() }.into(),
+        };
+        if let Some((model, spread)) = model.as_ref().zip(spread.as_ref()) {
+            self.explain(&mut analysis, model, spread, layout.coarseness / 2.0, effort);
         }
-        if let Some(reason) = withheld {
-            analysis.figures().for_each(|figure| figure.interval = None);
-            analysis.warnings.insert(0, reason);
+        let unfitted =
+            || "no model fits these results, and the runs are too uneven to be counted: add runs from `design`".into();
+        match withheld.or(analysis.mean.interval.is_none().then(unfitted)) {
+            Some(reason) => {
+                analysis.figures().for_each(|figure| figure.interval = None);
+                analysis.warnings.push(reason);
+            }
+            None => self.advice(&mut analysis, answers.suspect_side),
         }
-        doubts::check_figures(&mut analysis, (known[0], known[known.len() - 1]));
+        if self.has_time && analysis.untold.is_empty() {
+            analysis.warnings.extend(self.study.uncovered(&rows));
+        }
         if effort.is_cut_short() {
-            analysis.warnings.push("the work was cut short, so more time would give closer figures".into());
+            analysis.warnings.push("the work was cut short: allow more time for closer figures".into());
         }
         Ok(analysis)
     }
@@ -210,6 +225,11 @@ impl Analysis {
         [&mut self.mean, &mut self.standard_deviation].into_iter().chain(others).chain(importances)
     }
 
+    /// Whether the model explains more than it would by chance, which is about one run's share for each factor.
+    pub(crate) fn explains_something(&self) -> bool {
+        self.explained * self.used as f64 > self.importance.len() as f64
+    }
+
     /// What a run in each of these `rows` is expected to give.
     ///
     /// # Errors
@@ -220,21 +240,13 @@ impl Analysis {
             return Err(Error::Invalid("the rows to predict were read with other factors than the runs".into()));
         }
         let shares = domain.shares(rows.values());
+        let figure = |[low, value, high]: [f64; 3]| {
+            let own = if *has_intervals { Figure::between(value, [low, high]) } else { Figure::bare(value) };
+            own.mapped(|share| self.outcomes.tidy(range.value(share)))
+        };
         let figures = model.as_ref().map_or_else(
-            || vec![Figure::bare(self.mean.value); rows.rows().len()],
-            |model| {
-                let figure = |(value, [low, middle, high]): (f64, [f64; 3])| {
-                    let interval =
-                        has_intervals.then_some([low + (value - middle).min(0.0), high + (value - middle).max(0.0)]);
-                    Figure { value, interval }.mapped(|share| range.value(share.clamp(model.limits.0, model.limits.1)))
-                };
-                model
-                    .predict(&shares)
-                    .into_iter()
-                    .zip(model.bands(&shares, 2.0 * CAUTION * model.stretch))
-                    .map(figure)
-                    .collect()
-            },
+            || vec![Figure::bare(self.outcomes.tidy(self.mean.value)); rows.rows().len()],
+            |model| model.bands(&shares, 2.0 * CAUTION).into_iter().map(figure).collect(),
         );
         let are_far = data
             .are_far(&shares)

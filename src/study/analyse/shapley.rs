@@ -7,7 +7,7 @@ use faer::Mat;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
-use super::spread::rising;
+use super::statistic::rising;
 use crate::base::algebra::{Root, dot, product};
 use crate::base::threads::side_by_side;
 use crate::study::model::data::{Axis, variance};

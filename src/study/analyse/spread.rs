@@ -3,15 +3,17 @@
 //! A figure is that of the model's predictions over a large cloud. Draws of the model on a small cloud give it its doubt, and show
 //! what the part that the model cannot predict adds to it.
 
-use rayon::prelude::*;
+use rand::SeedableRng;
 
 use super::domain::Domain;
 use super::findings::Figure;
+use super::statistic::{Sample, Statistic, mean, quantile, rising};
 use crate::base::algebra::dot;
 use crate::base::threads::side_by_side;
 use crate::space::Support;
 use crate::study::model::data::{Data, variance};
 use crate::study::model::effort::{Effort, Step};
+use crate::study::model::outcomes::Outcomes;
 use crate::study::model::{Draws, Model};
 
 /// The rows that are predicted at a time, which is also the fewest. The small cloud is chosen from the first such rows.
@@ -34,84 +36,42 @@ const SMOOTHING: f64 = 0.1;
 const NEARBY: f64 = 0.2;
 /// A process is too sure of itself. Its doubt is multiplied by this, and by its stretch.
 pub(super) const CAUTION: f64 = 1.1;
-/// The error of a mean of the runs' misses counts so many times for the mean, the standard deviation and a percentile.
-const MISSES: [f64; 3] = [0.5, 1.0, 0.8];
+/// The error of a mean of the runs' misses counts so many times for the mean, and for any other figure.
+const MISSES: [f64; 2] = [0.5, 0.9];
 /// With fewer runs than this beyond a percentile, they hardly test the model there. Its doubt then grows by the root of that ratio, up to
 /// the second number.
-pub(super) const THIN_TAIL: (f64, f64) = (3.0, 2.0);
+const THIN_TAIL: (f64, f64) = (3.0, 2.0);
 /// This share of the difference between the anchor's figure and the blend's counts as doubt.
 const DISAGREEMENT: f64 = 0.5;
 /// The error of a cloud that follows rules, and that of a table of quantiles, in standard deviations.
 const CLOUD_ERROR: (f64, f64) = (5e-4, 2e-5);
 
-#[derive(Clone, Copy)]
-pub(super) enum Statistic {
-    Mean,
-    Deviation,
-    /// From 0 to 1.
-    Quantile(f64),
-}
-
-pub(super) fn rising(mut values: Vec<f64>) -> Vec<f64> {
-    values.par_sort_unstable_by(f64::total_cmp);
-    values
-}
-
 /// The most rows of a cloud that a model can predict in a usual time.
 pub(super) fn affordable_rows(model: &Model, data: &Data) -> usize {
-    WORK.0 * data.n().max(WORK.1) / model.work(data)
+    WORK.0 * data.n().max(WORK.1) / model.work(data.axes.len())
 }
 
-impl Statistic {
-    /// Of values that are `rising`, each of equal weight.
-    pub(super) fn of(self, rising: &[f64]) -> f64 {
-        match self {
-            Self::Mean => rising.iter().sum::<f64>() / rising.len() as f64,
-            Self::Deviation => variance(rising).sqrt(),
-            Self::Quantile(share) => {
-                let place = (share * rising.len() as f64 - 0.5).clamp(0.0, rising.len() as f64 - 1.0);
-                rising[place as usize] + place.fract() * (rising[place.ceil() as usize] - rising[place as usize])
-            }
-        }
-    }
-
-    /// Of rising values, each with its weight.
-    fn of_weighted(self, rising: &[(f64, f64)]) -> f64 {
-        let mean = || rising.iter().map(|(value, weight)| value * weight).sum::<f64>();
-        match self {
-            Self::Mean => mean(),
-            Self::Deviation => {
-                let mean = mean();
-                rising.iter().map(|(value, weight)| (value - mean).powi(2) * weight).sum::<f64>().sqrt()
-            }
-            Self::Quantile(share) => {
-                let (reach, mut below) = (WINDOW * share.min(1.0 - share), 0.0);
-                let part = |&(value, weight): &(f64, f64)| {
-                    below += weight;
-                    value * (below.min(share + reach) - (below - weight).max(share - reach)).max(0.0)
-                };
-                rising.iter().map(part).sum::<f64>() / (2.0 * reach)
-            }
-        }
-    }
-}
-
-/// A process on the small cloud: its means, and then each draw. Each is in rising order, with the weights.
-type Sorted = Vec<Vec<(f64, f64)>>;
+/// A process on the small cloud: its means, and then each draw.
+type Sorted = Vec<Sample>;
 
 pub(super) struct Spread<'a> {
     model: &'a Model,
     data: &'a Data,
-    /// The first rows of the large cloud, and the predictions there.
+    pub(super) outcomes: &'a Outcomes,
+    /// The first rows of the large cloud, and the results that are predicted there.
     pub(super) first: (Vec<f64>, Vec<f64>),
-    /// All predictions, and the mean and the standard deviation of each part unless they are of the whole space.
-    pub(super) rising: Vec<f64>,
+    /// All latent predictions. Then the mean and the standard deviation of their results, and those of each part unless they are of the
+    /// whole space.
+    rising: Vec<f64>,
+    pub(super) moments: [f64; 2],
     parts: Vec<[f64; 2]>,
     cloud_error: f64,
     /// The rows of the small cloud and their weights, and the anchor's draws there.
     pub(super) small: (Vec<f64>, Vec<f64>),
     pub(super) draws: Draws,
-    blended: Vec<(f64, f64)>,
+    blended: Sample,
+    /// The leader's, unless that is the anchor.
+    best_draws: Option<Draws>,
     anchor: Sorted,
     leader: Option<Sorted>,
     /// The share of the variance that the model misses in runs that it has not seen, apart from the scatter of repeats.
@@ -120,16 +80,18 @@ pub(super) struct Spread<'a> {
     pub(super) noise: f64,
 }
 
-fn with_weights(values: &[f64], weights: &[f64]) -> Vec<(f64, f64)> {
-    let mut all = Vec::from_iter(values.iter().copied().zip(weights.iter().copied()));
-    all.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    all
-}
-
 impl<'a> Spread<'a> {
     /// `None` if rounding leaves the model no draws.
-    pub(super) fn new(model: &'a Model, data: &'a Data, domain: &Domain, effort: &Effort<'_>) -> Option<Self> {
-        let misses = Vec::from_iter(data.results.iter().zip(&model.left_out).map(|(result, guess)| result - guess));
+    pub(super) fn new(
+        model: &'a Model,
+        data: &'a Data,
+        outcomes: &'a Outcomes,
+        domain: &Domain,
+        effort: &Effort<'_>,
+    ) -> Option<Self> {
+        let results = |latent: &[f64]| Vec::from_iter(latent.iter().map(|&own| outcomes.result(own)));
+        let misses =
+            Vec::from_iter(data.results.iter().zip(results(model.left_out())).map(|(result, guess)| result - guess));
         let (dim, unexplained) = (data.axes.len(), dot(&misses, &misses) / data.n() as f64 / variance(&data.results));
         let wanted = ((ROWS_FOR_ERROR / unexplained.sqrt()) as usize).min(affordable_rows(model, data)).max(CHUNK);
         let size = wanted.next_power_of_two().min(domain.size());
@@ -153,14 +115,17 @@ impl<'a> Spread<'a> {
         let (chosen, weights): (Vec<usize>, Vec<f64>) =
             strata.map(|(low, high)| (ranks[low.midpoint(high)], (high - low) as f64 / ranks.len() as f64)).unzip();
         let small = Vec::from_iter(chosen.iter().flat_map(|row| &first.0[row * dim..][..dim]).copied());
-        let all_draws = model.draws(&small, chosen.len())?;
+        let all_draws =
+            model.draws(&small, chosen.len(), 1.0, &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0))?;
         let sorted = |draws: &Draws| -> Sorted {
             let column = |at: usize| if at == 0 { &draws.middle[..] } else { draws.with_noise.col_as_slice(at - 1) };
-            side_by_side(0..=draws.with_noise.ncols(), |at| with_weights(column(at), &weights))
+            side_by_side(0..=draws.with_noise.ncols(), |at| Sample::new(column(at), &weights))
         };
         let (anchor, leader) = (sorted(&all_draws[0]), all_draws.get(1).map(sorted));
         let last = &all_draws[all_draws.len() - 1];
-        let noises = &last.with_noise - &last.without_noise;
+        let noises = faer::Mat::from_fn(chosen.len(), last.with_noise.ncols(), |row, draw| {
+            outcomes.result(last.with_noise[(row, draw)]) - outcomes.result(last.without_noise[(row, draw)])
+        });
         let noise =
             dot(&Vec::from_iter(noises.row_iter().map(|row| row.squared_norm_l2() / row.ncols() as f64)), &weights)
                 .sqrt();
@@ -170,16 +135,23 @@ impl<'a> Spread<'a> {
             Support::Candidates(_) => (domain.space.candidate_count() == Some(all.len()), 0.0),
         };
         let parts = all.chunks((all.len() / PARTS).max(1)).take(if is_whole { 0 } else { PARTS });
-        let parts = side_by_side(parts, |part| [Statistic::Mean.of(part), Statistic::Deviation.of(part)]);
+        let moments = |latent: &[f64]| {
+            let results = results(latent);
+            [mean(&results), variance(&results).sqrt()]
+        };
+        let (parts, moments, mut all_draws) = (side_by_side(parts, moments), moments(&all), all_draws.into_iter());
         Some(Self {
-            blended: with_weights(&Vec::from_iter(chosen.iter().map(|&row| first.1[row])), &weights),
-            cloud_error: cloud_error * variance(&all).sqrt(),
+            blended: Sample::new(&Vec::from_iter(chosen.iter().map(|&row| first.1[row])), &weights),
+            cloud_error: cloud_error * moments[1],
             rising: rising(all),
             small: (small, weights),
-            draws: all_draws.into_iter().next()?,
+            draws: all_draws.next()?,
+            best_draws: all_draws.next(),
             model,
             data,
-            first,
+            outcomes,
+            moments,
+            first: (first.0, results(&first.1)),
             parts,
             anchor,
             leader,
@@ -190,140 +162,139 @@ impl<'a> Spread<'a> {
 
     /// The share of the variance that comes from beyond all results of the runs.
     pub(super) fn beyond(&self) -> f64 {
-        let mean = Statistic::Mean.of(&self.rising);
-        let squares = self.rising.iter().filter(|own| !(0.0..=1.0).contains(*own)).map(|own| (own - mean).powi(2));
-        squares.sum::<f64>() / (variance(&self.rising) * self.rising.len() as f64).max(f64::MIN_POSITIVE)
+        let outside = self.rising.iter().map(|&own| self.outcomes.result(own)).filter(|own| !(0.0..=1.0).contains(own));
+        let squares = outside.map(|own| (own - self.moments[0]).powi(2)).sum::<f64>();
+        squares / (self.moments[1].powi(2) * self.rising.len() as f64).max(f64::MIN_POSITIVE)
     }
 
     /// So many results that show the distribution, in rising order. Each has noise from one of the draws.
     pub(super) fn shown(&self, count: usize) -> Vec<f64> {
-        let sorted = self.leader.as_ref().unwrap_or(&self.anchor);
-        let at_share = |own: &[(f64, f64)], share: f64| {
-            let mut left = share;
-            own.iter()
-                .find(|own| {
-                    left -= own.1;
-                    left <= 0.0
-                })
-                .unwrap_or(&own[own.len() - 1])
-                .0
-        };
+        let (sorted, outcomes) = (self.leader.as_ref().unwrap_or(&self.anchor), self.outcomes);
         let result = |at: usize| {
             let (share, draw) = ((at as f64 + 0.5) / count as f64, &sorted[1 + at % (sorted.len() - 1)]);
-            Statistic::Quantile(share).of(&self.rising) + at_share(draw, share) - at_share(&sorted[0], share)
+            let [drawn, middle] = [draw, &sorted[0]].map(|own| own.value(Statistic::Quantile(share), 1e-6, outcomes));
+            outcomes.result(outcomes.opened(outcomes.closed(quantile(&self.rising, share)) + drawn - middle))
         };
         rising((0..count).map(result).collect())
     }
 
     /// The root mean square of the misses in the runs that bear on a statistic.
     fn missed(&self, statistic: Statistic) -> f64 {
-        let mut runs = Vec::from_iter(self.model.left_out.iter().zip(&self.data.results));
-        runs.sort_by(|a, b| (a.0 + a.1).total_cmp(&(b.0 + b.1)));
+        let (results, guesses, outcomes) = (&self.data.results, self.model.left_out(), self.outcomes);
+        let mut runs = Vec::from_iter(0..results.len());
+        runs.sort_by(|&a, &b| (results[a] + guesses[a]).total_cmp(&(results[b] + guesses[b])));
         let weight = |rank: usize| match statistic {
             Statistic::Quantile(share) => {
                 (-(((rank as f64 + 0.5) / runs.len() as f64 - share) / NEARBY).powi(2) / 2.0).exp()
             }
-            Statistic::Mean | Statistic::Deviation => 1.0,
+            _ => 1.0,
         };
-        let squares = runs.iter().enumerate().map(|(rank, (guess, result))| weight(rank) * (*guess - *result).powi(2));
+        let seen = |value: f64| match statistic {
+            Statistic::Mean | Statistic::Deviation => outcomes.result(value),
+            Statistic::Quantile(_) => outcomes.closed(outcomes.result(value)),
+            // A run that is just misplaced says little, unless the model is poor.
+            Statistic::Chance { threshold, side } => {
+                f64::from(side * (value - threshold) > 0.0) * self.unexplained.sqrt().min(1.0)
+            }
+        };
+        let squares =
+            runs.iter().enumerate().map(|(rank, &at)| weight(rank) * (seen(guesses[at]) - seen(results[at])).powi(2));
         (squares.sum::<f64>() / (0..runs.len()).map(weight).sum::<f64>()).sqrt()
     }
 
+    fn of_small(&self, statistic: Statistic, sample: &Sample) -> f64 {
+        let tail = if let Statistic::Quantile(share) = statistic { share.min(1.0 - share) } else { 0.0 };
+        sample.value(statistic, WINDOW * tail, self.outcomes)
+    }
+
     /// What the draws of a process add to a statistic of its means, and how far they usually differ. Long tails leave both alone.
-    fn drawn(statistic: Statistic, sorted: &Sorted) -> (f64, f64) {
-        let all = Vec::from_iter(sorted[1..].iter().map(|draw| statistic.of_weighted(draw)));
-        let middle =
-            Statistic::Quantile(0.5).of(&rising(all.as_chunks().0.iter().map(|&[a, b]| a.midpoint(b)).collect()));
+    fn drawn(&self, statistic: Statistic, sorted: &Sorted, draws: &Draws) -> (f64, f64) {
+        let (own, all) = match statistic {
+            Statistic::Chance { threshold, side } => self.chances(threshold, side, draws),
+            _ => (
+                self.of_small(statistic, &sorted[0]),
+                sorted[1..].iter().map(|draw| self.of_small(statistic, draw)).collect(),
+            ),
+        };
+        let middle = quantile(&rising(all.as_chunks().0.iter().map(|&[a, b]| a.midpoint(b)).collect()), 0.5);
         let distance = all.iter().map(|own| (own - middle).abs()).sum::<f64>() / all.len() as f64;
-        (middle - statistic.of_weighted(&sorted[0]), std::f64::consts::FRAC_PI_2.sqrt() * distance)
+        (middle - own, std::f64::consts::FRAC_PI_2.sqrt() * distance)
+    }
+
+    /// The share of the large cloud that passes a threshold, and that in each of the `draws`. A row of the small cloud stands for its
+    /// stratum of the large one, and moves all of that by its own error.
+    fn chances(&self, threshold: f64, side: f64, draws: &Draws) -> (f64, Vec<f64>) {
+        let (all, weights) = (&self.rising, &self.small.1);
+        let chance = |errors: &dyn Fn(usize) -> f64| {
+            let (mut below, rank) = (0.0, |share: f64| ((share * all.len() as f64).round() as usize).min(all.len()));
+            let passing = weights.iter().enumerate().map(|(row, weight)| {
+                let (stratum, error) = (&all[rank(below)..rank(below + weight)], errors(row));
+                below += weight;
+                match side > 0.0 {
+                    true => stratum.len() - stratum.partition_point(|own| own + error <= threshold),
+                    false => stratum.partition_point(|own| own + error < threshold),
+                }
+            });
+            passing.sum::<usize>() as f64 / all.len() as f64
+        };
+        // An error that ends on the threshold, as one between two flat regimes may, must not pass it by rounding.
+        let error = |row: usize, draw: usize| draws.with_noise[(row, draw)] - draws.middle[row] - side * 1e-12;
+        (chance(&|_| 0.0), (0..draws.with_noise.ncols()).map(|draw| chance(&|row| error(row, draw))).collect())
     }
 
     /// A statistic of the large cloud, and the error that it has for being only a cloud.
     fn of_cloud(&self, statistic: Statistic) -> (f64, f64) {
-        let (all, value) = (&self.rising, statistic.of(&self.rising));
-        let share = match statistic {
-            _ if self.parts.is_empty() => return (value, 0.0),
+        let (all, is_whole) = (&self.rising, self.parts.is_empty());
+        let grain = |share: f64| GRAIN * (share * (1.0 - share) / all.len() as f64).sqrt() * f64::from(!is_whole);
+        match statistic {
             Statistic::Mean | Statistic::Deviation => {
-                let of_parts = Vec::from_iter(
-                    self.parts.iter().map(|part| part[usize::from(matches!(statistic, Statistic::Deviation))]),
-                );
-                return (value, (variance(&of_parts) / (PARTS - 1) as f64).sqrt());
+                let at = usize::from(matches!(statistic, Statistic::Deviation));
+                let of_parts = Vec::from_iter(self.parts.iter().map(|part| part[at]));
+                (self.moments[at], if is_whole { 0.0 } else { (variance(&of_parts) / (PARTS - 1) as f64).sqrt() })
             }
-            Statistic::Quantile(share) => share,
-        };
-        let (tail, rank) =
-            (share.min(1.0 - share), |share: f64| ((share * all.len() as f64) as usize).min(all.len() - 1));
-        let [low, high] =
-            [-2.0, 2.0].map(|side| all[rank(share + side * GRAIN * (tail * (1.0 - tail) / all.len() as f64).sqrt())]);
-        // Means over two windows cancel each other's bias. Where the results jump they would overshoot, but stay within the grain.
-        let [near, wide] = [1.0, 2.0].map(|width| {
-            Statistic::Mean.of(&all[rank(share - width * SMOOTHING * tail)..=rank(share + width * SMOOTHING * tail)])
-        });
-        (((4.0 * near - wide) / 3.0).clamp(low, high), (high - low) / 4.0)
+            // No chance is known to less than one row.
+            Statistic::Chance { threshold, side } => {
+                let share = all.iter().filter(|&own| side * (own - threshold) > 0.0).count() as f64 / all.len() as f64;
+                (share, grain(share).max(1.0 / all.len() as f64))
+            }
+            Statistic::Quantile(share) if is_whole => (self.outcomes.closed(quantile(all, share)), 0.0),
+            Statistic::Quantile(share) => {
+                let rank = |share: f64| ((share * all.len() as f64) as usize).min(all.len() - 1);
+                let [low, high] = [-2.0, 2.0].map(|side| all[rank(share + side * grain(share))]);
+                // Means over two windows cancel each other's bias. Where the results jump they would overshoot, but stay within the grain.
+                let reach = SMOOTHING * share.min(1.0 - share);
+                let [near, wide] =
+                    [reach, 2.0 * reach].map(|reach| mean(&all[rank(share - reach)..=rank(share + reach)]));
+                let [value, low, high] =
+                    [((4.0 * near - wide) / 3.0).clamp(low, high), low, high].map(|own| self.outcomes.closed(own));
+                (value, (high - low) / 4.0)
+            }
+        }
     }
 
+    /// A percentile is latent, on the scale on which jumps are closed.
     pub(super) fn figure(&self, statistic: Statistic) -> Figure {
-        let of_anchor = Self::drawn(statistic, &self.anchor);
+        let of_anchor = self.drawn(statistic, &self.anchor, &self.draws);
         // The leader should leave less unexplained than the anchor, unless its doubts are wild.
-        let of_leader = self.leader.as_ref().map(|leader| Self::drawn(statistic, leader).0);
+        let of_leader =
+            self.leader.as_ref().zip(self.best_draws.as_ref()).map(|own| self.drawn(statistic, own.0, own.1).0);
         let added = of_leader.filter(|own| own.abs() < of_anchor.0.abs()).unwrap_or(of_anchor.0);
-        let apart = statistic.of_weighted(&self.anchor[0]) + of_anchor.0 - statistic.of_weighted(&self.blended) - added;
-        let (value, grain) = self.of_cloud(statistic);
-        let runs = self.data.n() as f64;
-        let (kind, growth) = match statistic {
-            Statistic::Mean => (0, 1.0),
-            Statistic::Deviation => (1, 1.0),
+        let apart =
+            self.of_small(statistic, &self.anchor[0]) + of_anchor.0 - self.of_small(statistic, &self.blended) - added;
+        let ((value, grain), runs) = (self.of_cloud(statistic), self.data.n() as f64);
+        let growth = match statistic {
             Statistic::Quantile(share) => {
-                (2, (THIN_TAIL.0 / (runs * share.min(1.0 - share))).sqrt().clamp(1.0, THIN_TAIL.1))
+                (THIN_TAIL.0 / (runs * share.min(1.0 - share))).sqrt().clamp(1.0, THIN_TAIL.1)
             }
+            _ => 1.0,
         };
         let doubts = [
-            growth * CAUTION * self.model.stretch * of_anchor.1,
-            growth * MISSES[kind] * self.missed(statistic) / runs.sqrt(),
+            growth * CAUTION * self.model.stretch() * of_anchor.1,
+            growth * MISSES[usize::from(!matches!(statistic, Statistic::Mean))] * self.missed(statistic) / runs.sqrt(),
             growth * DISAGREEMENT * apart,
             grain,
             self.cloud_error,
         ];
         Figure::around(value + added, 2.0 * dot(&doubts, &doubts).sqrt())
-    }
-
-    /// The chance of a result above a `limit`, or else below it. Its interval is that of the shares whose percentiles may be the limit.
-    pub(super) fn chance(&self, limit: f64, is_above: bool) -> Figure {
-        /// The share is found by bisection of its logit, from within this far of zero.
-        const REACH: f64 = 14.0;
-        const BISECTIONS: usize = 18;
-        let share = |logit: f64| 1.0 / (1.0 + (-logit).exp());
-        let below = |end: fn(Figure) -> f64| {
-            let (mut low, mut high) = (-REACH, REACH);
-            for _ in 0..BISECTIONS {
-                let (middle, bounds) = (low.midpoint(high), self.model.limits);
-                let result = end(self.figure(Statistic::Quantile(share(middle)))).clamp(bounds.0, bounds.1);
-                *(if result < limit || (is_above && result == limit) { &mut low } else { &mut high }) = middle;
-            }
-            let below = if low == -REACH {
-                0.0
-            } else if high == REACH {
-                1.0
-            } else {
-                share(low.midpoint(high))
-            };
-            if is_above { 1.0 - below } else { below }
-        };
-        let ends: [fn(Figure) -> f64; 3] = [
-            |own| own.value,
-            |own| own.interval.map_or(f64::MIN, |ends| ends[0]),
-            |own| own.interval.map_or(f64::MAX, |ends| ends[1]),
-        ];
-        let [value, a, b] = ends.map(below);
-        // Where the results jump, the percentiles stand still while the share moves. Misplaced runs show by how much it may be off.
-        let passes = |result: f64| if is_above { result > limit } else { result < limit };
-        let misplaced = self
-            .data
-            .results
-            .iter()
-            .zip(&self.model.left_out)
-            .filter(|(result, guess)| passes(**result) != passes(**guess));
-        let least = (misplaced.count() as f64).sqrt() * self.unexplained.sqrt().min(1.0) * 2.0 / self.data.n() as f64;
-        Figure { value, interval: Some([a.min(b).min(value - least).max(0.0), a.max(b).max(value + least).min(1.0)]) }
     }
 }

@@ -2,44 +2,79 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::findings::{Analysis, Figure, ImportanceKind};
-use crate::space::text::words::{brief, magnitude, short, to_decimals, to_within};
+use super::findings::{Analysis, Chance, Figure, ImportanceKind};
+use crate::space::text::words::{brief, magnitude, to_decimals, to_within};
 
 /// Factors that surely have less than this share of the variance are named together.
 const NEGLIGIBLE: f64 = 0.005;
 /// Noise below this share of the standard deviation is not worth a word.
 const QUIET: f64 = 0.03;
-/// The last digit shown is no larger than this share of an interval's width, and no share is shown to more decimals of a percent.
+/// The last digit shown is no larger than this share of an interval's width, and no importance is shown to more decimals of a percent.
 const LAST_DIGIT: f64 = 0.3;
 const PERCENT_DECIMALS: i32 = 1;
 
-impl Figure {
-    /// Its value and its two ends, rounded outward to at most `most` decimals. Without an interval it gets the digits that `scale` has two of.
-    fn texts(self, scale: f64, most: i32) -> (String, Option<[String; 2]>) {
-        let Some([low, high]) = self.interval.filter(|[low, high]| low < high) else {
-            return (to_within(self.value, scale / 10.0), self.interval.map(|ends| ends.map(short)));
+/// How the numbers of one figure are written.
+struct Digits {
+    decimals: i32,
+    /// How large they are, and what they cannot pass.
+    size: f64,
+    ends: [f64; 2],
+    unit: &'static str,
+}
+
+impl Digits {
+    /// Those that the figure's interval supports, and at least two of `scale`. It gets more until it differs from the `ends` and from the
+    /// `others`, unless it equals them.
+    fn new(figure: Figure, scale: f64, ends: [f64; 2], others: &[f64]) -> Self {
+        let ([low, high], value) = (figure.interval.unwrap_or([figure.value; 2]), figure.value);
+        let steps = [LAST_DIGIT * (high - low), scale / 10.0].into_iter().filter(|&step| step > 0.0);
+        let first = 1 - magnitude(steps.reduce(f64::min).unwrap_or(1e-5 * value.abs()).max(1e-15 * value.abs()));
+        let is_distinct = |&decimals: &i32| {
+            let (own, shown) = (to_decimals(value, decimals), |other: f64| to_decimals(other, decimals));
+            own == value || others.iter().chain(&ends).all(|&other| other == value || shown(other) != own)
         };
-        let decimals = (1 - magnitude(LAST_DIGIT * (high - low))).min(most);
-        let (step, size) = (10_f64.powi(-decimals), low.abs().max(high.abs()));
-        let text = |value: f64| match to_decimals(value, decimals) {
-            value if (1e-4..1e9).contains(&size) => format!("{value:.*}", decimals.max(0) as usize),
-            value => {
-                format!("{value:.*e}", if value == 0.0 { 0 } else { (decimals + magnitude(value) - 1).max(0) as usize })
+        let decimals =
+            if value == 0.0 && low == high { 0 } else { (first..first + 15).find(is_distinct).unwrap_or(first) };
+        Self { decimals, size: low.abs().max(high.abs()), ends, unit: "" }
+    }
+
+    fn text(&self, value: f64) -> String {
+        match to_decimals(value, self.decimals).clamp(self.ends[0], self.ends[1]) {
+            end if self.ends.contains(&end) => to_within(end, 1e-12 * end.abs()),
+            value if self.size == 0.0 || (1e-4..1e9).contains(&self.size) => {
+                format!("{value:.*}", self.decimals.max(0) as usize)
             }
-        };
-        (text(self.value), Some([(low / step).floor(), (high / step).ceil()].map(|steps| text(steps * step))))
+            value => format!(
+                "{value:.*e}",
+                if value == 0.0 { 0 } else { (self.decimals + magnitude(value) - 1).max(0) as usize }
+            ),
+        }
     }
 
-    /// `scale` is how far the results vary.
-    pub(crate) fn in_words(self, scale: f64) -> [String; 2] {
-        let (value, ends) = self.texts(scale, i32::MAX);
-        [value, ends.map_or("no interval".into(), |[low, high]| format!("{low} to {high}"))]
+    /// It is rounded outward.
+    fn range(&self, [low, high]: [f64; 2]) -> String {
+        let (step, slack) = (10_f64.powi(-self.decimals), 1e-6);
+        let [low, high] =
+            [(low / step + slack).floor(), (high / step - slack).ceil()].map(|steps| self.text(steps * step));
+        format!("{low} to {high}{}", self.unit)
     }
 
-    pub(crate) fn in_percent(self, most: i32) -> [String; 2] {
-        let (value, ends) = self.mapped(|share| 100.0 * share).texts((100.0 * self.value).min(10.0), most);
-        [format!("{value}%"), ends.map_or("no interval".into(), |[low, high]| format!("{low} to {high}%"))]
+    /// The figure's value, its interval, its plain value, and its range with the failed runs. The last two may be empty.
+    fn words(&self, figure: Figure) -> [String; 4] {
+        [
+            self.text(figure.value) + self.unit,
+            figure.interval.map_or("no interval".into(), |ends| self.range(ends)),
+            figure.plain.map_or(String::new(), |own| self.text(own)),
+            figure.with_failed.map_or(String::new(), |ends| self.range(ends)),
+        ]
     }
+}
+
+/// A share as a percentage.
+fn in_percent(figure: Figure, others: &[f64], most_decimals: i32) -> [String; 4] {
+    let figure = figure.mapped(|share| 100.0 * share);
+    let digits = Digits::new(figure, 10.0, [0.0, 100.0], others);
+    Digits { decimals: digits.decimals.min(most_decimals), unit: "%", size: 1.0, ..digits }.words(figure)
 }
 
 /// As 1st, 2nd, 5th or 99.9th.
@@ -62,25 +97,56 @@ fn write_table(sink: &mut Formatter<'_>, rows: &[Vec<String>]) -> Result {
 }
 
 impl Analysis {
+    fn digits(&self, figure: Figure) -> Digits {
+        let others = Vec::from_iter(self.percentiles.iter().map(|own| own.1.value).chain([self.mean.value]));
+        Digits::new(figure, self.standard_deviation.value, self.outcomes.ends(), &others)
+    }
+
+    /// This and the next three are as [`Digits::words`] gives them.
+    pub(crate) fn mean_in_words(&self) -> [String; 4] {
+        self.digits(self.mean).words(self.mean)
+    }
+
+    pub(crate) fn deviation_in_words(&self) -> [String; 4] {
+        let own = self.standard_deviation;
+        Digits::new(own, own.value, [0.0, f64::INFINITY], &[]).words(own)
+    }
+
+    /// On steps it has the digits that they have.
+    pub(crate) fn percentile_in_words(&self, figure: Figure) -> [String; 4] {
+        let (digits, step) = (self.digits(figure), self.outcomes.step);
+        let is_exact = |&decimals: &i32| {
+            step.is_some_and(|step| [step, figure.value].iter().all(|&own| to_decimals(own, decimals) == own))
+        };
+        let exact = (digits.decimals.min(0)..digits.decimals + 3).find(is_exact);
+        Digits { decimals: exact.unwrap_or(digits.decimals), ..digits }.words(figure)
+    }
+
+    pub(crate) fn chance_in_words(&self, figure: Figure) -> [String; 4] {
+        let mut words = in_percent(figure, &Vec::from_iter(self.chances.iter().map(|own| 100.0 * own.figure.value)), 6);
+        words[2] = format!("{:.0} of {} runs", figure.plain.unwrap_or(0.0) * self.used as f64, self.used);
+        words
+    }
+
     fn write_answers(&self, sink: &mut Formatter<'_>) -> Result {
-        let row = |label: String, [value, interval]: [String; 2]| vec![label, value, interval];
-        let in_words = |figure: Figure| figure.in_words(self.standard_deviation.value);
+        let row = |label: String, words: [String; 4]| [vec![label], words.into()].concat();
+        let last = if self.failed > 0 { "if the failed runs were extreme" } else { "" };
         let mut rows = vec![
-            row(String::new(), ["estimate".into(), "95% interval".into()]),
-            row("mean".into(), in_words(self.mean)),
-            row("standard deviation".into(), in_words(self.standard_deviation)),
+            row(String::new(), ["estimate", "95% interval", "the runs alone", last].map(Into::into)),
+            row("mean".into(), self.mean_in_words()),
+            row("standard deviation".into(), self.deviation_in_words()),
         ];
-        rows.extend(
-            self.percentiles.iter().map(|&(own, figure)| row(format!("{} percentile", ordinal(own)), in_words(figure))),
-        );
-        for chance in &self.chances {
-            let side = chance.limit.side();
-            rows.push(row(
-                format!("chance {side} {}", short(chance.limit.value())),
-                chance.figure.in_percent(i32::MAX),
-            ));
+        for &(percentage, figure) in &self.percentiles {
+            rows.push(row(format!("{} percentile", ordinal(percentage)), self.percentile_in_words(figure)));
         }
-        write_table(sink, &rows)
+        for Chance { limit, figure } in &self.chances {
+            rows.push(row(format!("chance {} {}", limit.side(), limit.value()), self.chance_in_words(*figure)));
+        }
+        write_table(sink, &rows)?;
+        match self.outcomes.to_string() {
+            kind if kind.is_empty() => Ok(()),
+            kind => writeln!(sink, "The results were taken for {kind}."),
+        }
     }
 
     fn write_importances(&self, sink: &mut Formatter<'_>) -> Result {
@@ -97,9 +163,12 @@ impl Analysis {
             ),
         };
         writeln!(sink, "\nEach factor's share of the variance: {title}")?;
-        let cell = |figure: Figure| figure.in_percent(PERCENT_DECIMALS);
+        let cell = |figure: Figure| in_percent(figure, &[], PERCENT_DECIMALS);
         let cell = |figure: Figure| format!("{} ({})", cell(figure)[0], cell(figure)[1]);
-        let rows = large.iter().map(|own| vec![brief(&own.factor), cell(own.alone), cell(own.total)]);
+        let rows = large.iter().map(|own| match self.untold.contains(&own.factor) {
+            true => vec![brief(&own.factor), "the runs cannot tell".into(), String::new()],
+            false => vec![brief(&own.factor), cell(own.alone), cell(own.total)],
+        });
         write_table(
             sink,
             &Vec::from_iter([vec![String::new(), "alone".into(), total.into()]].into_iter().chain(rows)),
@@ -122,7 +191,10 @@ impl Display for Analysis {
         if self.predictor.model.is_none() {
             return Ok(());
         }
-        self.write_importances(sink)?;
+        match self.explains_something() {
+            true => self.write_importances(sink)?,
+            false => writeln!(sink, "\nThe runs show no effect of any factor.")?,
+        }
         let explained = (1000.0 * self.explained).floor().min(999.0) / 10.0;
         let over = if self.explained >= 0.999 { "over " } else { "" };
         writeln!(sink, "\nThe model predicts {over}{explained}% of the variation in runs that it has not seen.")?;

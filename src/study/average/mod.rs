@@ -6,8 +6,9 @@
 pub(super) mod coverage;
 mod independence;
 mod interval;
+mod noise;
 mod plan;
-mod weights;
+pub(super) mod weights;
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -15,8 +16,10 @@ use serde::Serialize;
 
 use self::coverage::Coverage;
 use self::independence::Relation;
+use self::noise::{NoiseGauge, RIDGES};
 use self::plan::Plan;
-use self::weights::Weigher;
+use self::weights::{Caution, Weigher};
+use crate::base::algebra::dot;
 use crate::base::error::{Error, Result};
 use crate::io::{Runs, Unit};
 use crate::space::Table;
@@ -24,6 +27,8 @@ use crate::space::text::words::{short, to_within};
 
 /// Where the runs do not cover the space, weights whose sizes add up to more than this are guessing.
 const WILDEST: f64 = 3.0;
+/// Weights that multiply the variance of noise by less than this are used whatever the results.
+const HARMLESS: f64 = 1.05;
 
 /// What the runs say of one response.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -85,23 +90,39 @@ struct Averager<'a> {
     relation: Relation,
     weigher: Weigher<'a>,
     coverage: Coverage<'a>,
-    /// By which runs gave a result, and whether the weights must be positive. Responses mostly fail in the same rows.
-    plans: HashMap<(Vec<bool>, bool), Plan>,
+    /// By which runs gave a result, their level of noise, and whether the weights must be positive.
+    plans: HashMap<(Vec<bool>, usize, bool), Plan>,
+    /// For the rows of the latest response. Responses mostly fail in the same rows.
+    gauge: Option<(Vec<usize>, NoiseGauge)>,
 }
 
 impl Averager<'_> {
-    fn plan(&mut self, are_known: &[bool], positive: bool) -> Result<&Plan> {
-        let key = (are_known.to_vec(), positive);
+    fn plan(&mut self, are_known: &[bool], noise: usize, is_positive: bool) -> Result<&Plan> {
+        let key = (are_known.to_vec(), noise, is_positive);
+        let caution = Caution { ridge: RIDGES[noise], is_positive };
         if !self.plans.contains_key(&key) {
             let plan = match self.relation {
-                Relation::Independent => Plan::unbiased(&self.weigher, &self.groups, are_known, positive)?,
+                Relation::Independent => Plan::unbiased(&self.weigher, &self.groups, are_known, caution)?,
                 Relation::Alone | Relation::Repeated | Relation::Dependent(_) => {
-                    Plan::weighted(&self.weigher, &self.groups, are_known, positive)?
+                    Plan::weighted(&self.weigher, &self.groups, are_known, caution)?
                 }
             };
             self.plans.insert(key.clone(), plan);
         }
         Ok(&self.plans[&key])
+    }
+
+    /// The index of the ridge for these `results`, which are known in the rows that are `used`.
+    fn noise(&mut self, are_known: &[bool], used: &[usize], results: &[f64]) -> Result<usize> {
+        let weights = &self.plan(are_known, 0, false)?.weights;
+        if dot(weights, weights) * (used.len() as f64) < HARMLESS {
+            return Ok(0);
+        }
+        let gauge = match self.gauge.take().filter(|(rows, _)| rows == used) {
+            Some(known) => known,
+            None => (used.into(), NoiseGauge::new(&self.weigher, used)?),
+        };
+        Ok(self.gauge.insert(gauge).1.level(results))
     }
 
     fn average(&mut self, name: &str, results: &[f64]) -> Result<Average> {
@@ -122,7 +143,8 @@ impl Averager<'_> {
         let excesses: Vec<f64> = results.iter().map(|result| (result - least).max(0.0)).collect();
         let mut warnings = self.coverage.warnings(&self.weigher.values(&used));
         let is_uncovered = !warnings.is_empty();
-        let plan = self.plan(&are_known, false)?;
+        let noise = self.noise(&are_known, &used, &excesses)?;
+        let plan = self.plan(&are_known, noise, false)?;
         let (first, sizes) = (plan.mean(&excesses), plan.weights.iter().map(|weight| weight.abs()).sum::<f64>());
         let is_impossible = (first - first.clamp(0.0, most - least)).abs() > 1e-9 * (most - least);
         let positive = is_impossible || (is_uncovered && sizes > WILDEST);
@@ -130,7 +152,7 @@ impl Averager<'_> {
             warnings.push("the best weights would reach far beyond the runs, so the mean has positive ones, and leans towards where the runs are".into());
         }
         let relation = self.relation.clone();
-        let plan = self.plan(&are_known, positive)?;
+        let plan = self.plan(&are_known, noise, positive)?;
         let mean = plan.mean(&excesses).clamp(0.0, most - least);
         let bar = interval::error_bar(plan, &relation, &excesses, &rising, &mut warnings);
         Ok(Average {
@@ -159,7 +181,7 @@ fn averages(table: &Table, copies: Option<&[usize]>, responses: &[(String, Vec<f
     let groups: Vec<_> = groups.into_values().collect();
     let weigher = Weigher::new(table, groups.iter().map(Vec::len).max().unwrap_or(0))?;
     let (relation, coverage) = (Relation::of(table, &groups)?, Coverage::new(table.own_space())?);
-    let mut averager = Averager { groups, relation, weigher, coverage, plans: HashMap::new() };
+    let mut averager = Averager { groups, relation, weigher, coverage, plans: HashMap::new(), gauge: None };
     responses.iter().map(|(name, results)| averager.average(name, results)).collect()
 }
 

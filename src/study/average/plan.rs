@@ -1,6 +1,6 @@
-//! How much each run counts in a mean. That depends on which runs gave a result, and not on the results.
+//! How much each run counts in a mean. That depends on which runs gave a result, and on how noisy they are.
 
-use super::weights::Weigher;
+use super::weights::{Caution, Weigher};
 use crate::base::algebra::dot;
 use crate::base::error::Result;
 use crate::base::threads::side_by_side;
@@ -54,11 +54,11 @@ impl Plan {
         weigher: &Weigher<'_>,
         groups: &[Vec<usize>],
         are_known: &[bool],
-        positive: bool,
+        caution: Caution,
     ) -> Result<Self> {
         let known = groups.iter().map(|rows| Vec::from_iter(rows.iter().copied().filter(|&row| are_known[row])));
         let replicate = |rows: Vec<usize>| {
-            let weights = weigher.weights(&rows, positive)?;
+            let weights = weigher.weights(&rows, caution)?;
             Ok(Replicate { share: weights.mean_square.recip(), rows: rows.into_iter().zip(weights.each).collect() })
         };
         let replicates =
@@ -67,15 +67,15 @@ impl Plan {
     }
 
     /// All planned runs count alike, since any weights would give the replicates a common bias. A run that failed is estimated from
-    /// the others, or if the weights must be `positive`, is left out.
+    /// the others, or if the weights must be positive, is left out.
     pub(super) fn unbiased(
         weigher: &Weigher<'_>,
         groups: &[Vec<usize>],
         are_known: &[bool],
-        positive: bool,
+        caution: Caution,
     ) -> Result<Self> {
         let counted =
-            |rows: &Vec<usize>| Vec::from_iter(rows.iter().copied().filter(|&row| are_known[row] || !positive));
+            |rows: &Vec<usize>| Vec::from_iter(rows.iter().copied().filter(|&row| are_known[row] || !caution.is_positive));
         let groups: Vec<_> = groups.iter().filter(|rows| rows.iter().any(|&row| are_known[row])).map(counted).collect();
         let (longest, planned) =
             (groups.iter().map(Vec::len).max().unwrap_or(1), groups.iter().map(Vec::len).sum::<usize>());
@@ -83,8 +83,8 @@ impl Plan {
         let is_checked = groups.len() <= MOST_CHECKED;
         let solve = |block: &[Vec<usize>]| {
             let (known, missing): (Vec<usize>, Vec<usize>) = block.iter().flatten().partition(|&&row| are_known[row]);
-            let best = if is_checked { weigher.weights(&known, positive)?.each } else { Vec::new() };
-            let weights = if missing.is_empty() { Vec::new() } else { weigher.stand_ins(&known, &missing)? };
+            let best = if is_checked { weigher.weights(&known, caution)?.each } else { Vec::new() };
+            let weights = if missing.is_empty() { Vec::new() } else { weigher.stand_ins(&known, &missing, caution.ridge)? };
             Ok((best, StandIns { known, missing, weights }))
         };
         let solved: Vec<_> =

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use crate::base::algebra::{Root, quadratic, trace};
+use crate::base::algebra::{Root, dot, quadratic, trace};
 use crate::base::error::{Error, Result};
 use crate::measure::squares::Moments;
 use crate::space::Table;
@@ -10,17 +10,38 @@ use crate::space::Table;
 /// The system has the square of this many numbers, and takes its cube to solve.
 const MAX_ROWS: usize = 4096;
 /// Added to the diagonal, as a share of its mean. It shares a weight out evenly among repeated rows.
-const RIDGE: f64 = 1e-9;
+pub(super) const RIDGE: f64 = 1e-9;
 /// To rid the weights of negative ones, that share starts here instead, and grows by this factor.
 const CAUTIOUS_RIDGE: (f64, f64) = (1e-3, 4.0);
 /// A missing row upsets the means and variances of the factors most. A bell of this rate is so wide that it sees little else, and it
 /// is added with up to this weight. An intact design gets next to none of it, since its peaked responses would suffer.
 const WIDE: (f64, f64) = (0.1, 30.0);
 
-pub(super) struct Weigher<'a> {
+/// Rows are uneven if their mean square is this many times that of as many random ones.
+const UNEVEN: f64 = 3.0;
+/// However even the rows are, a response that jumps keeps about this share of the error that random ones would give it.
+const EVENEST: f64 = 0.5;
+
+/// Weights that are not negative, with which some rows stand for the space.
+#[derive(Clone)]
+pub(in crate::study) struct Standing {
+    pub(in crate::study) weights: Vec<f64>,
+    /// The error that they leave, as a share of that of random rows with such weights.
+    pub(in crate::study) evenness: f64,
+}
+
+pub(in crate::study) struct Weigher<'a> {
     pub(super) moments: Moments,
     wide: Option<Moments>,
     table: &'a Table,
+}
+
+/// How far weights are drawn towards equal ones.
+#[derive(Clone, Copy)]
+pub(super) struct Caution {
+    pub(super) ridge: f64,
+    /// Whether they are drawn further until none is negative.
+    pub(super) is_positive: bool,
 }
 
 /// One weight for each of some rows, and the mean square that they leave.
@@ -35,11 +56,12 @@ fn usual(pairs: &Mat<f64>) -> f64 {
     (trace(pairs) / pairs.nrows() as f64).max(1e-9)
 }
 
-fn solved(pairs: &Mat<f64>, ridge: f64, right: Mat<f64>) -> Result<Mat<f64>> {
+/// The `ridge` is a share of the mean of the diagonal.
+pub(super) fn factored(pairs: &Mat<f64>, ridge: f64) -> Result<Root> {
     let (n, usual) = (pairs.nrows(), usual(pairs));
     // A constant changes nothing for weights that sum to 1, and keeps an excellent design's matrix from being singular.
-    let root = Root::with_ridge(&Mat::from_fn(n, n, |row, column| pairs[(row, column)] + usual), ridge * usual);
-    Ok(root.ok_or_else(|| Error::Failed("the rows are too far from the space to be weighted".into()))?.solve(right))
+    Root::with_ridge(&Mat::from_fn(n, n, |row, column| pairs[(row, column)] + usual), ridge * usual)
+        .ok_or_else(|| Error::Failed("the rows are too far from the space to be weighted".into()))
 }
 
 fn as_shares(weights: &[f64]) -> Vec<f64> {
@@ -49,7 +71,7 @@ fn as_shares(weights: &[f64]) -> Vec<f64> {
 
 impl<'a> Weigher<'a> {
     /// For at most `most` of the table's rows at a time.
-    pub(super) fn new(table: &'a Table, most: usize) -> Result<Self> {
+    pub(in crate::study) fn new(table: &'a Table, most: usize) -> Result<Self> {
         if most > MAX_ROWS {
             return Err(Error::TooLarge(format!(
                 "{most} rows are past the limit of {MAX_ROWS} for a table, or for each of its replicates"
@@ -64,32 +86,51 @@ impl<'a> Weigher<'a> {
         rows.iter().flat_map(|&row| &self.table.values()[row * dim..][..dim]).copied().collect()
     }
 
-    /// If the weights must be `positive`, they are drawn towards equal ones until they are.
-    pub(super) fn weights(&self, rows: &[usize], positive: bool) -> Result<Weights> {
+    /// The kernel's matrix for these `rows`, and that from which their weights come.
+    pub(super) fn pairs(&self, rows: &[usize]) -> (Mat<f64>, Mat<f64>) {
         let (n, values) = (rows.len(), self.values(rows));
-        let own = self.moments.centred_pairs(&values);
-        let with_wide = self.wide.as_ref().map(|wide| wide.centred_pairs(&values)).map(|wide| {
-            // With equal weights, this is about the number of rows that a good design has lost.
-            let lost = quadratic(&wide, &vec![1.0; n]) / usual(&wide);
-            Mat::from_fn(n, n, |row, column| wide[(row, column)] * (WIDE.1 * lost.clamp(0.0, 1.0)) + own[(row, column)])
-        });
-        let mut ridge = if positive { CAUTIOUS_RIDGE.0 } else { RIDGE };
+        let plain = self.moments.centred_pairs(&values);
+        let Some(wide) = &self.wide else { return (plain.clone(), plain) };
+        let wide = wide.centred_pairs(&values);
+        // With equal weights, this is about the number of rows that a good design has lost.
+        let lost = (quadratic(&wide, &vec![1.0; n]) / usual(&wide)).clamp(0.0, 1.0);
+        let both = Mat::from_fn(n, n, |row, column| wide[(row, column)] * (WIDE.1 * lost) + plain[(row, column)]);
+        (plain, both)
+    }
+
+    pub(super) fn weights(&self, rows: &[usize], caution: Caution) -> Result<Weights> {
+        let (plain, both) = self.pairs(rows);
+        let mut ridge = if caution.is_positive { caution.ridge.max(CAUTIOUS_RIDGE.0) } else { caution.ridge };
         loop {
-            let found = solved(with_wide.as_ref().unwrap_or(&own), ridge, Mat::from_fn(n, 1, |_, _| 1.0))?;
+            let found = factored(&both, ridge)?.solve(Mat::from_fn(rows.len(), 1, |_, _| 1.0));
             let each = as_shares(found.col_as_slice(0));
-            if !positive || each.iter().all(|&weight| weight >= 0.0) {
-                return Ok(Weights { mean_square: quadratic(&own, &each).max(RIDGE * usual(&own)), each });
+            if !caution.is_positive || each.iter().all(|&weight| weight >= 0.0) {
+                return Ok(Weights { mean_square: quadratic(&plain, &each).max(RIDGE * usual(&plain)), each });
             }
             ridge *= CAUTIOUS_RIDGE.1;
         }
     }
 
+    /// The weights are equal unless the rows are uneven. `None` if they stay so, or `may_weigh` is false.
+    pub(in crate::study) fn standing(&self, rows: &[usize], may_weigh: bool) -> Result<Option<Standing>> {
+        let pairs = self.moments.centred_pairs(&self.values(rows));
+        let judged = |weights: Vec<f64>| {
+            let ratio = quadratic(&pairs, &weights) / (usual(&pairs) * dot(&weights, &weights));
+            (ratio < UNEVEN).then(|| Standing { weights, evenness: ratio.max(0.0).sqrt().clamp(EVENEST, 1.0) })
+        };
+        Ok(match judged(vec![1.0 / rows.len() as f64; rows.len()]) {
+            None if may_weigh => judged(self.weights(rows, Caution { ridge: RIDGE, is_positive: true })?.each)
+                .map(|standing| Standing { evenness: 1.0, ..standing }),
+            even => even,
+        })
+    }
+
     /// For each of the `missing` rows, a column of the weights with which the `known` ones best stand in for it.
-    pub(super) fn stand_ins(&self, known: &[usize], missing: &[usize]) -> Result<Vec<Vec<f64>>> {
+    pub(super) fn stand_ins(&self, known: &[usize], missing: &[usize], ridge: f64) -> Result<Vec<Vec<f64>>> {
         let (n, pairs) = (known.len(), self.moments.centred_pairs(&self.values(&[known, missing].concat())));
         let right =
             Mat::from_fn(n, missing.len() + 1, |row, at| if at < missing.len() { pairs[(row, n + at)] } else { 1.0 });
-        let found = solved(&Mat::from_fn(n, n, |row, column| pairs[(row, column)]), RIDGE, right)?;
+        let found = factored(&Mat::from_fn(n, n, |row, column| pairs[(row, column)]), ridge)?.solve(right);
         let constant = as_shares(found.col_as_slice(missing.len()));
         let summing_to_one = |column: &[f64]| {
             let lack = 1.0 - column.iter().sum::<f64>();

@@ -83,6 +83,11 @@ pub(crate) struct Data {
     pub(crate) results: Vec<f64>,
     /// The variance that taking the means of repeated rows has removed from the results.
     pub(crate) scatter: f64,
+    pub(super) has_repeats: bool,
+    /// For each run: 1 if its latent value is only known to lie above its [bound](Self::bound), −1 if below, and otherwise 0.
+    pub(super) sides: Vec<f64>,
+    /// What the results were rounded to, or 0.
+    pub(super) step: f64,
 }
 
 impl Data {
@@ -101,7 +106,29 @@ impl Data {
             results.push(mean);
         }
         let rows = groups.iter().flat_map(|group| &group[0].0).copied().collect();
-        Self { axes, rows, results, scatter: removed * squares / (runs.len() - groups.len()).max(1) as f64 }
+        let (repeats, sides) = (runs.len() - groups.len(), vec![0.0; groups.len()]);
+        let scatter = removed * squares / repeats.max(1) as f64;
+        Self { axes, rows, results, scatter, has_repeats: repeats > 0, sides, step: 0.0 }
+    }
+
+    /// The same, where a result at one of these `ends` says only that the latent value lies beyond it.
+    pub(super) fn censored(&self, ends: [f64; 2], step: f64) -> Self {
+        let side = |&result: &f64| f64::from(result >= ends[1]) - f64::from(result <= ends[0]);
+        Self { sides: self.results.iter().map(side).collect(), step, ..self.clone() }
+    }
+
+    pub(super) fn is_censored(&self) -> bool {
+        self.sides.iter().any(|&side| side != 0.0)
+    }
+
+    /// The result of a run, or if that is censored, the value from which on it would have been another.
+    pub(super) fn bound(&self, at: usize) -> f64 {
+        self.results[at] - self.sides[at] * self.step / 2.0
+    }
+
+    /// How far the result of a run lies above a `guess` at its latent value.
+    pub(crate) fn miss(&self, at: usize, guess: f64) -> f64 {
+        if self.sides[at] * (guess - self.bound(at)) > 0.0 { 0.0 } else { self.results[at] - guess }
     }
 
     pub(crate) fn n(&self) -> usize {
@@ -116,7 +143,8 @@ impl Data {
     pub(super) fn part(&self, wanted: impl Fn(usize) -> bool) -> Self {
         let chosen = (0..self.n()).filter(|&at| wanted(at));
         let rows = chosen.clone().flat_map(|at| self.row(at)).copied().collect();
-        Self { axes: self.axes.clone(), rows, results: chosen.map(|at| self.results[at]).collect(), ..*self }
+        let (results, sides) = chosen.map(|at| (self.results[at], self.sides[at])).unzip();
+        Self { axes: self.axes.clone(), rows, results, sides, ..*self }
     }
 
     /// For each of `rows`, whether it is much further from every run than the runs are from their own nearest neighbours.
@@ -139,21 +167,15 @@ impl Data {
         side_by_side(rows.chunks(self.axes.len()), |row| nearest(&standard(row), usize::MAX) > most)
     }
 
-    /// The share of the results that equal `end`, if several do.
-    pub(crate) fn tied_at(&self, end: f64) -> f64 {
-        let count = self.results.iter().filter(|&&share| share == end).count();
-        if count > 1 { count as f64 / self.n() as f64 } else { 0.0 }
-    }
-
-    /// The shares at which the density of the results is judged. Many equal results at an end would have an infinite one under a
-    /// large bend, so they count as if they lay halfway to the next.
+    /// The shares at which the density of the results is judged, which a censored one has none of. Many equal results at an end would
+    /// have an infinite one under a large bend, so they count as if they lay halfway to the next.
     pub(super) fn judged_shares(&self) -> Vec<f64> {
         let inner = |end: f64| {
-            let next =
-                self.results.iter().map(|share| (share - end).abs()).filter(|&gap| gap > 0.0).fold(1.0, f64::min);
-            if self.tied_at(end) > 0.0 { next / 2.0 } else { 0.0 }
+            let gaps = self.results.iter().map(|share| (share - end).abs());
+            let is_tied = gaps.clone().filter(|&gap| gap == 0.0).count() > 1;
+            if is_tied { gaps.filter(|&gap| gap > 0.0).fold(1.0, f64::min) / 2.0 } else { 0.0 }
         };
         let (low, high) = (inner(0.0), 1.0 - inner(1.0));
-        self.results.iter().map(|share| share.clamp(low, high)).collect()
+        self.results.iter().zip(&self.sides).filter(|run| *run.1 == 0.0).map(|run| run.0.clamp(low, high)).collect()
     }
 }

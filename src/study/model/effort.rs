@@ -1,5 +1,6 @@
 //! How long the work on one response may go on, and how far it has come.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -22,17 +23,24 @@ pub(crate) struct Effort<'a> {
     stop: &'a Stop,
     /// The last step that has asked, for whoever shows the progress.
     reached: &'a AtomicU64,
-    is_cut_short: AtomicBool,
+    is_cut_short: Arc<AtomicBool>,
 }
 
 impl<'a> Effort<'a> {
     pub(crate) fn new(time: Option<Duration>, stop: &'a Stop, reached: &'a AtomicU64) -> Self {
-        Self { began: Instant::now(), time, stop, reached, is_cut_short: false.into() }
+        reached.store(0, Relaxed);
+        Self { began: Instant::now(), time, stop, reached, is_cut_short: Arc::default() }
+    }
+
+    /// For a further model, which gets one of so many `parts` of the time that is left.
+    pub(super) fn part(&self, parts: u32) -> Self {
+        let time = self.time.map(|time| time.saturating_sub(self.began.elapsed()) / parts);
+        Self { began: Instant::now(), time, is_cut_short: self.is_cut_short.clone(), ..*self }
     }
 
     /// Whether `step` may do more.
     pub(crate) fn allows(&self, step: Step) -> bool {
-        self.reached.store(step as u64, Relaxed);
+        self.reached.fetch_max(step as u64, Relaxed);
         let is_over =
             self.stop.is_raised() || self.time.is_some_and(|time| self.began.elapsed() > time / 100 * step as u32);
         self.is_cut_short.fetch_or(is_over, Relaxed);

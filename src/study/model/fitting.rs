@@ -2,6 +2,7 @@
 
 use faer::Mat;
 
+use super::censoring::settled;
 use super::data::{Data, variance};
 use super::effort::{Effort, Step};
 use super::parameters::{Kind, Parameters};
@@ -16,6 +17,11 @@ const FEWEST_STEPS: usize = 10;
 const MOST_STEPS: usize = 200;
 /// A descent ends when this many evaluations have gained less than this much.
 const PATIENCE: (usize, f64) = (14, 0.05);
+/// The evaluations between two settlings of the sites.
+const ROUND: usize = 25;
+/// Noise is looked for if a process misses this share of the variance. The fit that expects it has this head start, since what the
+/// others gain by chance is about as much.
+const NOISE: (f64, f64) = (0.002, 2.0);
 const MOST_RIDGES: usize = 2;
 /// Each start of a ridge first gets this many steps, and only so many of them go on.
 const TRIAL: (usize, usize) = (35, 2);
@@ -48,8 +54,31 @@ impl Fit {
 
 /// Goes on from `start` for up to so many `steps`, while `goes_on` agrees after each.
 pub(super) fn descend(start: &Parameters, data: &Data, steps: usize, goes_on: impl Fn(usize) -> bool) -> Fit {
-    let (priors, judged, n) =
-        (Parameters::priors(&data.axes, start.ridges.len()), data.judged_shares(), data.n() as f64);
+    if !data.is_censored() {
+        return descend_with_sites(start, data, steps, goes_on);
+    }
+    let judged = |parameters: &Parameters| match settled(parameters, data) {
+        Some((parameters, added)) => {
+            Fit { cost: descend_with_sites(&parameters, data, 1, |_| true).cost + added, parameters }
+        }
+        None => Fit { parameters: parameters.clone(), cost: f64::MAX },
+    };
+    let mut best = judged(start);
+    for done in (0..steps).step_by(ROUND).take_while(|&done| goes_on(done)) {
+        let steps = ROUND.min(steps - done);
+        let next = judged(&descend_with_sites(&best.parameters, data, steps, |more| goes_on(done + more)).parameters);
+        let gain = best.cost - next.cost;
+        best = if gain > 0.0 { next } else { best };
+        if gain < PATIENCE.1 {
+            break;
+        }
+    }
+    best
+}
+
+/// Likewise, but any sites stay as they are.
+fn descend_with_sites(start: &Parameters, data: &Data, steps: usize, goes_on: impl Fn(usize) -> bool) -> Fit {
+    let (priors, judged, n) = (start.priors(&data.axes), data.judged_shares(), data.n() as f64);
     let (mut parameters, mut lows) = (start.clone(), vec![f64::MAX]);
     let unscaled = |steps: &[f64]| steps.iter().zip(&priors).map(|(own, prior)| own * prior.step).collect();
     let first = start.numbers.iter().zip(&priors).map(|(own, prior)| own / prior.step).collect();
@@ -78,7 +107,9 @@ pub(super) fn descend(start: &Parameters, data: &Data, steps: usize, goes_on: im
         Some(cost / n)
     });
     parameters.numbers = unscaled(&best);
-    Fit { cost: lows[lows.len() - 1] + OCCAM * (start.ridges.len() * (data.axes.len() + 1)) as f64, parameters }
+    let handicap =
+        OCCAM * (start.ridges.len() * (data.axes.len() + 1)) as f64 - NOISE.1 * f64::from(start.expects_noise);
+    Fit { cost: lows[lows.len() - 1] + handicap, parameters }
 }
 
 /// The results of a descent from each start, the best first.
@@ -119,9 +150,17 @@ fn search(data: &Data, effort: &Effort<'_>) -> Vec<Fit> {
     let bend = Warp::centring(sorted[(data.n() - 1) / 2].midpoint(sorted[data.n() / 2]).clamp(1e-4, 1.0 - 1e-4));
     let starts = [(Kind::Rough, 0.0), (Kind::Smooth, 0.0), (Kind::Radial, 0.0), (Kind::Smooth, bend)];
     let starts = starts.map(|(kind, bend)| Parameters::first(kind, &data.axes, bend));
-    let mut fits = descents(starts.into(), |start| {
-        descend(start, data, MOST_STEPS, |done| done < FEWEST_STEPS || effort.allows(Step::Plain))
-    });
+    let plain =
+        |start: &Parameters| descend(start, data, MOST_STEPS, |done| done < FEWEST_STEPS || effort.allows(Step::Plain));
+    let missed = |process: &Process| {
+        let guesses = process.left_out().into_iter().map(|own| process.warp.back(own.0)).enumerate();
+        variance(&Vec::from_iter(guesses.map(|(at, guess)| data.miss(at, guess)))) / variance(&data.results)
+    };
+    let mut fits = descents(starts.into(), plain);
+    if Process::new(&fits[0].parameters, data).is_none_or(|process| missed(&process) > NOISE.0) {
+        fits.push(plain(&Parameters::first_noisy(&data.axes)));
+        fits = ranked(fits);
+    }
     // A ridge needs two numbers to combine, and runs to spare for its slopes.
     let numbers = data.axes.iter().filter(|axis| !axis.is_words).count();
     for ridges in (0..MOST_RIDGES).take_while(|ridges| numbers > 1 && data.n() >= (4 + ridges) * (data.axes.len() + 1))
@@ -132,10 +171,7 @@ fn search(data: &Data, effort: &Effort<'_>) -> Vec<Fit> {
         else {
             break;
         };
-        let misses = Vec::from_iter(
-            process.left_out().iter().zip(&data.results).map(|(own, result)| process.warp.back(own.0) - result),
-        );
-        if variance(&misses) < GOOD_ENOUGH * variance(&data.results) {
+        if missed(&process) < GOOD_ENOUGH {
             break;
         }
         let directions = directions(process.gradients());

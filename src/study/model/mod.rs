@@ -1,59 +1,34 @@
-//! A model of one response, which is a blend of Gaussian processes. It knows nothing of spaces or of units.
+//! A model of one response. It knows nothing of spaces or of units.
 //!
-//! Processes with ridges often predict far better than plain ones, but a ridge can also be bent to fit a few runs by chance, and
-//! leaving runs out does not show that. So all doubt is measured on the best plain process, the *anchor*, and no other may stray
-//! far from it.
+//! It predicts a *latent* value, which [`outcomes`] turns into a possible result. Where the results jump, it has a model for each side
+//! and one for the border between them.
 
+mod blend;
+mod censoring;
 pub(super) mod data;
 pub(super) mod effort;
 mod fitting;
 mod kernel;
+pub(crate) mod outcomes;
 mod parameters;
 mod process;
+mod regimes;
 #[cfg(test)]
 mod tests;
 mod warp;
 
 use faer::Mat;
-use rand::{Rng, SeedableRng};
+use rand::Rng;
 
+use self::blend::Blend;
 use self::data::{Data, variance};
-use self::effort::{Effort, Step};
-use self::fitting::{Fit, descend, fits, step_work};
-use self::process::Process;
-use crate::base::algebra::{dot, keep_freed_memory};
-use crate::base::threads::side_by_side;
-use crate::space::law::normal_score;
-
-/// A fit's weight falls by a factor of e for each of the first of these in its cost, and for the second for each run.
-const TEMPERING: (f64, f64) = (4.0, 0.05);
-/// The most fits in a blend, and the least weight of one beside the best.
-const MOST_BLENDED: usize = 3;
-const LEAST_WEIGHT: f64 = 0.15;
-/// A process loses weight if it differs from the anchor by more than this many times what the anchor's own error should be.
-const LEEWAY: f64 = 4.0;
-/// The runs are left out of the anchor's fit in this many parts, with so many steps for each, if that takes at most this much work.
-const FOLDS: (usize, usize, f64) = (6, 25, 2e9);
-/// If this share of the results is equal to the least or the greatest, the response is taken never to pass that value.
-const SATURATED: f64 = 0.1;
-/// A prediction of a run counts as no more than this many ranges beyond the results. A strong warp can blow one up.
-const WILDEST: f64 = 0.5;
-/// One process stands for the blend if they differ by less than this share of the variance, which no cloud would show.
-const ALIKE: f64 = 4e-6;
-/// Pairs of opposite draws, which give a standard deviation to about 7%.
-const DRAWN_PAIRS: usize = 100;
+use self::effort::Effort;
+use self::regimes::Regimes;
 
 #[derive(Clone, Debug)]
-pub(super) struct Model {
-    /// Each with its weight. The first is the anchor, whose weight may be zero.
-    blend: Vec<(f64, Process)>,
-    /// What the anchor predicts for each run that it has not seen.
-    pub(super) left_out: Vec<f64>,
-    /// How many times larger its errors in those runs are than it expects, or 1 if they are not.
-    pub(super) stretch: f64,
-    /// What the response never passes.
-    pub(super) limits: (f64, f64),
-    scatter: f64,
+pub(super) enum Model {
+    Smooth(Blend),
+    Jumping(Box<Regimes>),
 }
 
 /// What one process takes to be possible in some rows. Each column of a matrix is one draw.
@@ -63,142 +38,67 @@ pub(super) struct Draws {
     pub(super) with_noise: Mat<f64>,
 }
 
-/// The first few `fits`, each with its weight.
-fn weighted<'a>(fits: impl Iterator<Item = (usize, &'a Fit)>, n: usize) -> Vec<(usize, f64)> {
-    let costs = Vec::from_iter(fits.take(MOST_BLENDED).map(|(at, fit)| (at, fit.cost)));
-    let weights =
-        costs.iter().map(|&(at, cost)| (at, ((costs[0].1 - cost) / (TEMPERING.0 + TEMPERING.1 * n as f64)).exp()));
-    let weights = weights.filter(|own| own.1 > LEAST_WEIGHT);
-    let total: f64 = weights.clone().map(|own| own.1).sum();
-    weights.map(|(at, weight)| (at, weight / total)).collect()
-}
-
-/// For each run: what `fit` predicts from the others, and how many of its own standard deviations that is off. Its parameters have seen
-/// the run too, which flatters it unless the runs are many. So they are fitted again without each part of the runs.
-fn left_out(fit: &Fit, whole: &Process, data: &Data, effort: &Effort<'_>) -> Vec<(f64, f64)> {
-    let judged = |process: &Process| {
-        let judge = |((mean, variance), &result): ((f64, f64), &f64)| {
-            (process.warp.back(mean), (process.warp.at(result) - mean) / variance.sqrt())
-        };
-        Vec::from_iter(process.left_out().into_iter().zip(&data.results).map(judge))
-    };
-    if (FOLDS.0 * FOLDS.1) as f64 * step_work(data) > FOLDS.2 {
-        return judged(whole);
-    }
-    let fold = |fold: usize| {
-        let again = descend(&fit.parameters, &data.part(|row| row % FOLDS.0 != fold), FOLDS.1, |_| {
-            effort.allows(Step::Checking)
-        });
-        judged(Process::new(&again.parameters, data).as_ref().unwrap_or(whole))
-    };
-    let folds = side_by_side(0..FOLDS.0, fold);
-    (0..data.n()).map(|row| folds[row % FOLDS.0][row]).collect()
-}
-
 impl Model {
     /// `probes` are some rows of the space. `None` if no process can be fitted, as when all results are equal.
     pub(super) fn new(data: &Data, probes: &[f64], effort: &Effort<'_>) -> Option<Self> {
-        keep_freed_memory();
-        let fits = fits(data, effort);
-        let plain = weighted(fits.iter().enumerate().filter(|own| own.1.is_plain()), data.n());
-        let (first, mut weights) = (plain.first()?.0, vec![0.0; fits.len()]);
-        let anchor = Process::new(&fits[first].parameters, data)?;
-        let judged = left_out(&fits[first], &anchor, data, effort);
-        let limit = |end: f64, beyond: f64| if data.tied_at(end) >= SATURATED { end } else { beyond };
-        let mut model = Self {
-            blend: vec![(0.0, anchor)],
-            left_out: Vec::new(),
-            stretch: (judged.iter().map(|own| own.1 * own.1).sum::<f64>() / data.n() as f64).sqrt().max(1.0),
-            limits: (limit(0.0, f64::NEG_INFINITY), limit(1.0, f64::INFINITY)),
-            scatter: data.scatter,
-        };
-        model.left_out = judged
-            .iter()
-            .map(|own| own.0.clamp(model.limits.0.max(-WILDEST), model.limits.1.min(1.0 + WILDEST)))
-            .collect();
-        let (bands, mut made, mut spare) = (model.bands(probes, 1.0), vec![None; fits.len()], 0.0);
-        let expected: f64 = bands.iter().map(|[low, _, high]| ((high - low) / 2.0).powi(2)).sum();
-        for (at, weight) in weighted(fits.iter().enumerate(), data.n()) {
-            made[at] = (at != first).then(|| Process::new(&fits[at].parameters, data)).flatten();
-            let apart = |process: &Process| {
-                model.of(process, probes).iter().zip(&bands).map(|(own, band)| (own - band[1]).powi(2)).sum::<f64>()
-            };
-            let kept = made[at]
-                .as_ref()
-                .map_or(f64::from(at == first), |process| (LEEWAY * LEEWAY * expected / apart(process)).min(1.0));
-            (weights[at], spare) = (weight * kept, spare + weight * (1.0 - kept));
+        let can_be_fitted = data.n() > 2 && variance(&data.results) > 0.0;
+        let smooth = Self::Smooth(can_be_fitted.then(|| Blend::new(data, probes, effort))??);
+        Some(Regimes::beating(&smooth, data, probes, effort).map_or(smooth, |own| Self::Jumping(own.into())))
+    }
+
+    /// What it predicts for each run that it has not seen.
+    pub(super) fn left_out(&self) -> &[f64] {
+        match self {
+            Self::Smooth(blend) => &blend.left_out,
+            Self::Jumping(regimes) => &regimes.left_out,
         }
-        model.blend[0].0 = weights[first] + spare;
-        model.blend.extend(weights.into_iter().zip(made).filter_map(|(weight, process)| Some((weight, process?))));
-        let (leader, blended) = (model.leader(), model.predict(probes));
-        let apart = Vec::from_iter(model.of(&model.blend[leader].1, probes).iter().zip(&blended).map(|(a, b)| a - b));
-        if dot(&apart, &apart) < ALIKE * variance(&blended) * blended.len() as f64 {
-            model.blend.iter_mut().enumerate().for_each(|(at, own)| own.0 = f64::from(at == leader));
+    }
+
+    /// How many times larger its errors are than those of its draws.
+    pub(super) fn stretch(&self) -> f64 {
+        match self {
+            Self::Smooth(blend) => blend.stretch,
+            Self::Jumping(_) => 1.0,
         }
-        Some(model)
     }
 
-    /// The process with the most weight.
-    fn leader(&self) -> usize {
-        (0..self.blend.len()).max_by(|&a, &b| self.blend[a].0.total_cmp(&self.blend[b].0)).unwrap_or(0)
-    }
-
-    fn back(&self, process: &Process, place: f64) -> f64 {
-        process.warp.back(place).clamp(self.limits.0, self.limits.1)
-    }
-
-    fn of(&self, process: &Process, rows: &[f64]) -> Vec<f64> {
-        let mut found = process.means(rows);
-        side_by_side(found.chunks_mut(1 << 12), |part| part.iter_mut().for_each(|own| *own = self.back(process, *own)));
-        found
+    /// The results on both sides of each jump, in rising order.
+    pub(super) fn jumps(&self) -> Vec<[f64; 2]> {
+        match self {
+            Self::Smooth(_) => Vec::new(),
+            Self::Jumping(regimes) => regimes.jumps(),
+        }
     }
 
     /// The work of one prediction, in kernels on one axis.
-    pub(super) fn work(&self, data: &Data) -> usize {
-        self.blend.iter().filter(|own| own.0 > 0.0).count() * data.rows.len()
+    pub(super) fn work(&self, dim: usize) -> usize {
+        match self {
+            Self::Smooth(blend) => blend.work(dim),
+            Self::Jumping(regimes) => regimes.work(dim),
+        }
     }
 
     pub(super) fn predict(&self, rows: &[f64]) -> Vec<f64> {
-        let weighted = |(weight, process): &(f64, Process)| {
-            Vec::from_iter(self.of(process, rows).into_iter().map(|own| weight * own))
-        };
-        let all = self.blend.iter().filter(|own| own.0 > 0.0).map(weighted);
-        all.reduce(|sums, own| sums.iter().zip(own).map(|(sum, own)| sum + own).collect())
-            .expect("the weights add up to 1")
+        match self {
+            Self::Smooth(blend) => blend.predict(rows),
+            Self::Jumping(regimes) => regimes.predict(rows),
+        }
     }
 
-    /// For each row: what the anchor predicts, between the results that lie so many of its standard `deviations` below and above.
+    /// For each row: the prediction, between the results that lie so many standard `deviations` below and above.
     pub(super) fn bands(&self, rows: &[f64], deviations: f64) -> Vec<[f64; 3]> {
-        let (anchor, scatter) = (&self.blend[0].1, deviations * self.scatter.sqrt());
-        let band = |(mean, variance): (f64, f64)| {
-            let [low, middle, high] =
-                [-deviations, 0.0, deviations].map(|score| self.back(anchor, mean + score * variance.sqrt()));
-            [middle - scatter.hypot(middle - low), middle, middle + scatter.hypot(high - middle)]
-        };
-        anchor.means(rows).into_iter().zip(anchor.variances(rows)).map(band).collect()
+        match self {
+            Self::Smooth(blend) => blend.bands(rows, deviations),
+            Self::Jumping(regimes) => regimes.bands(rows, deviations),
+        }
     }
 
-    /// Those of the anchor, and then those of the process with the most weight unless that is the anchor.
-    pub(super) fn draws(&self, rows: &[f64], count: usize) -> Option<Vec<Draws>> {
-        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0);
-        let [errors, noises, scatters] =
-            [(); 3].map(|()| Mat::from_fn(count, DRAWN_PAIRS, |_, _| normal_score(rng.random())));
-        let draws = |at: usize| {
-            let process = &self.blend[at].1;
-            let (means, errors) = (process.means(rows), process.errors(rows, &errors)?);
-            let drawn = |noise: f64| {
-                Mat::from_fn(count, 2 * DRAWN_PAIRS, |row, draw| {
-                    let (at, sign) = ((row, draw / 2), if draw % 2 == 0 { 1.0 } else { -1.0 });
-                    self.back(process, means[row] + sign * (errors[at] + noise * process.noise() * noises[at]))
-                        + sign * noise * self.scatter.sqrt() * scatters[at]
-                })
-            };
-            Some(Draws {
-                middle: means.iter().map(|&mean| self.back(process, mean)).collect(),
-                without_noise: drawn(0.0),
-                with_noise: drawn(1.0),
-            })
-        };
-        side_by_side([0].into_iter().chain(Some(self.leader()).filter(|&at| at > 0)), draws).into_iter().collect()
+    /// In so many `rows`: those that show its doubt, and then those of its best guess unless they are the same. Their errors are
+    /// multiplied by `stretch`.
+    pub(super) fn draws(&self, rows: &[f64], count: usize, stretch: f64, rng: &mut impl Rng) -> Option<Vec<Draws>> {
+        match self {
+            Self::Smooth(blend) => blend.draws(rows, count, stretch, rng),
+            Self::Jumping(regimes) => regimes.draws(rows, count, rng),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! What is fitted, what is expected of it beforehand, and how it makes a kernel see the rows.
 
+use super::censoring::Site;
 use super::data::Axis;
 use super::kernel::{Kernel, Part};
 use super::warp::Warp;
@@ -21,6 +22,10 @@ const fn prior(middle: f64, width: f64, step: f64) -> Prior {
 const SHARE: Prior = prior(-1.0, 2.2, 1.0);
 const NOISE: Prior = prior(-14.0, 6.0, 4.0);
 const RESPONSE_BEND: Prior = prior(0.0, 3.0, 1.0);
+/// The logarithm of the process's variance, where the results are censored or rounded. Elsewhere it needs no number.
+const VARIANCE: Prior = prior(0.0, 6.0, 1.0);
+/// Short lengths explain noise as well as a term for noise does. So one fit expects noise, and lengths within a narrower prior.
+const NOISY: (Prior, f64) = (prior(-2.0, 3.0, 2.0), 1.0);
 /// The inverse length of one standard deviation of a factor is about this over √d. The other number is the width of its logarithm.
 const SCALE: (f64, f64) = (0.35, 2.5);
 /// A factor's bend stays near the one that its distribution suggests. A freer one fits a few runs at an end, and is wrong beyond them.
@@ -46,15 +51,18 @@ pub(super) enum Kind {
 #[derive(Clone, Debug)]
 pub(super) struct Parameters {
     pub(super) kind: Kind,
+    pub(super) expects_noise: bool,
+    /// One for each run, if any is censored.
+    pub(super) sites: Vec<Site>,
     /// Whether each ridge is rough.
     pub(super) ridges: Vec<bool>,
     /// As [`Self::sections`] divides them.
     pub(super) numbers: Vec<f64>,
 }
 
-/// The axes' share, the noise and the response's bend. Then for each axis the logarithm of its scale, and its bend. Then for each ridge
+/// The axes' share, the noise, the response's bend and the variance. Then for each axis the logarithm of its scale, and its bend. Then for each ridge
 /// its share, and its slope in each axis.
-pub(super) type Sections<'a> = (&'a mut [f64; 3], &'a mut [[f64; 2]], std::slice::ChunksExactMut<'a, f64>);
+pub(super) type Sections<'a> = (&'a mut [f64; 4], &'a mut [[f64; 2]], std::slice::ChunksExactMut<'a, f64>);
 
 /// How a kernel sees rows of shares.
 #[derive(Clone, Debug)]
@@ -84,25 +92,39 @@ impl View {
 
 impl Parameters {
     pub(super) fn sections(numbers: &mut [f64], dim: usize) -> Sections<'_> {
-        let (common, rest) = numbers.split_first_chunk_mut().expect("there are three common numbers");
+        let (common, rest) = numbers.split_first_chunk_mut().expect("there are four common numbers");
         let (own, ridges) = rest.split_at_mut(2 * dim);
         (common, own.as_chunks_mut().0, ridges.chunks_exact_mut(dim + 1))
     }
 
     /// One for each number.
-    pub(super) fn priors(axes: &[Axis], ridges: usize) -> Vec<Prior> {
-        let scale = prior((SCALE.0 / (axes.len() as f64).sqrt()).ln(), SCALE.1, 1.0);
+    pub(super) fn priors(&self, axes: &[Axis]) -> Vec<Prior> {
+        let usual = (SCALE.0 / (axes.len() as f64).sqrt()).ln();
+        let (noise, scale) = match self.expects_noise {
+            true => (NOISY.0, prior(usual + FIRST_SCALE.ln(), NOISY.1, 1.0)),
+            false => (NOISE, prior(usual, SCALE.1, 1.0)),
+        };
         let own = axes.iter().flat_map(|axis| [scale, prior(axis.bend, BEND_WIDTH, 1.0)]);
-        let of_ridges = (0..ridges).flat_map(|_| [SHARE].into_iter().chain(axes.iter().map(|_| SLOPE)));
-        [SHARE, NOISE, RESPONSE_BEND].into_iter().chain(own).chain(of_ridges).collect()
+        let of_ridges = self.ridges.iter().flat_map(|_| [SHARE].into_iter().chain(axes.iter().map(|_| SLOPE)));
+        [SHARE, noise, RESPONSE_BEND, VARIANCE].into_iter().chain(own).chain(of_ridges).collect()
     }
 
     pub(super) fn first(kind: Kind, axes: &[Axis], bend: f64) -> Self {
-        let mut numbers = Vec::from_iter(Self::priors(axes, 0).iter().map(|prior| prior.middle));
+        let empty = Self { kind, expects_noise: false, sites: Vec::new(), ridges: Vec::new(), numbers: Vec::new() };
+        let mut numbers = Vec::from_iter(empty.priors(axes).iter().map(|prior| prior.middle));
         let (common, own, _) = Self::sections(&mut numbers, axes.len());
         (common[1], common[2]) = (FIRST_NOISE, bend);
         own.iter_mut().for_each(|own| own[0] += FIRST_SCALE.ln());
-        Self { kind, ridges: Vec::new(), numbers }
+        Self { numbers, ..empty }
+    }
+
+    pub(super) fn first_noisy(axes: &[Axis]) -> Self {
+        let noisy = Self { expects_noise: true, ..Self::first(Kind::Smooth, axes, 0.0) };
+        Self { numbers: noisy.priors(axes).iter().map(|prior| prior.middle).collect(), ..noisy }
+    }
+
+    pub(super) fn variance(&self) -> f64 {
+        self.numbers[3].exp()
     }
 
     /// With a further ridge, along a `direction` of length 1.
@@ -112,13 +134,13 @@ impl Parameters {
         common[1] = common[1].max(NOISE.middle);
         own.iter_mut().for_each(|own| own[0] -= SHRINKING);
         numbers.extend([NEW_RIDGE.1].into_iter().chain(direction.iter().map(|slope| NEW_RIDGE.0 * slope)));
-        Self { kind: Kind::Smooth, ridges: [&self.ridges[..], &[is_rough]].concat(), numbers }
+        Self { kind: Kind::Smooth, ridges: [&self.ridges[..], &[is_rough]].concat(), numbers, ..self.clone() }
     }
 
     /// Its view and its kernel, the noise, and the response's warp.
     pub(super) fn unpacked(&self, axes: &[Axis]) -> (View, Kernel, f64, Warp) {
         let mut numbers = self.numbers.clone();
-        let (&mut [common, noise, bend], own, ridges) = Self::sections(&mut numbers, axes.len());
+        let (&mut [common, noise, bend, _], own, ridges) = Self::sections(&mut numbers, axes.len());
         let part =
             |reach: f64, logit: f64, is_rough: bool| Part { reach, share: 1.0 / (1.0 + (-logit).exp()), is_rough };
         let seen = |(axis, own): (&Axis, &[f64; 2])| {

@@ -1,10 +1,12 @@
 //! A Gaussian process with given parameters: how likely it makes the results, and what it predicts.
 //!
-//! Its constant mean and its variance are integrated out, which is known as restricted likelihood.
+//! Its constant mean and its variance are integrated out, which is known as restricted likelihood. Where single runs have a variance
+//! of their own, the process's is a parameter instead.
 
 use faer::Mat;
 use rayon::prelude::*;
 
+use super::censoring::settled;
 use super::data::Data;
 use super::kernel::{Blocks, Kernel, Slopes, WIDTH, add_slopes, kernels, weighted_sums};
 use super::parameters::{Parameters, View};
@@ -35,8 +37,9 @@ pub(super) struct Process {
     mean: f64,
     weights: Vec<f64>,
     variance: f64,
-    /// As a share of the variance.
+    /// As shares of the variance: the noise, and what rounding or a site adds to it in each run.
     noise: f64,
+    extras: Vec<f64>,
 }
 
 /// A column for each of `rows`, with its kernels with `count` rows in `blocks`. If it `is_half`, only the lower triangle is filled.
@@ -53,33 +56,40 @@ fn matrix(kernel: &Kernel, rows: &[f64], blocks: &Blocks, count: usize, is_half:
 
 impl Process {
     /// It, and the lower triangle of its kernels. `None` if rounding leaves no positive definite matrix.
-    fn with_kernels(parameters: &Parameters, data: &Data) -> Option<(Self, Mat<f64>)> {
+    pub(super) fn with_kernels(parameters: &Parameters, data: &Data) -> Option<(Self, Mat<f64>)> {
         let (n, (view, kernel, noise, warp)) = (data.n(), parameters.unpacked(&data.axes));
         let (places, noise) = (view.places(&data.rows), noise + LEAST_NOISE * n as f64);
-        let (blocks, targets) = (
-            Blocks::new(&places, kernel.parts.len()),
-            Vec::from_iter(data.results.iter().map(|&share| warp.at(share))),
-        );
+        let seen = |at: usize| {
+            let (offset, extra) = match data.sides[at] == 0.0 {
+                true => (0.0, data.step * data.step / 12.0),
+                false => parameters.sites.get(at).map_or((0.0, 1.0), |site| (site.offset, site.precision.recip())),
+            };
+            (warp.at(data.bound(at)) + offset, extra / parameters.variance())
+        };
+        let (targets, extras): (Vec<f64>, Vec<f64>) = (0..n).map(seen).unzip();
+        let blocks = Blocks::new(&places, kernel.parts.len());
         let mut pairs = matrix(&kernel, &places, &blocks, n, true);
-        (0..n).for_each(|at| pairs[(at, at)] += noise);
+        (0..n).for_each(|at| pairs[(at, at)] += noise + extras[at]);
         let root = Root::of(pairs.clone())?;
         let solved = root.solve(Mat::from_fn(n, 2, |row, column| if column == 0 { 1.0 } else { targets[row] }));
         let ones = (solved.col_as_slice(0).to_vec(), solved.col_as_slice(0).iter().sum::<f64>());
         let mean = dot(&ones.0, &targets) / ones.1;
         let weights = Vec::from_iter(solved.col_as_slice(1).iter().zip(&ones.0).map(|(own, one)| own - mean * one));
-        let variance = dot(&weights, &targets) / (n - 1) as f64;
-        let process = Self { view, kernel, warp, places, blocks, targets, root, ones, mean, weights, variance, noise };
+        let has_extras = extras.iter().any(|&extra| extra > 0.0);
+        let variance = if has_extras { parameters.variance() } else { dot(&weights, &targets) / (n - 1) as f64 };
+        let process =
+            Self { view, kernel, warp, places, blocks, targets, root, ones, mean, weights, variance, noise, extras };
         (variance > 0.0 && process.ones.1 > 0.0).then_some((process, pairs))
     }
 
     pub(super) fn new(parameters: &Parameters, data: &Data) -> Option<Self> {
-        Self::with_kernels(parameters, data).map(|found| found.0)
+        Self::with_kernels(&settled(parameters, data)?.0, data).map(|found| found.0)
     }
 
-    /// The slopes of the surprise in the places and the shares, and then in the noise, from some columns of the matrix.
-    fn slopes(&self, pairs: &Mat<f64>, inverse: &Mat<f64>, columns: std::ops::Range<usize>) -> (Slopes, f64) {
+    /// The slopes of the surprise in the places and the shares, and then in each run's noise, from some columns of the matrix.
+    fn slopes(&self, pairs: &Mat<f64>, inverse: &Mat<f64>, columns: std::ops::Range<usize>) -> (Slopes, Vec<f64>) {
         let Self { kernel, places, blocks, ones, weights, variance, .. } = self;
-        let (n, dim, mut by_noise) = (weights.len(), kernel.parts.len(), 0.0);
+        let (n, dim, mut by_noise) = (weights.len(), kernel.parts.len(), Vec::new());
         let mut slopes = Slopes { places: Blocks::new(&vec![0.0; n * dim], dim), shares: vec![0.0; dim] };
         let [mut pulls, mut values] = [(); 2].map(|()| vec![0.0; n.next_multiple_of(WIDTH)]);
         for column in columns {
@@ -89,7 +99,7 @@ impl Process {
             for (pull, ((entry, one), weight)) in pulls[column..].iter_mut().zip(entries) {
                 *pull = entry - one * factors.0 - weight * factors.1;
             }
-            by_noise += std::mem::take(&mut pulls[column]) / 2.0;
+            by_noise.push(std::mem::take(&mut pulls[column]) / 2.0);
             values[column..n].copy_from_slice(&pairs.col_as_slice(column)[column..]);
             let (pulls, values) = (&mut pulls.as_chunks_mut().0[first..], &values.as_chunks().0[first..]);
             add_slopes(kernel, (&places[column * dim..][..dim], column), blocks, pulls, values, &mut slopes);
@@ -100,7 +110,7 @@ impl Process {
     /// Minus the logarithm of the results' likelihood, but for a constant. Sets its `slopes`. `judged` is [`Data::judged_shares`].
     pub(super) fn surprise(parameters: &Parameters, data: &Data, judged: &[f64], slopes: &mut [f64]) -> Option<f64> {
         let (process, pairs) = Self::with_kernels(parameters, data)?;
-        let Self { view, kernel, warp, places, root, ones, weights, variance, noise, .. } = &process;
+        let Self { view, kernel, warp, places, root, ones, weights, variance, noise, targets, extras, .. } = &process;
         let (n, dim, all, inverse) = (data.n(), data.axes.len(), kernel.parts.len(), root.inverse());
         let job = |first: usize| process.slopes(&pairs, &inverse, first..n.min(first + JOB_COLUMNS));
         let jobs = side_by_side((0..n).step_by(JOB_COLUMNS), job);
@@ -129,15 +139,17 @@ impl Process {
         // One degree of freedom goes to the mean, and so does its part of the warp's Jacobian.
         let (kept, stretches) = (1.0 - 1.0 / n as f64, judged.iter().map(|&share| warp.stretch(share)));
         let stretch = stretches.fold((0.0, 0.0), |sum, own| (sum.0 + kept * own.0, sum.1 + kept * own.1));
-        let turns = Vec::from_iter(
-            data.results.iter().zip(&process.targets).map(|(&share, &place)| warp.by_bend(share, place)),
-        );
+        let turns = Vec::from_iter((0..n).map(|at| warp.by_bend(data.bound(at), warp.at(data.bound(at)))));
+        let by_noise = Vec::from_iter(jobs.iter().flat_map(|job| &job.1).copied());
+        // This is zero where the variance is integrated out.
+        let excess = (dot(weights, targets) / variance - (n - 1) as f64) / 2.0;
         *common = [
             (0..dim).map(by_share).sum(),
-            (noise - LEAST_NOISE * n as f64) * jobs.iter().map(|job| job.1).sum::<f64>(),
+            (noise - LEAST_NOISE * n as f64) * by_noise.iter().sum::<f64>(),
             dot(&turns, weights) / variance - stretch.1,
+            -excess - dot(&by_noise, extras),
         ];
-        Some((n - 1) as f64 / 2.0 * variance.ln() + root.log_determinant() + ones.1.ln() / 2.0 - stretch.0)
+        Some((n - 1) as f64 / 2.0 * variance.ln() + excess + root.log_determinant() + ones.1.ln() / 2.0 - stretch.0)
     }
 
     /// The standard deviation of the noise, on the warped scale.
@@ -145,12 +157,13 @@ impl Process {
         (self.variance * self.noise).sqrt()
     }
 
-    /// For each run: what the other runs predict there on the warped scale, and the variance of that, with noise.
+    /// For each run: what the other runs predict there on the warped scale, and the variance of that, with noise but no rounding.
     pub(super) fn left_out(&self) -> Vec<(f64, f64)> {
         let inverse = self.root.inverse();
         let own = |at: usize| {
             let precision = (inverse[(at, at)] - self.ones.0[at].powi(2) / self.ones.1).max(f64::MIN_POSITIVE);
-            (self.targets[at] - self.weights[at] / precision, self.variance / precision)
+            let left = (precision.recip() - self.extras[at]).max(self.noise);
+            (self.targets[at] - self.weights[at] / precision, self.variance * left)
         };
         (0..self.targets.len()).map(own).collect()
     }
