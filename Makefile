@@ -4,6 +4,9 @@ CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/stardisc
 HIGHS := $(CACHE)/highs-$(HIGHS_VERSION)
 export PKG_CONFIG_PATH := $(HIGHS)/pkgconfig$(if $(PKG_CONFIG_PATH),:$(PKG_CONFIG_PATH))
 VENV := target/venv
+# `make test PROFILE=dev` compiles again more quickly after a change.
+PROFILE ?= release
+BUILT := target/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 # The Python package is loaded by an interpreter, so it must not be linked to one.
 export PYO3_BUILD_EXTENSION_MODULE := 1
 
@@ -24,17 +27,17 @@ python: setup
 wheel: setup
 	python3 -m pip wheel --no-deps --wheel-dir target/wheel --config-settings build-args="--compatibility pypi" ./python
 
+# One profile serves running and testing, so nothing that `make run` has compiled is compiled again.
 test: test-setup $(VENV)/ready
 # Tests replace many files, none of which is worth a copy.
-	STARDISC_COPIES=off cargo test --locked --workspace
+	STARDISC_COPIES=off cargo test --profile $(PROFILE) --locked --workspace
 ifeq ($(shell uname),Linux)
-# With these targets, every crate has the features that it has just been compiled with.
-	cargo build --locked --workspace --lib --tests
-	install target/debug/lib_native.so python/stardisc/_native.abi3.so
+	cargo build --profile $(PROFILE) --locked --workspace
+	install $(BUILT)/lib_native.so python/stardisc/_native.abi3.so
 else
-	cd python && VIRTUAL_ENV="$(abspath $(VENV))" ../$(VENV)/bin/maturin develop --quiet --skip-install
+	cd python && VIRTUAL_ENV="$(abspath $(VENV))" ../$(VENV)/bin/maturin develop --profile $(PROFILE) --quiet --skip-install
 endif
-	STARDISC_COPIES=off STARDISC=target/debug/stardisc PYTHONPATH=python $(VENV)/bin/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
+	STARDISC_COPIES=off STARDISC=$(BUILT)/stardisc PYTHONPATH=python $(VENV)/bin/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: setup $(VENV)/ready
 	cargo fmt --all --check
@@ -43,7 +46,8 @@ lint: setup $(VENV)/ready
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --lib
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy --strict python/stardisc python/build_support experiments/*.py .ci/*.py
+	$(VENV)/bin/mypy --strict python/stardisc python/stardisc_command python/build_support experiments/*.py .ci/*.py
+	.ci/same-features
 	@.ci/notices.py | cmp -s - NOTICES || { echo "NOTICES is out of date: run make notices" >&2; exit 1; }
 
 notices:

@@ -1,8 +1,10 @@
 //! The evaluator, the sums of `moments`, and placement.
 #![allow(missing_docs, reason = "criterion's macros make public functions")]
 
+use std::ops::ControlFlow;
+use std::time::Duration;
+
 use criterion::{Criterion, criterion_group, criterion_main};
-use stardisc::io::Table;
 use stardisc::{Baseline, Bounder, Measure, Problem, Settings, Space, evaluate, place, solve};
 
 fn evaluator(criterion: &mut Criterion) {
@@ -44,9 +46,10 @@ fn moments(criterion: &mut Criterion) {
         let space: Space = format!("{factors}{rule}").parse().unwrap();
         let problem = Problem::in_space(100, &space, Measure::Moments).unwrap();
         let search = || solve(&problem, &Settings::default().threads(1).work_budget(100)).unwrap();
-        let table = Table::of(&problem, &search()).unwrap();
+        let table = search().table();
         criterion.bench_function(&format!("moments/{name}/search"), |bencher| bencher.iter(search));
-        criterion.bench_function(&format!("moments/{name}/value"), |bencher| bencher.iter(|| table.moments().unwrap()));
+        let value = || table.evaluate(Measure::Moments, 0, Duration::MAX, |_| ControlFlow::Continue(())).unwrap();
+        criterion.bench_function(&format!("moments/{name}/value"), |bencher| bencher.iter(value));
         let results: Vec<f64> = table.rows().map(|row| row[0]).collect();
         criterion.bench_function(&format!("moments/{name}/weights"), |bencher| {
             bencher.iter(|| table.average(&results, None).unwrap())

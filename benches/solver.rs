@@ -1,4 +1,5 @@
-//! Whole runs: each member, proofs, and our sets against Fibonacci and Sobol'. Discrepancies are printed beside the times.
+//! Whole runs: each member, proofs, and our sets against Fibonacci and Sobol'. Discrepancies are printed beside the
+//! times.
 #![allow(missing_docs, reason = "criterion's macros make public functions")]
 
 use std::ops::ControlFlow;

@@ -5,7 +5,7 @@ use serde_json::value::RawValue;
 
 use crate::base::error::{Error, Result};
 use crate::base::status::Status;
-use crate::problem::{Measure, Problem, Weighted};
+use crate::problem::{Measure, Problem};
 use crate::space::points::PointSet;
 
 const CATALOGUE: &str = include_str!("../data/catalogue.jsonl");
@@ -19,8 +19,9 @@ pub struct Entry {
     pub n: usize,
     /// The number of dimensions.
     pub dim: usize,
-    /// The measure that the set was made for. [`Self::weighted`] adds any weights.
+    /// The measure that the set was made for.
     pub measure: Measure,
+    /// As they are stored, beside the measure's name.
     weights: Option<Vec<f64>>,
     /// The exact evaluator's value for the set.
     pub discrepancy: f64,
@@ -35,18 +36,14 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// An entry is optimal if it is this close to its lower bound, or under a mean square within this share of its value.
-    pub const TOLERANCE: f64 = 1e-6;
+    /// An entry is optimal if it is this close to its lower bound, or under a mean square within this share of its
+    /// value.
+    pub(crate) const TOLERANCE: f64 = 1e-6;
 
     /// The set. No coordinate is exactly 0 or 1.
     pub fn points(&self) -> PointSet {
         let rows: Vec<Vec<f64>> = serde_json::from_str(self.points.get()).expect(INTACT);
         PointSet::new(self.dim, rows.concat()).expect(INTACT)
-    }
-
-    /// Its measure with the weights.
-    pub fn weighted(&self) -> Weighted {
-        self.weights.as_ref().map_or(self.measure.into(), |weights| self.measure.with_weights(weights).expect(INTACT))
     }
 
     /// Optimal if the discrepancy is within [`Self::TOLERANCE`] of the lower bound, and otherwise the best known.
@@ -59,14 +56,15 @@ impl Entry {
     }
 }
 
-/// Every stored set whose [`Entry::measure`] says all about how it is judged, by measure, dimension and n.
+/// Every stored set, by measure, dimension and n.
 pub fn catalogue() -> impl Iterator<Item = Entry> {
-    weighted_catalogue().filter(|entry| entry.weights.is_none())
-}
-
-/// Those of [`catalogue`], and the sets for measures with weights of their own.
-pub fn weighted_catalogue() -> impl Iterator<Item = Entry> {
-    CATALOGUE.lines().map(|line| serde_json::from_str(line).expect(INTACT))
+    CATALOGUE.lines().map(|line| {
+        let mut entry: Entry = serde_json::from_str(line).expect(INTACT);
+        if let Some(weights) = &entry.weights {
+            entry.measure = entry.measure.with_weights(weights).expect(INTACT);
+        }
+        entry
+    })
 }
 
 /// The best stored set for `problem`.
@@ -80,9 +78,9 @@ pub fn weighted_catalogue() -> impl Iterator<Item = Entry> {
 /// # Errors
 /// [`Error::NotCatalogued`] if there is none, or the problem keeps points or is restricted.
 pub fn best(problem: &Problem) -> Result<Entry> {
-    let (n, dim, measure) = (problem.n(), problem.dim(), problem.weighted());
+    let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
     let is_free = problem.cube().is_ok_and(|cube| cube.is_free() && cube.is_plain(problem.measure()));
-    let mut family = weighted_catalogue().filter(|entry| (entry.dim, entry.weighted()) == (dim, measure) && is_free);
+    let mut family = catalogue().filter(|entry| (entry.dim, entry.measure) == (dim, measure) && is_free);
     family.find(|entry| entry.n == n).ok_or_else(|| {
         Error::NotCatalogued(format!(
             "the catalogue has no such set of {n} points in dimension {dim} for {measure} discrepancy: solve for one"

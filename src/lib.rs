@@ -11,11 +11,16 @@
 //! # Ok::<(), stardisc::Error>(())
 //! ```
 
+// What only a feature needs is unused without it.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports, unfulfilled_lint_expectations))]
+
 mod base;
 mod catalogue;
-mod certificate;
 mod clauses;
+#[cfg(feature = "cli")]
+mod command;
 mod incumbent;
+#[cfg(feature = "io")]
 pub mod io;
 mod measure;
 mod place;
@@ -23,35 +28,39 @@ mod place;
 pub mod plot;
 mod problem;
 mod prove;
-mod released;
 mod search;
 mod solve;
 mod space;
+#[cfg(feature = "study")]
 mod study;
 #[cfg(test)]
 mod testing;
-mod verify;
 
 pub use base::error::{Error, Result, WayOut};
 pub use base::status::Status;
-pub use catalogue::{Entry, best, catalogue, weighted_catalogue};
-pub use certificate::progress::{ProofProgress, proof_progress};
-pub use measure::evaluate::{Bracket, Evaluation, WorstBox, bracket, evaluate, evaluate_with};
+pub use catalogue::{Entry, best, catalogue};
+#[cfg(feature = "cli")]
+pub use command::run_command;
+pub use measure::evaluate::{Bracket, Evaluation, WorstBox, bracket, evaluate};
 pub use measure::value::Value;
 pub use place::{Bounder, place};
-pub use problem::{Measure, Problem, Weighted};
+pub use problem::{Measure, Problem};
+pub use prove::folder::progress::{ProofProgress, proof_progress};
+pub use prove::folder::verify::{verify, verify_with};
 pub use prove::{Engine, Formulation, Lattice, Model, best_lattice, run_task};
-pub use released::Measured;
 pub use search::Member;
 pub use solve::{Executor, Outcome, Settings, solve, solve_on, solve_with};
 pub use space::baseline::Baseline;
 pub use space::points::PointSet;
 pub use space::{Space, Table};
-pub use study::analyse::{Analyser, Analysis, Chance, Figure, Importance, ImportanceKind, Limit, Outcomes, Prediction};
-pub use study::average::Average;
-pub use study::copies::{replicates, unbiased_points};
-pub use study::design::{Design, Designer};
-pub use verify::{Verified, verify, verify_on, verify_with};
+pub use stardisc_checker::Verified;
+#[cfg(feature = "study")]
+pub use study::{
+    analyse::{Analyser, Analysis, Chance, Figure, Importance, ImportanceKind, Limit, Outcomes, Prediction},
+    average::Average,
+    design::{Design, Designer},
+    replicates::{replicates, unbiased_points},
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -79,10 +79,10 @@ pub(crate) fn brute_force(points: &PointSet) -> f64 {
 /// Any discrepancy straight from its definition, for at most 64 points.
 pub(crate) fn by_definition(points: &PointSet, measure: Measure) -> f64 {
     let axes: Vec<_> = (0..points.dim()).map(|axis| intervals(points, axis, measure)).collect();
-    let share = |held: u64| f64::from((held << (64 - points.n())).count_ones()) / points.n() as f64;
+    let fraction = |held: u64| f64::from((held << (64 - points.n())).count_ones()) / points.n() as f64;
     let local = |sides: Vec<(f64, u64, u64)>| {
         let (volume, closed, open) = sides.into_iter().fold((1.0, !0, !0), |a, b| (a.0 * b.0, a.1 & b.1, a.2 & b.2));
-        (share(closed) - volume).max(volume - share(open))
+        (fraction(closed) - volume).max(volume - fraction(open))
     };
     product(&axes).into_iter().map(local).fold(0.0, f64::max)
 }

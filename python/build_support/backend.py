@@ -1,11 +1,10 @@
-"""maturin's build backend, with the `stardisc` command and the notices of what both contain added to the wheel.
+"""maturin's build backend, with the notices of what the wheel contains added to it.
 
-If the system has no libclang, bindgen is pointed at the one that pip installed.
+HiGHS is compiled as make compiles it. If the system has no libclang, bindgen is pointed at the one that pip installed.
 """
 
 import ctypes.util
 import glob
-import json
 import os
 import shlex
 import shutil
@@ -19,6 +18,8 @@ from typing import Any
 import maturin  # type: ignore[import-untyped]
 from maturin import *  # noqa: F403
 
+HERE = Path(__file__).resolve().parent
+os.environ.setdefault("CMAKE_TOOLCHAIN_FILE", str(HERE / "highs.cmake"))
 if "LIBCLANG_PATH" not in os.environ and not (
     glob.glob("/usr/lib/llvm-*/lib/libclang.so") or ctypes.util.find_library("clang")
 ):
@@ -30,11 +31,10 @@ if "LIBCLANG_PATH" not in os.environ and not (
         os.environ.setdefault("BINDGEN_EXTRA_CLANG_ARGS", f"-isystem {shlex.quote(asked.stdout.strip())}")
 
 
-def _command() -> str:
-    """Builds the command, and gives its path."""
-    line = "cargo build --release --locked --package stardisc --bin stardisc --message-format json-render-diagnostics"
-    messages = subprocess.run(line.split(), stdout=subprocess.PIPE, encoding="utf-8", check=True).stdout.splitlines()
-    return str(next(filter(None, (json.loads(message).get("executable") for message in messages))))
+def _notices() -> Path:
+    """They lie at the root of the workspace, which a source distribution arranges in its own way."""
+    line = "cargo locate-project --workspace --message-format plain"
+    return Path(subprocess.check_output(line.split(), encoding="utf-8").strip()).with_name("NOTICES")
 
 
 def build_wheel(
@@ -45,9 +45,6 @@ def build_wheel(
     with tempfile.TemporaryDirectory() as scratch:
         tool, unpacked = [sys.executable, "-m", "wheel"], Path(scratch, f"{package}-{version}")
         subprocess.run([*tool, "unpack", "--dest", scratch, Path(wheel_directory, name)], check=True)
-        scripts = unpacked / f"{package}-{version}.data" / "scripts"
-        scripts.mkdir(parents=True)
-        notices = subprocess.check_output([shutil.copy(_command(), scripts), "notices"])
-        (unpacked / f"{package}-{version}.dist-info" / "licenses" / "NOTICES").write_bytes(notices)
+        shutil.copy(_notices(), unpacked / f"{package}-{version}.dist-info" / "licenses")
         subprocess.run([*tool, "pack", "--dest-dir", wheel_directory, unpacked], check=True)
     return name

@@ -28,7 +28,7 @@ impl Analysis {
 
     fn predict(&self, py: Python<'_>, rows: &Table) -> PyResult<Vec<Prediction>> {
         let all = py.detach(|| self.0.predict(&rows.0)).map_err(raised)?;
-        Ok(all.iter().map(|own| (own.figure.value, own.figure.interval, own.far)).collect())
+        Ok(all.iter().map(|prediction| (prediction.figure.value, prediction.figure.interval, prediction.far)).collect())
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf, force: bool) -> PyResult<()> {

@@ -25,7 +25,7 @@ impl Pool<'_> {
         arguments: impl PyCallArgs<'py>,
     ) -> Option<T> {
         let found =
-            self.pool.bind(py).call_method1(method, arguments).and_then(|own| own.extract().map_err(Into::into));
+            self.pool.bind(py).call_method1(method, arguments).and_then(|answer| answer.extract().map_err(Into::into));
         found.map_err(|error| _ = self.raised.lock().map(|mut slot| _ = slot.get_or_insert(error))).ok()
     }
 }
@@ -44,7 +44,7 @@ impl stardisc::Executor for Pool<'_> {
             let all: Vec<(usize, Option<PyBackedBytes>, String)> =
                 self.call(py, "ended", (patience.as_secs_f64(),)).unwrap_or_default();
             all.into_iter()
-                .map(|(number, reply, reason)| (number, reply.map(|own| own.to_vec()).ok_or(reason)))
+                .map(|(number, reply, reason)| (number, reply.map(|bytes| bytes.to_vec()).ok_or(reason)))
                 .collect()
         })
     }

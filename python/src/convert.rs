@@ -46,8 +46,11 @@ pub(crate) fn array<'py>(py: Python<'py>, points: &PointSet) -> PyResult<Array<'
 pub(crate) fn result<'py>(py: Python<'py>, outcome: &Outcome) -> PyResult<Bound<'py, PyDict>> {
     let fields = PyDict::new(py);
     fields.set_item("points", array(py, outcome.points())?)?;
-    fields.set_item("measure", outcome.problem().measure().to_string())?;
-    fields.set_item("weights", outcome.problem().weighted().weights().map(|own| PyTuple::new(py, own)).transpose()?)?;
+    fields.set_item("measure", outcome.problem().measure().name())?;
+    fields.set_item(
+        "weights",
+        outcome.problem().measure().weights().map(|weights| PyTuple::new(py, weights)).transpose()?,
+    )?;
     fields.set_item("discrepancy", outcome.discrepancy())?;
     fields.set_item("at_least", outcome.at_least())?;
     fields.set_item("at_most", outcome.at_most())?;
@@ -115,7 +118,8 @@ pub(crate) enum Shown {
     Nothing,
     /// The value of its set, and its lower bound.
     Set(Value, f64),
-    /// Likewise, with the parts of its proof that are done and open, the work that is done, and any estimate of what is left.
+    /// Likewise, with the parts of its proof that are done and open, the work that is done, and any estimate of what is
+    /// left.
     Proof(Value, f64, (usize, usize, f64, Option<f64>)),
     /// How much of it is done.
     Share(f64),
@@ -126,16 +130,17 @@ pub(crate) type Report<'a> = &'a mut dyn FnMut(Shown) -> ControlFlow<()>;
 
 pub(crate) fn state(outcome: &Outcome) -> Shown {
     match outcome.proof() {
-        Some(own) => Shown::Proof(
+        Some(progress) => Shown::Proof(
             outcome.value(),
             outcome.lower_bound(),
-            (own.parts_done, own.parts_open, own.work_done, own.estimated_work_left),
+            (progress.parts_done, progress.parts_open, progress.work_done, progress.estimated_work_left),
         ),
         None => Shown::Set(outcome.value(), outcome.lower_bound()),
     }
 }
 
-/// Runs `job` without the GIL. Its argument runs Python's signal handlers and `progress`, and breaks once one has raised.
+/// Runs `job` without the GIL. Its argument runs Python's signal handlers and `progress`, and breaks once one has
+/// raised.
 pub(crate) fn interruptible<T: Send>(
     py: Python<'_>,
     progress: Option<&Py<PyAny>>,

@@ -30,8 +30,7 @@ fn plot(
 ) -> PyResult<()> {
     let mut drawing = Drawing::default();
     drawing.sets = sets.into_iter().map(|(title, table)| (title, table.get().0.clone())).collect();
-    (drawing.measure, drawing.truncated, drawing.pairs) =
-        (choice::<stardisc::Weighted>(measure)?.measure(), truncated, pairs);
+    (drawing.measure, drawing.truncated, drawing.pairs) = (choice(measure)?, truncated, pairs);
     drawing.kept = kept.map(|kept| kept.0.clone());
     write(py, &output.0, output.1, |output| drawing.save(output))
 }
@@ -63,8 +62,9 @@ type Verified = (usize, usize, f64, f64, usize, Vec<usize>, String, Option<Vec<f
 #[pyfunction]
 fn verify(py: Python<'_>, certificate: PathBuf, workers: usize) -> PyResult<Verified> {
     let (verified, interruption) =
-        interruptible(py, None, |report| stardisc::verify_on(&certificate, workers, || report(Shown::Nothing)));
+        interruptible(py, None, |report| stardisc::verify_with(&certificate, workers, || report(Shown::Nothing)));
     let found = interruption.map_or_else(|| verified.map_err(raised), Err)?;
+    let measure: stardisc::Measure = choice(&found.measure)?;
     Ok((
         found.n,
         found.dim,
@@ -72,8 +72,8 @@ fn verify(py: Python<'_>, certificate: PathBuf, workers: usize) -> PyResult<Veri
         found.lower_bound,
         found.parts,
         found.pending_parts,
-        found.measure.measure().to_string(),
-        found.measure.weights(),
+        measure.name(),
+        measure.weights(),
         found.levels,
     ))
 }
@@ -98,6 +98,11 @@ fn proof_progress(certificate: PathBuf) -> PyResult<ProofProgress> {
     Ok((n, dim, target, parts_done, parts_open, parts_running, workers, work_done, estimated_work_left))
 }
 
+#[pyfunction]
+fn run_command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| stardisc::run_command(arguments))
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
@@ -113,5 +118,5 @@ mod _native {
     #[pymodule_export]
     use super::spaces::{Space, Table};
     #[pymodule_export]
-    use super::{generate, plot, proof_progress, replicates, verify};
+    use super::{generate, plot, proof_progress, replicates, run_command, verify};
 }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
-use stardisc::{Designer, Outcome, Problem, Settings, Weighted};
+use stardisc::{Designer, Measure, Outcome, Problem, Settings};
 
 use crate::cluster::Pool;
 use crate::convert::{Array, Shown, array, choice, duration, interruptible, raised, result, set, state};
@@ -39,8 +39,8 @@ pub(crate) struct SolveOptions<'py> {
 }
 
 impl SolveOptions<'_> {
-    fn problem(&self, n: usize, space: &stardisc::Space, weighted: Weighted) -> stardisc::Result<Problem> {
-        let mut problem = Problem::in_space(n, space, weighted.measure())?.with_weighted(weighted)?;
+    fn problem(&self, n: usize, space: &stardisc::Space, measure: Measure) -> stardisc::Result<Problem> {
+        let mut problem = Problem::in_space(n, space, measure)?;
         if let Some(kept) = &self.keep {
             problem = problem.keeping_table(&kept.get().0)?;
         }
@@ -89,7 +89,7 @@ pub(crate) fn solve<'py>(
     let problem = options.problem(n, &space.prepared(py, time, options.workers)?, measure).map_err(raised)?;
     let (pool, raised_there) = (options.pool.as_ref(), Mutex::new(None));
     let (outcome, interruption) = interruptible(py, options.progress.as_ref(), |report| {
-        let is_raised = || raised_there.lock().is_ok_and(|own| own.is_some());
+        let is_raised = || raised_there.lock().is_ok_and(|error| error.is_some());
         let observer = |outcome: &Outcome| if is_raised() { ControlFlow::Break(()) } else { report(state(outcome)) };
         match pool {
             Some(pool) => stardisc::solve_on(&problem, &settings, &mut Pool { pool, raised: &raised_there }, observer),
@@ -155,7 +155,7 @@ pub(crate) fn design<'py>(py: Python<'py>, n: usize, space: &Space, options: Des
 #[pyfunction]
 pub(crate) fn best<'py>(py: Python<'py>, n: usize, space: &Space, measure: &str) -> PyResult<Found<'py>> {
     let measure = choice(measure)?;
-    let find = || stardisc::best(&Problem::new(n, space.0.dim())?.with_weighted(measure)?)?.in_space(&space.0);
+    let find = || stardisc::best(&Problem::new(n, space.0.dim())?.with_measure(measure)?)?.in_space(&space.0);
     let outcome = py.detach(find).map_err(raised)?;
     Ok((result(py, &outcome)?, vec![Table(outcome.table())], None))
 }

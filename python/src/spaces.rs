@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
+use stardisc::Measure;
 use stardisc::io::{Definition, Factor};
-use stardisc::{Measure, Weighted};
 
 use crate::cells::{self, Given};
 use crate::convert::{Array, ReadOptions, Shown, array, choice, duration, interruptible, raised, set};
@@ -18,8 +18,8 @@ pub(crate) struct Table(pub(crate) stardisc::io::Table);
 
 impl Space {
     /// The one with this name, or else its usual one.
-    pub(crate) fn measure(&self, name: Option<&str>) -> PyResult<Weighted> {
-        name.map_or(Ok(Measure::usual(&self.0).into()), choice)
+    pub(crate) fn measure(&self, name: Option<&str>) -> PyResult<Measure> {
+        name.map_or(Ok(Measure::usual(&self.0)), choice)
     }
 
     /// Draws any cloud that it needs, and answers Ctrl-C meanwhile.
@@ -112,8 +112,8 @@ impl Space {
 }
 
 impl Table {
-    fn measure(&self, name: Option<&str>) -> PyResult<Weighted> {
-        name.map_or(Ok(self.0.factors().map_or(Measure::Star, Measure::usual).into()), choice)
+    fn measure(&self, name: Option<&str>) -> PyResult<Measure> {
+        name.map_or(Ok(self.0.factors().map_or(Measure::Star, Measure::usual)), choice)
     }
 }
 
@@ -165,13 +165,14 @@ impl Table {
             self.0.evaluate(measure, workers, limit, |value| report(Shown::Set(value, 0.0)))
         });
         let (value, worst) = interruption.map_or_else(|| found.map_err(raised), Err)?;
-        let worst = worst.map(|own| (own.lower, own.upper, own.closed, own.count, own.volume));
+        let worst = worst
+            .map(|worst_box| (worst_box.lower, worst_box.upper, worst_box.closed, worst_box.count, worst_box.volume));
         Ok((value.at_least(), value.at_most(), value.estimate(), worst))
     }
 
     fn rivals(&self, py: Python<'_>, measure: Option<&str>) -> PyResult<Vec<(&'static str, f64)>> {
         let measure = self.measure(measure)?;
-        py.detach(|| self.0.rivals_under(measure)).map_err(raised)
+        py.detach(|| self.0.rivals(measure)).map_err(raised)
     }
 
     /// Of points in the unit cube, exactly as they are and in any dimension.

@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 use crate::base::error::{Error, Result};
 
 /// The name under which every writer here takes standard output, on any system.
-pub const STANDARD_OUTPUT: &str = "/dev/stdout";
+pub(crate) const STANDARD_OUTPUT: &str = "/dev/stdout";
 const RENAME_TRIES: usize = 50;
 const RENAME_PAUSE: std::time::Duration = std::time::Duration::from_millis(20);
 
@@ -62,7 +62,8 @@ pub(crate) fn publish(draft: NamedTempFile, path: &Path) -> io::Result<bool> {
         Ok(_) => Ok(true),
         // A stale listing may hide the file that is in the way.
         Err(failed) if failed.error.kind() == io::ErrorKind::AlreadyExists || path.exists() => Ok(false),
-        // That call needs hard links, or a rename that refuses to replace. FAT and many mounts of cloud storage have neither.
+        // That call needs hard links, or a rename that refuses to replace. FAT and many mounts of cloud storage have
+        // neither.
         Err(failed) => failed.file.persist(path).map(|_| true).map_err(|failed| failed.error),
     }
 }
@@ -93,7 +94,7 @@ fn failure(path: &Path, cause: io::Error) -> Error {
 
 /// Whether `path` is a pipe, a device or an open descriptor such as `/dev/stdout`.
 /// Those are written in place: renaming would destroy them, or the file that they are redirected to.
-pub fn is_stream(path: &Path) -> bool {
+pub(crate) fn is_stream(path: &Path) -> bool {
     // Windows gives `NUL`, `CON` and pipes this prefix.
     let is_device = std::path::absolute(path).is_ok_and(|full| full.to_string_lossy().starts_with(r"\\.\"));
     is_device || descriptor(path).is_some() || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())

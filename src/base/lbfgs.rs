@@ -14,13 +14,14 @@ const LEAST_GAIN: f64 = 1e-5;
 /// The work of the solver itself for each variable, at each evaluation.
 pub(crate) const WORK: f64 = 3.0 * MEMORY as f64;
 
-/// Gives a value and sets its slopes, or gives `None` to end the descent. With one type for all, the solver is compiled once.
+/// Gives a value and sets its slopes, or gives `None` to end the descent. With one type for all, the solver is compiled
+/// once.
 type Function<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]) -> Option<f64>;
 
 struct Trial {
     at: Vec<f64>,
     value: f64,
-    slopes: Vec<f64>,
+    gradient: Vec<f64>,
 }
 
 /// argmin asks for the value and the slopes apart, and one pass gives both.
@@ -34,15 +35,15 @@ struct Landscape<'a> {
 impl Landscape<'_> {
     fn trial(&mut self, at: &[f64]) -> Result<&Trial, Error> {
         if self.last.as_ref().is_none_or(|last| last.at != at) {
-            let mut slopes = vec![0.0; at.len()];
+            let mut gradient = vec![0.0; at.len()];
             let is_finite = at.iter().all(|variable| variable.is_finite());
-            let value = if is_finite { (self.function)(at, &mut slopes) } else { Some(f64::NAN) };
+            let value = if is_finite { (self.function)(at, &mut gradient) } else { Some(f64::NAN) };
             self.is_over = value.is_none();
             let value = value.filter(|value| value.is_finite()).ok_or_else(|| Error::msg("the descent is over"))?;
             if value < self.best.0 {
                 self.best = (value, at.into());
             }
-            self.last = Some(Trial { at: at.into(), value, slopes });
+            self.last = Some(Trial { at: at.into(), value, gradient });
         }
         Ok(self.last.as_ref().expect("it has just been set"))
     }
@@ -64,7 +65,7 @@ impl Gradient for Shared<'_, '_> {
     type Gradient = Vec<f64>;
 
     fn gradient(&self, at: &Vec<f64>) -> Result<Vec<f64>, Error> {
-        Ok(self.0.borrow_mut().trial(at)?.slopes.clone())
+        Ok(self.0.borrow_mut().trial(at)?.gradient.clone())
     }
 }
 

@@ -13,6 +13,15 @@ pub(crate) struct Stop(AtomicBool);
 /// For work that nothing stops.
 pub(crate) static NEVER: Stop = Stop(AtomicBool::new(false));
 
+/// The checker takes the plain flag.
+impl std::ops::Deref for Stop {
+    type Target = AtomicBool;
+
+    fn deref(&self) -> &AtomicBool {
+        &self.0
+    }
+}
+
 impl Stop {
     pub(crate) fn raise(&self) {
         self.0.store(true, Relaxed);
@@ -58,8 +67,8 @@ impl<'a> Meter<'a> {
         Self { clock: is_timed.then(Instant::now), ..self }
     }
 
-    /// Runs `job` on a meter of its own, which allows it this much, and counts its work here. A job that does not pause between
-    /// turns divides its time in this way.
+    /// Runs `job` on a meter of its own, which allows it this much, and counts its work here. A job that does not pause
+    /// between turns divides its time in this way.
     pub(crate) fn stage<T>(&mut self, length: f64, job: impl FnOnce(&mut Self) -> T) -> T {
         let mut stage = Self::new(self.stop, length as u64).timed(self.clock.is_some());
         let result = job(&mut stage);
@@ -69,8 +78,8 @@ impl<'a> Meter<'a> {
     }
 
     /// Likewise for a `share` of what is left.
-    pub(crate) fn share<T>(&mut self, share: f64, job: impl FnOnce(&mut Self) -> T) -> T {
-        self.stage(share * self.left(), job)
+    pub(crate) fn with_time_share<T>(&mut self, time_share: f64, job: impl FnOnce(&mut Self) -> T) -> T {
+        self.stage(time_share * self.left(), job)
     }
 
     fn used(&self) -> f64 {

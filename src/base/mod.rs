@@ -1,4 +1,5 @@
-//! Helpers that know nothing of point sets: errors, the meter, threads, vector instructions, numerical methods and atomic writes.
+//! Helpers that know nothing of point sets: errors, the meter, threads, vector instructions, numerical methods and
+//! atomic writes.
 
 pub(crate) mod algebra;
 pub(crate) mod atomic;

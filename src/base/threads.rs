@@ -28,11 +28,9 @@ pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
     pool.map_err(|cause| Error::Failed(format!("cannot start {threads} threads: {cause}")))
 }
 
-/// The results of `job` for all `items` in their order, from rayon's threads. Each item should take a microsecond or more.
-pub(crate) fn side_by_side<I: Send, T: Send>(
-    items: impl IntoIterator<Item = I>,
-    job: impl Fn(I) -> T + Sync,
-) -> Vec<T> {
+/// The results of `job` for all `items` in their order, from rayon's threads. Each item should take a microsecond or
+/// more.
+pub(crate) fn par_map<I: Send, T: Send>(items: impl IntoIterator<Item = I>, job: impl Fn(I) -> T + Sync) -> Vec<T> {
     // rayon's iterators are slow to compile, and in this form all callers share one.
     fn each(count: usize, job: &(dyn Fn(usize) + Sync)) {
         (0..count).into_par_iter().with_max_len(1).for_each(job);
@@ -65,8 +63,8 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().expect("another thread panicked")
 }
 
-/// Asks the system to switch away from this thread less often, if it has to share a core. Each switch costs it its caches.
-/// Its policy and its share stay as they are. Linux grants this from version 6.12.
+/// Asks the system to switch away from this thread less often, if it has to share a core. Each switch costs it its
+/// caches. Its policy and its share stay as they are. Linux grants this from version 6.12.
 pub(crate) fn ask_for_long_turns() {
     #[cfg(target_os = "linux")]
     // SAFETY: the attributes are plain numbers, and both calls stay within the size that they are given.

@@ -181,7 +181,8 @@ impl Analysis {
         assert!(is_final, "a conflict has a literal of its own level");
     }
 
-    /// Makes the clause from the one needed event `last` of the conflict's level, and the earlier ones that are not redundant.
+    /// Makes the clause from the one needed event `last` of the conflict's level, and the earlier ones that are not
+    /// redundant.
     fn finish(&mut self, last: usize, trail: &Trail, store: &Store, order: &mut Order) {
         let mut earlier = std::mem::take(&mut self.earlier);
         earlier.sort_unstable();

@@ -177,8 +177,8 @@ impl Differences {
 }
 
 impl Differences {
-    /// Takes in the last edge, and gives the number of blocks that it went through. An entry can rise only if the one in
-    /// its column and the row of `from` does, and the one in its row and the column of `to`.
+    /// Takes in the last edge, and gives the number of blocks that it went through. An entry can rise only if the one
+    /// in its column and the row of `from` does, and the one in its row and the column of `to`.
     ///
     /// A compiler would turn the choice of `via` into a masked store, which slows a proof by half on AMD's Zen 3.
     #[inline(always)]
@@ -192,8 +192,9 @@ impl Differences {
             count += usize::from(reach > row[to / LANES].least[to % LANES]);
         }
         for block in 0..width {
-            let [own, onward] = [from, to].map(|row| i32x16::load_array_ref(simd, &matrix[row * width + block].least));
-            if bits((onward + weight).simd_gt(own)) == 0 {
+            let [outward, onward] =
+                [from, to].map(|row| i32x16::load_array_ref(simd, &matrix[row * width + block].least));
+            if bits((onward + weight).simd_gt(outward)) == 0 {
                 continue;
             }
             blocks += count;

@@ -1,7 +1,8 @@
 //! A clause-learning solver for bounded whole numbers. It knows nothing of point sets.
 //!
 //! Beside clauses it takes sums and differences of weights, which it propagates directly, and turns into clauses only
-//! where a conflict needs them. A general SAT solver would have to be given all those clauses, and a difference has too many.
+//! where a conflict needs them. A general SAT solver would have to be given all those clauses, and a difference has too
+//! many.
 
 mod analysis;
 mod differences;

@@ -7,7 +7,8 @@ use super::number::Literal;
 pub(crate) enum Hint<'a> {
     /// The clause with this number, which was learned or imported.
     Lemma(u32),
-    /// A clause of the formula, or an instance of one of its sums or cycles. It may hold literals that are always false.
+    /// A clause of the formula, or an instance of one of its sums or cycles. It may hold literals that are always
+    /// false.
     Given(&'a [Literal]),
 }
 

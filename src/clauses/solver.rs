@@ -259,7 +259,8 @@ impl Solver {
         self.trail.is_true(literal)
     }
 
-    /// Of the `candidates` that the assumptions leave open, the one that the conflicts under them have most needed both ways.
+    /// Of the `candidates` that the assumptions leave open, the one that the conflicts under them have most needed both
+    /// ways.
     pub(crate) fn most_contested<T>(&mut self, candidates: impl Iterator<Item = (Literal, T)>) -> Option<T> {
         self.go_back(1);
         let open = candidates.filter(|&(literal, _)| !self.trail.is_true(literal) && !self.trail.is_false(literal));

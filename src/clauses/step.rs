@@ -59,9 +59,9 @@ impl Step {
 pub(super) fn weakened<const N: usize>(premises: [Literal; N], room: i32, trail: &Trail) -> [Literal; N] {
     let mut slack = premises.iter().map(|&premise| trail.weight(premise)).sum::<i32>() - room;
     premises.map(|premise| {
-        let (weights, own) = (trail.weights_up_to(premise), trail.weight(premise));
-        let steps = weights.iter().rev().skip(1).take_while(|&&weight| own - weight < slack).count();
-        slack -= own - weights[weights.len() - 1 - steps];
+        let (weights, limit) = (trail.weights_up_to(premise), trail.weight(premise));
+        let steps = weights.iter().rev().skip(1).take_while(|&&weight| limit - weight < slack).count();
+        slack -= limit - weights[weights.len() - 1 - steps];
         Literal(premise.0 - steps as u32)
     })
 }

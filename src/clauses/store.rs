@@ -82,7 +82,8 @@ impl Store {
         prefetch(&self.watches[sooner], 0);
     }
 
-    /// Draws what follows now that `literal`, at `place`, is true. Gives how many watches it looked at, or a false clause.
+    /// Draws what follows now that `literal`, at `place`, is true. Gives how many watches it looked at, or a false
+    /// clause.
     #[inline]
     pub(super) fn propagate(&mut self, literal: Literal, place: usize, trail: &mut Trail) -> Result<usize, u32> {
         if self.watches[place].is_empty() {

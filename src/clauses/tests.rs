@@ -70,7 +70,7 @@ impl Plain {
         for &[a, b, c] in &self.sums {
             formula.add_sum([(view(a), &weights(a)), (view(b), &weights(b)), (view(c), &weights(c))]);
         }
-        self.edges.iter().for_each(|&(ends, own)| formula.add_edge(ends, (view(own), &weights(own))));
+        self.edges.iter().for_each(|&(ends, lengths)| formula.add_edge(ends, (view(lengths), &weights(lengths))));
         (formula, numbers)
     }
 }

@@ -51,10 +51,10 @@ impl Trail {
         let places = Places::new(&formula.numbers);
         let bounds: Vec<_> = formula.numbers.iter().flat_map(|number| number.widest()).collect();
         let mut weights = vec![0; places.len];
-        for (&widest, own) in bounds.iter().zip(&formula.weights) {
-            weights[places.of(widest)..][..own.len()].copy_from_slice(own);
+        for (&widest, values) in bounds.iter().zip(&formula.weights) {
+            weights[places.of(widest)..][..values.len()].copy_from_slice(values);
         }
-        let range = |own: &Vec<i32>| [own.first(), own.last()].map(|weight| weight.copied().unwrap_or(0));
+        let range = |values: &Vec<i32>| [values.first(), values.last()].map(|weight| weight.copied().unwrap_or(0));
         let (latest, ranges) = (vec![NONE; bounds.len()], formula.weights.iter().map(range).collect());
         Self { places, bounds, latest, ranges, weights, events: Vec::new(), cycles: Vec::new(), levels: Vec::new() }
     }

@@ -31,12 +31,12 @@ impl Evaluator {
     ) -> Option<Solution> {
         let (points, value) = match self {
             Self::Exact => {
-                let scored = score(points, problem.weighted(), meter)?;
+                let scored = score(points, problem.measure(), meter)?;
                 (scored.points, Value::Exact(scored.discrepancy))
             }
             Self::Estimate { hunt_work, is_affordable } => {
                 let exact_work = if is_affordable { OVERRUN * Self::Exact.work(problem) + hunt_work } else { 0.0 };
-                let value = estimate(&points, problem.weighted(), enough, (hunt_work, exact_work), meter);
+                let value = estimate(&points, problem.measure(), enough, (hunt_work, exact_work), meter);
                 (points, value)
             }
         };
@@ -46,7 +46,7 @@ impl Evaluator {
     /// About the work of judging one good set.
     pub(crate) fn work(self, problem: &Cube) -> f64 {
         match self {
-            Self::Exact => evaluation_work(problem.n(), problem.dim(), problem.weighted()),
+            Self::Exact => evaluation_work(problem.n(), problem.dim(), problem.measure()),
             Self::Estimate { hunt_work, is_affordable: true } => hunt_work + Self::Exact.work(problem),
             Self::Estimate { hunt_work, is_affordable: false } => hunt_work,
         }

@@ -12,7 +12,7 @@ use super::sheet::Sheet;
 use super::source::Source;
 use super::values::{is_failure, is_number, typed};
 use crate::base::error::Result;
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 use crate::space::Space;
 use crate::space::candidates::Candidates;
 use crate::space::cell::Cell;
@@ -64,8 +64,7 @@ impl Reader {
                 || (is_layout(&sheet.name(column)) && sheet.is_index(column, true))
         };
         let wanted = chosen.clone().unwrap_or_else(|| (0..width).filter(|&column| !is_bookkeeping(column)).collect());
-        let read =
-            side_by_side(wanted, |column| Ok(factor(&sheet, column, chosen.is_some())?.map(|found| (column, found))));
+        let read = par_map(wanted, |column| Ok(factor(&sheet, column, chosen.is_some())?.map(|found| (column, found))));
         let mut found: Vec<_> = read.into_iter().filter_map(Parsed::transpose).collect::<Parsed<_>>()?;
         let mut notes = std::mem::take(&mut sheet.notes);
         notes.extend((!sheet.titles.is_empty()).then(|| "skipped the title above the header".into()));

@@ -17,16 +17,16 @@ impl Runs {
     }
 
     /// The names of its columns that a design for its space does not have.
-    pub fn other_columns(&self) -> Vec<String> {
-        let (own, header) = (self.table().header(), self.cells.iter().flat_map(|rows| rows[0].iter().enumerate()));
+    pub(crate) fn other_columns(&self) -> Vec<String> {
+        let (of_table, header) = (self.table().header(), self.cells.iter().flat_map(|rows| rows[0].iter().enumerate()));
         let is_other = |(column, name): &(usize, String)| {
-            !self.columns.contains(&Some(*column)) && !own.contains(name) && !name.is_empty() && name != REPLICATE
+            !self.columns.contains(&Some(*column)) && !of_table.contains(name) && !name.is_empty() && name != REPLICATE
         };
         header.map(|(column, name)| (column, name.text().into())).filter(is_other).map(|other| other.1).collect()
     }
 
-    /// The table of a design that keeps these runs, or that of its `replicates`, with all the columns that the runs have.
-    /// Those that are not the design's are blank in its new rows.
+    /// The table of a design that keeps these runs, or that of its `replicates`, with all the columns that the runs
+    /// have. Those that are not the design's are blank in its new rows.
     ///
     /// # Errors
     /// As [`Self::spreadsheet`].

@@ -8,7 +8,7 @@ use super::output::{Content, extension};
 use super::source::{MAX_BYTES, read_file};
 use crate::base::error::{Error, Result};
 use crate::base::status::Status;
-use crate::problem::{Problem, Weighted};
+use crate::problem::{Measure, Problem};
 use crate::solve::Outcome;
 
 const VERSION: u32 = 1;
@@ -16,11 +16,11 @@ const HEADER: &str = "seconds,discrepancy,lower_bound\n";
 
 /// The value and the lower bound of a run over time.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct History {
+pub(crate) struct History {
     format_version: u32,
     pub(crate) n: usize,
     pub(crate) dim: usize,
-    pub(crate) measure: Weighted,
+    pub(crate) measure: Measure,
     pub(crate) history: Vec<Step>,
 }
 
@@ -38,12 +38,12 @@ pub(crate) struct Step {
 
 impl History {
     /// With no step yet.
-    pub fn new(problem: &Problem) -> Self {
+    pub(crate) fn new(problem: &Problem) -> Self {
         Self {
             format_version: VERSION,
             n: problem.n(),
             dim: problem.dim(),
-            measure: problem.weighted(),
+            measure: problem.measure(),
             history: Vec::new(),
         }
     }
@@ -52,7 +52,7 @@ impl History {
     ///
     /// # Errors
     /// If the file cannot be read, or holds something else.
-    pub fn read(path: &Path) -> Result<Self> {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
         let name = format!("cannot read {} as the JSON that `solve --history` writes", path.display());
         let refusal = |reason| Error::Format { name: name.clone(), reason, ways_out: Vec::new() };
         let history: Self =
@@ -65,7 +65,7 @@ impl History {
     }
 
     /// Notes a change of either bound, and the end of the run.
-    pub fn record(&mut self, outcome: &Outcome) {
+    pub(crate) fn record(&mut self, outcome: &Outcome) {
         let (discrepancy, lower_bound) = (outcome.exact(), outcome.lower_bound());
         let estimate = outcome.estimate();
         let interval = discrepancy.or(estimate).is_none().then(|| [outcome.at_least(), outcome.at_most()]);

@@ -8,8 +8,8 @@ use crate::space::cell::Cell;
 use crate::space::text::words::plain;
 
 impl Space {
-    /// The column of each factor among `names`. Case, and what R does to other marks than letters and digits, count only
-    /// where they tell two names apart. A constant may be absent. An error comes with the number that were found.
+    /// The column of each factor among `names`. Case, and what R does to other marks than letters and digits, count
+    /// only where they tell two names apart. A constant may be absent. An error comes with the number that were found.
     pub(super) fn find_columns(&self, names: &[Cell]) -> Result<Vec<Option<usize>>, (usize, Refusal)> {
         let mangled = |name: &str| {
             let letters: String =

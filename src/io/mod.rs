@@ -1,7 +1,8 @@
 //! Tables as people save them, and outputs that destroy nothing. `docs/files.md` has the rules.
 //!
-//! Every table is read in the same steps. `grid/` turns bytes into cells, and `sheet/` finds the table among them. `points`, `runs`,
-//! `candidates` and `factors/` then say what that table means. `output/` reads the file that it is about to replace in the same way.
+//! Every table is read in the same steps. `grid/` turns bytes into cells, and `sheet/` finds the table among them.
+//! `points`, `runs`, `candidates` and `factors/` then say what that table means. `output/` reads the file that it is
+//! about to replace in the same way.
 
 mod candidates;
 mod carried;
@@ -25,15 +26,15 @@ mod values;
 use std::path::Path;
 
 pub use self::factors::Definition;
-pub use self::history::History;
+pub(crate) use self::history::History;
 pub use self::options::{Decimal, Reader};
-pub use self::output::{Checkpoint, Content, Document, Output, Set, Spreadsheet, check_distinct};
 #[cfg(feature = "plot")]
-pub(crate) use self::output::{Seal, extension};
+pub(crate) use self::output::{Checkpoint, Seal, check_distinct, extension};
+pub use self::output::{Content, Document, Output, Set, Spreadsheet};
 pub use self::results::Unit;
 pub use self::runs::Runs;
 pub use self::source::Source;
-pub use crate::base::atomic::{STANDARD_OUTPUT, is_stream};
+pub(crate) use crate::base::atomic::{STANDARD_OUTPUT, is_stream};
 use crate::base::error::Result;
 pub use crate::space::Table;
 pub use crate::space::bounds::Bounds;

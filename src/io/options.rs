@@ -25,7 +25,8 @@ pub struct Reader {
     pub bounds: Option<Bounds>,
     /// The columns that hold the coordinates, by name or by number from 1. Default: all but an index and labels.
     pub columns: Vec<String>,
-    /// The factors, in place of `bounds` and `columns`: a table is matched to them by name. Default: those that a JSON file or a workbook of ours states.
+    /// The factors, in place of `bounds` and `columns`: a table is matched to them by name. Default: those that a JSON
+    /// file or a workbook of ours states.
     pub factors: Option<Space>,
     /// The decimal mark of numbers that are stored as text.
     pub decimal: Option<Decimal>,
@@ -35,9 +36,11 @@ pub struct Reader {
     pub set: Option<usize>,
     /// Whether the file's columns are the points. `columns` then chooses among its rows.
     pub transpose: bool,
-    /// The sheet of a workbook, by name or by number from 1 among the visible ones. Default: the only one that could be meant.
+    /// The sheet of a workbook, by name or by number from 1 among the visible ones. Default: the only one that could be
+    /// meant.
     pub sheet: Option<String>,
-    /// The cells of the table with its header, such as `A1:C21`. Every row there counts. Default: the table is looked for.
+    /// The cells of the table with its header, such as `A1:C21`. Every row there counts. Default: the table is looked
+    /// for.
     pub range: Option<String>,
     /// The columns of results in a table of runs. Default: every other column of numbers.
     pub responses: Vec<String>,

@@ -14,7 +14,8 @@ use crate::space::cell::Cell;
 use crate::space::table::Reading;
 use crate::space::{Space, Table};
 
-/// The rows that may be a count above the points, which is n, or n and d in either order, on one line or two. Each comes with its numbers.
+/// The rows that may be a count above the points, which is n, or n and d in either order, on one line or two. Each
+/// comes with its numbers.
 fn counts(rows: &[Row]) -> Vec<(Vec<usize>, Vec<usize>)> {
     let mut content = (0..rows.len())
         .filter(|&at| !rows[at].is_comment())
@@ -112,7 +113,8 @@ impl Reader {
         })
     }
 
-    /// The points, and the width of their table with any columns that were skipped. The lines of a `count` have been taken out.
+    /// The points, and the width of their table with any columns that were skipped. The lines of a `count` have been
+    /// taken out.
     fn points(&self, grid: Grid, count: &[usize]) -> Parsed<(Table, usize)> {
         // In UTK's files, a lone # ends a set.
         let is_lone = |row: &Row| {

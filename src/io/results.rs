@@ -74,8 +74,8 @@ impl Sheet {
         names.iter().map(find).collect()
     }
 
-    /// Those that hold numbers or durations, and do not say how the design is laid out. Truth values and times of day are more often
-    /// flags and dates, so they count only if there is nothing else.
+    /// Those that hold numbers or durations, and do not say how the design is laid out. Truth values and times of day
+    /// are more often flags and dates, so they count only if there is nothing else.
     pub(super) fn usual_responses(&self, space: &Space) -> Vec<usize> {
         let first_factor = self.factors.iter().flatten().min().copied().unwrap_or(0);
         let may_be_results = |&column: &usize| {
@@ -117,7 +117,9 @@ impl Sheet {
             };
             let fault = match value {
                 _ if is_failure(cell) || failed.iter().any(is_mark) => return Ok(f64::NAN),
-                Some(value) if unit.is_none_or(|unit| unit_of(cell).map_or(unit.admits(value), |own| own == unit)) => {
+                Some(value)
+                    if unit.is_none_or(|unit| unit_of(cell).map_or(unit.admits(value), |found| found == unit)) =>
+                {
                     return Ok(value);
                 }
                 Some(_) => "is not in the unit of the other results: give all in one way",

@@ -30,7 +30,8 @@ const FACTOR_ROLES: [&str; 22] = [
 ];
 /// What programs and people call a column that numbers the rows, whatever it holds.
 const INDEX_NAMES: &str = "index idx id i no nr row run point sample unnamed:_0 eval_id";
-/// What they call a column of whole numbers that says how a design is laid out, and how other names of such columns end.
+/// What they call a column of whole numbers that says how a design is laid out, and how other names of such columns
+/// end.
 const LAYOUT_NAMES: &str = "std stdorder runorder pttype centerpt block blocks trial";
 const LAYOUT_ENDINGS: &str = "no nr num number id index order";
 

@@ -30,8 +30,9 @@ pub struct Runs {
 impl Reader {
     /// Reads a table whose header names the factors and the responses.
     ///
-    /// With no responses named, every other column of numbers is one, but an index, notes and `replicate`. A blank, `NaN`,
-    /// `NA` or a spreadsheet's error is a failed run. Without factors, the columns x1, x2, … are those of the bounds or the cube.
+    /// With no responses named, every other column of numbers is one, but an index, notes and `replicate`. A blank,
+    /// `NaN`, `NA` or a spreadsheet's error is a failed run. Without factors, the columns x1, x2, … are those of the
+    /// bounds or the cube.
     ///
     /// # Errors
     /// As [`Self::read`], and if there is no response, or one holds other text.
@@ -183,7 +184,7 @@ impl Runs {
     }
 
     /// Whether its rows belong to more than one replicate.
-    pub fn has_replicates(&self) -> bool {
+    pub(crate) fn has_replicates(&self) -> bool {
         self.replicate_count() > 1
     }
 

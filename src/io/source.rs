@@ -118,7 +118,8 @@ impl Reader {
         Ok(())
     }
 
-    /// What `parse` makes of a `source` with at most so many bytes, or its error with the options under which it succeeds.
+    /// What `parse` makes of a `source` with at most so many bytes, or its error with the options under which it
+    /// succeeds.
     pub(super) fn parsed<T>(
         &self,
         source: Source<'_>,

@@ -8,7 +8,8 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 pub enum Value {
     /// The exact evaluator's value.
     Exact(f64),
-    /// A proven interval, with its lower end first. That end belongs to a real box, and is usually the value or close to it.
+    /// A proven interval, with its lower end first. That end belongs to a real box, and is usually the value or close
+    /// to it.
     Between(f64, f64),
     /// It rests on a sample of the space, so nothing is proven of it.
     Estimate(f64),

@@ -55,7 +55,8 @@ impl Conflict {
                 *exponents.entry(coordinate).or_default() += counted.side.sign() as i64 * i64::from(*weight);
             }
         }
-        // Each axis is sorted and may be raised to f, so the remainder is largest with some lowest ranks at f and the rest at 1.
+        // Each axis is sorted and may be raised to f, so the remainder is largest with some lowest ranks at f and the
+        // rest at 1.
         let exponents: Vec<_> = exponents.into_iter().collect();
         let deepest = |axis: &[((usize, usize), i64)]| {
             axis.iter().fold((0, 0), |(sum, deepest), &(_, exponent)| (sum - exponent, (sum - exponent).max(deepest))).1

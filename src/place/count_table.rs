@@ -69,8 +69,8 @@ pub(super) fn block<T>(values: &[T], start: usize) -> &[T; BLOCK] {
 vectorised! {
     fn fill(table: &mut [u16], width: usize, partner: &[usize], back: &[usize], first: usize) {
         let mut count = 0;
-        for (other, &own) in back.iter().enumerate() {
-            count += u16::from(own < first);
+        for (other, &partner) in back.iter().enumerate() {
+            count += u16::from(partner < first);
             table[first * width + other + 1] = count;
         }
         for (rank, &other) in partner.iter().enumerate().skip(first) {

@@ -20,9 +20,9 @@ pub(super) fn variable(n: usize, axis: usize, position: usize) -> usize {
 }
 
 /// `Σ slope · length + … ≤ bound` over the lengths of a box, whose wraps move into the bound.
-pub(super) fn over_lengths(n: usize, counted: &FamilyBox, slopes: &[f64], mut bound: f64) -> Inequality {
+pub(super) fn over_lengths(n: usize, counted: &FamilyBox, gradient: &[f64], mut bound: f64) -> Inequality {
     let mut terms = Vec::new();
-    for (axis, (length, &slope)) in counted.lengths.iter().zip(slopes).enumerate() {
+    for (axis, (length, &slope)) in counted.lengths.iter().zip(gradient).enumerate() {
         if length.low != length.high {
             terms.extend([(variable(n, axis, length.high), slope), (variable(n, axis, length.low), -slope)]);
         }
@@ -76,8 +76,8 @@ pub(super) fn descend(
                     .map(|other| counted.lengths[other].at(&at[other]))
                     .product::<f64>()
             };
-            let slopes: Vec<f64> = (0..dim).map(|axis| -counted.side.sign() * others(axis)).collect();
-            let mut terms = over_lengths(n, counted, &slopes, 0.0).terms;
+            let gradient: Vec<f64> = (0..dim).map(|axis| -counted.side.sign() * others(axis)).collect();
+            let mut terms = over_lengths(n, counted, &gradient, 0.0).terms;
             terms.push((change, -1.0));
             rows.push(Inequality { terms, bound: (reached - local(counted, &at)) / reach });
         }

@@ -21,7 +21,7 @@ impl Axis {
             Kind::Range(ends) | Kind::Logarithmic(_, ends) => ends,
             Kind::Steps { low, step, count, .. } => (low - step / 2.0, low + (count as f64 - 0.5) * step),
             Kind::Levels(ref levels) => (-0.5, levels.texts.len() as f64 - 0.5),
-            Kind::Law(ref law) => (law.value(0.002), law.value(0.998)),
+            Kind::Distribution(ref distribution) => (distribution.value(0.002), distribution.value(0.998)),
         };
         let axis = Self { factor: factor.clone(), ends };
         Self {
@@ -37,7 +37,7 @@ impl Axis {
     }
 
     /// From 0 at its low end to 1 at its high one.
-    pub(super) fn share(&self, value: f64) -> f64 {
+    pub(super) fn unit_value(&self, value: f64) -> f64 {
         (self.level(value) - self.ends.0) / (self.ends.1 - self.ends.0)
     }
 
@@ -56,7 +56,7 @@ impl Axis {
             return (0..count)
                 .step_by(count.div_ceil(MOST_TICKS))
                 .map(value)
-                .map(|value| (self.share(value), self.factor.text(value)))
+                .map(|value| (self.unit_value(value), self.factor.text(value)))
                 .collect();
         }
         let ticks = match *self.factor.kind {
@@ -67,7 +67,7 @@ impl Axis {
             Kind::Logarithmic(..) => round_ticks((10_f64.powf(low), 10_f64.powf(high)), MOST_STEPS),
             _ => round_ticks((low, high), MOST_STEPS),
         };
-        ticks.into_iter().map(|(value, label)| (self.share(value), label)).collect()
+        ticks.into_iter().map(|(value, label)| (self.unit_value(value), label)).collect()
     }
 }
 

@@ -10,7 +10,7 @@ use crate::io::Output;
 /// What the horizontal axis shows. Both axes are logarithmic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Scale {
+pub(crate) enum Scale {
     /// The time in seconds. A value holds until the next.
     Seconds,
     /// The number of points.
@@ -20,7 +20,7 @@ pub enum Scale {
 /// A chart of discrepancies.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Curves {
+pub(crate) struct Curves {
     title: String,
     scale: Scale,
     curves: Vec<(String, Vec<(f64, f64)>)>,
@@ -28,12 +28,12 @@ pub struct Curves {
 
 impl Curves {
     /// A chart with no curve yet.
-    pub fn new(title: impl Into<String>, scale: Scale) -> Self {
+    pub(crate) fn new(title: impl Into<String>, scale: Scale) -> Self {
         Self { title: title.into(), scale, curves: Vec::new() }
     }
 
     /// Adds a curve through these positions and discrepancies, leaving out any that are not positive and finite.
-    pub fn with(mut self, name: impl Into<String>, values: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    pub(crate) fn with(mut self, name: impl Into<String>, values: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let can_show = |&(x, y): &(f64, f64)| [x, y].iter().all(|value| (1e-100..1e100).contains(value));
         self.curves.push((name.into(), values.into_iter().filter(can_show).collect()));
         self
@@ -43,7 +43,7 @@ impl Curves {
     ///
     /// # Errors
     /// If there is nothing to draw, or the file cannot be written.
-    pub fn save(&self, output: &mut Output) -> Result<()> {
+    pub(crate) fn save(&self, output: &mut Output) -> Result<()> {
         check(output)?;
         if self.curves.iter().all(|(_, values)| values.is_empty()) {
             return Err(Error::Invalid("there is nothing to draw".into()));

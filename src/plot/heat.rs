@@ -4,7 +4,7 @@
 //! volume are sums and differences of those of four boxes anchored at the origin.
 
 use crate::base::simd::larger;
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 use crate::problem::Family;
 use crate::space::points::PointSet;
 
@@ -38,7 +38,7 @@ pub(super) fn heat(points: &PointSet, family: Family) -> Vec<Vec<f32>> {
         }
         worst
     };
-    side_by_side(1..=SIDE, row)
+    par_map(1..=SIDE, row)
 }
 
 /// The first node beyond a coordinate.

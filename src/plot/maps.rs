@@ -26,7 +26,7 @@ const WORST_BOX: RGBColor = RGBColor(255, 40, 40);
 /// One heat map for each set, or in three or more dimensions for each pair of its axes.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct HeatMaps {
+pub(crate) struct HeatMaps {
     measure: Measure,
     is_truncated: bool,
     sets: Vec<(String, PointSet, Vec<Label>)>,
@@ -53,22 +53,17 @@ struct Sheet<'a> {
 
 impl HeatMaps {
     /// A picture with no set yet.
-    pub fn new(measure: Measure) -> Self {
+    pub(crate) fn new(measure: Measure) -> Self {
         Self { measure, is_truncated: false, sets: Vec::new() }
     }
 
     /// Blanks what is more than 1/n below a set's discrepancy. Default: no.
-    pub fn truncated(self, is_truncated: bool) -> Self {
+    pub(crate) fn truncated(self, is_truncated: bool) -> Self {
         Self { is_truncated, ..self }
     }
 
-    /// Adds a set.
-    pub fn with(self, title: impl Into<String>, points: PointSet) -> Self {
-        self.with_table(title, &Table::new(&points, None).expect("every set fits the unit cube"))
-    }
-
     /// Adds a set, whose axes show the table's ranges and names.
-    pub fn with_table(mut self, title: impl Into<String>, table: &Table) -> Self {
+    pub(crate) fn with_table(mut self, title: impl Into<String>, table: &Table) -> Self {
         let axes = (0..table.points().dim()).map(|axis| table.label(axis)).collect();
         self.sets.push((title.into(), table.points().clone(), axes));
         self
@@ -78,7 +73,7 @@ impl HeatMaps {
     ///
     /// # Errors
     /// If a set has one dimension or cannot be evaluated, there are no maps or over 45, or the file cannot be written.
-    pub fn save(&self, output: &mut Output) -> Result<()> {
+    pub(crate) fn save(&self, output: &mut Output) -> Result<()> {
         check(output)?;
         let family = (self.measure.family())
             .ok_or_else(|| Error::Unsupported(format!("{} discrepancy has no local value to map", self.measure)))?;
@@ -125,13 +120,13 @@ impl Picture for Sheet<'_> {
         }
         let (left, top) = (self.columns as i32 * PANEL.0 + 10, INSET.1);
         draw_pixels(area, (left, top), 20, |_, y| colour(y as f64 / (SIDE - 1) as f64))?;
-        for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
+        for unit_value in [0.0, 0.25, 0.5, 0.75, 1.0] {
             write(
                 area,
-                &tick(&(share * self.hottest)),
+                &tick(&(unit_value * self.hottest)),
                 14,
                 HPos::Left,
-                (left + 26, top + ((1.0 - share) * f64::from(MAP)) as i32),
+                (left + 26, top + ((1.0 - unit_value) * f64::from(MAP)) as i32),
             )?;
         }
         write(area, "local", 14, HPos::Left, (left, top - 40))?;
@@ -189,8 +184,8 @@ impl Sheet<'_> {
     }
 }
 
-fn colour(share: f64) -> [u8; 3] {
-    colorous::VIRIDIS.eval_continuous(share).into_array()
+fn colour(unit_value: f64) -> [u8; 3] {
+    colorous::VIRIDIS.eval_continuous(unit_value).into_array()
 }
 
 /// Draws a raster as high as a map. `paint` counts its rows from the bottom.

@@ -16,9 +16,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-pub use self::curves::{Curves, Scale};
-pub use self::maps::HeatMaps;
-pub use self::pairs::Pairs;
+pub(crate) use self::curves::Curves;
 pub use self::sheet::save_sheets;
 pub use self::usual::Drawing;
 use crate::base::error::{Error, Result};
@@ -36,7 +34,7 @@ trait Picture {
 }
 
 /// Whether the extension of `path` is `png` or `svg`.
-pub fn is_picture(path: &Path) -> bool {
+pub(crate) fn is_picture(path: &Path) -> bool {
     matches!(io::extension(path).as_str(), "png" | "svg")
 }
 
@@ -48,7 +46,7 @@ fn picture(bytes: Vec<u8>) -> Document {
 ///
 /// # Errors
 /// Unless its name ends in `.png` or `.svg`, and as [`Output::check`].
-pub fn check(output: &mut Output) -> Result<()> {
+pub(crate) fn check(output: &mut Output) -> Result<()> {
     if !is_picture(output.path()) {
         return Err(Error::Invalid(format!(
             "a picture's name must end in .png or .svg, and {} does not",
@@ -96,7 +94,8 @@ fn caption(text: &str, most: usize) -> String {
         .collect()
 }
 
-/// `text` on at most `lines` lines of `most` characters, broken between words where it can be. What does not fit is cut from the last.
+/// `text` on at most `lines` lines of `most` characters, broken between words where it can be. What does not fit is cut
+/// from the last.
 fn wrapped(text: &str, most: usize, lines: usize) -> Vec<String> {
     let (mut found, mut rest) = (Vec::new(), text.trim());
     while found.len() + 1 < lines

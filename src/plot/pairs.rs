@@ -1,4 +1,5 @@
-//! A matrix of scatter plots, one for each pair of axes, with the axes' names on its diagonal. A mixture of three gets a triangle.
+//! A matrix of scatter plots, one for each pair of axes, with the axes' names on its diagonal. A mixture of three gets
+//! a triangle.
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -16,23 +17,30 @@ use crate::space::text::spec::Kind;
 const MAX_DIM: usize = 50;
 /// The most points in all panels together, which keeps an SVG file to about 100 MB.
 const MAX_MARKS: usize = 2_600_000;
-/// The space is shown by this many rows of its cloud, in up to this many dimensions.
-const BACKDROP: (usize, usize) = (1 << 17, 20);
-/// In pixels: the space between panels, above them, and for ticks to their left and below. A lone triangle has this side.
+/// The space is shown by this many rows of its cloud.
+const BACKDROP_ROWS: usize = 1 << 17;
+/// It is shown in up to this many dimensions.
+const BACKDROP_DIM: usize = 20;
+/// In pixels: the space between panels, above them, and for ticks to their left and below. A lone triangle has this
+/// side.
 const GAP: i32 = 14;
 const TOP: i32 = 44;
 const LEFT: i32 = 74;
 const BOTTOM: i32 = 44;
 const TRIANGLE: i32 = 720;
-/// A tick's label has up to this many letters, each about so many pixels wide. The margins grow for long ones.
-const LABEL: (usize, i32) = (40, 7);
-/// The lines that a name may take, and the height of each.
-const NAME: (usize, i32) = (3, 16);
+/// A tick's label has up to this many letters. The margins grow for long ones.
+const LABEL_LETTERS: usize = 40;
+/// About the pixels of one letter.
+const LETTER_WIDTH: i32 = 7;
+/// The lines that a name may take.
+const NAME_LINES: usize = 3;
+/// In pixels.
+const NAME_LINE_HEIGHT: i32 = 16;
 
 /// The projections of a set on every pair of its axes, in the user's units and with its space behind them.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Pairs {
+pub(crate) struct Pairs {
     title: String,
     table: Table,
     /// For each row.
@@ -50,12 +58,12 @@ struct Sheet<'a> {
 
 impl Pairs {
     /// The axes show the table's names and ranges.
-    pub fn new(title: impl Into<String>, table: &Table) -> Self {
+    pub(crate) fn new(title: impl Into<String>, table: &Table) -> Self {
         Self { title: title.into(), table: table.clone(), are_kept: vec![false; table.points().n()] }
     }
 
     /// Marks the rows that `kept` has too. Default: none.
-    pub fn marking(self, kept: &Table) -> Self {
+    pub(crate) fn marking(self, kept: &Table) -> Self {
         let bits = |row: &[f64]| row.iter().map(|value| value.to_bits()).collect::<Vec<_>>();
         let kept: std::collections::HashSet<_> = kept.rows().map(bits).collect();
         Self { are_kept: self.table.rows().map(|row| kept.contains(&bits(row))).collect(), ..self }
@@ -65,7 +73,7 @@ impl Pairs {
     ///
     /// # Errors
     /// Unless the set has 2 to 50 dimensions and not too many points for them, or if the file cannot be written.
-    pub fn save(&self, output: &mut Output) -> Result<()> {
+    pub(crate) fn save(&self, output: &mut Output) -> Result<()> {
         check(output)?;
         let (n, dim) = (self.table.points().n(), self.table.points().dim());
         if !(2..=MAX_DIM).contains(&dim) || n * dim * (dim - 1) / 2 > MAX_MARKS {
@@ -74,8 +82,9 @@ impl Pairs {
             )));
         }
         let space = &self.table.space()?;
-        let is_uneven = !space.is_independent() || space.axes().any(|factor| matches!(*factor.kind, Kind::Law(_)));
-        let cloud = &if is_uneven && dim <= BACKDROP.1 { space.sample(BACKDROP.0)? } else { Vec::new() };
+        let is_uneven =
+            !space.is_independent() || space.axes().any(|factor| matches!(*factor.kind, Kind::Distribution(_)));
+        let cloud = &if is_uneven && dim <= BACKDROP_DIM { space.sample(BACKDROP_ROWS)? } else { Vec::new() };
         let axes = space
             .axes()
             .enumerate()
@@ -107,12 +116,12 @@ impl Sheet<'_> {
 
     /// The letters of the longest label on an axis.
     fn longest(&self, axis: usize) -> usize {
-        self.axes[axis].ticks().iter().map(|tick| tick.1.chars().count()).max().unwrap_or(0).min(LABEL.0)
+        self.axes[axis].ticks().iter().map(|tick| tick.1.chars().count()).max().unwrap_or(0).min(LABEL_LETTERS)
     }
 
     /// The letters that fit between two ticks of an axis that runs across.
     fn room(&self, axis: usize) -> usize {
-        (self.side() / LABEL.1) as usize / self.axes[axis].ticks().len().max(1)
+        (self.side() / LETTER_WIDTH) as usize / self.axes[axis].ticks().len().max(1)
     }
 
     /// Whether its labels would run into each other even in two rows, and so run down the page.
@@ -122,7 +131,7 @@ impl Sheet<'_> {
 
     /// The margins to the left and below.
     fn margins(&self) -> (i32, i32) {
-        let (dim, width) = (self.axes.len(), |axis| self.longest(axis) as i32 * LABEL.1 + GAP);
+        let (dim, width) = (self.axes.len(), |axis| self.longest(axis) as i32 * LETTER_WIDTH + GAP);
         let left = (1..dim).map(width).fold(LEFT, i32::max);
         (left, (0..dim - 1).filter(|&axis| self.is_turned(axis)).map(width).fold(BOTTOM, i32::max))
     }
@@ -148,18 +157,22 @@ impl Sheet<'_> {
         self.fill(area, panel, |row| place(axes.map(|axis| self.space.varying()[axis].number(row[axis]) / total)))?;
         for (corner, axis) in axes.into_iter().enumerate() {
             // Along each line, this part has one share of the whole.
-            let at = |share: f64, other: usize| {
-                panel.pixel(place(std::array::from_fn(|own| {
-                    if own == corner { share } else { f64::from(own == (corner + other) % 3) * (1.0 - share) }
+            let at = |unit_value: f64, other: usize| {
+                panel.pixel(place(std::array::from_fn(|along| {
+                    if along == corner {
+                        unit_value
+                    } else {
+                        f64::from(along == (corner + other) % 3) * (1.0 - unit_value)
+                    }
                 })))
             };
             for fifths in 0..5 {
-                let (share, shade) = (f64::from(fifths) / 5.0, if fifths == 0 { 0.7 } else { 0.15 });
-                area.draw(&PathElement::new([at(share, 1), at(share, 2)], BLACK.mix(shade)))?;
-                let ((x, y), (dx, dy)) = (at(share, 2), [(-20, -8), (0, 14), (20, -8)][corner]);
+                let (unit_value, shade) = (f64::from(fifths) / 5.0, if fifths == 0 { 0.7 } else { 0.15 });
+                area.draw(&PathElement::new([at(unit_value, 1), at(unit_value, 2)], BLACK.mix(shade)))?;
+                let ((x, y), (dx, dy)) = (at(unit_value, 2), [(-20, -8), (0, 14), (20, -8)][corner]);
                 write(
                     area,
-                    &if fifths > 0 { tick(&(share * total)) } else { String::new() },
+                    &if fifths > 0 { tick(&(unit_value * total)) } else { String::new() },
                     12,
                     HPos::Center,
                     (x + dx, y + dy),
@@ -167,8 +180,8 @@ impl Sheet<'_> {
             }
             let ((x, y), (dx, dy, anchor)) =
                 (at(0.5, 2), [(-44, -14, HPos::Right), (0, 36, HPos::Center), (44, -14, HPos::Left)][corner]);
-            for (line, below) in wrapped(&self.pairs.table.label(axis).0, 16, NAME.0).iter().zip(0..) {
-                write(area, line, 16, anchor, (x + dx, y + dy + NAME.1 * below))?;
+            for (line, below) in wrapped(&self.pairs.table.label(axis).0, 16, NAME_LINES).iter().zip(0..) {
+                write(area, line, 16, anchor, (x + dx, y + dy + NAME_LINE_HEIGHT * below))?;
             }
         }
         Ok(())
@@ -184,10 +197,10 @@ impl Sheet<'_> {
         let ticks = self.axes[axis].ticks();
         // Labels that would run into each other take two rows.
         let is_crowded = self.longest(axis) >= self.room(axis);
-        for (at, (share, label)) in ticks.into_iter().enumerate() {
-            let (x, y) = panel.pixel(if is_across { (share, 0.0) } else { (0.0, share) });
+        for (at, (unit_value, label)) in ticks.into_iter().enumerate() {
+            let (x, y) = panel.pixel(if is_across { (unit_value, 0.0) } else { (0.0, unit_value) });
             area.draw(&PathElement::new([(x, y), if is_across { (x, y + 4) } else { (x - 4, y) }], BLACK))?;
-            let label = caption(&label, LABEL.0);
+            let label = caption(&label, LABEL_LETTERS);
             match is_across {
                 true if self.is_turned(axis) => {
                     let style = TextStyle::from((FONT, 12).into_font().transform(FontTransform::Rotate90));
@@ -244,11 +257,11 @@ impl Picture for Sheet<'_> {
                 area.draw(&Rectangle::new(frame, BLACK.mix(0.05).filled()))?;
                 let size = if name.chars().count() < letters { 16 } else { 13 };
                 for (line, above) in
-                    wrapped(&name, side as usize * 15 / 8 / size as usize, NAME.0).iter().rev().zip(0..)
+                    wrapped(&name, side as usize * 15 / 8 / size as usize, NAME_LINES).iter().rev().zip(0..)
                 {
-                    write(area, line, size, HPos::Center, (x, y - 8 - NAME.1 * above))?;
+                    write(area, line, size, HPos::Center, (x, y - 8 - NAME_LINE_HEIGHT * above))?;
                 }
-                let lines = if let Kind::Law(_) = *self.space.varying()[row].kind {
+                let lines = if let Kind::Distribution(_) = *self.space.varying()[row].kind {
                     let mut lines = wrapped(self.space.varying()[row].spec(), letters, 2).into_iter();
                     [(); 2].map(|()| lines.next().unwrap_or_default())
                 } else if !self.space.varying()[row].is_numeric() {
@@ -261,7 +274,7 @@ impl Picture for Sheet<'_> {
                 continue;
             }
             self.fill(area, panel, |values| {
-                (self.axes[column].share(values[column]), self.axes[row].share(values[row]))
+                (self.axes[column].unit_value(values[column]), self.axes[row].unit_value(values[row]))
             })?;
             area.draw(&Rectangle::new(frame, BLACK.mix(0.4)))?;
             for (axis, is_across) in [(column == 0).then_some((row, false)), (row + 1 == dim).then_some((column, true))]

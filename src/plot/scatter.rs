@@ -21,7 +21,7 @@ pub(super) struct Panel {
 impl Panel {
     /// The pixel at these shares of the way across and up.
     pub(super) fn pixel(self, (across, up): (f64, f64)) -> (i32, i32) {
-        let pixels = |share: f64| (share * f64::from(self.side)).round() as i32;
+        let pixels = |unit_value: f64| (unit_value * f64::from(self.side)).round() as i32;
         (self.corner.0 + pixels(across), self.corner.1 + pixels(1.0 - up))
     }
 
@@ -33,7 +33,7 @@ impl Panel {
     ) -> Drawn<B> {
         let cells = CELLS * (self.side as usize / 200).max(1);
         let (mut counts, cell) =
-            (vec![0_u32; cells * cells], |share: f64| ((share * cells as f64) as usize).min(cells - 1));
+            (vec![0_u32; cells * cells], |unit_value: f64| ((unit_value * cells as f64) as usize).min(cells - 1));
         cloud
             .filter(|&(x, y)| (0.0..=1.0).contains(&x) && (0.0..=1.0).contains(&y))
             .for_each(|(x, y)| counts[cell(y) * cells + cell(x)] += 1);

@@ -20,8 +20,10 @@ const BARS: usize = 48;
 const TAIL: f64 = 0.002;
 const MOST_STEPS: f64 = 6.0;
 const MOST_FACTORS: usize = 10;
-/// The sentences below a sheet: the most letters of a line, and its height. The sheets grow to hold them.
-const LINE: (usize, u32) = (180, 18);
+/// The most letters on a line of the sentences below a sheet. The sheets grow to hold them.
+const LINE_LETTERS: usize = 180;
+/// In pixels.
+const LINE_HEIGHT: u32 = 18;
 const DARK: RGBColor = RGBColor(31, 100, 170);
 const LIGHT: RGBColor = RGBColor(170, 202, 232);
 const ALARM: RGBColor = RGBColor(200, 50, 40);
@@ -38,12 +40,12 @@ fn ends(values: impl IntoIterator<Item = f64>) -> Ends {
     (low - margin, high + margin)
 }
 
-fn share((low, high): Ends, value: f64) -> f64 {
+fn fraction((low, high): Ends, value: f64) -> f64 {
     ((value - low) / (high - low)).clamp(0.0, 1.0)
 }
 
 fn ticks(ends: Ends) -> Vec<(f64, String)> {
-    round_ticks(ends, MOST_STEPS).into_iter().map(|(value, label)| (share(ends, value), label)).collect()
+    round_ticks(ends, MOST_STEPS).into_iter().map(|(value, label)| (fraction(ends, value), label)).collect()
 }
 
 /// A framed part of a sheet, in which places are shares of its width and its height.
@@ -99,32 +101,34 @@ impl<B: DrawingBackend> Panel<'_, B> {
         let marks = analysis
             .percentiles
             .iter()
-            .map(|own| own.1.value)
-            .chain(analysis.chances.iter().map(|own| own.limit.value()));
+            .map(|percentile| percentile.1.value)
+            .chain(analysis.chances.iter().map(|chance| chance.limit.value()));
         let (range, mut counts) = (ends(shown.iter().copied().chain(marks)), [0.0; BARS]);
-        shown.iter().for_each(|&result| counts[((share(range, result) * BARS as f64) as usize).min(BARS - 1)] += 1.0);
+        shown
+            .iter()
+            .for_each(|&result| counts[((fraction(range, result) * BARS as f64) as usize).min(BARS - 1)] += 1.0);
         let (top, edge) = (counts.into_iter().fold(0.0, f64::max) / 0.72, |bar: usize| bar as f64 / BARS as f64);
         (0..BARS)
             .filter(|&bar| counts[bar] > 0.0)
             .try_for_each(|bar| self.fill((edge(bar), 0.0), (edge(bar + 1), counts[bar] / top), LIGHT))?;
-        let percentiles = analysis.percentiles.iter().map(|&(own, figure)| {
-            (figure, format!("{}: {}", ordinal(own), analysis.percentile_in_words(figure)[0]), DARK)
+        let percentiles = analysis.percentiles.iter().map(|&(percentage, figure)| {
+            (figure, format!("{}: {}", ordinal(percentage), analysis.percentile_in_words(figure)[0]), DARK)
         });
-        let limits = analysis.chances.iter().map(|own| {
+        let limits = analysis.chances.iter().map(|chance| {
             let label = format!(
                 "{} {} {}",
-                analysis.chance_in_words(own.figure)[0],
-                own.limit.side(),
-                short(own.limit.value())
+                analysis.chance_in_words(chance.figure)[0],
+                chance.limit.side(),
+                short(chance.limit.value())
             );
-            (Figure::bare(own.limit.value()), label, ALARM)
+            (Figure::bare(chance.limit.value()), label, ALARM)
         });
         let mut marks = Vec::from_iter(percentiles.chain(limits));
         marks.sort_by(|a, b| a.0.value.total_cmp(&b.0.value));
-        let place = |at: usize| (share(range, marks[at].0.value), 0.92 - 0.06 * (at % 4) as f64);
+        let place = |at: usize| (fraction(range, marks[at].0.value), 0.92 - 0.06 * (at % 4) as f64);
         for (at, (figure, _, colour)) in marks.iter().enumerate() {
             if let Some([low, high]) = figure.interval {
-                self.fill((share(range, low), 0.0), (share(range, high), place(at).1), colour.mix(0.15))?;
+                self.fill((fraction(range, low), 0.0), (fraction(range, high), place(at).1), colour.mix(0.15))?;
             }
             self.line((place(at).0, 0.0), place(at), colour.stroke_width(2))?;
         }
@@ -139,23 +143,37 @@ impl<B: DrawingBackend> Panel<'_, B> {
     }
 
     fn importances(&self, analysis: &Analysis) -> Drawn<B> {
-        let mut all = Vec::from_iter(analysis.importance.iter().filter(|own| !analysis.untold.contains(&own.factor)));
+        let mut all = Vec::from_iter(
+            analysis.importance.iter().filter(|importance| !analysis.untold.contains(&importance.factor)),
+        );
         all.sort_by(|a, b| b.total.value.total_cmp(&a.total.value));
         all.truncate(MOST_FACTORS);
         let most = |figure: Figure| figure.interval.map_or(figure.value, |ends| ends[1]);
-        let range = (0.0, 104.0 * all.iter().map(|own| most(own.total).max(most(own.alone))).fold(0.05, f64::max));
+        let range = (
+            0.0,
+            104.0
+                * all.iter().map(|importance| most(importance.total).max(most(importance.alone))).fold(0.05, f64::max),
+        );
         let (height, mut names) = (1.0 / all.len().max(4) as f64, Vec::new());
-        for (at, own) in all.iter().enumerate() {
+        for (at, importance) in all.iter().enumerate() {
             let middle = 1.0 - (at as f64 + 0.5) * height;
             for (figure, colour, y) in
-                [(own.total, DARK, middle + 0.18 * height), (own.alone, LIGHT, middle - 0.18 * height)]
+                [(importance.total, DARK, middle + 0.18 * height), (importance.alone, LIGHT, middle - 0.18 * height)]
             {
-                self.fill((0.0, y - 0.17 * height), (share(range, 100.0 * figure.value), y + 0.17 * height), colour)?;
+                self.fill(
+                    (0.0, y - 0.17 * height),
+                    (fraction(range, 100.0 * figure.value), y + 0.17 * height),
+                    colour,
+                )?;
                 if let Some([low, high]) = figure.interval {
-                    self.line((share(range, 100.0 * low), y), (share(range, 100.0 * high), y), BLACK.stroke_width(2))?;
+                    self.line(
+                        (fraction(range, 100.0 * low), y),
+                        (fraction(range, 100.0 * high), y),
+                        BLACK.stroke_width(2),
+                    )?;
                 }
             }
-            names.push((middle, caption(&own.factor, 20)));
+            names.push((middle, caption(&importance.factor, 20)));
         }
         let label = match analysis.importance_kind {
             ImportanceKind::Sobol => "% of the variance: in total (dark), and alone (light)",
@@ -167,7 +185,7 @@ impl<B: DrawingBackend> Panel<'_, B> {
     /// The first has the title and the scale of them all.
     fn effect(&self, Effect { factor, steps }: &Effect, range: Ends, is_first: bool) -> Drawn<B> {
         let axis = Axis::new(factor, steps.iter().map(|step| step.0));
-        let place = |&(value, band): &(f64, [f64; 3]), end: usize| (axis.share(value), share(range, band[end]));
+        let place = |&(value, band): &(f64, [f64; 3]), end: usize| (axis.unit_value(value), fraction(range, band[end]));
         if factor.listed().is_some() {
             for step in steps {
                 self.line(place(step, 0), place(step, 2), LIGHT.stroke_width(8))?;
@@ -175,7 +193,7 @@ impl<B: DrawingBackend> Panel<'_, B> {
             }
         } else {
             let band = steps.iter().map(|step| place(step, 0)).chain(steps.iter().rev().map(|step| place(step, 2)));
-            self.area.draw(&Polygon::new(Vec::from_iter(band.map(|own| self.at(own))), LIGHT))?;
+            self.area.draw(&Polygon::new(Vec::from_iter(band.map(|corner| self.at(corner))), LIGHT))?;
             steps
                 .windows(2)
                 .try_for_each(|pair| self.line(place(&pair[0], 1), place(&pair[1], 1), DARK.stroke_width(2)))?;
@@ -190,7 +208,7 @@ impl<B: DrawingBackend> Panel<'_, B> {
         self.line((0.0, 0.0), (1.0, 1.0), GREY)?;
         for &(result, guess) in &analysis.shown.left_out {
             self.area.draw(&Circle::new(
-                self.at((share(range, result), share(range, guess))),
+                self.at((fraction(range, result), fraction(range, guess))),
                 3,
                 DARK.mix(0.7).filled(),
             ))?;
@@ -218,7 +236,7 @@ fn sentences(analysis: &Analysis) -> Vec<String> {
     let mut lines = Vec::<String>::new();
     for sentence in all.chain(analysis.warnings.iter().map(|warning| format!("Warning: {warning}"))) {
         for (at, word) in sentence.split(' ').enumerate() {
-            match lines.last_mut().filter(|line| at > 0 && line.chars().count() + word.chars().count() < LINE.0) {
+            match lines.last_mut().filter(|line| at > 0 && line.chars().count() + word.chars().count() < LINE_LETTERS) {
                 Some(line) => line.extend([" ", word]),
                 None => lines.push(word.into()),
             }
@@ -232,7 +250,7 @@ struct Sheets<'a>(&'a [Analysis]);
 impl Picture for Sheets<'_> {
     fn size(&self) -> (u32, u32) {
         let lines = self.0.iter().map(|analysis| sentences(analysis).len()).max().unwrap_or(0);
-        (SIZE.0, (SIZE.1 + LINE.1 * lines as u32) * self.0.len() as u32)
+        (SIZE.0, (SIZE.1 + LINE_HEIGHT * lines as u32) * self.0.len() as u32)
     }
 
     fn draw<B: DrawingBackend>(&self, whole: &DrawingArea<B, Shift>) -> Drawn<B> {
@@ -257,13 +275,13 @@ impl Picture for Sheets<'_> {
             if !analysis.shown.left_out.is_empty() {
                 panel((1100, 450), (270, 270)).left_out(analysis)?;
             }
-            let range = ends(effects.iter().flat_map(|own| &own.steps).flat_map(|step| step.1));
+            let range = ends(effects.iter().flat_map(|effect| &effect.steps).flat_map(|step| step.1));
             let width = 920 / effects.len().max(2) as i32;
             for (at, effect) in (0..).zip(effects) {
                 panel((90 + at * width, 450), (width - 26, 270)).effect(effect, range, at == 0)?;
             }
             for (at, line) in (0..).zip(sentences(analysis)) {
-                write(area, &caption(&line, usize::MAX), 14, HPos::Left, (30, 788 + LINE.1 as i32 * at))?;
+                write(area, &caption(&line, usize::MAX), 14, HPos::Left, (30, 788 + LINE_HEIGHT as i32 * at))?;
             }
         }
         Ok(())

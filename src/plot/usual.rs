@@ -4,11 +4,12 @@ use super::curves::{Curves, Scale};
 use super::maps::HeatMaps;
 use super::pairs::Pairs;
 use crate::base::error::{Error, Result};
-use crate::catalogue::{Entry, weighted_catalogue};
+use crate::catalogue::{Entry, catalogue};
 use crate::io::History;
 use crate::io::Output;
 use crate::io::history::Step;
-use crate::problem::{Measure, Weighted};
+use crate::measure::evaluate::evaluate;
+use crate::problem::Measure;
 use crate::space::baseline::Baseline;
 use crate::space::{Support, Table};
 
@@ -63,7 +64,7 @@ impl Drawing {
 
 impl History {
     /// Its value and its bound against the time.
-    pub fn curves(&self) -> Curves {
+    pub(crate) fn curves(&self) -> Curves {
         let curve = |value: fn(&Step) -> f64| self.history.iter().map(move |step| (step.seconds, value(step)));
         let curves = Curves::new(
             format!("{} points in dimension {}, {} discrepancy", self.n, self.dim, self.measure),
@@ -87,17 +88,15 @@ impl Curves {
     /// The stored discrepancies and bounds against n, beside those of Kronecker's and Sobol's points.
     ///
     /// # Errors
-    /// As [`Weighted::evaluate`].
-    pub fn of_catalogue(dim: usize, measure: impl Into<Weighted>) -> Result<Self> {
-        let measure = measure.into();
-        let entries: Vec<Entry> =
-            weighted_catalogue().filter(|entry| (entry.dim, entry.weighted()) == (dim, measure)).collect();
+    /// As [`evaluate`].
+    pub(crate) fn of_catalogue(dim: usize, measure: Measure) -> Result<Self> {
+        let entries: Vec<Entry> = catalogue().filter(|entry| (entry.dim, entry.measure) == (dim, measure)).collect();
         let mut curves = Self::new(format!("{measure} discrepancy in dimension {dim}"), Scale::Points)
             .with("stardisc", entries.iter().map(|entry| (entry.n as f64, entry.discrepancy)))
             .with("lower bound", entries.iter().map(|entry| (entry.n as f64, entry.lower_bound)));
         for (baseline, name) in Baseline::CLASSICAL {
             let value = |entry: &Entry| {
-                Ok((entry.n as f64, measure.evaluate(&baseline.generate(entry.n, dim, 0)?)?.discrepancy))
+                Ok((entry.n as f64, evaluate(&baseline.generate(entry.n, dim, 0)?, measure)?.discrepancy))
             };
             curves = curves.with(name, entries.iter().map(value).collect::<Result<Vec<_>>>()?);
         }

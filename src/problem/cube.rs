@@ -48,7 +48,8 @@ impl Cube {
         self.kept.is_none() && !self.is_restricted()
     }
 
-    /// For each axis, the number of equal shares whose middles are the only coordinates that any point has, if there is one.
+    /// For each axis, the number of equal shares whose middles are the only coordinates that any point has, if there is
+    /// one.
     pub(crate) fn even_levels(&self) -> Vec<Option<usize>> {
         (0..self.dim()).map(|axis| self.restriction().even_levels(axis, self.kept())).collect()
     }

@@ -47,14 +47,15 @@ impl Rows {
         self.set(second, axis, a);
     }
 
-    /// Moves a point to `level` if that is used less than its own, which keeps the balance, unless fewer rows would then be distinct.
+    /// Moves a point to `level` if that is used less than its own, which keeps the balance, unless fewer rows would
+    /// then be distinct.
     fn try_level(&mut self, point: usize, axis: usize, level: f64) {
-        let (own, other, before) = (self.rows[point][axis], level.to_bits().swap_bytes(), self.counts.len());
+        let (current, other, before) = (self.rows[point][axis], level.to_bits().swap_bytes(), self.counts.len());
         let uses = |bits: u64| self.rows.iter().filter(|row| row[axis] == bits).count();
-        if uses(other) < uses(own) {
+        if uses(other) < uses(current) {
             self.set(point, axis, other);
             if self.counts.len() < before {
-                self.set(point, axis, own);
+                self.set(point, axis, current);
             }
         }
     }
@@ -70,8 +71,8 @@ impl Rows {
         is_allowed
     }
 
-    /// The set after exchanges among the points past the first `kept`, until no row repeats or all `combinations` occur.
-    /// A point may also take another of the levels of an axis, if `choices` gives their number.
+    /// The set after exchanges among the points past the first `kept`, until no row repeats or all `combinations`
+    /// occur. A point may also take another of the levels of an axis, if `choices` gives their number.
     pub(super) fn separated(
         mut self,
         kept: usize,

@@ -1,7 +1,8 @@
 //! The kernels of the mean-square measures, and of the stand-ins for the others.
 //!
 //! With K the product over the axes of a kernel, m its mean over one point and c that over both, the mean square is
-//! c − (2/n) Σ m(x) + (1/n²) Σ Σ K(x, y). On one axis every kernel here is a(x) + a(y) + b·t + q·t², with t = |g(x) − g(y)|.
+//! c − (2/n) Σ m(x) + (1/n²) Σ Σ K(x, y). On one axis every kernel here is a(x) + a(y) + b·t + q·t², with t = |g(x) −
+//! g(y)|.
 
 use super::weights::Weights;
 
@@ -10,6 +11,7 @@ const SHORT: f64 = 0.8;
 
 /// A kernel on one axis. Its methods give it times [`Self::factor`], which makes every coefficient exact in binary.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "a kernel is copied once for each job")]
 pub(crate) enum Kernel {
     /// 1 + (|x − ½| + |y − ½| − t)/2.
     Centered,
@@ -38,8 +40,8 @@ pub(crate) struct AtCoordinate {
 }
 
 impl Kernel {
-    pub(crate) fn factor(self) -> f64 {
-        match self {
+    pub(crate) fn factor(&self) -> f64 {
+        match *self {
             Self::Centered | Self::Wraparound | Self::Mixture | Self::L2Star | Self::Torus(_) => 0.75,
             Self::Smooth => 11.0 / 16.0,
             Self::LargeBoxes { .. } | Self::LargeCornerBoxes { .. } => 1.0,
@@ -47,19 +49,19 @@ impl Kernel {
     }
 
     /// b and q.
-    pub(crate) fn coefficients(self, axis: usize) -> (f64, f64) {
-        match self {
+    pub(crate) fn coefficients(&self, axis: usize) -> (f64, f64) {
+        match *self {
             Self::Centered | Self::L2Star => (-0.375, 0.0),
             Self::Wraparound => (-0.75, 0.75),
             Self::Mixture => (-0.5625, 0.375),
             Self::Smooth => (-0.1875, 0.0),
-            Self::Torus(weights) => (-0.75 * weights.on(axis), 0.75 * weights.on(axis)),
+            Self::Torus(ref weights) => (-0.75 * weights.on(axis), 0.75 * weights.on(axis)),
             Self::LargeBoxes { .. } => (-SHORT / 2.0, 0.0),
             Self::LargeCornerBoxes { .. } => (-SHORT / 4.0, 0.0),
         }
     }
 
-    pub(crate) fn terms(self, axis: usize, x: f64) -> AtCoordinate {
+    pub(crate) fn terms(&self, axis: usize, x: f64) -> AtCoordinate {
         let off = (x - 0.5).abs();
         let large = |x: f64, power: f64| {
             let place = x.powf(power);
@@ -69,13 +71,13 @@ impl Kernel {
                 mean: 1.0 - SHORT * (1.0 + power * x * place) / (power + 1.0),
             }
         };
-        let (own, mean) = match self {
+        let (own, mean) = match *self {
             Self::Centered => (0.375 + 0.375 * off, 0.75 + 0.375 * (off - off * off)),
             Self::Wraparound => (0.5625, 1.0),
             Self::Mixture => (0.703125 - 0.1875 * off, 1.25 - 0.1875 * (off + off * off)),
             Self::L2Star => (0.375 * (1.0 - x), 0.375 * (1.0 - x) * (1.0 + x)),
             Self::Smooth => (0.375, 0.703125 - 0.1875 * off * off),
-            Self::Torus(weights) => (0.375 + weights.on(axis) / 16.0, 0.75),
+            Self::Torus(ref weights) => (0.375 + weights.on(axis) / 16.0, 0.75),
             Self::LargeBoxes { power } => return large(x, power),
             Self::LargeCornerBoxes { power } => {
                 let (up, down) = (large(x, power), large(1.0 - x, power));
@@ -90,8 +92,8 @@ impl Kernel {
     }
 
     /// c.
-    pub(crate) fn total(self) -> f64 {
-        match self {
+    pub(crate) fn total(&self) -> f64 {
+        match *self {
             Self::Centered => 13.0 / 16.0,
             Self::Wraparound => 1.0,
             Self::Mixture => 19.0 / 16.0,
@@ -103,17 +105,17 @@ impl Kernel {
     }
 
     /// Its value for two coordinates, without the factor.
-    pub(crate) fn pair(self, axis: usize, x: f64, y: f64) -> f64 {
+    pub(crate) fn pair(&self, axis: usize, x: f64, y: f64) -> f64 {
         let (first, second, (linear, square)) = (self.terms(axis, x), self.terms(axis, y), self.coefficients(axis));
         let distance = (first.place - second.place).abs();
         (first.own + second.own + distance * (linear + square * distance)) / self.factor()
     }
 
     /// The c and γ, without the factor, of a kernel c + γ·(t² − t + 1/6) that can be taken from it and leave a kernel.
-    pub(crate) fn periodic_part(self, axis: usize) -> Option<(f64, f64)> {
-        match self {
+    pub(crate) fn periodic_part(&self, axis: usize) -> Option<(f64, f64)> {
+        match *self {
             Self::Wraparound => Some((4.0 / 3.0, 1.0)),
-            Self::Torus(weights) => Some((1.0, weights.on(axis))),
+            Self::Torus(ref weights) => Some((1.0, weights.on(axis))),
             Self::Mixture => Some((31.0 / 24.0, 0.5)),
             Self::Centered | Self::L2Star | Self::Smooth | Self::LargeBoxes { .. } | Self::LargeCornerBoxes { .. } => {
                 None
@@ -122,12 +124,12 @@ impl Kernel {
     }
 
     /// Whether that part is all of it.
-    pub(crate) fn is_periodic(self) -> bool {
+    pub(crate) fn is_periodic(&self) -> bool {
         matches!(self, Self::Wraparound | Self::Torus(_))
     }
 
     /// That of a measure's own kernel, which its terms at four coordinates fix.
-    pub(crate) fn shape(self, axis: usize) -> Shape {
+    pub(crate) fn shape(&self, axis: usize) -> Shape {
         let ([low, middle, near, high], total) = ([0.0, 0.5, 0.75, 1.0].map(|x| self.terms(axis, x)), self.total());
         let (rise, ends) = (high.mean - low.mean, high.mean + low.mean - 2.0 * middle.mean);
         let bend = 4.0 * ends - 16.0 * (near.mean - middle.mean - rise / 4.0);

@@ -1,187 +1,76 @@
-//! The measures of uniformity, each with one description that all other code asks.
+//! A measure with any weights, and how that is written, such as `star` or `torus(6,2)`.
 
-use serde::{Deserialize, Serialize};
-
-use super::kernel::Kernel;
+use super::description::{Description, MeasureName, Objective};
 use super::sides::Family;
 use super::weights::Weights;
 use crate::base::error::{Error, Result};
-use crate::base::names::named;
 use crate::space::{Space, Support};
 
-/// What is minimised.
-// No variant may hold data, or programs that cast a measure to a number would no longer compile.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Measure {
+/// What is minimised. It is parsed and shown by its name, with any weights, as in `star` or `torus(6,2)`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Measure {
+    pub(crate) name: MeasureName,
+    /// The usual ones for a measure that has none.
+    weights: Weights,
+}
+
+#[expect(non_upper_case_globals, reason = "they are used like the variants of an enum")]
+impl Measure {
     /// The worst box with one corner at the origin.
-    #[default]
-    Star,
+    pub const Star: Self = Self::named(MeasureName::Star);
     /// The worst box with one corner at any corner of the cube.
-    Corner,
+    pub const Corner: Self = Self::named(MeasureName::Corner);
     /// The worst of all boxes with sides parallel to the axes.
-    Extreme,
+    pub const Extreme: Self = Self::named(MeasureName::Extreme);
     /// The worst of those, and of boxes that wrap around the edges.
-    Periodic,
+    pub const Periodic: Self = Self::named(MeasureName::Periodic);
     /// The root mean square over boxes from the nearest corner: SciPy's CD.
-    Centered,
+    pub const Centered: Self = Self::named(MeasureName::Centered);
     /// The root mean square over boxes that wrap around: SciPy's WD.
-    Wraparound,
+    pub const Wraparound: Self = Self::named(MeasureName::Wraparound);
     /// A mixture of those two: SciPy's MD.
-    Mixture,
+    pub const Mixture: Self = Self::named(MeasureName::Mixture);
     /// The root mean square over boxes from the origin.
-    #[cfg_attr(feature = "cli", value(name = "l2star"))]
-    L2Star,
+    pub const L2Star: Self = Self::named(MeasureName::L2Star);
     /// The root mean square over boxes from every corner, with few axes weighted up: for averaging smooth functions.
-    Smooth,
+    pub const Smooth: Self = Self::named(MeasureName::Smooth);
     /// A root mean square that matches the low moments of any space: the best for averages.
-    Moments,
+    pub const Moments: Self = Self::named(MeasureName::Moments);
     /// The periodic root mean square with a weight for each axis, which is 3 unless one is given.
-    Torus,
-}
-
-named!(
-    Measure, "measure", Star, Corner, Extreme, Periodic, Centered, Wraparound, Mixture, L2Star, Smooth, Moments, Torus
-);
-
-impl std::fmt::Display for Measure {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.serialize(formatter)
-    }
-}
-
-/// The most points and dimensions for which the members need no grid of boxes.
-pub(crate) const MAX_POINTS: usize = 2048;
-pub(crate) const MAX_DIM: usize = 50;
-
-/// All that the rest of the crate knows about a measure.
-pub(crate) struct Description {
-    pub(crate) objective: Objective,
-    pub(crate) symmetry: Symmetry,
-    /// The largest *small* n for each dimension from 1. All its boxes can be listed, and the classical sets
-    /// evaluated, within the half second by which a run may pass its time limit.
-    pub(crate) small_points: &'static [usize],
-    /// Whether any size up to [`MAX_POINTS`] and [`MAX_DIM`] can be solved too.
-    pub(crate) takes_large: bool,
-    /// A scaled lower bound of its own for (n, dim), which holds without any search.
-    pub(crate) scaled_floor: Option<fn(usize, usize) -> f64>,
-    pub(crate) proofs: Proofs,
-    pub(crate) averaging: AveragingSteps,
-}
-
-/// Steps of the search that serve a measure's purpose rather than its value.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct AveragingSteps {
-    /// Past this many dimensions the value gains by drawing points to the walls, which biases averages. Points then keep
-    /// to a middle part of their slices that narrows as the dimension grows.
-    pub(crate) free_dim: Option<usize>,
-    /// Whether, of a set's mirror images, one is taken that averages well along the main diagonal.
-    pub(crate) picks_mirror: bool,
-}
-
-/// How a set's value is defined.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Objective {
-    /// The largest local discrepancy over these boxes.
-    WorstBox(Family),
-    /// The root of this kernel's mean square.
-    MeanSquare(Kernel),
-    /// Likewise, but the kernel and its means depend on the space.
-    Moments,
-}
-
-/// The maps of the cube that keep every set's value, beyond exchanging axes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Symmetry {
-    None,
-    /// Mirroring any axis.
-    Mirrors,
-    /// Mirroring, and shifting modulo 1.
-    Shifts,
-}
-
-/// Which of the bounds and engines for boxes apply.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Proofs {
-    None,
-    /// Every bound on star discrepancy, and the learning and model engines.
-    StarBoxes,
-    /// Those, the column engine, and certificates.
-    Certified,
+    pub const Torus: Self = Self::named(MeasureName::Torus);
 }
 
 impl Measure {
-    /// Only `torus` takes notice of the `weights`.
-    pub(super) fn description(self, weights: Weights) -> Description {
-        let mean_square = |kernel, symmetry| Description {
-            objective: Objective::MeanSquare(kernel),
-            symmetry,
-            small_points: &[],
-            takes_large: true,
-            scaled_floor: None,
-            proofs: Proofs::None,
-            averaging: AveragingSteps::default(),
-        };
-        match self {
-            Self::Centered => mean_square(Kernel::Centered, Symmetry::Mirrors),
-            Self::Wraparound => mean_square(Kernel::Wraparound, Symmetry::Shifts),
-            Self::Mixture => mean_square(Kernel::Mixture, Symmetry::Mirrors),
-            Self::Torus => mean_square(Kernel::Torus(weights), Symmetry::Shifts),
-            Self::L2Star => mean_square(Kernel::L2Star, Symmetry::None),
-            Self::Smooth => Description {
-                averaging: AveragingSteps { free_dim: Some(5), picks_mirror: true },
-                ..mean_square(Kernel::Smooth, Symmetry::Mirrors)
-            },
-            Self::Moments => Description {
-                objective: Objective::Moments,
-                symmetry: Symmetry::Mirrors,
-                small_points: &[],
-                takes_large: true,
-                scaled_floor: None,
-                proofs: Proofs::None,
-                averaging: AveragingSteps { free_dim: None, picks_mirror: true },
-            },
-            Self::Star => Description {
-                objective: Objective::WorstBox(Family::Star),
-                symmetry: Symmetry::None,
-                small_points: &[100_000, 8192, 1024, 256, 128, 64, 40, 32, 24, 20],
-                takes_large: true,
-                scaled_floor: None,
-                proofs: Proofs::Certified,
-                averaging: AveragingSteps::default(),
-            },
-            Self::Corner => Description {
-                objective: Objective::WorstBox(Family::Corner),
-                symmetry: Symmetry::Mirrors,
-                small_points: &[100_000, 2048, 256],
-                takes_large: true,
-                scaled_floor: None,
-                proofs: Proofs::StarBoxes,
-                averaging: AveragingSteps::default(),
-            },
-            Self::Extreme => Description {
-                objective: Objective::WorstBox(Family::Extreme),
-                symmetry: Symmetry::Mirrors,
-                small_points: &[100_000, 200],
-                takes_large: false,
-                // A box of no width can hold a point.
-                scaled_floor: Some(|_, _| 1.0),
-                proofs: Proofs::StarBoxes,
-                averaging: AveragingSteps::default(),
-            },
-            Self::Periodic => Description {
-                objective: Objective::WorstBox(Family::Periodic),
-                symmetry: Symmetry::Shifts,
-                small_points: &[100_000, 200],
-                takes_large: false,
-                // The open box that wraps all the way from one point's x and another's y misses both.
-                scaled_floor: Some(|n, dim| if n >= 2 && dim >= 2 { 2.0 } else { 1.0 }),
-                proofs: Proofs::StarBoxes,
-                averaging: AveragingSteps::default(),
-            },
+    pub(crate) const fn named(name: MeasureName) -> Self {
+        Self { name, weights: Weights::USUAL }
+    }
+
+    /// The same with one weight for all axes, or one for each.
+    ///
+    /// ```
+    /// let weighted = stardisc::Measure::Torus.with_weights(&[6.0, 2.0])?;
+    /// assert_eq!(weighted, "torus(6,2)".parse()?);
+    /// let problem = stardisc::Problem::new(13, 2)?.with_measure(weighted)?;
+    /// # Ok::<(), stardisc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless it is `torus`, and there are at most 100 weights, each from 0.001 to 1,000.
+    pub fn with_weights(self, weights: &[f64]) -> Result<Self> {
+        match self.weights() {
+            Some(_) => Ok(Self { weights: Weights::new(weights)?, ..self }),
+            None => Err(Error::Invalid(format!("only the measure torus has weights, and {self} has none"))),
         }
+    }
+
+    /// Its name, without any weights.
+    pub fn name(&self) -> String {
+        self.name.to_string()
+    }
+
+    /// Its weights, if it has any.
+    pub fn weights(&self) -> Option<Vec<f64>> {
+        (self.name == MeasureName::Torus).then(|| self.weights.list())
     }
 
     /// The one that serves a space if the user names none: star discrepancy, unless the space takes only `moments`.
@@ -192,62 +81,45 @@ impl Measure {
         }
     }
 
-    pub(crate) fn check_space(self, space: &Space) -> Result<()> {
-        match (self.description(Weights::USUAL).objective, space.support()) {
+    pub(crate) fn description(&self) -> Description {
+        self.name.description(&self.weights)
+    }
+
+    /// Its one spelling in dimension `dim`, if its weights fit that.
+    pub(crate) fn in_dimension(self, dim: usize) -> Result<Self> {
+        Ok(Self { weights: self.weights.shortest(dim)?, ..self })
+    }
+
+    pub(crate) fn check_space(&self, space: &Space) -> Result<()> {
+        match (self.description().objective, space.support()) {
             (Objective::Moments, _) | (_, Support::Independent) => Ok(()),
             (_, Support::Region(_) | Support::Candidates(_)) => Err(self.needs_independence()),
         }
     }
 
-    pub(super) fn needs_independence(self) -> Error {
+    pub(super) fn needs_independence(&self) -> Error {
         Error::Unsupported(format!(
             "{self} discrepancy is for independent factors: constraints, correlations and candidates need the measure moments"
         ))
     }
 
     /// Its boxes, if it is the worst of some.
-    pub(crate) fn family(self) -> Option<Family> {
-        match self.description(Weights::USUAL).objective {
+    pub(crate) fn family(&self) -> Option<Family> {
+        match self.description().objective {
             Objective::WorstBox(family) => Some(family),
             Objective::MeanSquare(_) | Objective::Moments => None,
         }
     }
 
     /// Whether it is the root of a mean square, and not the local discrepancy of a worst box.
-    pub fn is_mean_square(self) -> bool {
+    pub fn is_mean_square(&self) -> bool {
         self.family().is_none()
     }
 
-    /// How far a `value` may be above a bound and still count as optimal. A mean square can be tiny, so its `tolerance` is a share of it.
-    pub(crate) fn slack(self, tolerance: f64, value: f64) -> f64 {
+    /// How far a `value` may be above a bound and still count as optimal. A mean square can be tiny, so its
+    /// `tolerance` is relative.
+    pub(crate) fn slack(&self, tolerance: f64, value: f64) -> f64 {
         if self.is_mean_square() { tolerance * value } else { tolerance }
-    }
-}
-
-impl Description {
-    /// The largest n that can be solved in a dimension, which is 0 if none can.
-    pub(crate) fn max_points(&self, dim: usize) -> usize {
-        self.small_points(dim).max(if self.takes_large && dim <= MAX_DIM { MAX_POINTS } else { 0 })
-    }
-
-    pub(crate) fn small_points(&self, dim: usize) -> usize {
-        self.small_points.get(dim - 1).copied().unwrap_or(0)
-    }
-}
-
-impl Proofs {
-    pub(crate) fn has_star_bounds(self) -> bool {
-        match self {
-            Self::None => false,
-            Self::StarBoxes | Self::Certified => true,
-        }
-    }
-
-    pub(crate) fn is_certified(self) -> bool {
-        match self {
-            Self::None | Self::StarBoxes => false,
-            Self::Certified => true,
-        }
     }
 }
 
@@ -260,5 +132,52 @@ impl Family {
             Self::Extreme => Measure::Extreme,
             Self::Periodic => Measure::Periodic,
         }
+    }
+}
+
+impl Default for Measure {
+    fn default() -> Self {
+        Self::Star
+    }
+}
+
+impl std::fmt::Display for Measure {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if self.weights == Weights::USUAL {
+            return formatter.pad(&self.name());
+        }
+        let weights: Vec<String> = self.weights.list().iter().map(f64::to_string).collect();
+        formatter.pad(&format!("{}({})", self.name, weights.join(",")))
+    }
+}
+
+impl std::fmt::Debug for Measure {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, formatter)
+    }
+}
+
+impl std::str::FromStr for Measure {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let Some((name, list)) = text.strip_suffix(')').and_then(|text| text.split_once('(')) else {
+            return text.parse().map(Self::named);
+        };
+        let refusal = |_| Error::Invalid(format!("the weights must be numbers, not {list:?}"));
+        let weights = list.split(',').map(|weight| weight.trim().parse().map_err(refusal));
+        Self::named(name.parse()?).with_weights(&weights.collect::<Result<Vec<f64>>>()?)
+    }
+}
+
+impl serde::Serialize for Measure {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Measure {
+    fn deserialize<D: serde::Deserializer<'de>>(source: D) -> std::result::Result<Self, D::Error> {
+        String::deserialize(source)?.parse().map_err(serde::de::Error::custom)
     }
 }

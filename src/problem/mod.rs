@@ -1,6 +1,7 @@
 //! What to solve: how many points, in how many dimensions, under which measure.
 
 mod cube;
+mod description;
 pub(crate) mod distinct;
 pub(crate) mod kernel;
 mod measure;
@@ -9,17 +10,15 @@ pub(crate) mod ordering;
 pub(crate) mod restriction;
 mod sides;
 pub(crate) mod target;
-mod weighted;
 mod weights;
 
 use std::sync::Arc;
 
 pub(crate) use self::cube::{Cube, HIGHEST_SINGLE};
+pub(crate) use self::description::{Description, MAX_POINTS, MeasureName, Objective, Symmetry};
 pub use self::measure::Measure;
-pub(crate) use self::measure::{Description, MAX_POINTS, Objective, Symmetry};
 use self::restriction::Restriction;
 pub(crate) use self::sides::Family;
-pub use self::weighted::Weighted;
 #[cfg(test)]
 pub(crate) use self::weights::Weights;
 use crate::base::error::{Error, Result};
@@ -30,12 +29,13 @@ use crate::space::{Naming, Space, Table};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem {
     n: usize,
-    weighted: Weighted,
+    measure: Measure,
     space: Space,
     is_latin: bool,
     /// They may lie outside the space.
     kept: Option<Arc<Table>>,
-    /// Those of the kept rows, rising from 0, whose runs failed. Under `moments` the new rows fill the hole that they leave.
+    /// Those of the kept rows, rising from 0, whose runs failed. Under `moments` the new rows fill the hole that they
+    /// leave.
     failed: Vec<usize>,
 }
 
@@ -57,26 +57,17 @@ impl Problem {
         if let Some(count) = space.candidate_count().filter(|&count| count < n) {
             return Err(Error::Invalid(format!("n = {n} is more than the {count} candidates")));
         }
-        let weighted = measure.into();
-        Self { n, weighted, space: space.clone(), is_latin: false, kept: None, failed: Vec::new() }
-            .with_weighted(weighted)
+        Self { n, measure, space: space.clone(), is_latin: false, kept: None, failed: Vec::new() }.with_measure(measure)
     }
 
     /// The same size under another measure.
     ///
     /// # Errors
     /// If the size is past the limits of that measure, which may be lower than those of star discrepancy.
-    /// A space with rules or candidates takes only [`Measure::Moments`].
+    /// A space with rules or candidates takes only [`Measure::Moments`]. There must be one weight, or one for each
+    /// axis.
     pub fn with_measure(self, measure: Measure) -> Result<Self> {
-        self.with_weighted(measure.into())
-    }
-
-    /// Likewise, under a measure with weights.
-    ///
-    /// # Errors
-    /// As [`Self::with_measure`], and unless there is one weight, or one for each axis.
-    pub fn with_weighted(self, weighted: Weighted) -> Result<Self> {
-        let (n, dim, measure, description) = (self.n, self.dim(), weighted.measure(), weighted.description());
+        let (n, dim, description) = (self.n, self.dim(), measure.description());
         measure.check_space(&self.space)?;
         match description.max_points(dim) {
             0 => Err(Error::TooLarge(format!(
@@ -89,7 +80,7 @@ impl Problem {
             _ => {
                 // Whether rows may be kept depends on the measure.
                 let kept = self.kept_table().cloned();
-                kept.into_iter().try_fold(Self { weighted: weighted.in_dimension(dim)?, ..self }, Self::with_kept)
+                kept.into_iter().try_fold(Self { measure: measure.in_dimension(dim)?, ..self }, Self::with_kept)
             }
         }
     }
@@ -219,7 +210,7 @@ impl Problem {
     }
 
     /// Whether it is Latin or has levels. A bound and a proof of optimality are then about such sets only.
-    pub fn is_restricted(&self) -> bool {
+    pub(crate) fn is_restricted(&self) -> bool {
         (0..self.dim()).any(|axis| self.restriction().applies_to(axis))
     }
 
@@ -265,16 +256,11 @@ impl Problem {
 
     /// The measure to minimise.
     pub fn measure(&self) -> Measure {
-        self.weighted.measure()
-    }
-
-    /// Its measure with the weights, which [`Self::measure`] leaves out.
-    pub fn weighted(&self) -> Weighted {
-        self.weighted
+        self.measure
     }
 
     pub(crate) fn description(&self) -> Description {
-        self.weighted.description()
+        self.measure.description()
     }
 
     pub(crate) fn check_start(&self, start: &PointSet) -> Result<()> {

@@ -4,7 +4,7 @@ use super::distinct::Rows;
 use crate::base::error::{Error, Result};
 use crate::space::factor::Factor;
 use crate::space::levels::Levels;
-use crate::space::points::{PointSet, middle, share};
+use crate::space::points::{PointSet, middle, slice_index};
 use crate::space::{Space, Support};
 
 /// A point stays this share of a slice away from its ends, so that no rounding takes it out.
@@ -80,7 +80,7 @@ impl<'a> Restriction<'a> {
 
     pub(super) fn is_crowded(&self, axis: usize, kept: &PointSet, n: usize) -> bool {
         let mut seen = vec![false; n];
-        let is_repeat = |point: &[f64]| std::mem::replace(&mut seen[share(point[axis], n)], true);
+        let is_repeat = |point: &[f64]| std::mem::replace(&mut seen[slice_index(point[axis], n)], true);
         self.is_latin && self.levels(axis).is_none() && kept.iter().any(is_repeat)
     }
 
@@ -93,19 +93,21 @@ impl<'a> Restriction<'a> {
         }
         let count = levels.filter(|&count| count / DENSE_LEVELS <= n).unwrap_or(n);
         let mut used = vec![0; count];
-        values().take(kept).for_each(|value| used[share(value, count)] += 1);
+        values().take(kept).for_each(|value| used[slice_index(value, count)] += 1);
         // Rows stay apart only on some of the levels that could have a point more, so a balanced choice stands.
         if levels == Some(count) && kept > 0 && self.keeps_rows_apart() {
-            let (mut all, mut own): (_, Vec<f64>) = (used.clone(), values().skip(kept).collect());
-            own.iter().for_each(|&value| all[share(value, count)] += 1);
+            let (mut all, mut of_row): (_, Vec<f64>) = (used.clone(), values().skip(kept).collect());
+            of_row.iter().for_each(|&value| all[slice_index(value, count)] += 1);
             let most = all.iter().min().map_or(0, |fewest| fewest + 1);
-            if own.iter().all(|&value| value == middle(share(value, count), count) && all[share(value, count)] <= most)
-            {
-                own.sort_by(f64::total_cmp);
-                return own.into_iter().map(|level| (level, level)).collect();
+            if of_row.iter().all(|&value| {
+                value == middle(slice_index(value, count), count) && all[slice_index(value, count)] <= most
+            }) {
+                of_row.sort_by(f64::total_cmp);
+                return of_row.into_iter().map(|level| (level, level)).collect();
             }
         }
-        // Each round gives one more point to the shares that have fewest, evenly spread if there are too few to go round.
+        // Each round gives one more point to the shares that have fewest, evenly spread if there are too few to go
+        // round.
         let mut chosen = Vec::new();
         for round in 0.. {
             let open: Vec<usize> = (0..count).filter(|&at| used[at] <= round).collect();
@@ -120,14 +122,15 @@ impl<'a> Restriction<'a> {
             }
         }
         chosen.sort_unstable();
-        let range = |at: usize| match levels.map(|levels| middle(share(middle(at, count), levels), levels)) {
+        let range = |at: usize| match levels.map(|levels| middle(slice_index(middle(at, count), levels), levels)) {
             Some(level) => (level, level),
             None => ((at as f64 + INSET) / n as f64, (at as f64 + 1.0 - INSET) / n as f64),
         };
         chosen.into_iter().map(range).collect()
     }
 
-    /// `points` with those after the first `kept` in the same order on every axis, each where `place` puts it in its range.
+    /// `points` with those after the first `kept` in the same order on every axis, each where `place` puts it in its
+    /// range.
     fn moved(&self, points: &PointSet, kept: usize, place: impl Fn(usize, f64, (f64, f64)) -> f64) -> Vec<f64> {
         let (mut coordinates, dim) = (points.coordinates().to_vec(), points.dim());
         for axis in 0..dim {
@@ -163,20 +166,21 @@ impl<'a> Restriction<'a> {
 }
 
 fn is_on_level(value: f64, count: usize) -> bool {
-    (value - middle(share(value, count), count)).abs() <= 1e-15
+    (value - middle(slice_index(value, count), count)).abs() <= 1e-15
 }
 
-/// The rising coordinates of the new points on an axis of weighted levels. Each goes to the level that lacks most of its share of `n`.
-/// That would leave out the tails of many numbers that each lack less than a point, so numbers go by their quantiles.
+/// The rising coordinates of the new points on an axis of weighted levels. Each goes to the level that lacks most of
+/// its share of `n`. That would leave out the tails of many numbers that each lack less than a point, so numbers go by
+/// their quantiles.
 fn quotas(levels: &Levels, kept: impl Iterator<Item = f64>, n: usize) -> Vec<f64> {
     let mut lacks: Vec<f64> = (0..levels.texts.len()).map(|level| levels.weight(level) * n as f64).collect();
     let kept = kept.map(|coordinate| lacks[levels.at(coordinate)] -= 1.0).count();
     let lacking: f64 = lacks.iter().map(|lack| lack.max(0.0)).sum();
-    let (mut rising, mut below, mut level) = (levels.rising.iter().map(|level| level.1), 0.0, 0);
+    let (mut sorted, mut below, mut level) = (levels.sorted.iter().map(|level| level.1), 0.0, 0);
     let mut next = |point: usize| {
         if levels.numbers.is_some() {
             while below < ((point - kept) as f64 + 0.5) / (n - kept) as f64 * lacking
-                && let Some(next) = rising.next()
+                && let Some(next) = sorted.next()
             {
                 (level, below) = (next, below + lacks[next].max(0.0));
             }
@@ -194,7 +198,7 @@ fn quotas(levels: &Levels, kept: impl Iterator<Item = f64>, n: usize) -> Vec<f64
 impl Space {
     /// A continuous set with each discrete axis put on levels by rank, so that they are used equally often.
     /// [`solve`](crate::solve) does better, since it searches among such sets.
-    pub fn assign(&self, points: &PointSet) -> PointSet {
+    pub(crate) fn assign(&self, points: &PointSet) -> PointSet {
         Restriction { is_latin: false, axes: &self.varying()[..self.dim().min(points.dim())] }.apply(points, 0)
     }
 }

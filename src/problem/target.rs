@@ -11,7 +11,7 @@ pub(crate) struct Target {
 
 impl Target {
     /// A *tick* is the step between targets, and this many make one point.
-    pub(crate) const ONE: i64 = 1 << 32;
+    pub(crate) const ONE: i64 = stardisc_checker::format::TICKS;
     /// No set is below 1/(2n).
     pub(crate) const TRIVIAL: Self = Self { ticks: Self::ONE / 2 };
 

@@ -1,60 +1,63 @@
-//! The weights of the measure `torus`.
-
-use std::collections::BTreeSet;
-use std::sync::Mutex;
+//! The weights of a measure's axes.
 
 use crate::base::error::{Error, Result};
-use crate::base::threads::lock;
 
 /// Past these, products over fifty axes leave double precision, or the value drowns in rounding.
 const RANGE: std::ops::RangeInclusive<f64> = 1e-3..=1e3;
+/// They are held in place, so that a measure can be copied.
+const CAPACITY: usize = 100;
 
 /// One weight for all axes, or one for each.
-///
-/// A weighted measure is `Copy`, so each distinct list is stored once, for as long as the program runs.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Weights(&'static [u64]);
+pub(crate) struct Weights {
+    count: usize,
+    bits: [u64; CAPACITY],
+}
 
 impl Weights {
     /// Those of the periodic L2 discrepancy.
-    pub(crate) const USUAL: Self = Self(&[3_f64.to_bits()]);
+    pub(crate) const USUAL: Self = Self::equal(3.0);
+
+    const fn equal(weight: f64) -> Self {
+        let mut bits = [0; CAPACITY];
+        bits[0] = weight.to_bits();
+        Self { count: 1, bits }
+    }
 
     pub(crate) fn new(weights: &[f64]) -> Result<Self> {
-        static STORED: Mutex<BTreeSet<&'static [u64]>> = Mutex::new(BTreeSet::new());
         if weights.is_empty() || !weights.iter().all(|weight| RANGE.contains(weight)) {
             return Err(Error::Invalid(format!(
                 "give one weight or one for each axis, each from {} to {}, not {weights:?}",
                 RANGE.start(),
                 RANGE.end()
             )));
+        } else if weights.len() > CAPACITY {
+            return Err(Error::TooLarge(format!("past {CAPACITY} axes, give one weight for all of them")));
         }
-        let (bits, mut stored): (Vec<u64>, _) =
-            (weights.iter().map(|weight| weight.to_bits()).collect(), lock(&STORED));
-        let list = stored.get(&bits[..]).copied().unwrap_or_else(|| bits.leak());
-        stored.insert(list);
-        Ok(Self(list))
+        let bits = std::array::from_fn(|axis| weights.get(axis).map_or(0, |weight| weight.to_bits()));
+        Ok(Self { count: weights.len(), bits })
     }
 
-    pub(crate) fn list(self) -> Vec<f64> {
-        self.0.iter().copied().map(f64::from_bits).collect()
+    pub(crate) fn list(&self) -> Vec<f64> {
+        (0..self.count).map(|axis| self.on(axis)).collect()
     }
 
-    pub(crate) fn on(self, axis: usize) -> f64 {
-        f64::from_bits(self.0[axis.min(self.0.len() - 1)])
+    pub(crate) fn on(&self, axis: usize) -> f64 {
+        f64::from_bits(self.bits[axis.min(self.count - 1)])
     }
 
     /// Each no higher than `most`.
     pub(crate) fn capped(self, most: f64) -> Self {
-        Self::new(&self.list().into_iter().map(|weight| weight.min(most)).collect::<Vec<_>>()).unwrap_or(self)
+        Self { bits: self.bits.map(|bits| f64::from_bits(bits).min(most).to_bits()), ..self }
     }
 
     /// The shortest list that says the same in dimension `dim`.
     pub(super) fn shortest(self, dim: usize) -> Result<Self> {
-        match self.0.len() {
+        match self.count {
             count if count != 1 && count != dim => {
                 Err(Error::Invalid(format!("there are {count} weights for {dim} axes: give one, or one for each")))
             }
-            _ if self.0.iter().all(|&weight| weight == self.0[0]) => Ok(Self(&self.0[..1])),
+            count if self.bits[..count].iter().all(|&bits| bits == self.bits[0]) => Ok(Self::equal(self.on(0))),
             _ => Ok(self),
         }
     }

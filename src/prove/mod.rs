@@ -5,6 +5,7 @@
 
 mod bounds;
 mod column;
+pub(crate) mod folder;
 mod ladder;
 mod learning;
 mod model;
@@ -32,10 +33,10 @@ pub(crate) use self::remote::{Dispatch, Intake, Taken};
 pub(crate) use self::squares::Squares;
 use crate::base::meter::Meter;
 use crate::base::names::named;
-use crate::certificate::Question;
 use crate::incumbent::CubeIncumbent;
 use crate::problem::target::Target;
 use crate::space::points::PointSet;
+use stardisc_checker::format::Question;
 
 /// The method that proves lower bounds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

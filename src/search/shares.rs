@@ -37,7 +37,7 @@ fn can_anneal_win(problem: &Cube, most: usize) -> bool {
 impl Stage {
     /// The stage after `used` of a search of length `whole`, and where it ends.
     pub(crate) fn after(problem: &Cube, used: f64, whole: f64) -> (Self, f64) {
-        let [start, trial] = STAGES.map(|(share, most)| (share * whole).min(most));
+        let [start, trial] = STAGES.map(|(time_share, most)| (time_share * whole).min(most));
         match used {
             _ if is_settled(problem) || problem.family().is_none() => (Self::Rest, whole),
             _ if used < start => (Self::Start, start),
@@ -81,7 +81,7 @@ impl Situation {
 }
 
 /// Hops beat annealing on small sets, and for longer where sliding gains most, as it does under `l2star`.
-fn hop_share(problem: &Cube) -> Option<f64> {
+fn hop_time_share(problem: &Cube) -> Option<f64> {
     let size = problem.n() * problem.dim() * if problem.measure() == Measure::L2Star { 1 } else { 2 };
     match size * if problem.is_restricted() { 3 } else { 1 } {
         ..=200 => Some(8.0),
@@ -93,7 +93,7 @@ fn hop_share(problem: &Cube) -> Option<f64> {
 impl Member {
     /// Its share of the members' time, or `None` if it is not expected to find the best set. Only the ratios of
     /// the shares count. `leader` is the member that holds the best set.
-    pub(crate) fn share(self, problem: &Cube, stage: Stage, leader: Option<Self>) -> Option<f64> {
+    pub(crate) fn time_share(self, problem: &Cube, stage: Stage, leader: Option<Self>) -> Option<f64> {
         use Situation::{Kept, LedBy, MeanSquare, Planar, Spatial, Start, Trial};
         let (situation, dim) = (Situation::of(problem, stage, leader), problem.dim());
         match self {
@@ -138,7 +138,7 @@ impl Member {
                 Trial | LedBy(_) | Kept | Planar(_) | Spatial(_) => None,
             },
             Self::Hop => match situation {
-                MeanSquare => hop_share(problem),
+                MeanSquare => hop_time_share(problem),
                 Start | Trial | LedBy(_) | Kept | Planar(_) | Spatial(_) => None,
             },
             Self::Descent => match situation {

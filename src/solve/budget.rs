@@ -6,8 +6,10 @@ use crate::problem::Problem;
 
 /// Sets are evaluated exactly as they come if one evaluation takes at most this share of a thread's limit.
 const AFFORDABLE: f64 = 0.02;
-/// Otherwise a search for a bad box gets this share, up to this much work.
-const HUNT: (f64, f64) = (0.004, 2e9);
+/// Otherwise a search for a bad box gets this share.
+const HUNT_TIME_SHARE: f64 = 0.004;
+/// It gets no more than this.
+const MOST_HUNT_WORK: f64 = 2e9;
 /// The last evaluation is left this many times its expected work, if that is at most this share of the limit.
 const CAUTION: f64 = 2.5;
 const MOST_RESERVED: f64 = 0.45;
@@ -34,8 +36,8 @@ impl Budget {
         };
         let exact = Evaluator::Exact.work(&problem);
         // A run with no end in sight still wants its first sets soon.
-        let is_affordable = exact <= (AFFORDABLE * whole).min(5.0 * HUNT.1);
-        let hunt_work = (HUNT.0 * whole).min(HUNT.1).min(exact / 10.0);
+        let is_affordable = exact <= (AFFORDABLE * whole).min(5.0 * MOST_HUNT_WORK);
+        let hunt_work = (HUNT_TIME_SHARE * whole).min(MOST_HUNT_WORK).min(exact / 10.0);
         let reserve = match CAUTION * exact / threads {
             _ if is_affordable => 0.0,
             needed if needed <= MOST_RESERVED * whole => needed,

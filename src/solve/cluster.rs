@@ -23,11 +23,13 @@ const MOST_FAILURES: usize = 20;
 const SPARE: usize = 8;
 /// While replies are being checked, the caller looks for their results this often.
 const SHORT_POLL: Duration = Duration::from_millis(2);
-/// The search for the first set takes at most this share of the work that its proof should take, but at least that long.
-const FIRST_SEARCH: (f64, Duration) = (0.5, Duration::from_millis(200));
+/// The search for the first set takes at most this share of the work that its proof should take.
+const FIRST_SEARCH_TIME_SHARE: f64 = 0.5;
+/// It may always take this long.
+const SHORTEST_FIRST_SEARCH: Duration = Duration::from_millis(200);
 
-/// Whatever does the tasks of [`solve_on`], by calling [`run_task`](crate::run_task) somewhere. Nothing that it gives is trusted,
-/// so it may lose a task, or give a reply late or twice.
+/// Whatever does the tasks of [`solve_on`], by calling [`run_task`](crate::run_task) somewhere. Nothing that it gives
+/// is trusted, so it may lose a task, or give a reply late or twice.
 pub trait Executor {
     /// How many tasks it can do at once now.
     fn workers(&mut self) -> usize;
@@ -40,12 +42,14 @@ pub trait Executor {
     fn ended(&mut self, patience: Duration) -> Vec<(usize, std::result::Result<Vec<u8>, String>)>;
 }
 
-/// Like [`solve_with`], but `executor` does the proof of optimality. The run's own threads find the first set, and then check each
-/// part as [`verify`](crate::verify) would before they write it. [`Outcome::proof`] shows how far that has come.
+/// Like [`solve_with`], but `executor` does the proof of optimality. The run's own threads find the first set, and then
+/// check each part as [`verify`](crate::verify) would before they write it. [`Outcome::proof`] shows how far that has
+/// come.
 ///
 /// # Errors
-/// As [`solve_with`]. Also unless the problem is for star discrepancy and the settings have a certificate, a time limit and no shard,
-/// if n is past what a proof can cover, or if one task after another fails. Every part that was finished is then in the certificate.
+/// As [`solve_with`]. Also unless the problem is for star discrepancy and the settings have a certificate, a time limit
+/// and no shard, if n is past what a proof can cover, or if one task after another fails. Every part that was finished
+/// is then in the certificate.
 pub fn solve_on(
     problem: &Problem,
     settings: &Settings,
@@ -68,12 +72,13 @@ pub fn solve_on(
     let (mut starts, mut is_interrupted) =
         (Vec::from_iter(settings.start.clone().into_iter().chain(recorder.store().witness()?)), false);
     if starts.is_empty() {
-        let most = Duration::try_from_secs_f64(FIRST_SEARCH.0 * plan.as_ref().map_or(0.0, Plan::whole_work) / 1e9)
-            .unwrap_or(limit);
+        let most =
+            Duration::try_from_secs_f64(FIRST_SEARCH_TIME_SHARE * plan.as_ref().map_or(0.0, Plan::whole_work) / 1e9)
+                .unwrap_or(limit);
         let search = Settings { certificate: None, parts: None, ..settings.for_first_shard() };
         let found = solve_with(
             problem,
-            &search.clone().time_limit(search.limit.duration().min(most.max(FIRST_SEARCH.1))),
+            &search.clone().time_limit(search.limit.duration().min(most.max(SHORTEST_FIRST_SEARCH))),
             &mut observer,
         )?;
         is_interrupted = found.status == Status::Interrupted;
@@ -118,8 +123,9 @@ pub fn solve_on(
     ))
 }
 
-/// Keeps the executor busy until the proof is complete or the run is over. `show` is given the tasks that are out and the workers,
-/// and gives the time that is left, if any is. Replies that have come by then are still checked and stored.
+/// Keeps the executor busy until the proof is complete or the run is over. `show` is given the tasks that are out and
+/// the workers, and gives the time that is left, if any is. Replies that have come by then are still checked and
+/// stored.
 fn hand_out(
     intake: &Intake<'_>,
     executor: &mut impl Executor,

@@ -8,7 +8,7 @@ use super::worker;
 use crate::base::error::Result;
 use crate::base::status::Status;
 use crate::base::threads::watch;
-use crate::certificate::folder::Store;
+use crate::prove::folder::store::Store;
 use crate::prove::{bound_from_kept, bound_from_levels};
 
 impl Run<'_> {

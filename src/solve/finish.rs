@@ -14,8 +14,10 @@ use crate::search::spread;
 use crate::space::Table;
 use crate::space::points::PointSet;
 
-/// A run may pass its limit by this much work, or by this share of it, to finish its last steps.
-const GRACE: (f64, f64) = (2e8, 0.025);
+/// A run may pass its limit by this much work, to finish its last steps.
+const GRACE_WORK: f64 = 2e8;
+/// A long run may pass it by this fraction.
+const GRACE_FRACTION: f64 = 0.025;
 /// The most work spent on spreading points.
 const SPREADING: f64 = 2e9;
 /// Rounding a set changes it no more after this many times, with rare exceptions.
@@ -52,8 +54,8 @@ impl Run<'_> {
         observer: Observer<'_>,
         job: impl FnOnce(f64, &Stop) -> T + Send,
     ) -> T {
-        let (stop, end) = (Stop::default(), self.budget.whole + GRACE.0.max(GRACE.1 * self.budget.whole));
-        let left = (end - self.used()).max(GRACE.0);
+        let (stop, end) = (Stop::default(), self.budget.whole + GRACE_WORK.max(GRACE_FRACTION * self.budget.whole));
+        let left = (end - self.used()).max(GRACE_WORK);
         let poll = || {
             let shown = Outcome { status: Status::Running, elapsed: self.began.elapsed(), ..outcome.clone() };
             if !stop.is_raised() && observer(&shown).is_break() {
@@ -77,17 +79,13 @@ impl Run<'_> {
     ) -> Solution {
         let mut points = points.clone();
         for _ in 0..ROUNDINGS {
-            let written = || self.problem.written(&Table::at(self.problem.space(), points.clone())).ok();
-            let rounded = match &self.settings.rounding {
-                Some(rounding) => Some(rounding.0(&points)),
-                None => written().map(|table| table.points().clone()),
-            };
-            points = rounded.filter(|own| (own.n(), own.dim()) == (points.n(), points.dim())).unwrap_or(points);
+            let written = self.problem.written(&Table::at(self.problem.space(), points.clone()));
+            points = written.map_or(points, |table| table.points().clone());
         }
         let value = self.within_limit(outcome, observer, |left, stop| {
             let work = left * self.settings.threads as f64;
             let allowance = if matches!(self.settings.limit, Limit::Work(_)) { work } else { f64::INFINITY };
-            pool.install(|| settle(&points, self.problem.weighted(), (work, allowance), stop))
+            pool.install(|| settle(&points, self.problem.measure(), (work, allowance), stop))
         });
         Solution::new(Table::at(self.problem.space(), points), value)
     }
@@ -129,7 +127,7 @@ impl Run<'_> {
     fn safe_in_single_precision(&self, cube: &Cube, outcome: Outcome) -> Outcome {
         let points = cube.clone().within(1.0).admitted(outcome.points());
         let meter = &mut Meter::new(&NEVER, 0);
-        let safe = (points != *outcome.points()).then(|| score(points, self.problem.weighted(), meter)).flatten();
+        let safe = (points != *outcome.points()).then(|| score(points, self.problem.measure(), meter)).flatten();
         match safe.filter(|safe| {
             outcome.status != Status::Optimal || self.is_within_tolerance(safe.discrepancy, outcome.lower_bound)
         }) {

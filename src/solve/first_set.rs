@@ -3,6 +3,7 @@
 use crate::base::error::Result;
 use crate::base::meter::{Meter, NEVER};
 use crate::incumbent::{Evaluator, Solution};
+use crate::measure::evaluate::evaluate;
 use crate::problem::{Cube, Family};
 use crate::space::Table;
 use crate::space::baseline::{Baseline, fibonacci_lattice};
@@ -30,7 +31,7 @@ pub(super) fn first_set(problem: &Cube, mut sets: Vec<PointSet>, evaluator: Eval
     for points in sets.iter().map(|points| problem.conformed(points)) {
         let solution = match evaluator {
             Evaluator::Exact => {
-                let value = (&problem.weighted().evaluate(&points)?).into();
+                let value = (&evaluate(&points, problem.measure())?).into();
                 Solution::new(Table::at(problem.space(), points), value)
             }
             Evaluator::Estimate { hunt_work, .. } => {

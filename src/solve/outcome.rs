@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use crate::base::error::Result;
 use crate::base::status::Status;
-use crate::certificate::progress::ProofProgress;
 use crate::incumbent::Solution;
 use crate::measure::squares::Moments;
 use crate::measure::value::Value;
 use crate::problem::Problem;
+use crate::prove::folder::progress::ProofProgress;
 use crate::space::Table;
 use crate::space::points::PointSet;
 
@@ -91,13 +91,13 @@ impl Outcome {
         self.problem.written(&self.best.table).expect("the set is one of its own problem")
     }
 
-    /// The same outcome for the set as [`Self::table`] has it. Mapping to the user's units may round, which moves the value a little,
-    /// and may turn [`Status::Optimal`] into [`Status::Rounded`].
+    /// The same outcome for the set as [`Self::table`] has it. Mapping to the user's units may round, which moves the
+    /// value a little, and may turn [`Status::Optimal`] into [`Status::Rounded`].
     ///
     /// # Errors
     /// As [`evaluate`](crate::evaluate).
-    pub fn as_written(&self) -> Result<Self> {
-        let (table, measure) = (self.table(), self.problem.weighted());
+    pub(crate) fn as_written(&self) -> Result<Self> {
+        let (table, measure) = (self.table(), self.problem.measure());
         // That search works on the written values throughout.
         let value = if self.moments.is_some() {
             self.value()
@@ -133,13 +133,14 @@ impl Outcome {
         self.exact().unwrap_or(f64::NAN)
     }
 
-    /// The same value, unless the set was too large to evaluate in time. `docs/usage.md` lists the sizes that never are.
+    /// The same value, unless the set was too large to evaluate in time. `docs/usage.md` lists the sizes that never
+    /// are.
     pub fn exact(&self) -> Option<f64> {
         self.best.value.exact()
     }
 
-    /// The value under [`Measure::Moments`](crate::Measure::Moments), if it rests on a sample of the space. Nothing is then
-    /// exact, and the interval is from zero to infinity.
+    /// The value under [`Measure::Moments`](crate::Measure::Moments), if it rests on a sample of the space. Nothing is
+    /// then exact, and the interval is from zero to infinity.
     pub fn estimate(&self) -> Option<f64> {
         self.best.value.estimate()
     }
@@ -164,7 +165,8 @@ impl Outcome {
         self.is_rigorous
     }
 
-    /// Whether the kept points or the levels alone fix the value. The new points have then been spread by distance instead.
+    /// Whether the kept points or the levels alone fix the value. The new points have then been spread by distance
+    /// instead.
     pub fn is_forced(&self) -> bool {
         self.is_forced
     }

@@ -1,11 +1,11 @@
 //! What bounds a run on the cube: the ladder for a worst box, or the provers of the mean squares.
 
-use super::role::proving_share;
+use super::role::proving_time_share;
 use crate::base::error::Result;
 use crate::base::meter::{Meter, Stop};
-use crate::certificate::folder::Store;
 use crate::incumbent::{CubeIncumbent, Solution};
 use crate::place::Bounder;
+use crate::prove::folder::store::Store;
 use crate::prove::{Ladder, Prover, Recorder, Squares};
 
 #[derive(Clone, Copy)]
@@ -56,10 +56,12 @@ impl<'a> Proving<'a> {
     }
 
     /// The provers' share. The arguments are as in [`proving_share`].
-    pub(super) fn share(self, staleness: f64, whole: f64) -> f64 {
+    pub(super) fn time_share(self, staleness: f64, whole: f64) -> f64 {
         match self.method {
-            Method::Boxes(ladder, _) => proving_share(self.incumbent.problem(), ladder.is_at_top(), staleness, whole),
-            Method::Squares(squares, _) => squares.share(whole),
+            Method::Boxes(ladder, _) => {
+                proving_time_share(self.incumbent.problem(), ladder.is_at_top(), staleness, whole)
+            }
+            Method::Squares(squares, _) => squares.time_share(whole),
         }
     }
 

@@ -1,9 +1,7 @@
 //! How to run a solve.
 
 use std::ops::ControlFlow;
-use std::panic::RefUnwindSafe;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::role::Role;
@@ -11,13 +9,13 @@ use crate::base::error::{Error, Result};
 use crate::base::meter::{Meter, Stop};
 use crate::base::status::Status;
 use crate::base::threads::MAX_THREADS;
-use crate::certificate::MAX_PARTS;
 use crate::place::{Bounder, frontier};
 use crate::problem::{Cube, Objective, Problem};
 use crate::prove::{Engine, Model};
 use crate::search::Member;
 use crate::space::Support;
 use crate::space::points::PointSet;
+use stardisc_checker::format::MAX_PARTS;
 
 /// Placement and evaluation are accurate to well within this.
 const MIN_TOLERANCE: f64 = 1e-9;
@@ -63,17 +61,6 @@ pub struct Settings {
     pub(super) certificate: Option<PathBuf>,
     pub(super) parts: Option<usize>,
     pub(super) shard: Option<(usize, usize)>,
-    pub(super) rounding: Option<Rounding>,
-}
-
-/// What writing a set out and reading it back does to it.
-#[derive(Clone)]
-pub(super) struct Rounding(pub(super) Arc<dyn Fn(&PointSet) -> PointSet + Send + Sync + RefUnwindSafe>);
-
-impl std::fmt::Debug for Rounding {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("Rounding")
-    }
 }
 
 impl Default for Settings {
@@ -92,7 +79,6 @@ impl Default for Settings {
             certificate: None,
             parts: None,
             shard: None,
-            rounding: None,
         }
     }
 }
@@ -159,8 +145,8 @@ impl Settings {
         Self { seed, ..self }
     }
 
-    /// A set is optimal once it is within this of the lower bound, or under a mean square within this share of its value.
-    /// Default: 1e-6; at least 1e-9.
+    /// A set is optimal once it is within this of the lower bound, or under a mean square within this share of its
+    /// value. Default: 1e-6; at least 1e-9.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }
@@ -197,7 +183,8 @@ impl Settings {
         Self { certificate: Some(folder.into()), ..self }
     }
 
-    /// The number of parts that each new proof in a certificate starts from. Any that runs long is split further. Default: 1.
+    /// The number of parts that each new proof in a certificate starts from. Any that runs long is split further.
+    /// Default: 1.
     pub fn parts(self, parts: usize) -> Self {
         Self { parts: Some(parts), ..self }
     }
@@ -206,13 +193,6 @@ impl Settings {
     /// It takes any part that no other is on, and ends when none is left.
     pub fn shard(self, index: usize, count: usize) -> Self {
         Self { shard: Some((index.wrapping_sub(1), count)), ..self }
-    }
-
-    /// Names what writing a set out and reading it back does to it, such as a map to other ranges. A set whose
-    /// evaluation takes long is put through that first, so that it need not be evaluated again. Default: the map to the
-    /// values of the problem's space.
-    pub fn rounding(self, rounded: impl Fn(&PointSet) -> PointSet + Send + Sync + RefUnwindSafe + 'static) -> Self {
-        Self { rounding: Some(Rounding(Arc::new(rounded))), ..self }
     }
 
     pub(super) fn role(&self) -> Role {

@@ -14,15 +14,17 @@ use crate::search::{Member, Random, Stage, Turns};
 
 /// A turn is this share of the thread's time so far, so that switching stays cheap as a run grows long.
 const TURN_SHARE: f64 = 0.03;
-/// The shortest and the longest turn.
-const TURNS: (f64, f64) = (1e6, 2e9);
+/// In nanoseconds.
+const SHORTEST_TURN: f64 = 1e6;
+/// Likewise.
+const LONGEST_TURN: f64 = 2e9;
 
 struct Job<'a> {
     /// `None` for the prover.
     member: Option<Member>,
     /// Made at its first turn, since a member with no share should take no memory.
     turns: Option<Turns<'a>>,
-    share: f64,
+    time_share: f64,
     /// The cost of its turns in this stage, each divided by its share at the time.
     used: f64,
     /// Its time and its work so far. Their ratio corrects the meter for this machine.
@@ -47,7 +49,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
     let mut prover = proving.map(|proving| proving.prover(settings.bounder, run.budget.search));
     let members = settings.members.iter().filter(|member| member.takes(problem)).copied().map(Some);
     let cube = run.proving.map(|proving| proving.incumbent.problem());
-    let new_job = |member| Job { member, turns: None, share: 0.0, used: 0.0, cost: 0.0, work: 0.0 };
+    let new_job = |member| Job { member, turns: None, time_share: 0.0, used: 0.0, cost: 0.0, work: 0.0 };
     let mut jobs: Vec<Job<'_>> = members.chain(proving.map(|_| None)).map(new_job).collect();
     // The incumbent's value, and when it was first seen.
     let mut last_best = (f64::INFINITY, 0.0);
@@ -75,16 +77,16 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
             share_among_members(&mut jobs, run, stage);
         }
         if let Some(proving) = proving {
-            let share = proving.share(used / (last_best.1 + TURNS.0), run.budget.search);
-            jobs.iter_mut().filter(|job| job.member.is_none()).for_each(|job| job.share = share);
+            let time_share = proving.time_share(used / (last_best.1 + SHORTEST_TURN), run.budget.search);
+            jobs.iter_mut().filter(|job| job.member.is_none()).for_each(|job| job.time_share = time_share);
         }
-        let (all_shares, left) = (jobs.iter().map(|job| job.share).sum::<f64>(), end - used);
-        let job = jobs.iter_mut().filter(|job| job.share > 0.0).min_by(|a, b| a.used.total_cmp(&b.used));
+        let (all_shares, left) = (jobs.iter().map(|job| job.time_share).sum::<f64>(), end - used);
+        let job = jobs.iter_mut().filter(|job| job.time_share > 0.0).min_by(|a, b| a.used.total_cmp(&b.used));
         let job = job.expect("the settings name a job");
-        let turn = (used * TURN_SHARE).clamp(TURNS.0, TURNS.1).min(left * TURN_SHARE + TURNS.0);
-        let pace = (job.work + TURNS.0) / (job.cost + TURNS.0);
+        let turn = (used * TURN_SHARE).clamp(SHORTEST_TURN, LONGEST_TURN).min(left * TURN_SHARE + SHORTEST_TURN);
+        let pace = (job.work + SHORTEST_TURN) / (job.cost + SHORTEST_TURN);
         let mut meter = Meter::new(run.stop, (turn * pace) as u64 + 1)
-            .with_horizon(left * pace * job.share / all_shares)
+            .with_horizon(left * pace * job.time_share / all_shares)
             .timed(is_timed);
         let began = Instant::now();
         match job.member {
@@ -113,7 +115,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
         job.cost += cost;
         job.work += meter.spent() as f64;
         // Beside members it only gives way for a while.
-        job.used += cost.max(turn / 8.0) / job.share;
+        job.used += cost.max(turn / 8.0) / job.time_share;
         run.work.fetch_add(meter.spent(), Relaxed);
         if meter.is_retired() {
             let retired = job.member;
@@ -130,11 +132,14 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
 fn share_among_members(jobs: &mut [Job<'_>], run: &Run<'_>, stage: Option<Stage>) {
     let leader = *lock(&run.leader);
     let deserved: Vec<Option<f64>> =
-        jobs.iter().map(|job| job.member?.share(run.proving?.incumbent.problem(), stage?, leader)).collect();
+        jobs.iter().map(|job| job.member?.time_share(run.proving?.incumbent.problem(), stage?, leader)).collect();
     // If the caller has chosen only members that are not expected to win, they share alike.
     let otherwise = f64::from(stage.is_some() && deserved.iter().all(Option::is_none));
-    let shares: Vec<f64> =
-        jobs.iter().zip(deserved).map(|(job, share)| job.member.map_or(0.0, |_| share.unwrap_or(otherwise))).collect();
-    let all = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-    jobs.iter_mut().zip(shares).for_each(|(job, share)| (job.share, job.used) = (share / all, 0.0));
+    let time_shares: Vec<f64> = jobs
+        .iter()
+        .zip(deserved)
+        .map(|(job, time_share)| job.member.map_or(0.0, |_| time_share.unwrap_or(otherwise)))
+        .collect();
+    let all = time_shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    jobs.iter_mut().zip(time_shares).for_each(|(job, time_share)| (job.time_share, job.used) = (time_share / all, 0.0));
 }

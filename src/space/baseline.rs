@@ -44,7 +44,7 @@ impl Baseline {
     pub(crate) const CLASSICAL: [(Self, &str); 2] = [(Self::Fibonacci, "Kronecker"), (Self::Sobol, "Sobol'")];
 
     /// Whether the seed changes it. Averages over such sets are unbiased.
-    pub fn is_random(self) -> bool {
+    pub(crate) fn is_random(self) -> bool {
         match self {
             Self::Fibonacci | Self::Sobol | Self::Halton | Self::Hammersley => false,
             Self::Random | Self::ScrambledSobol | Self::Latin => true,

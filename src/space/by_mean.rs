@@ -1,4 +1,5 @@
-//! The parameters of a distribution that is given as data sheets give it: by its mean, and its standard deviation or their ratio.
+//! The parameters of a distribution that is given as data sheets give it: by its mean, and its standard deviation or
+//! their ratio.
 
 use std::f64::consts::PI;
 
@@ -27,8 +28,8 @@ pub(super) fn parameters(name: &str, arguments: &str) -> Result<Vec<f64>, String
         argument.split_once('=').and_then(|(key, value)| Some((key.trim().to_lowercase(), number(value)?)))
     };
     let mut given: Vec<(String, f64)> = arguments.split(',').map(named).collect::<Option<_>>().unwrap_or_default();
-    given.sort_by_key(|own| own.0 != "mean");
-    let (mean, deviation) = match Vec::from_iter(given.iter().map(|own| (own.0.as_str(), own.1)))[..] {
+    given.sort_by_key(|argument| argument.0 != "mean");
+    let (mean, deviation) = match Vec::from_iter(given.iter().map(|argument| (argument.0.as_str(), argument.1)))[..] {
         [("mean", mean)] if ["exponential", "poisson"].contains(&name) => return Ok(vec![mean]),
         [("mean", mean), ("sd" | "std", deviation)] => (mean, deviation),
         [("mean", mean), ("cov", ratio)] => (mean, ratio * mean.abs()),

@@ -36,7 +36,7 @@ impl Candidates {
         let mut order: Vec<(f64, u32)> =
             values.iter().copied().skip(axis).step_by(axes.len().max(1)).zip(0..).collect();
         order.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        Self { header, rows, columns, values, order: (axis, order.into_iter().map(|own| own.1).collect()) }
+        Self { header, rows, columns, values, order: (axis, order.into_iter().map(|entry| entry.1).collect()) }
     }
 
     /// The other columns that a table with this `header` has too: the number of each here, and there.
@@ -69,19 +69,20 @@ impl Candidates {
         let mut taken: HashSet<usize> = known.iter().flatten().copied().collect();
         let find = |(at, row): (usize, &[f64])| {
             let end = |sign: f64| {
-                order
-                    .partition_point(|&own| self.values[own as usize * dim + axis] < row[*axis] + sign * reaches[*axis])
+                order.partition_point(|&index| {
+                    self.values[index as usize * dim + axis] < row[*axis] + sign * reaches[*axis]
+                })
             };
-            let distance = |own: usize| {
+            let distance = |index: usize| {
                 (0..dim)
-                    .map(|axis| (self.values[own * dim + axis] - row[axis]).abs() / reaches[axis])
+                    .map(|axis| (self.values[index * dim + axis] - row[axis]).abs() / reaches[axis])
                     .fold(0.0, f64::max)
             };
-            let near = order[end(-1.0)..end(1.0)].iter().map(|&own| (distance(own as usize), own as usize));
-            let free = near.filter(|(distance, own)| *distance <= 1.0 && !taken.contains(own));
-            let mismatches = |own: usize| labels.get(at).map_or(0, |labels| self.mismatches(own, labels));
-            let nearest = free.map(|(distance, own)| (mismatches(own), distance.to_bits(), own)).min();
-            nearest.map(|nearest| nearest.2).inspect(|&own| _ = taken.insert(own))
+            let near = order[end(-1.0)..end(1.0)].iter().map(|&index| (distance(index as usize), index as usize));
+            let free = near.filter(|(distance, index)| *distance <= 1.0 && !taken.contains(index));
+            let mismatches = |index: usize| labels.get(at).map_or(0, |labels| self.mismatches(index, labels));
+            let nearest = free.map(|(distance, index)| (mismatches(index), distance.to_bits(), index)).min();
+            nearest.map(|nearest| nearest.2).inspect(|&index| _ = taken.insert(index))
         };
         known.iter().copied().chain(rows.chunks_exact(dim).enumerate().skip(known.len()).map(find)).collect()
     }

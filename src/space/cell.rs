@@ -12,7 +12,8 @@ pub enum Cell {
     /// Nothing.
     #[default]
     Blank,
-    /// A number, with its spelling if it has one, such as `1.50` or `57%`. That has a decimal point and no groups of thousands.
+    /// A number, with its spelling if it has one, such as `1.50` or `57%`. That has a decimal point and no groups of
+    /// thousands.
     Number(f64, SmolStr),
     /// Text, even if it looks like a number or a formula.
     Text(SmolStr),
@@ -24,7 +25,8 @@ pub enum Cell {
     Duration(f64),
     /// A spreadsheet's error, such as `#DIV/0!`.
     Error(SmolStr),
-    /// A field of a text file or a level of a factor, and whether it stood in quotes. It has a spelling, but no type yet.
+    /// A field of a text file or a level of a factor, and whether it stood in quotes. It has a spelling, but no type
+    /// yet.
     Field(SmolStr, bool),
     /// A cell whose value cannot be known, with the reason. That is an error only where the value matters.
     Unknown(SmolStr),

@@ -3,7 +3,8 @@
 use super::factor::Factor;
 use super::term::{Operator, Span, Term};
 
-/// Between discrete factors, sides are equal if they differ by this share of the size of their terms, so that 0.1 + 0.2 is 0.3.
+/// Between discrete factors, sides are equal if they differ by this share of the size of their terms, so that 0.1 + 0.2
+/// is 0.3.
 const NOISE: f64 = 1e-14;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,16 +81,16 @@ impl Condition {
                 }
             }
             // A part that fails settles the matter, even if another is undefined.
-            Self::All(parts) => parts.iter().map(|part| part.excess(row)).fold(0.0, |sum, own| {
-                if (sum + own).is_nan() && sum.max(own) > 0.0 { sum.max(own) } else { sum + own }
+            Self::All(parts) => parts.iter().map(|part| part.excess(row)).fold(0.0, |sum, excess| {
+                if (sum + excess).is_nan() && sum.max(excess) > 0.0 { sum.max(excess) } else { sum + excess }
             }),
-            Self::Any(parts) => parts.iter().map(|part| part.excess(row)).fold(f64::INFINITY, |least, own| {
-                if least == 0.0 || own == 0.0 {
+            Self::Any(parts) => parts.iter().map(|part| part.excess(row)).fold(f64::INFINITY, |least, excess| {
+                if least == 0.0 || excess == 0.0 {
                     0.0
-                } else if own.is_nan() || least.is_nan() {
+                } else if excess.is_nan() || least.is_nan() {
                     f64::NAN
                 } else {
-                    least.min(own)
+                    least.min(excess)
                 }
             }),
         }
@@ -139,8 +140,8 @@ impl Condition {
         }
     }
 
-    /// The linear comparisons of numbers that it amounts to, if any. Each is its left side less its right, as [`Term::linear`]
-    /// gives it. A bound on an absolute value is two.
+    /// The linear comparisons of numbers that it amounts to, if any. Each is its left side less its right, as
+    /// [`Term::linear`] gives it. A bound on an absolute value is two.
     pub(super) fn linear(&self, axes: &[Factor]) -> Vec<(Vec<f64>, Relation)> {
         let Self::Compare { sides: [left, right], relation, .. } = self else { return Vec::new() };
         let less = |a: &Term, b: &Term| Term::binary(Operator::Subtract, a.clone(), b.clone());

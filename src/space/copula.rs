@@ -1,14 +1,12 @@
 //! Rank correlations between factors, by a Gaussian copula: the factors' normal scores are jointly normal.
 
-use faer::Mat;
-
+use super::distribution::{normal_probability, normal_score};
 use super::factor::Factor;
-use super::law::{normal_probability, normal_score};
 use super::sequence::Sequence;
 use super::text::names::Names;
 use super::text::parser::{Syntax, parse};
 use super::text::words::number;
-use crate::base::algebra::Root;
+use crate::base::algebra::{Cholesky, Matrix};
 
 /// The points from which the correlation that ties leave is found, to three digits.
 const TIE_POINTS: usize = 1 << 15;
@@ -40,16 +38,17 @@ impl Copula {
         axes.sort_unstable();
         axes.dedup();
         let root = |axes: &[usize], entry: fn(f64) -> f64| {
-            let mut matrix = Mat::identity(axes.len(), axes.len());
+            let mut matrix = Matrix::identity(axes.len());
             for &(_, pair, value) in &correlations {
-                if let [Some(a), Some(b)] = pair.map(|axis| axes.iter().position(|&own| own == axis)) {
+                if let [Some(a), Some(b)] = pair.map(|axis| axes.iter().position(|&listed| listed == axis)) {
                     (matrix[(a, b)], matrix[(b, a)]) = (entry(value), entry(value));
                 }
             }
-            Root::of(matrix)
+            Cholesky::of(matrix)
         };
         if let Some(root) = root(&axes, of_scores) {
-            let root = root.factor().row_iter().map(|row| row.iter().copied().collect()).collect();
+            let root =
+                (0..axes.len()).map(|row| (0..axes.len()).map(|at| root.factor()[(row, at)]).collect()).collect();
             return Ok(Self { axes, root, correlations });
         }
         // A singular matrix is that of some distribution too.
@@ -69,9 +68,10 @@ impl Copula {
         Err((at_fault.map(|correlation| correlation.0).collect(), reason))
     }
 
-    /// Each correlation of a discrete factor, with the rank correlation that the values have when ties get their mean rank.
+    /// Each correlation of a discrete factor, with the rank correlation that the values have when ties get their mean
+    /// rank.
     pub(super) fn with_ties<'a>(&'a self, axes: &'a [Factor]) -> impl Iterator<Item = (Correlation, f64)> {
-        let has_ties = |own: &&Correlation| own.1.iter().any(|&axis| axes[axis].levels().is_some());
+        let has_ties = |correlation: &&Correlation| correlation.1.iter().any(|&axis| axes[axis].levels().is_some());
         self.correlations.iter().filter(has_ties).map(|&(at, pair, value)| {
             let (weight, mut sums) = (of_scores(value), [0.0; 3]);
             let rank = |axis: usize, score: f64| {

@@ -15,17 +15,17 @@ fn weighted((low, high): (f64, f64), mut log_weight: impl FnMut(u64) -> f64) -> 
     }
     let all: Vec<(u64, f64)> =
         (low.ceil() as u64..(high + 1.0) as u64).map(|value| (value, log_weight(value))).collect();
-    let most = all.iter().map(|own| own.1).fold(f64::MIN, f64::max);
-    let weights = all.into_iter().map(|(value, own)| (value.to_string(), (own - most).exp()));
-    let (texts, weights): (Vec<_>, Vec<_>) = weights.filter(|own| own.1 > LEAST_WEIGHT).unzip();
+    let most = all.iter().map(|entry| entry.1).fold(f64::MIN, f64::max);
+    let weights = all.into_iter().map(|(value, logarithm)| (value.to_string(), (logarithm - most).exp()));
+    let (texts, weights): (Vec<_>, Vec<_>) = weights.filter(|entry| entry.1 > LEAST_WEIGHT).unzip();
     if texts.is_empty() {
         return Err("cutting it off leaves nothing of it".into());
     }
     Levels::new(texts, Some(weights))
 }
 
-/// The whole numbers within `cut` that are near its likeliest one. `ratio` gives the chance of each over that of the one before, which
-/// keeps its digits however large the parameters are.
+/// The whole numbers within `cut` that are near its likeliest one. `ratio` gives the chance of each over that of the
+/// one before, which keeps its digits however large the parameters are.
 fn by_ratios(mean: f64, variance: f64, cut: (f64, f64), ratio: impl Fn(f64) -> f64) -> Result<Levels, String> {
     let (likeliest, reach) = (mean.min(cut.1).max(cut.0), REACH_IN_DEVIATIONS * variance.sqrt() + FURTHER_REACH);
     let ends = if variance > 0.0 { (likeliest - reach, likeliest + reach) } else { (mean, mean) };

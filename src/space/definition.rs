@@ -195,14 +195,14 @@ impl Space {
         self.0.dim
     }
 
-    /// For each axis, as [`Problem::with_levels`](crate::Problem::with_levels) takes them. Weighted levels count as none,
-    /// since their shares of the axis are unequal.
+    /// For each axis, as [`Problem::with_levels`](crate::Problem::with_levels) takes them. Weighted levels count as
+    /// none, since their shares of the axis are unequal.
     pub fn levels(&self) -> Vec<Option<usize>> {
         self.axes().map(|factor| factor.levels().filter(|_| !factor.is_weighted())).collect()
     }
 
     /// Whether any factor is discrete.
-    pub fn has_levels(&self) -> bool {
+    pub(crate) fn has_levels(&self) -> bool {
         self.axes().any(|factor| factor.levels().is_some())
     }
 
@@ -212,17 +212,18 @@ impl Space {
     }
 
     /// The number of rows to choose from, if it is a table of candidates.
-    pub fn candidate_count(&self) -> Option<usize> {
+    pub(crate) fn candidate_count(&self) -> Option<usize> {
         self.candidates().map(|candidates| candidates.rows.len())
     }
 
-    /// Whether it has no rules and no candidates. Such a space is the unit cube in other units, and takes every measure.
+    /// Whether it has no rules and no candidates. Such a space is the unit cube in other units, and takes every
+    /// measure.
     pub fn is_independent(&self) -> bool {
         matches!(self.support(), Support::Independent)
     }
 
     /// Whether its factors have names of the user's, unlike those of [`Self::cube`].
-    pub fn is_named(&self) -> bool {
+    pub(crate) fn is_named(&self) -> bool {
         *self.naming() == Naming::Factors
     }
 

@@ -4,7 +4,7 @@ use super::definition::{Space, Support};
 use super::rules::Rules;
 use super::text::spec::Kind;
 use super::text::words::{magnitude, to_decimals};
-use crate::space::points::share;
+use crate::space::points::slice_index;
 
 const DIGITS: i32 = 6;
 
@@ -19,14 +19,14 @@ impl Space {
         };
         let rounded = |axis: usize, value: f64, digits: i32| match *axes[axis].kind {
             Kind::Range(_) => to_decimals(value, digits - magnitude(widths[axis])),
-            Kind::Logarithmic(..) | Kind::Law(_) => {
+            Kind::Logarithmic(..) | Kind::Distribution(_) => {
                 to_decimals(value, digits - magnitude(value).min(magnitude(widths[axis])))
             }
             Kind::Steps { .. } | Kind::Levels(_) => value,
         };
         let stays = |axis: usize, from: f64, to: f64| {
             let ((low, high), slice) =
-                (axes[axis].limits(), |value| slices.map(|count| share(axes[axis].coordinate(value), count)));
+                (axes[axis].limits(), |value| slices.map(|count| slice_index(axes[axis].coordinate(value), count)));
             from == to || (low < to && to < high && slice(from) == slice(to))
         };
         for least in DIGITS..16 {

@@ -44,8 +44,8 @@ impl Pivot {
 }
 
 /// Of two coefficients. What rounding leaves of a zero is zero.
-pub(super) fn difference(own: f64, other: f64) -> f64 {
-    if (own - other).abs() <= NEGLIGIBLE * own.abs() { 0.0 } else { own - other }
+pub(super) fn difference(value: f64, other: f64) -> f64 {
+    if (value - other).abs() <= NEGLIGIBLE * value.abs() { 0.0 } else { value - other }
 }
 
 /// Each equation is its rule, and coefficients and a constant that add up to zero. No pivot `is_correlated`.
@@ -61,8 +61,8 @@ pub(super) fn solve(
     let eliminate = |(form, rules): (&mut Vec<f64>, &mut Vec<usize>),
                      (axis, other, its_rules): &(usize, Vec<f64>, Vec<usize>)| {
         let factor = form[*axis];
-        for (own, other) in form.iter_mut().zip(other) {
-            *own = difference(*own, factor * other);
+        for (coefficient, other) in form.iter_mut().zip(other) {
+            *coefficient = difference(*coefficient, factor * other);
         }
         rules.extend(its_rules.iter().filter(|_| factor != 0.0));
         rules.sort_unstable();

@@ -4,11 +4,11 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::cell::Cell;
-use super::law::normal_score;
+use super::distribution::normal_score;
 use super::text::spec::{Kind, STEP_TOLERANCE, steps_in_rounding, without_comment};
 use super::text::words::{brief, plain, quoted_name, to_decimals, to_within};
 use crate::base::error::{Error, Result};
-use crate::space::points::share;
+use crate::space::points::slice_index;
 
 /// A measured value may miss its space by this share of its factor's range, and still stands for a row of it.
 pub(crate) const NEAR: f64 = 0.03;
@@ -45,14 +45,14 @@ impl Factor {
     }
 
     /// An axis with no name of the user's: a `range`, or the middles of so many `shares` of the unit interval.
-    pub(super) fn of_axis(axis: usize, shares: Option<usize>, range: (f64, f64)) -> Self {
+    pub(super) fn of_axis(axis: usize, slices: Option<usize>, range: (f64, f64)) -> Self {
         let steps =
             |count: usize| Kind::Steps { low: 0.5 / count as f64, step: 1.0 / count as f64, count, decimals: 30 };
-        let spec = shares.map_or(format!("{:?}:{:?}", range.0, range.1), |count| format!("{count} shares"));
+        let spec = slices.map_or(format!("{:?}:{:?}", range.0, range.1), |count| format!("{count} shares"));
         Self {
             name: format!("x{}", axis + 1),
             spec: spec.into(),
-            kind: shares.map_or(Kind::Range(range), steps).into(),
+            kind: slices.map_or(Kind::Range(range), steps).into(),
         }
     }
 
@@ -68,7 +68,7 @@ impl Factor {
     /// The number of its values, unless it is continuous.
     pub fn levels(&self) -> Option<usize> {
         match &*self.kind {
-            Kind::Range(_) | Kind::Logarithmic(..) | Kind::Law(_) => None,
+            Kind::Range(_) | Kind::Logarithmic(..) | Kind::Distribution(_) => None,
             Kind::Steps { count, .. } => Some(*count),
             Kind::Levels(levels) => Some(levels.texts.len()),
         }
@@ -94,7 +94,7 @@ impl Factor {
     /// How its specification was understood, in words.
     pub fn meaning(&self) -> String {
         let short = |value: f64| to_decimals(value, 6 - super::text::words::magnitude(value));
-        let distribution = |mean: Option<f64>, [low, high]: [f64; 2]| {
+        let described = |mean: Option<f64>, [low, high]: [f64; 2]| {
             let shown = |value: f64| to_within(value, 1e-5 * value.abs().min(high - low));
             let mean = mean.map_or("no mean".into(), |mean| {
                 format!("a mean of {}", to_within(mean, 5e-4 * mean.abs().max(1e-3 * (high - low)).min(high - low)))
@@ -112,10 +112,12 @@ impl Factor {
             &Kind::Steps { low, step, count, .. } => {
                 format!("{count} values from {low} to {}, in steps of {step}", self.value(1.0))
             }
-            Kind::Law(law) => distribution(law.mean(), [0.025, 0.975].map(|coordinate| law.value(coordinate))),
+            Kind::Distribution(distribution) => {
+                described(distribution.mean(), [0.025, 0.975].map(|coordinate| distribution.value(coordinate)))
+            }
             Kind::Levels(levels) if self.is_weighted() && self.is_numeric() && !self.spec.starts_with("levels") => {
-                let mean = levels.rising.iter().map(|&(number, at)| number * levels.weight(at)).sum();
-                distribution(Some(mean), [0.025, 0.975].map(|probability| self.number(self.quantile(probability))))
+                let mean = levels.sorted.iter().map(|&(number, at)| number * levels.weight(at)).sum();
+                described(Some(mean), [0.025, 0.975].map(|probability| self.number(self.quantile(probability))))
             }
             Kind::Levels(levels) if self.is_constant() => format!("the constant {:?}", brief(&levels.texts[0])),
             Kind::Levels(levels) => {
@@ -139,16 +141,20 @@ impl Factor {
             }
             // Rounding drops the noise of adding in binary.
             Kind::Steps { low, step, count, decimals } => {
-                to_decimals(low + share(coordinate, count) as f64 * step, decimals)
+                to_decimals(low + slice_index(coordinate, count) as f64 * step, decimals)
             }
             Kind::Levels(ref levels) => levels.at(coordinate) as f64,
-            Kind::Law(ref law) => law.value(coordinate),
+            Kind::Distribution(ref distribution) => distribution.value(coordinate),
         }
     }
 
     /// Like [`Self::value`], but fast, and for a distribution to about five digits only.
     pub(crate) fn rough_value(&self, coordinate: f64) -> f64 {
-        if let Kind::Law(law) = &*self.kind { law.at_score(normal_score(coordinate)) } else { self.value(coordinate) }
+        if let Kind::Distribution(distribution) = &*self.kind {
+            distribution.at_score(normal_score(coordinate))
+        } else {
+            self.value(coordinate)
+        }
     }
 
     /// A value beyond either end has that end's coordinate, and one between steps lies between theirs.
@@ -162,7 +168,7 @@ impl Factor {
                 (if (steps - steps.round()).abs() < tolerance { steps.round() } else { steps } + 0.5) / count as f64
             }
             Kind::Levels(ref levels) => levels.middle(value as usize),
-            Kind::Law(ref law) => law.coordinate(value),
+            Kind::Distribution(ref distribution) => distribution.coordinate(value),
         };
         coordinate.clamp(0.0, 1.0)
     }
@@ -170,7 +176,7 @@ impl Factor {
     /// Like [`Self::rough_value`], but listed numbers come in rising order, however they are listed.
     pub(crate) fn quantile(&self, probability: f64) -> f64 {
         match self.listed().filter(|_| self.is_numeric()) {
-            Some(levels) => levels.rising_at(probability) as f64,
+            Some(levels) => levels.sorted_at(probability) as f64,
             None => self.rough_value(probability),
         }
     }
@@ -180,7 +186,9 @@ impl Factor {
         match *self.kind {
             Kind::Range(_) => (self.coordinate(low), self.coordinate(high)),
             Kind::Logarithmic(..) => (self.coordinate(low.max(0.0)), self.coordinate(high.max(0.0))),
-            Kind::Law(ref law) => (law.rough_coordinate(low), law.rough_coordinate(high)),
+            Kind::Distribution(ref distribution) => {
+                (distribution.rough_coordinate(low), distribution.rough_coordinate(high))
+            }
             Kind::Steps { low: first, step, count, .. } => {
                 let [from, to] = [((low - first) / step).ceil(), ((high - first) / step).floor() + 1.0];
                 ((from / count as f64).clamp(0.0, 1.0), (to / count as f64).clamp(0.0, 1.0))
@@ -195,23 +203,24 @@ impl Factor {
             Kind::Range(_) | Kind::Steps { .. } => 0.0,
             Kind::Levels(levels) => levels.weight(value as usize).ln(),
             Kind::Logarithmic(..) => -value.ln(),
-            Kind::Law(law) => law.log_density(value),
+            Kind::Distribution(distribution) => distribution.log_density(value),
         }
     }
 
     /// How far its numbers vary, leaving out the tails of a distribution.
     pub(crate) fn width(&self) -> f64 {
         match &*self.kind {
-            Kind::Law(_) => self.rough_value(0.99) - self.rough_value(0.01),
+            Kind::Distribution(_) => self.rough_value(0.99) - self.rough_value(0.01),
             Kind::Range(_) | Kind::Logarithmic(..) | Kind::Steps { .. } | Kind::Levels(_) => {
                 self.limits().1 - self.limits().0
             }
         }
     }
 
-    /// How far a value may be off by this `share` of its factor's scale, which for a logarithmic one is the value itself.
-    pub(crate) fn margin(&self, value: f64, share: f64) -> f64 {
-        share * if let Kind::Logarithmic(..) = *self.kind { value.abs() } else { self.width() }
+    /// How far a value may be off by this `share` of its factor's scale, which for a logarithmic one is the value
+    /// itself.
+    pub(crate) fn margin(&self, value: f64, fraction: f64) -> f64 {
+        fraction * if let Kind::Logarithmic(..) = *self.kind { value.abs() } else { self.width() }
     }
 
     /// What a value is in a formula. It is NaN for a word.
@@ -226,9 +235,9 @@ impl Factor {
             Kind::Range(ends) | Kind::Logarithmic(ends, _) => *ends,
             Kind::Steps { .. } => (self.value(0.0), self.value(1.0)),
             Kind::Levels(levels) => {
-                levels.rising.first().zip(levels.rising.last()).map_or((0.0, 0.0), |(low, high)| (low.0, high.0))
+                levels.sorted.first().zip(levels.sorted.last()).map_or((0.0, 0.0), |(low, high)| (low.0, high.0))
             }
-            Kind::Law(law) => law.ends,
+            Kind::Distribution(distribution) => distribution.ends,
         }
     }
 
@@ -237,13 +246,15 @@ impl Factor {
         match &*self.kind {
             Kind::Steps { .. } => self.value(self.coordinate(number)),
             Kind::Levels(levels) => {
-                let above = levels.rising.partition_point(|level| level.0 < number);
-                let around = levels.rising.iter().skip(above.saturating_sub(1)).take(2);
+                let above = levels.sorted.partition_point(|level| level.0 < number);
+                let around = levels.sorted.iter().skip(above.saturating_sub(1)).take(2);
                 around
                     .min_by(|a, b| (a.0 - number).abs().total_cmp(&(b.0 - number).abs()))
                     .map_or(0.0, |level| level.1 as f64)
             }
-            Kind::Range(_) | Kind::Logarithmic(..) | Kind::Law(_) => number.clamp(self.limits().0, self.limits().1),
+            Kind::Range(_) | Kind::Logarithmic(..) | Kind::Distribution(_) => {
+                number.clamp(self.limits().0, self.limits().1)
+            }
         }
     }
 
@@ -252,14 +263,18 @@ impl Factor {
         let reach = match *self.kind {
             Kind::Levels(_) => return false,
             Kind::Steps { step, .. } => 1e-3 * step,
-            Kind::Logarithmic(..) | Kind::Range(_) | Kind::Law(_) => self.margin(value, 1e-4),
+            Kind::Logarithmic(..) | Kind::Range(_) | Kind::Distribution(_) => self.margin(value, 1e-4),
         };
         (self.nearest(value) - value).abs() > reach
     }
 
     /// The numbers between which all but a billionth of it lies at each end.
     pub(crate) fn usual_limits(&self) -> (f64, f64) {
-        if let Kind::Law(_) = *self.kind { (self.rough_value(0.0), self.rough_value(1.0)) } else { self.limits() }
+        if let Kind::Distribution(_) = *self.kind {
+            (self.rough_value(0.0), self.rough_value(1.0))
+        } else {
+            self.limits()
+        }
     }
 
     /// Whether a value lies further beyond those than an error of measurement explains.
@@ -277,7 +292,7 @@ impl Factor {
     /// A value as it is written.
     pub(crate) fn text(&self, value: f64) -> String {
         match &*self.kind {
-            Kind::Range(_) | Kind::Logarithmic(..) | Kind::Law(_) => format!("{value:?}"),
+            Kind::Range(_) | Kind::Logarithmic(..) | Kind::Distribution(_) => format!("{value:?}"),
             Kind::Steps { .. } => value.to_string(),
             Kind::Levels(levels) => levels.texts[value as usize].clone(),
         }

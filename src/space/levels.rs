@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::text::words::{brief, number, plain};
-use crate::space::points::{middle, share};
+use crate::space::points::{middle, slice_index};
 
 pub(super) const MAX_LEVELS: usize = 100_000;
 /// Binary noise moves a number by less than this share, and rounding is believed up to that one.
@@ -18,7 +18,7 @@ pub(crate) struct Levels {
     /// Where each level's share ends, unless the shares are equal.
     pub(crate) ends: Option<Vec<f64>>,
     /// The levels that are numbers, rising, each with its place in the list.
-    pub(crate) rising: Vec<(f64, usize)>,
+    pub(crate) sorted: Vec<(f64, usize)>,
     /// False if its levels are numbers that are not listed in rising order.
     pub(super) is_in_order: bool,
     /// The probability below each of the rising numbers, and then their total.
@@ -43,10 +43,10 @@ impl Levels {
                 return Err(repeated(at));
             }
         }
-        let mut rising: Vec<_> =
+        let mut sorted: Vec<_> =
             texts.iter().zip(0..).filter_map(|(text, at)| Some((number(text)? + 0.0, at))).collect();
-        rising.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some(pair) = rising.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some(pair) = sorted.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             return Err(repeated(pair[1].1));
         }
         let ends = weights.map(|weights| {
@@ -59,29 +59,29 @@ impl Levels {
         });
         let numbers: Option<Vec<f64>> = texts.iter().map(|text| number(text)).collect();
         let is_in_order = numbers.as_ref().is_none_or(|numbers| numbers.is_sorted());
-        let mut levels = Self { numbers, texts, ends, rising, is_in_order, below: vec![0.0], by_text, by_folded_text };
-        for rank in 0..levels.rising.len() {
-            levels.below.push(levels.below[rank] + levels.weight(levels.rising[rank].1));
+        let mut levels = Self { numbers, texts, ends, sorted, is_in_order, below: vec![0.0], by_text, by_folded_text };
+        for rank in 0..levels.sorted.len() {
+            levels.below.push(levels.below[rank] + levels.weight(levels.sorted[rank].1));
         }
         Ok(levels)
     }
 
     /// The level at a `probability`, if the numbers are taken in rising order.
-    pub(super) fn rising_at(&self, probability: f64) -> usize {
-        self.rising[self.below[1..].partition_point(|&end| end <= probability).min(self.rising.len() - 1)].1
+    pub(super) fn sorted_at(&self, probability: f64) -> usize {
+        self.sorted[self.below[1..].partition_point(|&end| end <= probability).min(self.sorted.len() - 1)].1
     }
 
     /// The probabilities at which that gives the numbers from `low` to `high`.
     pub(super) fn probabilities(&self, low: f64, high: f64) -> (f64, f64) {
-        let first = self.rising.partition_point(|level| level.0 < low);
-        (self.below[first], self.below[self.rising.partition_point(|level| level.0 <= high)])
+        let first = self.sorted.partition_point(|level| level.0 < low);
+        (self.below[first], self.below[self.sorted.partition_point(|level| level.0 <= high)])
     }
 
     /// The level whose share holds `coordinate`.
     pub(crate) fn at(&self, coordinate: f64) -> usize {
         let count = self.texts.len();
         self.ends.as_ref().map_or_else(
-            || share(coordinate, count),
+            || slice_index(coordinate, count),
             |ends| ends.partition_point(|&end| end <= coordinate).min(count - 1),
         )
     }
@@ -108,14 +108,14 @@ impl Levels {
         let decimals = value.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
         let rounding = (0.500_001 * 0.1_f64.powi(decimals as i32)).min(ROUNDING * value.abs());
         let scale = self
-            .rising
+            .sorted
             .iter()
             .rev()
             .take(1)
-            .chain(self.rising.first())
+            .chain(self.sorted.first())
             .fold(0.0, |most, level| level.0.abs().max(most));
         [0.0, NOISE * value.abs().max(1e-3 * scale), rounding].into_iter().find_map(|reach| {
-            let above = &self.rising[self.rising.partition_point(|level| level.0 < value - reach)..];
+            let above = &self.sorted[self.sorted.partition_point(|level| level.0 < value - reach)..];
             let mut within = above.iter().take_while(|level| level.0 <= value + reach);
             within.next().filter(|_| within.next().is_none()).map(|level| level.1)
         })

@@ -93,10 +93,10 @@ pub(crate) fn check_nonzero(n: usize, dim: usize) -> Result<()> {
 }
 
 /// Which of `count` equal shares of an axis holds a coordinate.
-pub(crate) fn share(coordinate: f64, count: usize) -> usize {
+pub(crate) fn slice_index(coordinate: f64, count: usize) -> usize {
     ((coordinate * count as f64) as usize).min(count - 1)
 }
 
-pub(crate) fn middle(share: usize, count: usize) -> f64 {
-    (share as f64 + 0.5) / count as f64
+pub(crate) fn middle(index: usize, count: usize) -> f64 {
+    (index as f64 + 0.5) / count as f64
 }

@@ -14,11 +14,12 @@ const CLOUD_SHARE: f64 = 0.4;
 const GRACE: Duration = Duration::from_millis(400);
 
 impl Space {
-    /// Draws the sample by which a space with rules is known, for a run that may take `time` in all. Any call that needs the sample
-    /// draws it otherwise, but cannot be watched or stopped meanwhile. `threads` may be 0, for one on each core.
+    /// Draws the sample by which a space with rules is known, for a run that may take `time` in all. Any call that
+    /// needs the sample draws it otherwise, but cannot be watched or stopped meanwhile. `threads` may be 0, for one on
+    /// each core.
     ///
-    /// `observer` is shown the share that is done, many times a second. If it breaks, or the time is short, the sample is smaller.
-    /// The space that is returned equals this one, and is the one to go on with.
+    /// `observer` is shown the share that is done, many times a second. If it breaks, or the time is short, the sample
+    /// is smaller. The space that is returned equals this one, and is the one to go on with.
     ///
     /// # Errors
     /// If the rules leave nothing, or the region was not found in the time or before `observer` broke.

@@ -31,7 +31,8 @@ impl Region {
         self.cloud.get().expect("nothing has hurried it").as_ref().map_err(|reason| Error::Invalid(reason.clone()))
     }
 
-    /// Draws its cloud. One that was cut short is not kept, since later calls may have more time: it comes in a copy of the region.
+    /// Draws its cloud. One that was cut short is not kept, since later calls may have more time: it comes in a copy of
+    /// the region.
     pub(super) fn draw(&self, axes: &[Factor], drawing: &Drawing) -> Result<Option<Self>> {
         let drawn = match cloud::draw(axes, &self.rules, drawing) {
             Ok(cloud) if !cloud.is_whole => {

@@ -110,10 +110,10 @@ impl Rules {
             && self.conditions.iter().all(|(_, condition)| condition.excess(row) == 0.0)
     }
 
-    /// The statements that `row` breaks by more than moving each value by its [margin](Factor::margin) for `share` would mend.
-    /// Listed levels stay as they are.
-    pub(crate) fn broken(&self, axes: &[Factor], row: &[f64], share: f64) -> Vec<usize> {
-        let margin = |axis: usize| axes[axis].margin(row[axis], share) * f64::from(axes[axis].listed().is_none());
+    /// The statements that `row` breaks by more than moving each value by its [margin](Factor::margin) for `share`
+    /// would mend. Listed levels stay as they are.
+    pub(crate) fn broken(&self, axes: &[Factor], row: &[f64], fraction: f64) -> Vec<usize> {
+        let margin = |axis: usize| axes[axis].margin(row[axis], fraction) * f64::from(axes[axis].listed().is_none());
         let is_missed = |pivot: &&Pivot| {
             let reach: f64 = pivot.terms.iter().map(|&(axis, coefficient)| coefficient.abs() * margin(axis)).sum();
             pivot.excess(axes, row) > reach + margin(pivot.axis)

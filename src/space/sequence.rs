@@ -10,8 +10,8 @@ pub(crate) struct Sequence {
     axes: Vec<(Vec<u32>, [u32; 6])>,
 }
 
-/// Flips each bit by a hash of the lower ones, as Laine and Karras proposed. Sums and products carry only upwards, and so
-/// have that form. On reversed digits it is a nested scrambling, and the first sum makes each point uniform.
+/// Flips each bit by a hash of the lower ones, as Laine and Karras proposed. Sums and products carry only upwards, and
+/// so have that form. On reversed digits it is a nested scrambling, and the first sum makes each point uniform.
 fn scrambled(mut bits: u32, keys: &[u32; 6]) -> u32 {
     for [addend, factor] in keys.as_chunks::<2>().0 {
         bits = bits.wrapping_add(*addend);

@@ -46,7 +46,8 @@ impl Table {
         Self::from_points(&Space::unnamed(points.dim(), bounds)?, points)
     }
 
-    /// Maps `points` from the unit cube to `factors`. A discrete one takes the level whose share of the axis holds the point.
+    /// Maps `points` from the unit cube to `factors`. A discrete one takes the level whose share of the axis holds the
+    /// point.
     ///
     /// # Errors
     /// If another number of factors vary, or the space has rules or candidates, which no such map could keep.
@@ -151,7 +152,7 @@ impl Table {
     ///
     /// # Errors
     /// If `kept` has more rows, another dimension, or other bounds or factors.
-    pub fn starting_with(self, kept: &Self) -> Result<Self> {
+    pub(crate) fn starting_with(self, kept: &Self) -> Result<Self> {
         let mut values = self.values().to_vec();
         let rows = values.get_mut(..kept.values().len()).filter(|_| self.has_terms_of(kept));
         rows.ok_or_else(|| Error::Invalid("the kept rows do not fit the table".into()))?.copy_from_slice(kept.values());
@@ -221,7 +222,7 @@ impl Table {
     }
 
     /// What `axis` is called, and the values at its two ends. The name is its factor's, its file's, or else x1, x2, ….
-    pub fn label(&self, axis: usize) -> (String, [String; 2]) {
+    pub(crate) fn label(&self, axis: usize) -> (String, [String; 2]) {
         let name = self.reading.names.get(axis).cloned().unwrap_or_else(|| format!("x{}", axis + 1));
         let (low, high) = self.bounds().map_or((0.0, 1.0), |bounds| bounds.range(axis));
         let factor = self.factors().and_then(|factors| factors.axes().nth(axis));
@@ -231,7 +232,7 @@ impl Table {
     }
 
     /// If its file holds more than these points: a sentence on which lines and columns were used, and which were not.
-    pub fn omissions(&self) -> Option<String> {
+    pub(crate) fn omissions(&self) -> Option<String> {
         let Reading { used, skipped, .. } = &self.reading;
         (!skipped.is_empty()).then(|| format!("used {used}; skipped {}", skipped.join("; ")))
     }

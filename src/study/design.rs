@@ -13,13 +13,21 @@ use crate::space::{Space, Support, Table};
 
 const MAX_REPLICATES: usize = 10_000;
 const MAX_VALUES: usize = 20_000_000;
-/// The usual effort is in seconds of each thread. It is the size of a design over the first of these, up to the second. The size is
-/// n²·d for independent factors, and otherwise n·d. A small design has converged by then.
-const INDEPENDENT_EFFORT: (f64, f64) = (1.2e4, 1.9);
-const CLOUD_EFFORT: (f64, f64) = (200.0, 2.4);
+/// The usual effort, in seconds of each thread. The size of a design is n²·d for independent factors, and otherwise
+/// n·d.
+struct Effort {
+    size_per_second: f64,
+    /// A small design has converged by then.
+    converged: f64,
+}
+
+const INDEPENDENT_EFFORT: Effort = Effort { size_per_second: 1.2e4, converged: 1.9 };
+const CLOUD_EFFORT: Effort = Effort { size_per_second: 200.0, converged: 2.4 };
 const LEAST_EFFORT: f64 = 0.1;
-/// A very large design gets the root of that ratio over the first of these, up to the second.
-const LARGE_EFFORT: (f64, f64) = (60.0, 5.0);
+/// A very large design gets the root of its size over this.
+const LARGE_SIZE: f64 = 60.0;
+/// No design gets more than this.
+const MOST_EFFORT: f64 = 5.0;
 /// Up to this many replicates share the effort of one design, and more each add to it.
 const SHARING_REPLICATES: f64 = 10.0;
 
@@ -90,8 +98,8 @@ impl Designer {
         Self { kept: Some(rows), failed: Vec::new(), earlier: Vec::new(), ..self }
     }
 
-    /// Keeps `runs`. A row that lacks the result of any of their responses stays in the table, but new runs fill its hole.
-    /// If they are replicates of n runs each, they are the first of [`Self::replicates`].
+    /// Keeps `runs`. A row that lacks the result of any of their responses stays in the table, but new runs fill its
+    /// hole. If they are replicates of n runs each, they are the first of [`Self::replicates`].
     pub fn after(self, runs: &Runs) -> Self {
         let rows = 0..runs.table().points().n();
         let failed =
@@ -109,8 +117,9 @@ impl Designer {
         }
     }
 
-    /// Makes this many designs, whose spread gives an average its error bar. They are independent, and each row is distributed as
-    /// the space is, so their plain means are unbiased. That makes each less accurate than one design would be. Default: one design.
+    /// Makes this many designs, whose spread gives an average its error bar. They are independent, and each row is
+    /// distributed as the space is, so their plain means are unbiased. That makes each less accurate than one design
+    /// would be. Default: one design.
     pub fn replicates(self, count: usize) -> Self {
         Self { replicates: Some(count), ..self }
     }
@@ -142,8 +151,8 @@ impl Designer {
         self.run_with(|_| ControlFlow::Continue(()))
     }
 
-    /// Like [`Self::run`], but shows `observer` the search many times a second. If it breaks, the design is finished at once.
-    /// [`Space::prepared`] does the same for the step before the search, in a space with rules.
+    /// Like [`Self::run`], but shows `observer` the search many times a second. If it breaks, the design is finished at
+    /// once. [`Space::prepared`] does the same for the step before the search, in a space with rules.
     ///
     /// # Errors
     /// As [`Self::run`].
@@ -157,7 +166,7 @@ impl Designer {
         }
         self.check_kept()?;
         let (n, dim) = (self.n as f64, self.space.dim() as f64);
-        let (size, (unit, most)) = match self.space.support() {
+        let (size, Effort { size_per_second: unit, converged: most }) = match self.space.support() {
             Support::Independent => {
                 problem = problem.latin();
                 (n * n * dim, INDEPENDENT_EFFORT)
@@ -167,8 +176,7 @@ impl Designer {
         if let Some(kept) = self.kept.as_ref().filter(|_| self.replicates.is_none()) {
             problem = problem.keeping_table(kept)?.with_failed(self.failed.clone());
         }
-        let effort =
-            (size / unit).clamp(LEAST_EFFORT, most).max((size / unit / LARGE_EFFORT.0).sqrt().min(LARGE_EFFORT.1));
+        let effort = (size / unit).clamp(LEAST_EFFORT, most).max((size / unit / LARGE_SIZE).sqrt().min(MOST_EFFORT));
         let settings = self.settings(effort * (count as f64 / SHARING_REPLICATES).max(1.0));
         let (outcome, replicates) = match self.replicates {
             Some(count) => {
@@ -191,13 +199,13 @@ impl Designer {
 
     fn check_kept(&self) -> Result<()> {
         let (kept, other) =
-            (self.earlier.len(), self.earlier.iter().map(|own| own.points().n()).find(|&own| own != self.n));
+            (self.earlier.len(), self.earlier.iter().map(|table| table.points().n()).find(|&size| size != self.n));
         Err(Error::Unsupported(match (self.replicates, other) {
             (None, _) if kept > 1 => format!("the kept runs are {kept} replicates: ask for more replicates than that, or choose one set"),
             (Some(_), _) if kept == 0 && self.kept.is_some() => "each replicate needs runs of its own, so they cannot share kept rows: only runs with a column `replicate` can get more".into(),
             (Some(_), Some(other)) => format!("a kept replicate has {other} runs, but n = {}: all must have as many", self.n),
             (Some(count), None) if count <= kept => format!("{kept} replicates are kept, and their number counts those too: ask for more than {kept}"),
-            (Some(_), None) if self.earlier.iter().any(|own| *own.own_space() != self.space) => "the kept rows were read with other factors or bounds than the design has".into(),
+            (Some(_), None) if self.earlier.iter().any(|table| *table.own_space() != self.space) => "the kept rows were read with other factors or bounds than the design has".into(),
             _ => return Ok(()),
         }))
     }

@@ -48,9 +48,10 @@ pub(super) fn cluster(table: &Table, failed: &[usize]) -> Option<String> {
     };
     // The chance that so many rows hold at least so many of the failures, as in Fisher's exact test.
     let chance = |size: usize, held: usize| {
-        let ways =
-            |own: usize| ln_binomial(size as u64, own as u64) + ln_binomial((n - size) as u64, (all - own) as u64);
-        (held..=all.min(size)).map(|own| (ways(own) - ln_binomial(n as u64, all as u64)).exp()).sum::<f64>()
+        let ways = |count: usize| {
+            ln_binomial(size as u64, count as u64) + ln_binomial((n - size) as u64, (all - count) as u64)
+        };
+        (held..=all.min(size)).map(|count| (ways(count) - ln_binomial(n as u64, all as u64)).exp()).sum::<f64>()
     };
     let (directions, mut best) = (directions(table), None::<(f64, Direction, [usize; 2], f64)>);
     for &direction in &directions {
@@ -60,9 +61,9 @@ pub(super) fn cluster(table: &Table, failed: &[usize]) -> Option<String> {
         for (pair, size) in ranked.windows(2).zip(1..) {
             held += usize::from(pair[0].1);
             if pair[0].0 > pair[1].0 && std::mem::replace(&mut counted, held) < held {
-                let own = chance(size, held);
-                best = best.filter(|best| best.0 <= own).or(Some((
-                    own,
+                let likelihood = chance(size, held);
+                best = best.filter(|best| best.0 <= likelihood).or(Some((
+                    likelihood,
                     direction,
                     [size, held],
                     pair[0].0.midpoint(pair[1].0),

@@ -53,12 +53,14 @@ impl Analysis {
         figures
             .extend(self.percentiles.iter().map(|(percentage, figure)| (format!("percentile {percentage}"), *figure)));
         figures.extend(
-            self.chances.iter().map(|own| (format!("chance {} {}", own.limit.side(), own.limit.value()), own.figure)),
+            self.chances
+                .iter()
+                .map(|chance| (format!("chance {} {}", chance.limit.side(), chance.limit.value()), chance.figure)),
         );
-        for own in &self.importance {
+        for importance in &self.importance {
             figures.extend([
-                (format!("{}: alone", own.factor), own.alone),
-                (format!("{}: {total}", own.factor), own.total),
+                (format!("{}: alone", importance.factor), importance.alone),
+                (format!("{}: {total}", importance.factor), importance.total),
             ]);
         }
         figures.push(("explained".into(), Figure::bare(self.explained)));
@@ -72,18 +74,24 @@ impl Analysis {
 }
 
 fn weights(averages: &[Average]) -> Vec<(String, Vec<Cell>)> {
-    let differing = averages.iter().enumerate().filter(|(at, own)| *at == 0 || own.weights != averages[0].weights);
-    let name = |at: usize, own: &Average| if at == 0 { "weight".into() } else { format!("weight_{}", own.name) };
+    let differing =
+        averages.iter().enumerate().filter(|(at, average)| *at == 0 || average.weights != averages[0].weights);
+    let name =
+        |at: usize, average: &Average| if at == 0 { "weight".into() } else { format!("weight_{}", average.name) };
     differing
-        .map(|(at, own)| {
-            (name(at, own), own.weights.iter().map(|weight| Cell::Number(*weight, weight.to_string().into())).collect())
+        .map(|(at, average)| {
+            (
+                name(at, average),
+                average.weights.iter().map(|weight| Cell::Number(*weight, weight.to_string().into())).collect(),
+            )
         })
         .collect()
 }
 
 impl Runs {
-    /// The table as it was read, with a column `weight`. A response whose runs have other weights than the first one's gets a column
-    /// `weight_NAME` of its own. A workbook has the figures first: those of `analyses`, or with none those of `averages`.
+    /// The table as it was read, with a column `weight`. A response whose runs have other weights than the first one's
+    /// gets a column `weight_NAME` of its own. A workbook has the figures first: those of `analyses`, or with none
+    /// those of `averages`.
     ///
     /// # Errors
     /// As [`Self::spreadsheet`].
@@ -95,12 +103,12 @@ impl Runs {
         Ok(self.spreadsheet()?.with_columns(weights(averages), figures, true))
     }
 
-    /// The table as it was read, with four more columns for each response: `NAME_predicted`, the ends `NAME_low` and `NAME_high`
-    /// of its interval, and `NAME_far`. A workbook has the figures of `analyses` on its second sheet.
+    /// The table as it was read, with four more columns for each response: `NAME_predicted`, the ends `NAME_low` and
+    /// `NAME_high` of its interval, and `NAME_far`. A workbook has the figures of `analyses` on its second sheet.
     ///
     /// # Errors
     /// As [`Analysis::predict`] and [`Self::spreadsheet`].
-    pub fn with_predictions(&self, analyses: &[Analysis]) -> Result<Spreadsheet> {
+    pub(crate) fn with_predictions(&self, analyses: &[Analysis]) -> Result<Spreadsheet> {
         let cells = |&Prediction { figure, far }: &Prediction| {
             let [low, high] = figure.interval.unwrap_or([f64::NAN; 2]);
             [
@@ -114,7 +122,8 @@ impl Runs {
         for analysis in analyses {
             let all = Vec::from_iter(analysis.predict(self.table())?.iter().map(cells));
             for (at, ending) in ["predicted", "low", "high", "far"].into_iter().enumerate() {
-                columns.push((format!("{}_{ending}", analysis.name), all.iter().map(|own| own[at].clone()).collect()));
+                columns
+                    .push((format!("{}_{ending}", analysis.name), all.iter().map(|cells| cells[at].clone()).collect()));
             }
         }
         Ok(self.spreadsheet()?.with_columns(columns, under_header(analyses.iter().map(Analysis::rows)), false))

@@ -42,17 +42,18 @@ impl Entry {
         let is_slow = !self.measure.is_mean_square() && self.dim > 2 && self.n * self.dim.pow(2) > QUICK_SIZE;
         let value = match is_slow && !space.has_levels() {
             true => stored.moved(&points, table.points()),
-            false => table.value_from(&points, stored, self.weighted())?,
+            false => table.value_from(&points, stored, self.measure)?,
         };
         let status = if space.has_levels() { Status::BestKnown } else { self.status() };
-        let problem = Problem::in_space(self.n, space, self.measure)?.with_weighted(self.weighted())?;
+        let problem = Problem::in_space(self.n, space, self.measure)?;
         Ok(Outcome::new(&problem, Solution::new(table, value).into(), status, Duration::ZERO)
             .bounded(self.lower_bound, Self::TOLERANCE))
     }
 }
 
 impl Lattice {
-    /// Its set in the values of `space`, with the value and the status that those have. The bound is for its family of lattices.
+    /// Its set in the values of `space`, with the value and the status that those have. The bound is for its family of
+    /// lattices.
     ///
     /// # Errors
     /// As [`Table::with_factors`], and if a factor has levels.
@@ -69,8 +70,8 @@ impl Lattice {
 }
 
 impl Baseline {
-    /// `count` replicates of `n` of its points in `space`. A random construction is drawn anew for each, unless a factor has
-    /// levels. Otherwise they are [randomised copies](crate::replicates).
+    /// `count` replicates of `n` of its points in `space`. A random construction is drawn anew for each, unless a
+    /// factor has levels. Otherwise they are [randomised copies](crate::replicates).
     ///
     /// # Errors
     /// As [`Self::generate`] and [`Table::copies`].

@@ -2,11 +2,10 @@
 
 pub(crate) mod analyse;
 pub(crate) mod average;
-pub(crate) mod copies;
 pub(crate) mod design;
 mod failures;
 mod figures;
 mod mapped;
 mod model;
-mod replicates;
+pub(crate) mod replicates;
 mod rivals;

@@ -4,8 +4,9 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use crate::base::error::Result;
+use crate::measure::evaluate::bracket;
 use crate::measure::squares::Moments;
-use crate::problem::{Measure, Weighted};
+use crate::problem::Measure;
 use crate::solve::Outcome;
 use crate::space::baseline::{Baseline, fibonacci_lattice};
 use crate::space::cloud::part;
@@ -50,23 +51,15 @@ fn rivals(moments: &Moments, n: usize) -> Result<Rivals> {
 }
 
 impl Table {
-    /// The usual ways to choose as many rows in its space, each with its name and its typical value under
-    /// [`Measure::Moments`].
+    /// The usual ways to choose as many rows in its space, each with its name and its value under `measure`. Under
+    /// `moments` that is a typical value. Otherwise they are the classical sets that can be evaluated at once, and
+    /// there are none if the factors have levels.
     ///
     /// # Errors
     /// If the space is empty, or n²·d is past 2·10¹⁰.
-    pub fn rivals(&self) -> Result<Rivals> {
-        rivals(&Moments::new(&self.space()?, self.points().n())?, self.points().n())
-    }
-
-    /// Likewise under any `measure`, as [`Outcome::rivals`] gives them.
-    ///
-    /// # Errors
-    /// As [`Self::rivals`].
-    pub fn rivals_under(&self, measure: impl Into<Weighted>) -> Result<Rivals> {
-        let weighted = measure.into();
-        if weighted.measure() == Measure::Moments {
-            return self.rivals();
+    pub fn rivals(&self, measure: Measure) -> Result<Rivals> {
+        if measure == Measure::Moments {
+            return rivals(&Moments::new(&self.space()?, self.points().n())?, self.points().n());
         }
         let (mut found, n, dim) = (Vec::new(), self.points().n(), self.points().dim());
         let lattice = fibonacci_lattice(n, dim).map(|points| Ok((points, "Fibonacci lattice")));
@@ -75,7 +68,7 @@ impl Table {
             .map(|(baseline, name)| baseline.generate(n, dim, 0).map(|points| (points, name)));
         for rival in lattice.into_iter().chain(others).filter(|_| !self.own_space().has_levels()) {
             let (points, name) = rival?;
-            let value = weighted.bracket(&points, 0, PATIENCE, |_| ControlFlow::Continue(()))?.exact();
+            let value = bracket(&points, measure, 0, PATIENCE, |_| ControlFlow::Continue(()))?.exact();
             found.extend(value.map(|value| (name, value)));
         }
         Ok(found)
@@ -83,9 +76,7 @@ impl Table {
 }
 
 impl Outcome {
-    /// The usual ways to choose as many points, each with its name and its value under the same measure. Under `moments` they are
-    /// those of [`Table::rivals`]. Otherwise they are the classical sets that can be evaluated at once, and there are none if the
-    /// factors have levels. Nor are there any for a table with failed runs, which holds more rows than count.
+    /// Those of [`Table::rivals`]. There are none for a table with failed runs, which holds more rows than count.
     ///
     /// # Errors
     /// As [`Table::rivals`].
@@ -93,7 +84,7 @@ impl Outcome {
         match &self.moments {
             _ if !self.problem().failed().is_empty() => Ok(Vec::new()),
             Some(moments) => rivals(moments, self.problem().n()),
-            None => self.table().rivals_under(self.problem().weighted()),
+            None => self.table().rivals(self.problem().measure()),
         }
     }
 }

@@ -18,7 +18,9 @@ fn the_first_certificate_of_a_mean_square_verifies() {
 fn the_first_workbook_gives_its_runs_and_its_factors() {
     let table = Reader::default().read(Path::new("tests/released/workbook-v1.xlsx")).unwrap();
     assert_eq!(table.header(), ["heat", "gas", "load"]);
-    assert!((table.moments().unwrap().value - 0.037_292_94).abs() < 1e-6);
+    let going_on = |_| std::ops::ControlFlow::Continue(());
+    let (value, _) = table.evaluate(Measure::Moments, 1, std::time::Duration::MAX, going_on).unwrap();
+    assert!((value.figure() - 0.037_292_94).abs() < 1e-6);
 }
 
 #[test]

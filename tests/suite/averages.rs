@@ -9,14 +9,11 @@ use crate::common::{Folder, number};
 fn solved(n: usize, space: &Space, units: u64, seed: u64) -> Table {
     let problem = Problem::in_space(n, space, Measure::Moments).unwrap();
     let problem = if space.is_independent() { problem.latin() } else { problem };
-    Table::of(
-        &problem,
-        &stardisc::solve(&problem, &Settings::default().threads(1).work_budget(units).seed(seed)).unwrap(),
-    )
-    .unwrap()
+    stardisc::solve(&problem, &Settings::default().threads(1).work_budget(units).seed(seed)).unwrap().table()
 }
 
-/// The root mean square errors of the weighted and the plain mean, for exponentials of random slopes, without the first `lost` rows.
+/// The root mean square errors of the weighted and the plain mean, for exponentials of random slopes, without the first
+/// `lost` rows.
 fn errors(table: &Table, lost: usize) -> [f64; 2] {
     let (mut rng, mut sums) = (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0), [0.0; 2]);
     for _ in 0..40 {

@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 
 use crate::common::{Folder, number};
-use stardisc::{Measure, Problem, Settings, catalogue, evaluate, weighted_catalogue};
+use stardisc::{Measure, Problem, Settings, catalogue, evaluate};
 
 #[test]
 fn every_entry_has_its_stated_value() {
-    for entry in weighted_catalogue() {
+    for entry in catalogue() {
         let points = entry.points();
         assert_eq!((points.n(), points.dim()), (entry.n, entry.dim));
-        assert_eq!(entry.weighted().evaluate(&points).unwrap().discrepancy, entry.discrepancy);
+        assert_eq!(stardisc::evaluate(&points, entry.measure).unwrap().discrepancy, entry.discrepancy);
         assert!(points.coordinates().iter().all(|&value| 0.0 < value as f32 && (value as f32) < 1.0));
         let floor = if entry.measure.is_mean_square() { 0.0 } else { 0.499 / entry.n as f64 };
         assert!((floor..=entry.discrepancy).contains(&entry.lower_bound));
@@ -27,13 +27,12 @@ fn every_entry_has_its_stated_value() {
 
 #[test]
 fn the_plain_catalogue_needs_no_weights() {
-    let (plain, weighted): (Vec<_>, Vec<_>) =
-        weighted_catalogue().partition(|entry| entry.weighted() == entry.measure.into());
+    let (plain, weighted): (Vec<_>, Vec<_>) = catalogue().partition(|entry| entry.measure == entry.measure);
     assert_eq!(plain.len(), catalogue().count());
-    assert!(catalogue().all(|entry| entry.weighted() == entry.measure.into()));
+    assert!(catalogue().all(|entry| entry.measure == entry.measure));
     let entry = &weighted[0];
     assert_ne!(evaluate(&entry.points(), entry.measure).unwrap().discrepancy, entry.discrepancy);
-    let problem = Problem::new(entry.n, entry.dim).unwrap().with_weighted(entry.weighted()).unwrap();
+    let problem = Problem::new(entry.n, entry.dim).unwrap().with_measure(entry.measure).unwrap();
     let outcome = stardisc::best(&problem).unwrap().in_space(problem.space()).unwrap();
     assert_eq!((outcome.problem(), outcome.discrepancy()), (&problem, entry.discrepancy));
 }
@@ -85,6 +84,6 @@ fn best_delivers_and_lists() {
     assert_eq!(report["status"], "optimal");
     assert_eq!(number(&folder.json("eval best.npy"), "discrepancy"), number(&report, "discrepancy"));
     assert_eq!(folder.json("best -n 100")["status"], "best_known");
-    assert_eq!(folder.run("best").0.lines().count(), weighted_catalogue().count());
+    assert_eq!(folder.run("best").0.lines().count(), catalogue().count());
     assert_eq!(folder.json("best --list --measure extreme")["entries"].as_array().unwrap().len(), 20);
 }

@@ -83,3 +83,8 @@ pub(crate) fn wait_until(mut is_so: impl FnMut() -> bool) {
         std::thread::yield_now();
     }
 }
+
+pub(crate) fn moments(table: &stardisc::Table) -> f64 {
+    let going_on = |_| std::ops::ControlFlow::Continue(());
+    table.evaluate(stardisc::Measure::Moments, 1, std::time::Duration::MAX, going_on).unwrap().0.figure()
+}

@@ -4,9 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up. A module may import only from earlier ones.
-const LAYERS: &str = "base clauses space problem measure incumbent place certificate verify prove search solve catalogue io study plot released";
-/// All that the verifier may import. None of it searches, places, evaluates or solves.
-const VERIFIER_MAY_USE: [&str; 6] = ["base::error", "base::meter", "base::threads", "problem", "certificate", "verify"];
+const LAYERS: &str =
+    "base clauses space problem measure incumbent place prove search solve catalogue io study plot command";
 
 /// The text of each module, by its path such as `io::text`.
 type Sources = BTreeMap<String, String>;
@@ -100,8 +99,6 @@ fn faults(sources: &Sources) -> Vec<String> {
         for used in paths(module, sources).iter().map(|path| home(path, sources)) {
             if level(&used) > level(module) || level(module) == usize::MAX {
                 faults.push(format!("{module} imports {used}, which is not below it"));
-            } else if top(module) == "verify" && !VERIFIER_MAY_USE.iter().any(|allowed| used.starts_with(allowed)) {
-                faults.push(format!("the verifier's {module} imports the solver's {used}"));
             } else if *module != used && !module.starts_with(&format!("{used}::")) {
                 // A folder's `mod.rs` may define what its files share.
                 imports.entry(module).or_default().insert(used);
@@ -134,12 +131,10 @@ fn a_wrong_import_is_caught() {
             "use crate::{base::error::Error, solve::{Outcome, Settings}};",
             "imports solve::outcome, which is not",
         ),
-        ("measure::boxes::shift", "fn f() { crate::evaluate_with(); }", "imports lib"),
-        ("verify::lrat", "use crate::place::Bounder;", "the verifier's verify::lrat imports the solver's place"),
-        ("verify::judge", "use crate::clauses::Solver;", "imports the solver's clauses"),
+        ("measure::boxes::shift", "fn f() { crate::evaluate(); }", "imports lib"),
         ("io::values", "use super::Runs;", "a circle"),
         ("io::json", "use crate::study::design::Designer;", "imports study::design, which is not"),
-        ("space::table", "use crate::released::Measured;", "imports released, which is not"),
+        ("space::table", "use crate::command::output;", "imports command::output, which is not"),
         ("base::sum", "use std::any::Any; fn f(_: &dyn Any) {}", "dyn Any"),
     ] {
         let mut sources = library();

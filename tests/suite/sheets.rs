@@ -1,4 +1,5 @@
-//! Sheets as people keep them give the result of the clean table, and say what was left out. Each is tried as text and as a workbook.
+//! Sheets as people keep them give the result of the clean table, and say what was left out. Each is tried as text and
+//! as a workbook.
 
 use rust_xlsxwriter::{Format, Formula, Workbook, Worksheet};
 use serde_json::Value;

@@ -22,7 +22,8 @@ fn written(space: &Space, problem: &Problem, units: u64) -> (Table, stardisc::Ou
     (reader.read(Source::stream(&text[..], "design")).unwrap(), outcome)
 }
 
-/// Whether brute force can bring `rows` of levels to `n`, balanced and without a new repeat, by combinations from `from` on.
+/// Whether brute force can bring `rows` of levels to `n`, balanced and without a new repeat, by combinations from
+/// `from` on.
 fn can_be_completed(rows: &mut Vec<Vec<usize>>, counts: &[usize], n: usize, from: usize) -> bool {
     let uses = |axis: usize, level: usize| rows.iter().filter(|row| row[axis] == level).count();
     let mut tallies =
@@ -65,7 +66,7 @@ proptest! {
         let problem = kept.iter().try_fold(sized(n), Problem::keeping_table)?;
         let (table, outcome) = written(&space, &problem, 3);
         prop_assert!(table.strays().is_empty() && kept.iter().all(|kept| table.rows().take(first).eq(kept.rows())));
-        let value = if measure == Measure::Moments { table.moments()?.value } else { stardisc::evaluate(table.points(), measure)?.discrepancy };
+        let value = if measure == Measure::Moments { crate::common::moments(&table) } else { stardisc::evaluate(table.points(), measure)?.discrepancy };
         prop_assert!((outcome.estimate().unwrap_or(outcome.discrepancy()) - value).abs() < 1e-7 && outcome.lower_bound() <= value + 1e-7);
         let copies = stardisc::replicates(table.points(), &space.levels(), 2, 0)?;
         for (points, kept) in [(table.points(), first), (&copies[1], 0)] {
@@ -109,7 +110,7 @@ proptest! {
         let space: Space = format!("a=0:{scale}\nb=0:{scale}\nc=0:{scale}\nu=beta(2,2)\nk=1:60:int\ng=p,q\n{lines}").parse()?;
         let (table, outcome) = written(&space, &Problem::in_space(n, &space, Measure::Moments)?, units);
         prop_assert!(table.rows().all(|row| rules.iter().all(|rule| rule.1(row))) && table.strays().is_empty(), "{lines}");
-        prop_assert_eq!((outcome.estimate(), outcome.exact(), outcome.lower_bound()), (Some(table.moments()?.value), None, 0.0));
+        prop_assert_eq!((outcome.estimate(), outcome.exact(), outcome.lower_bound()), (Some(crate::common::moments(&table)), None, 0.0));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use serde_json::{Value, json};
-use stardisc::{Baseline, Engine, Measure, Member, Outcome, Problem, Settings, Status, Weighted, solve, verify};
+use stardisc::{Baseline, Engine, Measure, Member, Outcome, Problem, Settings, Status, solve, verify};
 
 use crate::common::{Folder, number};
 use crate::spaces::seeded;
@@ -10,12 +10,12 @@ use crate::spaces::seeded;
 const SQUARES: [Measure; 6] =
     [Measure::Torus, Measure::Wraparound, Measure::Centered, Measure::Mixture, Measure::L2Star, Measure::Smooth];
 
-fn torus(weights: &[f64]) -> Weighted {
+fn torus(weights: &[f64]) -> Measure {
     Measure::Torus.with_weights(weights).unwrap()
 }
 
-fn problem(n: usize, dim: usize, measure: impl Into<Weighted>) -> Problem {
-    Problem::new(n, dim).unwrap().with_weighted(measure.into()).unwrap()
+fn problem(n: usize, dim: usize, measure: Measure) -> Problem {
+    Problem::new(n, dim).unwrap().with_measure(measure).unwrap()
 }
 
 fn solved(problem: &Problem, work: u64, engine: Engine) -> Outcome {
@@ -25,15 +25,13 @@ fn solved(problem: &Problem, work: u64, engine: Engine) -> Outcome {
 #[test]
 fn torus_agrees_with_its_relatives() {
     let points = Baseline::Latin.generate(17, 3, 5).unwrap();
-    let square = |measure: Weighted| measure.evaluate(&points).unwrap().discrepancy.powi(2);
-    assert!(
-        (square(torus(&[0.75])) * (4.0_f64 / 3.0).powi(3) / square(Measure::Wraparound.into()) - 1.0).abs() < 1e-12
-    );
+    let square = |measure: Measure| stardisc::evaluate(&points, measure).unwrap().discrepancy.powi(2);
+    assert!((square(torus(&[0.75])) * (4.0_f64 / 3.0).powi(3) / square(Measure::Wraparound) - 1.0).abs() < 1e-12);
     // The periodic L2 discrepancy, in its usual form.
     let pair =
         |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(x, y)| 0.5 - (x - y).abs() + (x - y).powi(2)).product::<f64>();
     let pairs: f64 = points.iter().flat_map(|a| points.iter().map(move |b| pair(a, b))).sum();
-    assert!((square(Measure::Torus.into()) / 27.0 / (pairs / 289.0 - 1.0 / 27.0) - 1.0).abs() < 1e-12);
+    assert!((square(Measure::Torus) / 27.0 / (pairs / 289.0 - 1.0 / 27.0) - 1.0).abs() < 1e-12);
     // The P₂ criterion of the lattice (i/5, 2i/5), as a sum over its dual lattice.
     let lattice =
         stardisc::PointSet::new(2, (0..5).flat_map(|at| [at, 2 * at % 5].map(|own| f64::from(own) / 5.0)).collect())
@@ -42,7 +40,9 @@ fn torus_agrees_with_its_relatives() {
         |rest: i32| (-200_000..=200_000).map(|at: i32| f64::from((5 * at + rest).abs().max(1)).powi(-2)).sum::<f64>();
     let dual = (0..5).map(|rest| class(rest) * class(-2 * rest)).sum::<f64>() - 1.0;
     assert!(
-        (torus(&[2.0 * std::f64::consts::PI.powi(2)]).evaluate(&lattice).unwrap().discrepancy.powi(2) - dual).abs()
+        (stardisc::evaluate(&lattice, torus(&[2.0 * std::f64::consts::PI.powi(2)])).unwrap().discrepancy.powi(2)
+            - dual)
+            .abs()
             < 1e-5
     );
 }
@@ -180,7 +180,7 @@ proptest! {
         has_levels: bool,
     ) {
         let weights = Vec::from_iter(powers.iter().take(if kind == 8 { 1 } else { dim }).map(|&power| 10_f64.powf(power)));
-        let free = problem(n, dim, SQUARES.get(kind).map_or_else(|| torus(&weights), |&measure| measure.into()));
+        let free = problem(n, dim, SQUARES.get(kind).map_or_else(|| torus(&weights), |&measure| measure));
         let (problem, folder) = (if has_levels { free.with_levels(levels.into_iter().take(dim))? } else { free }, Folder::new());
         let known = solved(&problem, 40, Engine::None);
         let certified = solve(&problem, &Settings::default().threads(1).work_budget(40).certificate(folder.path("proof")))?;

@@ -7,7 +7,8 @@ use stardisc::io::{Reader, Source};
 use crate::spaces::seeded;
 use crate::standing::rows;
 
-/// In a spec, `@` before a number makes it a value, `#` a length, and `~` the logarithm of a scale. The first ones can be shifted.
+/// In a spec, `@` before a number makes it a value, `#` a length, and `~` the logarithm of a scale. The first ones can
+/// be shifted.
 const SPECS: [&str; 14] = [
     "@0.0:@3.0",
     "normal(@1.5,#0.5)",
@@ -64,8 +65,8 @@ fn lines(specs: [usize; 2], rule: &str, units: [Units; 2]) -> String {
     format!("a={};b={};c=0:2;{rule}", in_units(SPECS[specs[0]], units[0]), in_units(SPECS[specs[1]], units[1]))
 }
 
-/// The value of a design for the space in these `units`, once it is brought back to the first units. It gets the work that `design`
-/// gives one thread at this size.
+/// The value of a design for the space in these `units`, once it is brought back to the first units. It gets the work
+/// that `design` gives one thread at this size.
 fn value(specs: [usize; 2], rule: &str, units: [Units; 2]) -> f64 {
     let (space, mut text): (Space, _) =
         (lines(specs, rule, [(1.0, 0.0); 2]).replace(';', "\n").parse().unwrap(), "a,b,c\n".to_owned());
@@ -79,7 +80,7 @@ fn value(specs: [usize; 2], rule: &str, units: [Units; 2]) -> f64 {
     }
     let mut reader = Reader::default();
     reader.factors = Some(space);
-    reader.read(Source::stream(text.as_bytes(), "design")).unwrap().moments().unwrap().value
+    crate::common::moments(&reader.read(Source::stream(text.as_bytes(), "design")).unwrap())
 }
 
 proptest! {

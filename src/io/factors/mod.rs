@@ -56,15 +56,15 @@ fn is_statement(line: &str) -> bool {
 
 /// The lines of `text`, or if it is a table those that its rows stand for, and any notes on it.
 fn of_text(text: &str, reader: &Reader) -> Parsed<(Lines, Vec<String>)> {
-    let own = Vec::from_iter(
+    let statements = Vec::from_iter(
         lines(text).filter(|line| is_statement(line.0)).take(MAX_LINES).map(|(line, number)| (line.to_owned(), number)),
     );
     let has_sign = |line: &(String, usize)| line.0.contains('=') && !line.0.starts_with("sep=");
-    if own.first().is_none_or(has_sign) {
-        return Ok((own, Vec::new()));
+    if statements.first().is_none_or(has_sign) {
+        return Ok((statements, Vec::new()));
     }
-    let table = table::lines(Grid::of_text(text, reader, Wanted::Factors)?, reader, !own.iter().any(has_sign))?;
-    Ok(table.unwrap_or((own, Vec::new())))
+    let table = table::lines(Grid::of_text(text, reader, Wanted::Factors)?, reader, !statements.iter().any(has_sign))?;
+    Ok(table.unwrap_or((statements, Vec::new())))
 }
 
 impl Workbook {
@@ -102,7 +102,8 @@ impl Workbook {
 }
 
 impl Definition {
-    /// Adds the lines of a factors file, or the rows of a table of factors. Of `reader`, only the sheet and the decimal mark count.
+    /// Adds the lines of a factors file, or the rows of a table of factors. Of `reader`, only the sheet and the decimal
+    /// mark count.
     ///
     /// # Errors
     /// If the file cannot be read, or is a table with a faulty row.
@@ -134,7 +135,8 @@ impl Definition {
         self
     }
 
-    /// Adds one line: a factor such as `heat = 300:450`, or a rule such as `where a + b <= 1` or `correlate a, b = 0.5`.
+    /// Adds one line: a factor such as `heat = 300:450`, or a rule such as `where a + b <= 1` or
+    /// `correlate a, b = 0.5`.
     pub fn line(mut self, text: &str) -> Self {
         self.statements.push(Statement { origin: String::new(), text: text.trim().into() });
         self
@@ -155,7 +157,8 @@ impl Definition {
     /// The space that the lines define.
     ///
     /// # Errors
-    /// If a line has no meaning, a name is unknown, or equations or correlations contradict each other. The error names the lines.
+    /// If a line has no meaning, a name is unknown, or equations or correlations contradict each other. The error names
+    /// the lines.
     pub fn space(&self) -> Result<Space> {
         let (listed, rules) = sorted(&self.statements)?;
         Ok(Space::with_rules([listed, self.factors.clone()].concat(), &rules)?.noting(self.notes.clone()))

@@ -7,7 +7,7 @@ use crate::space::text::words::{brief, quoted};
 type Names = &'static [&'static str];
 
 /// Each distribution, what else people call it, and the lists of columns that can give its parameters.
-const LAWS: [(&str, Names, &[Names]); 12] = [
+const DISTRIBUTIONS: [(&str, Names, &[Names]); 12] = [
     (
         "normal",
         &["norm", "gaussian", "gauss", "truncnorm"],
@@ -37,10 +37,11 @@ const TRUTH: &str = "bool boolean";
 pub(super) fn is_known(word: &str) -> bool {
     let word = folded(word);
     [PLAIN, LOGARITHMIC, WHOLE, LISTED, TRUTH].iter().any(|words| is_among(&word, words))
-        || LAWS.iter().any(|law| law.0 == word || law.1.contains(&&*word))
+        || DISTRIBUTIONS.iter().any(|distribution| distribution.0 == word || distribution.1.contains(&&*word))
 }
 
-/// The cells of a row that are not blank: the role and the text of each, and any number that it is. Each is taken out as it is used.
+/// The cells of a row that are not blank: the role and the text of each, and any number that it is. Each is taken out
+/// as it is used.
 pub(super) struct Row(pub(super) Vec<(&'static str, String, Option<f64>)>);
 
 impl Row {
@@ -60,7 +61,7 @@ impl Row {
             .ok_or_else(|| format!("{:?} under {role} is no plain number", brief(&text)))
     }
 
-    fn law(&mut self, name: &str, ways: &[&[&str]]) -> Result<String, String> {
+    fn distribution(&mut self, name: &str, ways: &[&[&str]]) -> Result<String, String> {
         let way = ways.iter().find(|way| way.iter().all(|role| self.has(role)));
         let way = way.ok_or_else(|| {
             format!(
@@ -100,17 +101,20 @@ impl Row {
         let mut says = |names: &str| words.extract_if(.., |word| is_among(word, names)).count() > 0;
         let [is_plain, is_log, is_whole, is_listed, is_truth] =
             [PLAIN, LOGARITHMIC, WHOLE, LISTED, TRUTH].map(&mut says);
-        let law = LAWS.iter().find(|law| says(law.0) | says(&law.1.join(" ")));
+        let distribution =
+            DISTRIBUTIONS.iter().find(|distribution| says(distribution.0) | says(&distribution.1.join(" ")));
         if let Some(word) = words.first() {
-            let names = Vec::from_iter(LAWS.iter().map(|law| law.0)).join(", ");
+            let names = Vec::from_iter(DISTRIBUTIONS.iter().map(|distribution| distribution.0)).join(", ");
             return Err(format!(
                 "{:?} is none of float, int, log, categorical, bool, constant, uniform, {names}",
                 brief(word)
             ));
         }
-        let spec = match law {
-            Some(law) if is_log || is_whole => return Err(format!("{} cannot be logarithmic or whole", law.0)),
-            Some(law) => self.law(law.0, law.2)?,
+        let spec = match distribution {
+            Some(distribution) if is_log || is_whole => {
+                return Err(format!("{} cannot be logarithmic or whole", distribution.0));
+            }
+            Some(distribution) => self.distribution(distribution.0, distribution.2)?,
             None if self.has("choices")
                 || (self.has("value") && !self.has("low"))
                 || (is_listed && !self.has("low")) =>

@@ -11,10 +11,11 @@ use crate::io::values::{in_seconds, is_among, is_number};
 use crate::space::cell::Cell;
 use crate::space::text::words::{brief, quoted};
 
-/// With no other columns than these, a table is read as SALib reads it. Its own file has them in this order, with no header.
+/// With no other columns than these, a table is read as SALib reads it. Its own file has them in this order, with no
+/// header.
 const SALIB_ROLES: [&str; 6] = ["name", "low", "high", "note", "distribution", "scale"];
 /// SALib's distributions, but for the uniform one, which a row has anyway.
-const SALIB_LAWS: &str = "logunif norm lognorm triang weibull truncnorm";
+const SALIB_DISTRIBUTIONS: &str = "logunif norm lognorm triang weibull truncnorm";
 
 /// The role of each column. One of unknown meaning is skipped only if nothing in it could change a factor.
 fn roles(sheet: &mut Sheet) -> Parsed<Vec<&'static str>> {
@@ -51,21 +52,28 @@ fn as_in_salib(row: &[(&str, String, Option<f64>)]) -> Result<String, String> {
     let cell = |role: &str| row.iter().find(|cell| cell.0 == role);
     let ends = cell("low").and_then(|low| low.2).zip(cell("high").and_then(|high| high.2));
     let (a, b) = ends.ok_or("expected a name, a low and a high value, each a plain number")?;
-    Ok(match cell("distribution").or(cell("scale")).map(|law| law.1.to_lowercase()).unwrap_or_default().as_str() {
-        "" | "unif" | "uniform" | "linear" | "na" => format!("{a:?}:{b:?}"),
-        "logunif" | "log" => format!("{a:?}:{b:?}:log"),
-        "int" => format!("{a:?}:{b:?}:int"),
-        "norm" => format!("normal({a:?}, {b:?})"),
-        "lognorm" => format!("lognormal({a:?}, {b:?})"),
-        "weibull" => format!("weibull({a:?}, {b:?})"),
-        "triang" => format!("triangular(0, {:?}, {a:?})", a * b),
-        other => {
-            return Err(format!(
-                "{:?} is none of unif, logunif, norm, lognorm, triang and weibull: write NAME = SPEC lines instead",
-                brief(other)
-            ));
-        }
-    })
+    Ok(
+        match cell("distribution")
+            .or(cell("scale"))
+            .map(|distribution| distribution.1.to_lowercase())
+            .unwrap_or_default()
+            .as_str()
+        {
+            "" | "unif" | "uniform" | "linear" | "na" => format!("{a:?}:{b:?}"),
+            "logunif" | "log" => format!("{a:?}:{b:?}:log"),
+            "int" => format!("{a:?}:{b:?}:int"),
+            "norm" => format!("normal({a:?}, {b:?})"),
+            "lognorm" => format!("lognormal({a:?}, {b:?})"),
+            "weibull" => format!("weibull({a:?}, {b:?})"),
+            "triang" => format!("triangular(0, {:?}, {a:?})", a * b),
+            other => {
+                return Err(format!(
+                    "{:?} is none of unif, logunif, norm, lognorm, triang and weibull: write NAME = SPEC lines instead",
+                    brief(other)
+                ));
+            }
+        },
+    )
 }
 
 /// Checks a row of SALib's own file. Blanks cannot show an empty group, so its distribution may move up.
@@ -77,7 +85,7 @@ fn check_salib(sheet: &Sheet, row: &mut Row) -> Parsed<()> {
             4,
             "expected a name, a low and a high value, and perhaps a group and a distribution",
         ));
-    } else if row.cells.len() == 4 && is_among(&last, SALIB_LAWS) {
+    } else if row.cells.len() == 4 && is_among(&last, SALIB_DISTRIBUTIONS) {
         if sheet.terms.layout != Layout::Blanks {
             return Err(sheet.fault(row, 3, &format!("{last:?} stands where SALib has the group, but looks like a distribution: put a group before it, such as NA")));
         }
@@ -86,13 +94,13 @@ fn check_salib(sheet: &Sheet, row: &mut Row) -> Parsed<()> {
     Ok(())
 }
 
-/// Each row of a table as one of our lines, and notes on it. `None` if it is no such table. It needs a header unless it `may_be_bare`.
+/// Each row of a table as one of our lines, and notes on it. `None` if it is no such table. It needs a header unless it
+/// `may_be_bare`.
 pub(super) fn lines(grid: Grid, reader: &Reader, may_be_bare: bool) -> Parsed<Option<(Lines, Vec<String>)>> {
     let mut sheet = Sheet::find(grid, reader, Wanted::Factors)?;
     let has_roles = sheet.header.cells.iter().filter(|name| factor_role(&name.text()).is_some()).count() > 1;
-    if !has_roles
-        && !(may_be_bare && sheet.rows.first().is_some_and(|row| is_number(row.cell(1)) && is_number(row.cell(2))))
-    {
+    let is_bare = may_be_bare && sheet.rows.first().is_some_and(|row| is_number(row.cell(1)) && is_number(row.cell(2)));
+    if !has_roles && !is_bare {
         return Ok(None);
     }
     let roles = if has_roles { roles(&mut sheet)? } else { SALIB_ROLES[..5].to_vec() };

@@ -13,8 +13,9 @@ use crate::space::text::words::quoted;
 const MAX_LINES: usize = 4_000_000;
 const MAX_LINE_BYTES: usize = 8 << 20;
 
-/// Bytes that are no UTF-8 are in the code page that Chrome's detector finds. It is told to expect the Western one, since a lone µ or ³
-/// would otherwise pass for another. That is still a guess, so it comes with a sentence for the user.
+/// Bytes that are no UTF-8 are in the code page that Chrome's detector finds. It is told to expect the Western one,
+/// since a lone µ or ³ would otherwise pass for another. That is still a guess, so it comes with a sentence for the
+/// user.
 pub(in crate::io) fn decode(bytes: Vec<u8>) -> Parsed<(String, Option<String>)> {
     let mut note = None;
     let mut text = String::from_utf8(bytes).unwrap_or_else(|other| {

@@ -1,4 +1,5 @@
-//! What a workbook's XML says and calamine does not pass on: hidden rows, and formulas whose values were never computed.
+//! What a workbook's XML says and calamine does not pass on: hidden rows, and formulas whose values were never
+//! computed.
 
 use std::collections::HashMap;
 use std::error::Error;
@@ -57,7 +58,8 @@ fn elements(
     }
 }
 
-/// The part of each sheet by its name, and whether the workbook's writer has asked for its formulas to be computed on opening.
+/// The part of each sheet by its name, and whether the workbook's writer has asked for its formulas to be computed on
+/// opening.
 pub(super) fn contents(archive: &mut Archive<'_>) -> Read<(HashMap<String, String>, bool)> {
     let (mut targets, mut parts, mut is_uncomputed) = (HashMap::new(), HashMap::new(), false);
     elements(archive, "workbook.xml.rels", |_, element| {

@@ -22,7 +22,8 @@ const MAX_CANDIDATE_VALUES: usize = 50_000_000;
 struct Merit {
     /// The most of the wanted names that one row has.
     names: usize,
-    /// Whether a mark gives numbers, and a row of words with as many fields as most rows have. Blanks do that by chance too often.
+    /// Whether a mark gives numbers, and a row of words with as many fields as most rows have. Blanks do that by chance
+    /// too often.
     has_marked_header: bool,
     /// Those in fields that are numbers.
     digits: usize,

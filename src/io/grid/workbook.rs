@@ -12,7 +12,8 @@ use crate::io::refusal::{Choice, Parsed, Refusal, listed};
 use crate::io::values::starts_with_error;
 use crate::space::cell::Cell;
 
-/// What a workbook may unpack to, and the cells and the bytes of text that its sheets may hold in all. Reading one then takes under 2 GB.
+/// What a workbook may unpack to, and the cells and the bytes of text that its sheets may hold in all. Reading one then
+/// takes under 2 GB.
 const MAX_UNPACKED: u64 = 200 << 20;
 const MAX_CELLS: usize = 4_000_000;
 const MAX_TEXT: usize = 100 << 20;
@@ -241,8 +242,8 @@ impl Workbook {
         self.0.iter().filter(|page| page.is_visible && !page.cells.is_empty())
     }
 
-    /// The sheet that is `wanted`, by name or by its number from 1 among the visible ones. Otherwise it is the only one that
-    /// `may_be_meant`, or if none may, the first, whose error then says what it lacks.
+    /// The sheet that is `wanted`, by name or by its number from 1 among the visible ones. Otherwise it is the only one
+    /// that `may_be_meant`, or if none may, the first, whose error then says what it lacks.
     pub(in crate::io) fn chosen(&self, wanted: Option<&str>, may_be_meant: impl Fn(&Page) -> bool) -> Parsed<&Page> {
         if let Some(wanted) = wanted {
             let numbered =
@@ -265,7 +266,8 @@ impl Workbook {
         }
     }
 
-    /// The sheet of the table that is `wanted`. Where that is not known, a sheet of one column of words is taken for notes.
+    /// The sheet of the table that is `wanted`. Where that is not known, a sheet of one column of words is taken for
+    /// notes.
     pub(in crate::io) fn grid(&self, reader: &Reader, wanted: Wanted) -> Parsed<Grid> {
         let needed = reader.factors.as_ref().map_or(1, |space| space.dim().saturating_sub(reader.was.len()));
         let may_be_meant = |page: &Page| {

@@ -22,7 +22,8 @@ fn create_private(folder: &Path) -> io::Result<()> {
     builder.recursive(true).create(folder)
 }
 
-/// Makes room for one more copy of this `size`. It removes only folders that are named as ours are, and hold a single file.
+/// Makes room for one more copy of this `size`. It removes only folders that are named as ours are, and hold a single
+/// file.
 fn prune(store: &Path, size: u64, now: Duration) {
     let copy = |folder: fs::DirEntry| {
         let name = folder.file_name().into_string().ok()?;
@@ -64,7 +65,8 @@ fn copy_into(store: &Path, path: &Path) -> io::Result<PathBuf> {
     Ok(folder.keep().join(name))
 }
 
-/// The store is `.local/state/stardisc/replaced` in the user's home, or follows `XDG_STATE_HOME`. `None` if it is turned off.
+/// The store is `.local/state/stardisc/replaced` in the user's home, or follows `XDG_STATE_HOME`. `None` if it is
+/// turned off.
 fn store() -> Option<std::result::Result<PathBuf, &'static str>> {
     let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let home = || std::env::home_dir().filter(|home| home.is_absolute()).map(|home| home.join(".local/state"));

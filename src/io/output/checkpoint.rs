@@ -13,7 +13,7 @@ const PAUSE: u32 = 4;
 
 /// When an output last got the best set of a run.
 #[derive(Debug)]
-pub struct Checkpoint {
+pub(crate) struct Checkpoint {
     saved: f64,
     not_before: Instant,
 }
@@ -29,7 +29,7 @@ impl Checkpoint {
     ///
     /// # Errors
     /// If the file cannot be written. The next try is then ten seconds later.
-    pub fn update(&mut self, outcome: &Outcome, output: &mut Output) -> Result<()> {
+    pub(crate) fn update(&mut self, outcome: &Outcome, output: &mut Output) -> Result<()> {
         let (began, figure) = (Instant::now(), outcome.value().figure());
         if figure < self.saved && began >= self.not_before && !is_stream(output.path()) {
             self.not_before = began + AFTER_FAILURE;

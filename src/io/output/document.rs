@@ -73,7 +73,7 @@ impl Document {
     }
 
     /// A warm start for a model. That format has no comments, but a solver's own solution starts with its objective.
-    pub fn warm_start(bytes: Vec<u8>) -> Self {
+    pub(crate) fn warm_start(bytes: Vec<u8>) -> Self {
         Self::new(bytes, "warm start", |earlier| {
             let is_value = |line: &str| line.split_once(' ').is_some_and(|(_, value)| value.parse::<f64>().is_ok());
             String::from_utf8_lossy(earlier).lines().all(is_value)

@@ -1,6 +1,8 @@
-//! What a file holds that a new table lacks. The file is read as any table is, and what cannot be accounted for counts as lost.
+//! What a file holds that a new table lacks. The file is read as any table is, and what cannot be accounted for counts
+//! as lost.
 //!
-//! Points, predictions and figures can be made again. Every other cell must be in the new table, in the row of the same run.
+//! Points, predictions and figures can be made again. Every other cell must be in the new table, in the row of the same
+//! run.
 
 use std::collections::HashMap;
 
@@ -122,8 +124,8 @@ impl Spreadsheet {
             .into())
     }
 
-    /// Numbers with no names are points if they lie in the unit cube or in the new ranges, or are spread as only a design's are.
-    /// A further column may be results.
+    /// Numbers with no names are points if they lie in the unit cube or in the new ranges, or are spread as only a
+    /// design's are. A further column may be results.
     fn check_bare(&self, sheet: &Sheet) -> Parsed<()> {
         let factors = self.space.as_ref().map_or(&[][..], |space| space.columns());
         let most =

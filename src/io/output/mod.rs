@@ -1,7 +1,7 @@
 //! Every file is written through an [`Output`], which destroys nothing.
 //!
-//! It replaces a file only if the new content has all that matters of the old, and only if the file is still as it was when that was
-//! decided. Even then it first makes a backup.
+//! It replaces a file only if the new content has all that matters of the old, and only if the file is still as it was
+//! when that was decided. Even then it first makes a backup.
 
 mod backups;
 mod checkpoint;
@@ -15,7 +15,7 @@ mod workbook;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-pub use self::checkpoint::Checkpoint;
+pub(crate) use self::checkpoint::Checkpoint;
 pub use self::document::Document;
 #[cfg(feature = "plot")]
 pub(crate) use self::document::Seal;
@@ -69,7 +69,8 @@ fn state(path: &Path) -> Result<State> {
 }
 
 impl Output {
-    /// With `force`, whatever the file holds now may be replaced. `say` is told where a backup or a diverted result has gone.
+    /// With `force`, whatever the file holds now may be replaced. `say` is told where a backup or a diverted result has
+    /// gone.
     ///
     /// # Errors
     /// If its folder is missing or read-only, or it is a folder or a read-only file.
@@ -83,11 +84,12 @@ impl Output {
         &self.path
     }
 
-    /// Decides now that `content` may replace the file, and backs that up. What is written later must have at least as much.
+    /// Decides now that `content` may replace the file, and backs that up. What is written later must have at least as
+    /// much.
     ///
     /// # Errors
     /// [`Error::Occupied`] if something would be lost. Also if no backup can be made.
-    pub fn check(&mut self, content: &dyn Content) -> Result<()> {
+    pub(crate) fn check(&mut self, content: &dyn Content) -> Result<()> {
         if self.state.is_some() && !self.is_cleared {
             let lacks = || {
                 read_file(&self.path, MAX_BYTES).map_or_else(
@@ -106,7 +108,8 @@ impl Output {
         Ok(())
     }
 
-    /// Replaces the file in one step. If someone else has changed it meanwhile, this and all later content goes beside it.
+    /// Replaces the file in one step. If someone else has changed it meanwhile, this and all later content goes beside
+    /// it.
     ///
     /// # Errors
     /// As [`Self::check`], and if the file cannot be written. It is then left as it was.
@@ -143,13 +146,15 @@ impl Output {
     }
 }
 
-/// Checks that writing `path` would destroy none of the `others`, among which `-` is standard input. No force overrides this.
+/// Checks that writing `path` would destroy none of the `others`, among which `-` is standard input. No force overrides
+/// this.
 ///
 /// # Errors
 /// If it would.
-pub fn check_distinct(path: &Path, others: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
+pub(crate) fn check_distinct(path: &Path, others: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
     let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    // Only Unix can say which file that is. Elsewhere the name matches nothing, and the check of what the file holds protects it.
+    // Only Unix can say which file that is. Elsewhere the name matches nothing, and the check of what the file holds
+    // protects it.
     let is_same = |other: &Path| {
         resolved(path) == resolved(if other == Path::new("-") { Path::new("/dev/stdin") } else { other })
     };

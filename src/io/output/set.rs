@@ -10,13 +10,14 @@ use crate::space::Table;
 use crate::space::cell::Cell;
 use crate::space::text::words::REPLICATE;
 
-/// A table as a file holds it. The extensions `csv`, `tsv`, `json`, `npy` and `xlsx` choose those formats, and any other gets text.
+/// A table as a file holds it. The extensions `csv`, `tsv`, `json`, `npy` and `xlsx` choose those formats, and any
+/// other gets text.
 #[derive(Clone, Copy, Debug)]
 pub struct Set<'a> {
     /// The set.
     pub table: &'a Table,
-    /// If there are any, they are written instead, as one table whose first column numbers them. JSON holds both, and `npy` has
-    /// one more axis instead of the column.
+    /// If there are any, they are written instead, as one table whose first column numbers them. JSON holds both, and
+    /// `npy` has one more axis instead of the column.
     pub replicates: &'a [Table],
     /// The command that made it, which a workbook records.
     pub command: &'a str,

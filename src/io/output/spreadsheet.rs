@@ -36,7 +36,8 @@ impl Spreadsheet {
         Self { made: rows[0].len(), rows, space: None, figures: None, command: String::new() }
     }
 
-    /// With further `columns` that are worked out from the others. A workbook gets `figures` too, on its first sheet if they `lead`.
+    /// With further `columns` that are worked out from the others. A workbook gets `figures` too, on its first sheet if
+    /// they `lead`.
     pub(crate) fn with_columns(
         mut self,
         columns: Vec<(String, Vec<Cell>)>,

@@ -21,8 +21,8 @@ fn decimals(text: &str, most: usize) -> String {
     if count == 0 { String::new() } else { format!(".{}", "0".repeat(count.min(most))) }
 }
 
-/// The number and the format of a cell that is shown as something else than a plain number. A date before March 1900, or finer than
-/// a millisecond, has none and stays text.
+/// The number and the format of a cell that is shown as something else than a plain number. A date before March 1900,
+/// or finer than a millisecond, has none and stays text.
 fn formatted(cell: &Cell) -> Option<(f64, String)> {
     let text = cell.text();
     match cell {

@@ -151,7 +151,8 @@ impl Sheet {
         }
     }
 
-    /// A summary has a label such as Average. That is enough where runs have numbers or nothing, and elsewhere its values must show it.
+    /// A summary has a label such as Average. That is enough where runs have numbers or nothing, and elsewhere its
+    /// values must show it.
     pub(super) fn drop_summaries(&mut self) -> Parsed<()> {
         let is_named = |row: &Row| {
             let is_level = |column: usize| {

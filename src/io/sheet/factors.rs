@@ -16,7 +16,8 @@ pub(in crate::io) fn is_percentage(cell: &Cell) -> bool {
 }
 
 impl Sheet {
-    /// What the percentages or the durations in a `column` are divided by, to be in the unit that the range of its `factor` shows.
+    /// What the percentages or the durations in a `column` are divided by, to be in the unit that the range of its
+    /// `factor` shows.
     fn unit(&self, column: usize, factor: &Factor) -> Option<(&'static str, f64)> {
         let strays = |values: &[f64], size: f64| values.iter().filter(|&&value| !factor.admits(value / size)).count();
         let spelled = || {

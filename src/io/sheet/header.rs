@@ -68,7 +68,8 @@ fn by_names(grid: &Grid, space: &Space) -> Parsed<Start> {
     Err(nearest.1.or([Choice::Transpose]))
 }
 
-/// A table with no header, whose first columns are the factors. Named ones are taken in order only if the values lie in their ranges.
+/// A table with no header, whose first columns are the factors. Named ones are taken in order only if the values lie in
+/// their ranges.
 fn in_order(top: &Top, space: &Space, reader: &Reader) -> Option<Start> {
     let fit = |factors: &[Factor], row: &Row| {
         let is_inside = |(column, factor): (usize, &Factor)| {
@@ -87,7 +88,8 @@ fn in_order(top: &Top, space: &Space, reader: &Reader) -> Option<Start> {
         .then(|| Start { header: None, body: 0, factors: space.columns().iter().map(column).collect() })
 }
 
-/// The row that says what the columns of a table of factors are, or the one that pandas writes for columns with no names.
+/// The row that says what the columns of a table of factors are, or the one that pandas writes for columns with no
+/// names.
 fn of_factors(top: &Top, grid: &Grid) -> Option<usize> {
     let is_header = |row: &Row| {
         let has = |role: &str| row.cells.iter().any(|name| factor_role(&name.text()) == Some(role));
@@ -107,7 +109,8 @@ fn of_factors(top: &Top, grid: &Grid) -> Option<usize> {
         .map(|found| found.0)
 }
 
-/// Of the rows of words above the first numbers, the one with most different names. Titles, groups and units have fewer.
+/// Of the rows of words above the first numbers, the one with most different names. Titles, groups and units have
+/// fewer.
 fn of_candidates(top: &Top, grid: &Grid, reader: &Reader) -> Option<usize> {
     let usual = &top[top.len() / 2].1;
     let is_title = |row: &Row| {
@@ -224,7 +227,8 @@ fn may_be_point(cells: &[Cell], usual: &[bool], grid: &Grid, reader: &Reader) ->
         || found.len() >= usual.iter().filter(|&&is_number| is_number).count()
 }
 
-/// The nearest row above the `points` that is as wide as they are. It may give units, and one further up the columns that were chosen.
+/// The nearest row above the `points` that is as wide as they are. It may give units, and one further up the columns
+/// that were chosen.
 fn names_of_points(grid: &Grid, points: &[(usize, Row)], reader: &Reader) -> Option<Row> {
     let (above, first) = (&grid.rows[..points[0].0], &points[0].1);
     let width = points.iter().map(|(_, row)| row.filled().len()).max().unwrap_or(0);

@@ -212,8 +212,8 @@ impl Sheet {
         self.header.cell(column).is_blank() && self.column(column).all(Cell::is_blank)
     }
 
-    /// Whether a column numbers the rows: its values are different whole numbers that fill most of their range. Unless it `leads`,
-    /// or has a name like "Test No.", they must also count from the top.
+    /// Whether a column numbers the rows: its values are different whole numbers that fill most of their range. Unless
+    /// it `leads`, or has a name like "Test No.", they must also count from the top.
     pub(super) fn is_index(&self, column: usize, leads: bool) -> bool {
         let whole =
             |cell: &Cell| Readings::of(cell).value(None).filter(|value| value.fract() == 0.0).map(|value| value as i64);
@@ -234,7 +234,8 @@ impl Sheet {
             }
     }
 
-    /// Whether a column that is called a date holds the days that a spreadsheet counts for dates, and has lost their format.
+    /// Whether a column that is called a date holds the days that a spreadsheet counts for dates, and has lost their
+    /// format.
     pub(super) fn holds_serial_dates(&self, column: usize) -> bool {
         let is_serial = |cell: &Cell| {
             cell.is_blank() || Readings::of(cell).value(None).is_some_and(|days| SERIAL_DAYS.contains(&days))
@@ -247,7 +248,8 @@ impl Sheet {
             .find(|&column| self.name(column).eq_ignore_ascii_case(REPLICATE) && !self.factors.contains(&Some(column)))
     }
 
-    /// Keeps the one set that `reader` asks for. Each of the `starts` is a row that begins another, and `evidence` says how that shows.
+    /// Keeps the one set that `reader` asks for. Each of the `starts` is a row that begins another, and `evidence` says
+    /// how that shows.
     pub(super) fn keep_set(
         &mut self,
         starts: impl Fn(&Row, &Row) -> bool,

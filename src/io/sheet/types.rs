@@ -1,7 +1,7 @@
 //! The decimal mark of a table, and the type of each of its fields.
 //!
-//! Only the table is evidence for these, not the titles around it. A cell that a workbook stores as a number shows nothing of how
-//! text is meant, so text and fields are weighed apart.
+//! Only the table is evidence for these, not the titles around it. A cell that a workbook stores as a number shows
+//! nothing of how text is meant, so text and fields are weighed apart.
 
 use super::{Sheet, is_percentage};
 use crate::io::grid::Row;
@@ -70,7 +70,8 @@ impl Sheet {
         })
     }
 
-    /// The decimal mark of a cell that has any. Of two readings, it is the one that its column or the table shows, unless only the other `fits`.
+    /// The decimal mark of a cell that has any. Of two readings, it is the one that its column or the table shows,
+    /// unless only the other `fits`.
     fn mark(
         &self,
         row: &Row,
@@ -83,9 +84,9 @@ impl Sheet {
             return Ok(self.decimal);
         }
         let (cell, Evidence { columns, table }) = (row.cell(column), self.evidence());
-        let (own, usual_log) = (columns[column].0[class(cell)], columns[column].1);
+        let (of_column, usual_log) = (columns[column].0[class(cell)], columns[column].1);
         let [as_point, as_comma] = both.map(|value| (value.abs().ln() - usual_log).abs());
-        match (if own == [false; 2] { table[class(cell)] } else { own }, both.map(fits)) {
+        match (if of_column == [false; 2] { table[class(cell)] } else { of_column }, both.map(fits)) {
             ([true, false], [true, _] | [_, false]) | ([false, false] | [true, true], [true, false]) => {
                 Ok(Some(Decimal::Point))
             }
@@ -112,8 +113,8 @@ impl Sheet {
         Ok(readings.value(self.mark(row, column, readings, fits)?))
     }
 
-    /// Whether the fields of a column are text, as they are if there is a word or a code among them. A name in quotes shows that
-    /// all text has quotes, and that the other fields are what they seem.
+    /// Whether the fields of a column are text, as they are if there is a word or a code among them. A name in quotes
+    /// shows that all text has quotes, and that the other fields are what they seem.
     fn is_text(&self, column: usize, quotes_count: bool) -> bool {
         let quotes_all_text = quotes_count && matches!(self.header.cell(column), Cell::Field(_, true));
         let is_word = |cell: &&Cell| match cell {
@@ -136,14 +137,16 @@ impl Sheet {
             && !(self.holds_numbers(column) && self.column(column).any(is_local) && has_commas())
     }
 
-    /// The header and the rows, all as wide, with a type for every field. The columns that `are_numeric` hold numbers whatever else they hold.
-    /// If it has been read as a `table`, the field of a factor becomes the value that it was read as.
+    /// The header and the rows, all as wide, with a type for every field. The columns that `are_numeric` hold numbers
+    /// whatever else they hold. If it has been read as a `table`, the field of a factor becomes the value that it was
+    /// read as.
     pub(in crate::io) fn typed(mut self, are_numeric: &[usize], table: Option<&Table>) -> Parsed<Vec<Vec<Cell>>> {
         let (width, all) = (self.width(), || self.rows.iter().chain([&self.header]).flat_map(|row| &row.cells));
         if let Some(Cell::Unknown(reason)) = all().find(|cell| matches!(cell, Cell::Unknown(_))) {
             return Err(reason.as_str().into());
         }
-        // Quotes mean nothing if every field has them. Nor does a workbook's type, if it stores even the factors as text.
+        // Quotes mean nothing if every field has them. Nor does a workbook's type, if it stores even the factors as
+        // text.
         let quotes_count = all().any(|cell| matches!(cell, Cell::Field(_, false)));
         let numbers = || {
             self.keys

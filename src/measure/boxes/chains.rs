@@ -105,10 +105,10 @@ impl Chains {
         let (n, power) = (self.n, self.power);
         coordinates.clone_into(&mut self.coordinates);
         for (stops, line) in self.stops.chunks_exact_mut(self.ends * (n + 1)).zip(coordinates.chunks_exact(n)) {
-            let (rising, falling) = stops.split_at_mut(n + 1);
-            rising[..n].iter_mut().for_each(|stop| stop.length = line[stop.point as usize]);
-            sort_nearly_sorted(&mut rising[..n]);
-            for (mirrored, stop) in falling.iter_mut().zip(rising[..n].iter().rev()) {
+            let (sorted, falling) = stops.split_at_mut(n + 1);
+            sorted[..n].iter_mut().for_each(|stop| stop.length = line[stop.point as usize]);
+            sort_nearly_sorted(&mut sorted[..n]);
+            for (mirrored, stop) in falling.iter_mut().zip(sorted[..n].iter().rev()) {
                 (mirrored.length, mirrored.point) = (1.0 - stop.length, stop.point);
             }
             for stops in stops.chunks_exact_mut(n + 1) {
@@ -129,11 +129,11 @@ impl Chains {
 
     /// Redraws every face of `block` at the inverse temperature `beta`.
     /// Unless `share` is 0, adds that much of each chain's estimate to the gradient.
-    pub(crate) fn sweep(&mut self, block: &mut Block, beta: f32, share: f32) {
-        if share != 0.0 {
+    pub(crate) fn sweep(&mut self, block: &mut Block, beta: f32, fraction: f32) {
+        if fraction != 0.0 {
             self.gradient.resize(self.stops.len(), Lanes::default());
         }
-        in_lanes!(simd => self.sweep_in(simd, block, beta, share));
+        in_lanes!(simd => self.sweep_in(simd, block, beta, fraction));
     }
 
     /// Writes the derivative of the logarithm of the total weight, by axis and point, and starts a new sum.
@@ -156,14 +156,15 @@ impl Chains {
         let limit = block.lengths[axis].get(simd) + direction.min(0.0);
         let (change, zero) = (Vector::splat(simd, change), Vector::splat(simd, 0.0));
         for (exclusions, &coordinate) in self.exclusions.iter_mut().zip(&self.coordinates[axis * self.n..][..self.n]) {
-            // A choice between the old and the new value would compile to a masked store, which is slow on some processors.
+            // A choice between the old and the new value would compile to a masked store, which is slow on some
+            // processors.
             let added = (direction * coordinate).simd_gt(limit).select(change, zero);
             exclusions.set(exclusions.get(simd) + added);
         }
     }
 
     #[inline(always)]
-    fn sweep_in<S: Simd>(&mut self, simd: S, block: &mut Block, beta: f32, share: f32) {
+    fn sweep_in<S: Simd>(&mut self, simd: S, block: &mut Block, beta: f32, fraction: f32) {
         let (n, zero, sign) = (self.n, Vector::splat(simd, 0.0), block.side.sign() as f32);
         self.exclusions[..n].fill(Lanes::default());
         let (mut volume, mut count) = (zero + n as f32, zero);
@@ -179,7 +180,7 @@ impl Chains {
             self.exclude(simd, block, axis, -1.0);
             // A box whose volume is lost in rounding grows again from here.
             let rate = (volume / block.lengths[axis].get(simd)).max(1e-3);
-            (count, volume) = self.redraw(simd, block, axis, (rate, surplus), sign * beta, share);
+            (count, volume) = self.redraw(simd, block, axis, (rate, surplus), sign * beta, fraction);
             surplus = count - volume;
             self.exclude(simd, block, axis, 1.0);
         }
@@ -195,7 +196,7 @@ impl Chains {
         axis: usize,
         (rate, surplus): (Vector<S>, Vector<S>),
         signed_beta: f32,
-        share: f32,
+        fraction: f32,
     ) -> (Vector<S>, Vector<S>) {
         let (width, zero) = (self.n + 1, Vector::splat(simd, 0.0));
         let stops = &self.stops[axis * self.ends * width..][..self.ends * width];
@@ -217,11 +218,11 @@ impl Chains {
             }
             total = (start * divisor).mul_add(self.wall_mass / self.ends as f32, total);
         }
-        if share != 0.0 {
+        if fraction != 0.0 {
             let emphasis = rough_exp2(
                 ((surplus * signed_beta.signum() - self.level) * self.emphasis).max(-30.0).min(MAX_EMPHASIS),
             );
-            let scale = divisor * (share * (1.0 - jump)) / total * emphasis;
+            let scale = divisor * (fraction * (1.0 - jump)) / total * emphasis;
             for (sum, piece) in self.gradient[axis * stops.len()..].iter_mut().zip(&self.pieces) {
                 sum.set(piece[2].get(simd).mul_add(scale, sum.get(simd)));
             }
@@ -302,7 +303,8 @@ mod tests {
 
     use super::*;
 
-    /// The plain twin of `measure/boxes/chains.rs`: each chain's box is counted point by point, and on a line the weights are summed.
+    /// The plain twin of `measure/boxes/chains.rs`: each chain's box is counted point by point, and on a line the
+    /// weights are summed.
     #[test]
     fn chains_know_their_boxes_and_visit_them_by_their_weights() {
         for (n, dim, is_mirrored, side) in [

@@ -42,22 +42,22 @@ impl<V: FnMut(Side, &[usize], usize)> Walk<'_, '_, V> {
         let (n, dim) = (self.ordering.n(), self.ordering.dim());
         let (points, deeper) = inside.split_first_mut().expect("one list for each axis");
         let (ranks, floor) = (self.ordering.ranks(axis), self.floors[axis * dim + axis]);
-        let own = usize::from(self.side == Side::Closed);
+        let closed = usize::from(self.side == Side::Closed);
         self.meter.spend(20 + 4 * points.len());
         let faces = points.iter().enumerate().filter(|&(_, &point)| ranks[point] >= floor);
         let wall = (self.side == Side::Open).then_some((points.len(), None));
         for (before, point) in faces.map(|(before, &point)| (before, Some(point))).chain(wall) {
-            let cut = point.map_or(n, |point| ranks[point] + own);
+            let cut = point.map_or(n, |point| ranks[point] + closed);
             self.cut[axis] = cut;
             if deeper.is_empty() {
-                (self.visit)(self.side, &self.cut, before + own);
+                (self.visit)(self.side, &self.cut, before + closed);
                 continue;
             }
             if self.meter.stop().is_raised() {
                 return;
             }
             for later in axis + 1..dim {
-                let needed = point.map_or(0, |point| self.ordering.ranks(later)[point] + 1 - own);
+                let needed = point.map_or(0, |point| self.ordering.ranks(later)[point] + 1 - closed);
                 self.floors[(axis + 1) * dim + later] = self.floors[axis * dim + later].max(needed);
             }
             deeper[0].clear();

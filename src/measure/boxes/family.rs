@@ -51,15 +51,15 @@ pub(crate) fn positions(line: &[f64]) -> Vec<f64> {
 impl Family {
     /// The shortest closed or the longest open interval for each set of ranks that the measure can tell apart.
     pub(crate) fn intervals(self, n: usize, side: Side) -> Vec<(Interval, Length)> {
-        let own = usize::from(side == Side::Closed);
+        let closed = usize::from(side == Side::Closed);
         let inner =
             |start, end, low, high| (Interval { start, end, inverted: false }, Length { low, high, wraps: false });
-        let prefixes = (own..=n).map(|end| inner(0, end, 0, end + 1 - own));
-        let suffixes = (0..=n - own).map(|end| {
-            (Interval { start: 0, end, inverted: true }, Length { low: end + own, high: n + 1, wraps: false })
+        let prefixes = (closed..=n).map(|end| inner(0, end, 0, end + 1 - closed));
+        let suffixes = (0..=n - closed).map(|end| {
+            (Interval { start: 0, end, inverted: true }, Length { low: end + closed, high: n + 1, wraps: false })
         });
         let ranges = |least: usize| (0..=n).flat_map(move |start| (start + least..=n).map(move |end| (start, end)));
-        let between = ranges(own).map(|(start, end)| inner(start, end, start + own, end + 1 - own));
+        let between = ranges(closed).map(|(start, end)| inner(start, end, start + closed, end + 1 - closed));
         match self {
             Self::Star => prefixes.collect(),
             Self::Corner => prefixes.chain(suffixes).collect(),
@@ -68,10 +68,10 @@ impl Family {
                 // On a circle an interval ends at points, never at 0 or 1.
                 let at_points =
                     |(_, length): &(Interval, Length)| [length.low, length.high].iter().all(|at| (1..=n).contains(at));
-                let outside = ranges(1 - own).map(|(start, end)| {
+                let outside = ranges(1 - closed).map(|(start, end)| {
                     (
                         Interval { start, end, inverted: true },
-                        Length { low: end + own, high: start + 1 - own, wraps: true },
+                        Length { low: end + closed, high: start + 1 - closed, wraps: true },
                     )
                 });
                 between.chain(outside).filter(at_points).collect()
@@ -109,14 +109,14 @@ pub(crate) fn critical_boxes(ordering: &Ordering, family: Family) -> Vec<FamilyB
             for (lengths, inside, faces) in &partial {
                 for &(interval, length) in &intervals {
                     let holds = |point: &usize| interval.holds(ranks[*point]);
-                    let own = [length.low, length.high]
+                    let ends = [length.low, length.high]
                         .into_iter()
                         .filter(|at| (1..=n).contains(at))
                         .map(|at| points[at - 1]);
                     // A periodic interval of full width ends at some point, and need not be stopped by it.
                     let is_full = length.wraps && length.low == length.high;
-                    if is_full || (faces.iter().all(holds) && own.clone().all(|point| inside.contains(&point))) {
-                        let faces = faces.iter().copied().chain(own.filter(|_| !is_full)).collect();
+                    if is_full || (faces.iter().all(holds) && ends.clone().all(|point| inside.contains(&point))) {
+                        let faces = faces.iter().copied().chain(ends.filter(|_| !is_full)).collect();
                         longer.push((
                             [lengths.as_slice(), &[length]].concat(),
                             inside.iter().copied().filter(holds).collect(),

@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::meter::{Meter, Stop};
 use crate::base::threads::{POLL, thread_pool, watch};
 use crate::measure::value::Value;
-use crate::problem::{Measure, Weighted};
+use crate::problem::Measure;
 use crate::space::points::PointSet;
 
 /// An evaluation that is expected to outlast its limit first spends this share of it on finding a bad box.
@@ -29,50 +29,19 @@ const LONGEST_HUNT: f64 = 1e9;
 ///
 /// # Errors
 /// If the evaluation is estimated to take over a day on one thread,
-/// or is extreme or periodic with over 3,000 points in two or more dimensions.
+/// or is extreme or periodic with over 3,000 points in two or more dimensions, or the weights do not fit.
 pub fn evaluate(points: &PointSet, measure: Measure) -> Result<Evaluation> {
-    Weighted::from(measure).evaluate(points)
-}
-
-impl Weighted {
-    /// As [`evaluate`], with its weights.
-    ///
-    /// # Errors
-    /// As [`evaluate`], and unless there is one weight, or one for each axis.
-    pub fn evaluate(self, points: &PointSet) -> Result<Evaluation> {
-        let stop = Stop::default();
-        let job = checked(points, self, Duration::MAX, &stop)?;
-        job.run();
-        evaluation(job.bracket())
-    }
-
-    pub(crate) fn bracket(
-        self,
-        points: &PointSet,
-        threads: usize,
-        time_limit: Duration,
-        mut observer: impl FnMut(&Bracket) -> ControlFlow<()>,
-    ) -> Result<Bracket> {
-        observed(points, self, threads, time_limit, |job| observer(&job.bracket()))
-    }
-}
-
-/// Like [`evaluate`], on `threads` threads of its own, or for 0 on one for each core.
-/// It calls `observer` on this thread many times a second with about the share that is done.
-///
-/// # Errors
-/// As [`evaluate`], and [`Error::Interrupted`] if `observer` breaks.
-pub fn evaluate_with(
-    points: &PointSet,
-    measure: Measure,
-    threads: usize,
-    mut observer: impl FnMut(f64) -> ControlFlow<()>,
-) -> Result<Evaluation> {
-    evaluation(observed(points, measure.into(), threads, Duration::MAX, |job| observer(job.share()))?)
+    let stop = Stop::default();
+    let job = checked(points, measure, Duration::MAX, &stop)?;
+    job.run();
+    let found = job.bracket();
+    let discrepancy = found.exact().ok_or(Error::Interrupted)?;
+    Ok(Evaluation { discrepancy, worst_box: found.worst_box.unwrap_or_default() })
 }
 
 /// A proven interval for the discrepancy, which narrows until it closes, `time_limit` is up, or `observer` breaks.
-/// `threads` is as in [`evaluate_with`], and `observer` sees the interval so far many times a second.
+/// It runs on `threads` threads, or for 0 on one for each core. `observer` sees the interval so far many times a
+/// second.
 ///
 /// ```
 /// use std::{ops::ControlFlow, time::Duration};
@@ -91,33 +60,14 @@ pub fn bracket(
     measure: Measure,
     threads: usize,
     time_limit: Duration,
-    observer: impl FnMut(&Bracket) -> ControlFlow<()>,
-) -> Result<Bracket> {
-    Weighted::from(measure).bracket(points, threads, time_limit, observer)
-}
-
-fn checked<'a>(points: &'a PointSet, measure: Weighted, time_limit: Duration, stop: &'a Stop) -> Result<Job<'a>> {
-    let job = Job::new(points, measure.in_dimension(points.dim())?, stop).threaded();
-    job.method.check_size(points)?;
-    if time_limit == Duration::MAX {
-        job.method.check_time(points, measure)?;
-    }
-    Ok(job)
-}
-
-fn observed(
-    points: &PointSet,
-    measure: Weighted,
-    threads: usize,
-    time_limit: Duration,
-    mut observer: impl FnMut(&Job<'_>) -> ControlFlow<()>,
+    mut observer: impl FnMut(&Bracket) -> ControlFlow<()>,
 ) -> Result<Bracket> {
     let (stop, began) = (Stop::default(), Instant::now());
     let job = checked(points, measure, time_limit, &stop)?;
     if job.is_threaded {
         let pool = thread_pool(threads)?;
         let poll = || {
-            if observer(&job).is_break() || began.elapsed() >= time_limit {
+            if observer(&job.bracket()).is_break() || began.elapsed() >= time_limit {
                 stop.raise();
             }
         };
@@ -137,6 +87,15 @@ fn observed(
     }
 }
 
+fn checked<'a>(points: &'a PointSet, measure: Measure, time_limit: Duration, stop: &'a Stop) -> Result<Job<'a>> {
+    let job = Job::new(points, measure.in_dimension(points.dim())?, stop).threaded();
+    job.method.check_size(points)?;
+    if time_limit == Duration::MAX {
+        job.method.check_time(points, measure)?;
+    }
+    Ok(job)
+}
+
 fn run_within(job: &Job<'_>, work: f64) {
     if job.expected_work() > work / 100.0 {
         job.bound_by_margins();
@@ -147,13 +106,8 @@ fn run_within(job: &Job<'_>, work: f64) {
     job.run();
 }
 
-fn evaluation(bracket: Bracket) -> Result<Evaluation> {
-    let discrepancy = bracket.exact().ok_or(Error::Interrupted)?;
-    Ok(Evaluation { discrepancy, worst_box: bracket.worst_box.unwrap_or_default() })
-}
-
 /// Evaluates exactly on this thread. `None` if the run was stopped first.
-pub(crate) fn score(points: PointSet, measure: Weighted, meter: &mut Meter<'_>) -> Option<Scored> {
+pub(crate) fn score(points: PointSet, measure: Measure, meter: &mut Meter<'_>) -> Option<Scored> {
     let job = Job::new(&points, measure, meter.stop());
     job.run();
     meter.spend(job.progress.work() as usize);
@@ -161,11 +115,11 @@ pub(crate) fn score(points: PointSet, measure: Weighted, meter: &mut Meter<'_>) 
     Some(Scored { points, discrepancy })
 }
 
-/// Looks for a bad box on this thread with `hunt_work`. Then, unless that is already `enough`, tries for the exact value
-/// within `exact_work`.
+/// Looks for a bad box on this thread with `hunt_work`. Then, unless that is already `enough`, tries for the exact
+/// value within `exact_work`.
 pub(crate) fn estimate(
     points: &PointSet,
-    measure: Weighted,
+    measure: Measure,
     enough: f64,
     (hunt_work, exact_work): (f64, f64),
     meter: &mut Meter<'_>,
@@ -180,8 +134,9 @@ pub(crate) fn estimate(
     job.value()
 }
 
-/// Narrows the value on rayon's threads, until `stop` or for `allowance`. About `expected` work will fit before the stop.
-pub(crate) fn settle(points: &PointSet, measure: Weighted, (expected, allowance): (f64, f64), stop: &Stop) -> Value {
+/// Narrows the value on rayon's threads, until `stop` or for `allowance`. About `expected` work will fit before the
+/// stop.
+pub(crate) fn settle(points: &PointSet, measure: Measure, (expected, allowance): (f64, f64), stop: &Stop) -> Value {
     let mut job = Job::new(points, measure, stop).threaded();
     job.progress.allowance = allowance;
     run_within(&job, expected);

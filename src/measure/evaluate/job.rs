@@ -1,7 +1,6 @@
 //! One evaluation, on one thread or on rayon's.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -15,7 +14,7 @@ use crate::base::meter::Stop;
 use crate::measure::squares::Moments;
 use crate::measure::squares::cube::CubeSquare;
 use crate::measure::value::Value;
-use crate::problem::{Family, Weighted};
+use crate::problem::{Family, Measure};
 use crate::space::Space;
 use crate::space::points::PointSet;
 
@@ -27,18 +26,14 @@ pub(super) struct Job<'a> {
     pub(super) method: Method,
     pub(super) is_threaded: bool,
     pub(super) progress: Progress<'a>,
-    /// Out of [`Self::WHOLE`].
-    pieces_done: AtomicUsize,
     exact: OnceLock<f64>,
 }
 
 impl<'a> Job<'a> {
-    const WHOLE: usize = 1 << 30;
-
     /// On this thread.
-    pub(super) fn new(points: &'a PointSet, measure: Weighted, stop: &'a Stop) -> Self {
+    pub(super) fn new(points: &'a PointSet, measure: Measure, stop: &'a Stop) -> Self {
         let (method, progress) = (Method::fastest(points.n(), points.dim(), measure), Progress::new(points.n(), stop));
-        Self { points, method, is_threaded: false, progress, pieces_done: 0.into(), exact: OnceLock::new() }
+        Self { points, method, is_threaded: false, progress, exact: OnceLock::new() }
     }
 
     /// On rayon's threads, if that pays.
@@ -48,16 +43,6 @@ impl<'a> Job<'a> {
 
     pub(super) fn expected_work(&self) -> f64 {
         self.method.work(self.points.n(), self.points.dim())
-    }
-
-    /// About the share that is done.
-    pub(super) fn share(&self) -> f64 {
-        match self.method {
-            Method::Regions(_) => 1.0 - (-2.0 * self.progress.work() / self.expected_work()).exp(),
-            Method::Partition(_) | Method::Sweep(_) | Method::MeanSquare(_) | Method::Moments => {
-                self.pieces_done.load(Relaxed) as f64 / Self::WHOLE as f64
-            }
-        }
     }
 
     /// What is known so far.
@@ -104,13 +89,13 @@ impl<'a> Job<'a> {
             Method::Regions(family) => self.regions(family).close(),
             Method::Partition(family) => {
                 let corners = corners(family, dim) as usize;
-                (0..corners).take_while(|_| !stop.is_raised()).for_each(|corner| self.search_from(corner, corners));
+                (0..corners).take_while(|_| !stop.is_raised()).for_each(|corner| self.search_from(corner));
                 !stop.is_raised()
             }
             Method::Sweep(family) => {
                 let sweep = Sweep::new(self.points, family, stop);
                 self.progress.spend(self.expected_work() as usize);
-                let found = self.over_pieces(sweep.pieces(), 1, || (), |(), piece| sweep.search(piece));
+                let found = self.over_pieces(sweep.pieces(), || (), |(), piece| sweep.search(piece));
                 found.into_iter().reduce(first_worst).into_iter().for_each(|worst| self.progress.found(worst));
                 !stop.is_raised()
             }
@@ -123,7 +108,7 @@ impl<'a> Job<'a> {
             Method::MeanSquare(kernel) => {
                 let square = CubeSquare::new(self.points, kernel);
                 self.progress.spend(self.expected_work() as usize);
-                let rows = self.over_pieces(n, 1, || (), |(), point| Some(square.row(point)));
+                let rows = self.over_pieces(n, || (), |(), point| Some(square.row(point)));
                 if rows.len() == n {
                     self.exact.get_or_init(|| square.root(rows.into_iter()));
                 }
@@ -136,7 +121,7 @@ impl<'a> Job<'a> {
     }
 
     /// Finds the worst box anchored at the corner that has a 1 on each axis whose bit is set.
-    fn search_from(&self, corner: usize, corners: usize) {
+    fn search_from(&self, corner: usize) {
         let is_mirrored = |axis: usize| corner.checked_shr(axis as u32).is_some_and(|bits| bits % 2 == 1);
         let mirrored = PointSet::from_fn(self.points.n(), self.points.dim(), |point, axis| {
             if is_mirrored(axis) { 1.0 - self.points.get(point, axis) } else { self.points.get(point, axis) }
@@ -148,7 +133,7 @@ impl<'a> Job<'a> {
             self.progress.spend(std::mem::take(&mut walker.work));
             walker.worst.take()
         };
-        let found = self.over_pieces(partition.slabs(), corners, || Walker::new(&partition), search);
+        let found = self.over_pieces(partition.slabs(), || Walker::new(&partition), search);
         let Some(mut worst) = found.into_iter().reduce(first_worst) else { return };
         for axis in (0..mirrored.dim()).filter(|&axis| is_mirrored(axis)) {
             // Mirroring twice may round, so look the coordinate up.
@@ -159,19 +144,14 @@ impl<'a> Job<'a> {
         self.progress.found(worst);
     }
 
-    /// The results of the pieces in order, up to a stop. They are one of `rounds` equal parts of the whole.
+    /// The results of the pieces in order, up to a stop.
     fn over_pieces<S, T: Send>(
         &self,
         pieces: usize,
-        rounds: usize,
         scratch: impl Fn() -> S + Sync + Send,
         search: impl Fn(&mut S, usize) -> Option<T> + Sync + Send,
     ) -> Vec<T> {
-        let step = |scratch: &mut S, piece| {
-            let result = if self.progress.stop.is_raised() { None } else { search(scratch, piece) };
-            self.pieces_done.fetch_add(Self::WHOLE / pieces / rounds, Relaxed);
-            result
-        };
+        let step = |scratch: &mut S, piece| if self.progress.stop.is_raised() { None } else { search(scratch, piece) };
         if self.is_threaded {
             (0..pieces).into_par_iter().map_init(scratch, step).flatten_iter().collect()
         } else {

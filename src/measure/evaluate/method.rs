@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::meter::NEVER;
 use crate::measure::squares::Moments;
 use crate::problem::kernel::Kernel;
-use crate::problem::{Family, Objective, Weighted};
+use crate::problem::{Family, Measure, Objective};
 use crate::space::Space;
 use crate::space::points::PointSet;
 
@@ -20,6 +20,7 @@ const EASIEST: f64 = 0.1;
 const MAX_SWEPT_POINTS: usize = 3000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "it is made once for each evaluation")]
 pub(super) enum Method {
     Partition(Family),
     Regions(Family),
@@ -29,7 +30,7 @@ pub(super) enum Method {
 }
 
 /// About the work of evaluating a good set of this size exactly.
-pub(crate) fn evaluation_work(n: usize, dim: usize, measure: Weighted) -> f64 {
+pub(crate) fn evaluation_work(n: usize, dim: usize, measure: Measure) -> f64 {
     Method::fastest(n, dim, measure).work(n, dim)
 }
 
@@ -39,7 +40,7 @@ pub(super) fn corners(family: Family, dim: usize) -> f64 {
 }
 
 impl Method {
-    pub(super) fn fastest(n: usize, dim: usize, measure: Weighted) -> Self {
+    pub(super) fn fastest(n: usize, dim: usize, measure: Measure) -> Self {
         // Measured on random and on good sets: from this many points on, regions are faster for both.
         let fewest = match dim {
             ..=3 => usize::MAX,
@@ -92,7 +93,7 @@ impl Method {
     }
 
     /// Refuses what would take over a day.
-    pub(super) fn check_time(self, points: &PointSet, measure: Weighted) -> Result<()> {
+    pub(super) fn check_time(self, points: &PointSet, measure: Measure) -> Result<()> {
         let (n, dim) = (points.n(), points.dim());
         let mut work = self.work(n, dim);
         if let Self::Partition(family) | Self::Regions(family) = self

@@ -13,7 +13,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-pub use self::calls::{bracket, evaluate, evaluate_with};
+pub use self::calls::{bracket, evaluate};
 pub(crate) use self::calls::{estimate, score, settle};
 pub(crate) use self::method::evaluation_work;
 pub(crate) use self::results::Scored;

@@ -29,7 +29,7 @@ fn over_critical_boxes(points: &PointSet) -> f64 {
 
 /// The value by one method, on rayon's threads or on this one.
 fn by_method(points: &PointSet, method: Method, is_threaded: bool) -> Bracket {
-    let mut job = Job::new(points, Measure::Star.into(), &crate::base::meter::NEVER);
+    let mut job = Job::new(points, Measure::Star, &crate::base::meter::NEVER);
     (job.method, job.is_threaded) = (method, is_threaded);
     job.run();
     job.bracket()
@@ -42,11 +42,11 @@ fn in_rationals(points: &PointSet) -> f64 {
         (0..points.dim()).map(|axis| points.iter().map(|point| point[axis]).chain([1.0]).collect()).collect();
     let local = |corner: Vec<f64>| {
         let volume: BigRational = corner.iter().map(|&end| BigRational::from_float(end).unwrap()).product();
-        let share = |is_inside: fn(&f64, &f64) -> bool| {
+        let fraction = |is_inside: fn(&f64, &f64) -> bool| {
             let count = points.iter().filter(|point| point.iter().zip(&corner).all(|(a, b)| is_inside(a, b))).count();
             BigRational::new(count.into(), points.n().into())
         };
-        (share(f64::le) - &volume).max(volume - share(f64::lt))
+        (fraction(f64::le) - &volume).max(volume - fraction(f64::lt))
     };
     num_traits::ToPrimitive::to_f64(&crate::testing::product(&ends).into_iter().map(local).max().unwrap()).unwrap()
 }
@@ -82,7 +82,7 @@ proptest! {
         points in prop_oneof![awkward_set(30, 1), awkward_set(30, 2), awkward_set(20, 7)],
         measure in prop::sample::select(&[Measure::Centered, Measure::Wraparound, Measure::Mixture, Measure::L2Star, Measure::Smooth, Measure::Torus]),
     ) {
-        let Objective::MeanSquare(kernel) = crate::Weighted::from(measure).description().objective else { panic!("{measure} has no kernel") };
+        let Objective::MeanSquare(kernel) = measure.description().objective else { panic!("{measure} has no kernel") };
         prop_assert!((evaluate(&points, measure)?.discrepancy.powi(2) / plain_mean_square(&points, kernel) - 1.0).abs() < 1e-9);
     }
 
@@ -170,7 +170,9 @@ fn regions_tell_apart_coordinates_that_crowd_at_a_wall() {
 #[test]
 fn an_observer_can_stop_a_long_evaluation() {
     let points = Baseline::Sobol.generate(500, 12, 0).unwrap();
-    assert!(matches!(evaluate_with(&points, Measure::Star, 2, |_| ControlFlow::Break(())), Err(Error::Interrupted)));
+    let found =
+        bracket(&points, Measure::Star, 2, std::time::Duration::from_secs(1000), |_| ControlFlow::Break(())).unwrap();
+    assert!(found.at_least < found.at_most);
 }
 
 #[test]
@@ -218,7 +220,7 @@ fn an_interval_holds_the_value_and_narrows_with_work() {
     let points = Baseline::Latin.generate(110, 12, 1).unwrap();
     let exact = evaluate(&points, Measure::Star).unwrap().discrepancy;
     let within = |work: f64| {
-        let mut job = Job::new(&points, Measure::Star.into(), &crate::base::meter::NEVER);
+        let mut job = Job::new(&points, Measure::Star, &crate::base::meter::NEVER);
         job.progress.allowance = work;
         job.run();
         job.bracket()

@@ -1,6 +1,7 @@
 //! The mean square of a kernel on the cube, and its slopes.
 //!
-//! Its three terms agree in up to eight leading digits, so the kernel's coefficients are exact and the sum is compensated.
+//! Its three terms agree in up to eight leading digits, so the kernel's coefficients are exact and the sum is
+//! compensated.
 
 use crate::base::simd::vectorised;
 use crate::base::sum::Sum;
@@ -10,7 +11,8 @@ use crate::space::points::PointSet;
 const LANES: usize = 8;
 /// Pairs are worked through in blocks of this many, whose factors stay in the cache.
 const WIDTH: usize = 4 * LANES;
-/// The step by which the slopes of a coordinate's own terms are found. They are piecewise quadratic, so it only has to be small.
+/// The step by which the slopes of a coordinate's own terms are found. They are piecewise quadratic, so it only has to
+/// be small.
 const STEP: f64 = 1e-7;
 
 pub(crate) struct CubeSquare {
@@ -37,7 +39,7 @@ impl CubeSquare {
         let n = self.means.len() as f64;
         let (own, mean) = (self.terms.iter().map(|[own, _]| 2.0 * own[point]).product::<f64>(), self.means[point]);
         // The second term is what rounding takes from the first.
-        let pairs = pair_sum(&self.terms, point, self.kernel);
+        let pairs = pair_sum(&self.terms, point, &self.kernel);
         pairs
             .plus(own / 2.0)
             .plus(-n * mean)
@@ -58,7 +60,7 @@ pub(crate) fn energy_work(n: usize, dim: usize) -> f64 {
 }
 
 /// n² times the mean square of some `coordinates`, over the kernel's total. Sets its slope in each of them.
-pub(crate) fn energy(kernel: Kernel, dim: usize, coordinates: &[f64], slopes: &mut [f64]) -> f64 {
+pub(crate) fn energy(kernel: Kernel, dim: usize, coordinates: &[f64], gradient: &mut [f64]) -> f64 {
     let (n, scale) = (coordinates.len() / dim, kernel.total().recip());
     let blocks = n.div_ceil(WIDTH);
     // By block and axis: the own terms, their slopes and the coordinates.
@@ -77,22 +79,22 @@ pub(crate) fn energy(kernel: Kernel, dim: usize, coordinates: &[f64], slopes: &m
     let (coefficients, mut energy): (Vec<_>, _) = ((0..dim).map(scaled).collect(), 0.0);
     for (point, means) in means.chunks_exact(dim).enumerate() {
         let mean: f64 = means.iter().map(|mean| mean.0).product();
-        let pairs = cube_pair_slopes(&coefficients, &columns, point, &mut scratch, &mut sums);
+        let pairs = cube_pair_gradient(&coefficients, &columns, point, &mut scratch, &mut sums);
         // Each pair is taken less the total, which keeps the sum small.
         energy += 2.0 * (pairs - (point as f64 + 0.5) - n as f64 * (mean - 1.0));
-        for (axis, own) in means.iter().enumerate() {
+        for (axis, of_axis) in means.iter().enumerate() {
             sums[point / WIDTH * dim + axis][point % WIDTH] +=
-                scratch[axis][2].iter().sum::<f64>() - n as f64 * mean * own.1;
+                scratch[axis][2].iter().sum::<f64>() - n as f64 * mean * of_axis.1;
         }
     }
-    for (at, slope) in slopes.iter_mut().enumerate() {
+    for (at, slope) in gradient.iter_mut().enumerate() {
         *slope = 2.0 * sums[at / dim / WIDTH * dim + at % dim][at / dim % WIDTH];
     }
     energy
 }
 
 vectorised! {
-    fn cube_pair_slopes(
+    fn cube_pair_gradient(
         coefficients: &[(f64, f64)],
         columns: &[[[f64; WIDTH]; 3]],
         point: usize,
@@ -136,7 +138,7 @@ vectorised! {
 }
 
 vectorised! {
-    fn pair_sum(terms: &[[Vec<f64>; 2]], point: usize, kernel: Kernel) -> Sum {
+    fn pair_sum(terms: &[[Vec<f64>; 2]], point: usize, kernel: &Kernel) -> Sum {
         let mut products = vec![1.0; point];
         for (axis, [own, place]) in terms.iter().enumerate() {
             let (one, at, coefficients) = (own[point], place[point], kernel.coefficients(axis));

@@ -1,12 +1,13 @@
 //! Fits the scales and the radial kernel to a cloud, and remembers the last fit.
 //!
-//! A fit reads the whole cloud, which takes a hundred times as long as judging a design. Callers mostly judge many tables of one space.
+//! A fit reads the whole cloud, which takes a hundred times as long as judging a design. Callers mostly judge many
+//! tables of one space.
 
 use std::sync::{Arc, Mutex};
 
 use super::radial::Radial;
 use super::scale::Scale;
-use crate::base::threads::{lock, side_by_side};
+use crate::base::threads::{lock, par_map};
 use crate::space::{Identity, Space};
 
 type Fit = (Vec<Scale>, Arc<Radial>);
@@ -21,7 +22,7 @@ pub(super) fn fit(space: &Space, cloud: &[f64], is_ordered: bool, n: usize) -> F
         return fit.clone();
     }
     let scale = |(axis, factor): (usize, _)| Scale::fitted(factor, cloud[axis..].iter().step_by(space.dim()).copied());
-    let scales = side_by_side(space.varying().iter().enumerate(), scale);
+    let scales = par_map(space.varying().iter().enumerate(), scale);
     let radial = Arc::new(Radial::new(cloud, &scales, nodes, is_ordered));
     *lock(&LAST) = Some((Identity::of(space), nodes, (scales.clone(), radial.clone())));
     (scales, radial)

@@ -29,12 +29,15 @@ pub(crate) struct Cells {
 fn two_points(cells: &[(f64, f64, f64)]) -> [(f64, f64); 2] {
     let weight: f64 = cells.iter().map(|cell| cell.2).sum();
     let mean_of = |power: &dyn Fn(f64, f64) -> f64| {
-        cells.iter().map(|&(low, high, own)| own * power(low.midpoint(high), (high - low).powi(2) / 12.0)).sum::<f64>()
+        cells
+            .iter()
+            .map(|&(low, high, mass)| mass * power(low.midpoint(high), (high - low).powi(2) / 12.0))
+            .sum::<f64>()
             / weight
     };
     let mean = mean_of(&|middle, _| middle);
-    let variance = mean_of(&|middle, own| (middle - mean).powi(2) + own).max(1e-30);
-    let shift = mean_of(&|middle, own| (middle - mean).powi(3) + 3.0 * (middle - mean) * own) / variance / 2.0;
+    let variance = mean_of(&|middle, spread| (middle - mean).powi(2) + spread).max(1e-30);
+    let shift = mean_of(&|middle, spread| (middle - mean).powi(3) + 3.0 * (middle - mean) * spread) / variance / 2.0;
     let half = (variance + shift * shift).sqrt();
     [-1.0, 1.0].map(|sign| (mean + shift + sign * half, weight * (half - sign * shift) / (2.0 * half)))
 }
@@ -108,12 +111,12 @@ impl Margin {
             Self::Uniform => 1.0 / 3.0,
             Self::Words(weights) => BETWEEN_WORDS * (1.0 - weights.iter().map(|weight| weight * weight).sum::<f64>()),
             // Within a cell the mean distance is a parabola, for which Simpson's rule is exact.
-            Self::Cells(own) => {
+            Self::Cells(cells) => {
                 let simpson = |&(low, high, weight): &(f64, f64, f64)| {
                     weight * (self.distance(low).0 + 4.0 * self.distance(low.midpoint(high)).0 + self.distance(high).0)
                         / 6.0
                 };
-                own.cells.iter().map(simpson).sum()
+                cells.cells.iter().map(simpson).sum()
             }
         }
     }
@@ -126,7 +129,7 @@ impl Margin {
                 (rate.sqrt().atan2(1.0 - rate * x * (1.0 - x)) / rate.sqrt(), bell(rate, x).0 - bell(rate, 1.0 - x).0)
             }
             Self::Words(_) => (1.0 - self.distance(x).0 / BETWEEN_WORDS * (1.0 - bell(rate, BETWEEN_WORDS).0), 0.0),
-            Self::Cells(own) => own.nodes.iter().fold((0.0, 0.0), |sums, &(place, weight)| {
+            Self::Cells(cells) => cells.nodes.iter().fold((0.0, 0.0), |sums, &(place, weight)| {
                 let (value, slope) = bell(rate, x - place);
                 (sums.0 + weight * value, sums.1 + weight * slope)
             }),
@@ -138,7 +141,7 @@ impl Margin {
         match self {
             Self::Uniform => 2.0 * rate.sqrt().atan() / rate.sqrt() - rate.ln_1p() / rate,
             Self::Words(_) => 1.0 - self.total_distance() / BETWEEN_WORDS * (1.0 - bell(rate, BETWEEN_WORDS).0),
-            Self::Cells(own) => own.nodes.iter().map(|&(place, weight)| weight * self.bell(rate, place).0).sum(),
+            Self::Cells(cells) => cells.nodes.iter().map(|&(place, weight)| weight * self.bell(rate, place).0).sum(),
         }
     }
 }

@@ -1,7 +1,9 @@
-//! The mean squares, with their three kinds of kernel: those of the cube, and the product and the radial one of `moments`.
+//! The mean squares, with their three kinds of kernel: those of the cube, and the product and the radial one of
+//! `moments`.
 //!
 //! With K the kernel, m its mean over one row of the space and c that over both, the mean square of n rows is
-//! c − (2/n) Σ m(x) + (1/n²) Σ Σ K(x, y). `docs/method.md` defines the kernels. They never change, so values stay comparable.
+//! c − (2/n) Σ m(x) + (1/n²) Σ Σ K(x, y). `docs/method.md` defines the kernels. They never change, so values stay
+//! comparable.
 
 mod calibration;
 pub(crate) mod cube;
@@ -16,11 +18,10 @@ mod tests;
 
 use std::sync::Arc;
 
-use faer::Mat;
-
 use self::product::{Product, Shape};
 use self::radial::Radial;
 use self::scale::Scale;
+use crate::base::algebra::Matrix;
 use crate::base::error::{Error, Result};
 use crate::measure::value::Value;
 use crate::space::{Space, Support};
@@ -110,13 +111,13 @@ impl Moments {
     }
 
     /// K(x, y) − m(x) − m(y) + c, for each pair of rows. Weights w that sum to 1 have the mean square wᵀ·this·w.
-    pub(crate) fn centred_pairs(&self, rows: &[f64]) -> Mat<f64> {
+    pub(crate) fn centred_pairs(&self, rows: &[f64]) -> Matrix {
         let places = self.places(rows);
         let (pairs, means, total) = match &self.form {
             Form::Product(product) => (product.pairs(&places), product.means(&places), product.total),
             Form::Radial(radial) => (radial.pairs(&places), radial.means(&places), radial.total),
         };
-        Mat::from_fn(means.len(), means.len(), |row, column| {
+        Matrix::from_fn(means.len(), means.len(), |row, column| {
             pairs[row.max(column)][row.min(column)] + (total - means[row] - means[column])
         })
     }

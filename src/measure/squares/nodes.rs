@@ -73,9 +73,9 @@ impl Nodes {
     #[inline(always)]
     fn distances<S: Simd>(&self, simd: S, group: &[[Lanes; GROUP]], place: &[f32]) -> [[Vector<S>; GROUP]; 2] {
         let [mut squares, mut sums] = [[Vector::splat(simd, 0.0); GROUP]; 2];
-        for ((others, &own), reach) in group.iter().zip(place).zip(&self.reaches) {
+        for ((others, &coordinate), reach) in group.iter().zip(place).zip(&self.reaches) {
             for at in 0..GROUP {
-                let apart = others[at].get(simd) - own;
+                let apart = others[at].get(simd) - coordinate;
                 let apart = if let Some(reach) = *reach { apart.abs().min(reach) } else { apart };
                 (squares[at], sums[at]) = (apart.mul_add(apart, squares[at]), sums[at] + apart.abs());
             }
@@ -83,9 +83,10 @@ impl Nodes {
         [squares, sums]
     }
 
-    /// Adds the weighted kernel of each place with the nodes to `values`, and if there are `slopes`, its slope to those.
+    /// Adds the weighted kernel of each place with the nodes to `values`, and if there are `slopes`, its slope to
+    /// those.
     #[inline(always)]
-    fn add_sums<S: Simd, const SLOPES: bool>(&self, simd: S, places: &[f32], values: &mut [f64], slopes: &mut [f64]) {
+    fn add_sums<S: Simd, const SLOPES: bool>(&self, simd: S, places: &[f32], values: &mut [f64], gradient: &mut [f64]) {
         let (dim, zero) = (self.reaches.len(), Vector::splat(simd, 0.0));
         let mut pulls = [[Lanes::default(); GROUP]; TILE];
         for tile in self.groups.chunks(TILE * (dim + 1)) {
@@ -110,7 +111,7 @@ impl Nodes {
                             moments[at] = group[axis][at].get(simd).mul_add(pulls[at].get(simd), moments[at])
                         });
                     }
-                    slopes[point * dim + axis] -=
+                    gradient[point * dim + axis] -=
                         2.0 * f64::from(((moments[0] + moments[1]) + (moments[2] + moments[3])).reduce_sum());
                 }
             }
@@ -128,20 +129,20 @@ impl Nodes {
     }
 
     /// The total of those, and the slope in each place. That of a word means nothing.
-    pub(super) fn total_with_slopes(&self, places: &[f64], is_threaded: bool) -> (f64, Vec<f64>) {
+    pub(super) fn total_with_gradient(&self, places: &[f64], is_threaded: bool) -> (f64, Vec<f64>) {
         let (dim, places): (_, Vec<f32>) = (self.reaches.len(), places.iter().map(|&place| place as f32).collect());
-        let (mut values, mut slopes) = (vec![0.0; places.len() / dim], vec![0.0; places.len()]);
-        let batch = |((places, values), slopes): ((&[f32], &mut [f64]), &mut [f64])| in_lanes!(simd => self.add_sums::<_, true>(simd, places, values, slopes));
+        let (mut values, mut gradient) = (vec![0.0; places.len() / dim], vec![0.0; places.len()]);
+        let batch = |((places, values), gradient): ((&[f32], &mut [f64]), &mut [f64])| in_lanes!(simd => self.add_sums::<_, true>(simd, places, values, gradient));
         if is_threaded {
             places
                 .par_chunks(BATCH * dim)
                 .zip(values.par_chunks_mut(BATCH))
-                .zip(slopes.par_chunks_mut(BATCH * dim))
+                .zip(gradient.par_chunks_mut(BATCH * dim))
                 .for_each(batch);
         } else {
-            batch(((&places, &mut values), &mut slopes));
+            batch(((&places, &mut values), &mut gradient));
         }
-        (values.iter().sum(), slopes)
+        (values.iter().sum(), gradient)
     }
 
     /// Sets `row` to the kernel of `place` with each node, less `kink` times their distances on all axes.

@@ -1,4 +1,5 @@
-//! The kernel for independent factors: over the axes, the product of 1 − b + b/(1 + rate·t²) − kink·t, for places t apart.
+//! The kernel for independent factors: over the axes, the product of 1 − b + b/(1 + rate·t²) − kink·t, for places t
+//! apart.
 
 use rayon::prelude::*;
 
@@ -6,7 +7,7 @@ use super::margin::{Margin, bell};
 use super::scale::Scale;
 use crate::base::simd::{larger, smaller, vectorised};
 use crate::base::sum::Sum;
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 
 const LANES: usize = 8;
 /// Pairs are worked through in blocks of this many vectors, whose factors stay in the cache.
@@ -84,7 +85,8 @@ impl Product {
 
     fn each_row<T: Send>(&self, places: &[f64], finish: impl Fn(Vec<f64>) -> T + Sync) -> Vec<T> {
         let (dim, columns) = (self.margins.len(), Columns::new(places, self.margins.len()));
-        let row = |(point, own): (usize, &[f64])| finish(kernels(self.shape, &self.reaches, &columns, own, point + 1));
+        let row =
+            |(point, place): (usize, &[f64])| finish(kernels(self.shape, &self.reaches, &columns, place, point + 1));
         places.par_chunks_exact(dim).enumerate().with_min_len(1 + 100_000 / places.len()).map(row).collect()
     }
 
@@ -109,23 +111,25 @@ impl Product {
 
     /// n² times the mean square, with the kink between points rounded off within `blur`. Sets its slope in each place.
     /// The pairs are dealt out to this many `jobs` on rayon's threads.
-    pub(crate) fn energy(&self, places: &[f64], blur: f64, jobs: usize, slopes: &mut [f64]) -> f64 {
+    pub(crate) fn energy(&self, places: &[f64], blur: f64, jobs: usize, gradient: &mut [f64]) -> f64 {
         let (dim, columns) = (self.margins.len(), Columns::new(places, self.margins.len()));
         let n = places.len() / dim;
         let job = |job: usize| {
-            let (mut sums, mut own) = (vec![[0.0; WIDTH]; columns.places.len()], vec![0.0; dim]);
+            let (mut sums, mut coordinates) = (vec![[0.0; WIDTH]; columns.places.len()], vec![0.0; dim]);
             let (mut scratch, mut energy) = (vec![([0.0; WIDTH], [0.0; LANES]); dim], 0.0);
             for point in (job..n).step_by(jobs) {
                 let row = &places[point * dim..][..dim];
                 let pairs =
-                    pair_slopes((self.shape, blur), &self.reaches, &columns, (row, point), &mut scratch, &mut sums);
+                    pair_gradient((self.shape, blur), &self.reaches, &columns, (row, point), &mut scratch, &mut sums);
                 let mut mean = 1.0;
-                for (axis, (own, &place)) in own.iter_mut().zip(row).enumerate() {
+                for (axis, (coordinates, &place)) in coordinates.iter_mut().zip(row).enumerate() {
                     let (value, slope) = self.mean(axis, place);
-                    (mean, *own) = (mean * value, slope / value);
+                    (mean, *coordinates) = (mean * value, slope / value);
                 }
-                for ((sums, own), (_, of_pairs)) in sums[point / WIDTH * dim..].iter_mut().zip(&own).zip(&scratch) {
-                    sums[point % WIDTH] += of_pairs.iter().sum::<f64>() - n as f64 * mean * own;
+                for ((sums, coordinates), (_, of_pairs)) in
+                    sums[point / WIDTH * dim..].iter_mut().zip(&coordinates).zip(&scratch)
+                {
+                    sums[point % WIDTH] += of_pairs.iter().sum::<f64>() - n as f64 * mean * coordinates;
                 }
                 // Each pair is taken less the total, which keeps the sum small.
                 energy +=
@@ -133,9 +137,9 @@ impl Product {
             }
             (energy, sums)
         };
-        let done = if jobs > 1 { side_by_side(0..jobs, job) } else { vec![job(0)] };
-        for (point, slopes) in slopes.chunks_exact_mut(dim).enumerate() {
-            for (axis, slope) in slopes.iter_mut().enumerate() {
+        let done = if jobs > 1 { par_map(0..jobs, job) } else { vec![job(0)] };
+        for (point, gradient) in gradient.chunks_exact_mut(dim).enumerate() {
+            for (axis, slope) in gradient.iter_mut().enumerate() {
                 *slope =
                     2.0 * done.iter().map(|(_, sums)| sums[point / WIDTH * dim + axis][point % WIDTH]).sum::<f64>();
             }
@@ -145,10 +149,10 @@ impl Product {
 }
 
 vectorised! {
-    fn kernels(shape: Shape, reaches: &[f64], columns: &Columns, own: &[f64], count: usize) -> Vec<f64> {
+    fn kernels(shape: Shape, reaches: &[f64], columns: &Columns, coordinates: &[f64], count: usize) -> Vec<f64> {
         let mut products = vec![[1.0; WIDTH]; count.div_ceil(WIDTH)];
-        for (products, block) in products.iter_mut().zip(columns.places.chunks_exact(own.len())) {
-            for ((others, &place), &reach) in block.iter().zip(own).zip(reaches) {
+        for (products, block) in products.iter_mut().zip(columns.places.chunks_exact(coordinates.len())) {
+            for ((others, &place), &reach) in block.iter().zip(coordinates).zip(reaches) {
                 for (product, other) in products.iter_mut().zip(others) {
                     let distance = smaller((place - other).abs(), reach);
                     *product *= shape.of(bell(shape.rate, distance).0, distance);
@@ -162,20 +166,20 @@ vectorised! {
 }
 
 vectorised! {
-    fn pair_slopes(
+    fn pair_gradient(
         (shape, blur): (Shape, f64),
         reaches: &[f64],
         columns: &Columns,
-        (own, point): (&[f64], usize),
+        (coordinates, point): (&[f64], usize),
         scratch: &mut [([f64; WIDTH], [f64; LANES])],
         sums: &mut [[f64; WIDTH]],
     ) -> f64 {
-        let (dim, mut total, sharpness) = (own.len(), [0.0; WIDTH], 1.0 / blur);
+        let (dim, mut total, sharpness) = (coordinates.len(), [0.0; WIDTH], 1.0 / blur);
         scratch.iter_mut().for_each(|axis| axis.1 = [0.0; LANES]);
         for block in 0..point.div_ceil(WIDTH).min(columns.blocks) {
             let earlier = (point - block * WIDTH) as i32;
             let mut products: [f64; WIDTH] = std::array::from_fn(|lane| if (lane as i32) < earlier { 1.0 } else { 0.0 });
-            for (((others, &place), &reach), (ratios, _)) in columns.places[block * dim..].iter().zip(own).zip(reaches).zip(&mut *scratch) {
+            for (((others, &place), &reach), (ratios, _)) in columns.places[block * dim..].iter().zip(coordinates).zip(reaches).zip(&mut *scratch) {
                 for lane in 0..WIDTH {
                     let apart = larger(smaller(place - others[lane], reach), -reach);
                     // Within the blur the distance is a parabola, which meets it smoothly.
@@ -190,11 +194,11 @@ vectorised! {
                     ratios[lane] = (2.0 * shape.height * steepness + shape.kink * sign * below * below) * inverse;
                 }
             }
-            for ((ratios, own), sums) in scratch.iter_mut().zip(&mut sums[block * dim..]) {
+            for ((ratios, coordinates), sums) in scratch.iter_mut().zip(&mut sums[block * dim..]) {
                 let pulls: [f64; WIDTH] = std::array::from_fn(|lane| products[lane] * ratios[lane]);
                 (0..WIDTH).for_each(|lane| sums[lane] += pulls[lane]);
                 for pulls in pulls.as_chunks::<LANES>().0 {
-                    (0..LANES).for_each(|lane| own[lane] -= pulls[lane]);
+                    (0..LANES).for_each(|lane| coordinates[lane] -= pulls[lane]);
                 }
             }
             (0..WIDTH).for_each(|lane| total[lane] += products[lane]);

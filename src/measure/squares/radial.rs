@@ -6,7 +6,7 @@ use super::calibration;
 use super::margin::{BETWEEN_WORDS, Margin};
 use super::nodes::{Bell, Nodes};
 use super::scale::{Scale, places};
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 use crate::space::cloud::part;
 
 /// A cloud is taken to single precision in pieces of this many rows.
@@ -46,23 +46,30 @@ impl Radial {
                 scale.is_words(),
             )
         };
-        let margins = side_by_side(scales.iter().enumerate(), margin);
+        let margins = par_map(scales.iter().enumerate(), margin);
         let chosen = if is_ordered { (0..nodes.min(rows)).collect() } else { part(rows, nodes, 0) };
-        let own: Vec<f64> = chosen.iter().flat_map(|&row| places(scales, &cloud[row * dim..][..dim])).collect();
+        let chosen_places: Vec<f64> =
+            chosen.iter().flat_map(|&row| places(scales, &cloud[row * dim..][..dim])).collect();
         let mut weights = vec![1.0 / chosen.len() as f64; chosen.len()];
         if chosen.len() < rows {
-            let landmarks = &own[..LANDMARKS * dim];
+            let landmarks = &chosen_places[..LANDMARKS * dim];
             let piece = |piece: &[f64]| {
                 Nodes::new(bell, &reaches, &places(scales, piece), |_| 1.0 / rows as f64).sums(landmarks)
             };
-            let pieces = side_by_side(cloud.chunks(PIECE * dim), piece);
+            let pieces = par_map(cloud.chunks(PIECE * dim), piece);
             let means: Vec<f64> =
                 (0..landmarks.len() / dim).map(|at| pieces.iter().map(|sums| sums[at]).sum()).collect();
-            weights = calibration::weights(&Nodes::new(bell, &reaches, &own, |_| 1.0), chosen.len(), landmarks, &means);
+            weights = calibration::weights(
+                &Nodes::new(bell, &reaches, &chosen_places, |_| 1.0),
+                chosen.len(),
+                landmarks,
+                &means,
+            );
         }
-        let (nodes, kink) = (Nodes::new(bell, &reaches, &own, |node| weights[node]), AXIS_KINK / (dim as f64).sqrt());
+        let (nodes, kink) =
+            (Nodes::new(bell, &reaches, &chosen_places, |node| weights[node]), AXIS_KINK / (dim as f64).sqrt());
         let between: f64 =
-            nodes.sums(&own).iter().zip(&weights).map(|(sum, &weight)| sum * f64::from(weight as f32)).sum();
+            nodes.sums(&chosen_places).iter().zip(&weights).map(|(sum, &weight)| sum * f64::from(weight as f32)).sum();
         let total = between - kink * margins.iter().map(Margin::total_distance).sum::<f64>();
         Self { bell, kink, reaches, margins, nodes, total }
     }
@@ -100,8 +107,8 @@ impl Radial {
                 distances.fold((0.0, 0.0), |sums, distance| (sums.0 + distance * distance, sums.1 + distance));
             self.bell.at(square) - self.kink * sum
         };
-        side_by_side(places.chunks_exact(dim).enumerate(), |(point, own)| {
-            places.chunks_exact(dim).take(point + 1).map(|other| pair(own, other)).collect()
+        par_map(places.chunks_exact(dim).enumerate(), |(point, coordinates)| {
+            places.chunks_exact(dim).take(point + 1).map(|other| pair(coordinates, other)).collect()
         })
     }
 
@@ -123,10 +130,10 @@ impl Radial {
     }
 
     /// n² times the mean square. Sets its slope in each place.
-    pub(crate) fn energy(&self, places: &[f64], is_threaded: bool, slopes: &mut [f64]) -> f64 {
+    pub(crate) fn energy(&self, places: &[f64], is_threaded: bool, gradient: &mut [f64]) -> f64 {
         let (dim, n) = (self.margins.len(), places.len() / self.margins.len());
-        let [own, across] =
-            [&self.nodes_at(places), &self.nodes].map(|nodes| nodes.total_with_slopes(places, is_threaded));
+        let [within, across] =
+            [&self.nodes_at(places), &self.nodes].map(|nodes| nodes.total_with_gradient(places, is_threaded));
         let (size, mut distances, mut order): (_, _, Vec<usize>) = (n as f64, 0.0, (0..n).collect());
         for (axis, margin) in self.margins.iter().enumerate() {
             let place = |point: usize| places[point * dim + axis];
@@ -140,9 +147,9 @@ impl Radial {
                 let (mean, at) = (margin.distance(place(point)), point * dim + axis);
                 let lead = if self.reaches[axis].is_some() { 0.0 } else { (2 * rank + 1) as f64 - size };
                 distances += 2.0 * (lead * place(point) - size * mean.0);
-                slopes[at] = 2.0 * (own.1[at] - size * across.1[at] - self.kink * (lead - size * mean.1));
+                gradient[at] = 2.0 * (within.1[at] - size * across.1[at] - self.kink * (lead - size * mean.1));
             }
         }
-        own.0 - 2.0 * size * across.0 + size * size * self.total - self.kink * distances
+        within.0 - 2.0 * size * across.0 + size * size * self.total - self.kink * distances
     }
 }

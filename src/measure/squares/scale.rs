@@ -1,8 +1,9 @@
-//! A value's *place* is where the kernel sees it: in units in which its factor varies as much as the unit interval does.
+//! A value's *place* is where the kernel sees it: in units in which its factor varies as much as the unit interval
+//! does.
 
 use super::margin::{BETWEEN_WORDS, Margin};
+use crate::space::distribution::normal_probability;
 use crate::space::factor::Factor;
-use crate::space::law::normal_probability;
 use crate::space::text::spec::Kind;
 
 /// No place is further than this from the middle, so that the product kernel stays positive.
@@ -31,8 +32,8 @@ impl Scale {
     fn plain(factor: &Factor) -> Self {
         let mut ranks = Vec::new();
         if let Some(levels) = factor.listed().filter(|_| factor.is_numeric()) {
-            ranks.resize(levels.rising.len(), 0.0);
-            levels.rising.iter().enumerate().for_each(|(rank, level)| ranks[level.1] = rank as f64);
+            ranks.resize(levels.sorted.len(), 0.0);
+            levels.sorted.iter().enumerate().for_each(|(rank, level)| ranks[level.1] = rank as f64);
         }
         Self { factor: factor.clone(), ranks, origin: 0.0, width: 1.0 }
     }
@@ -45,7 +46,7 @@ impl Scale {
             Kind::Steps { low, step, count, .. } => (low - step / 2.0, step * count as f64),
             Kind::Levels(_) if plain.is_words() => (0.0, 1.0),
             Kind::Levels(_) => (-0.5, plain.ranks.len() as f64),
-            Kind::Law(_) => {
+            Kind::Distribution(_) => {
                 return plain
                     .standardised(plain.cells().into_iter().map(|(low, high, weight)| (low.midpoint(high), weight)))
                     .onto(plain);
@@ -66,7 +67,7 @@ impl Scale {
     }
 
     fn standardised(&self, weighted: impl Iterator<Item = (f64, f64)> + Clone) -> Spread {
-        let first = weighted.clone().next().map_or(0.0, |own| own.0);
+        let first = weighted.clone().next().map_or(0.0, |pair| pair.0);
         let (total, sum) = weighted
             .clone()
             .fold((0.0, 0.0), |sums, (level, weight)| (sums.0 + weight, sums.1 + weight * (level - first)));
@@ -82,7 +83,7 @@ impl Scale {
     }
 
     pub(super) fn is_tabulated(&self) -> bool {
-        matches!(*self.factor.kind, Kind::Law(_))
+        matches!(*self.factor.kind, Kind::Distribution(_))
     }
 
     pub(crate) fn is_logarithmic(&self) -> bool {
@@ -129,19 +130,23 @@ impl Scale {
     /// Rising intervals of levels, each with its probability.
     fn cells(&self) -> Vec<(f64, f64, f64)> {
         match &*self.factor.kind {
-            Kind::Law(law) => {
+            Kind::Distribution(distribution) => {
                 let score = |edge: usize| 6.0 * (2.0 * edge as f64 / CELLS as f64 - 1.0);
                 let below = |edge: usize| {
                     if edge.is_multiple_of(CELLS) { (edge / CELLS) as f64 } else { normal_probability(score(edge)) }
                 };
                 (0..CELLS)
                     .map(|cell| {
-                        (law.at_score(score(cell)), law.at_score(score(cell + 1)), below(cell + 1) - below(cell))
+                        (
+                            distribution.at_score(score(cell)),
+                            distribution.at_score(score(cell + 1)),
+                            below(cell + 1) - below(cell),
+                        )
                     })
                     .collect()
             }
             Kind::Levels(levels) => levels
-                .rising
+                .sorted
                 .iter()
                 .zip(0..)
                 .map(|(level, rank)| (f64::from(rank), f64::from(rank), levels.weight(level.1)))

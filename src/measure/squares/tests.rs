@@ -7,10 +7,10 @@ fn moments(lines: &str, n: usize) -> Moments {
     Moments::new(&lines.replace(';', "\n").parse().unwrap(), n).unwrap()
 }
 
-fn energy(moments: &Moments, places: &[f64], slopes: &mut [f64]) -> f64 {
+fn energy(moments: &Moments, places: &[f64], gradient: &mut [f64]) -> f64 {
     match &moments.form {
-        Form::Product(product) => product.energy(places, 1e-9, 2, slopes),
-        Form::Radial(radial) => radial.energy(places, true, slopes),
+        Form::Product(product) => product.energy(places, 1e-9, 2, gradient),
+        Form::Radial(radial) => radial.energy(places, true, gradient),
     }
 }
 
@@ -24,9 +24,9 @@ fn energies_and_slopes_agree_with_the_matrix() {
     ] {
         let (moments, n) = (moments(lines, 70), 70);
         let rows = moments.space.rows(&crate::Baseline::Random.generate(n, 3, 1).unwrap());
-        let plain = crate::base::algebra::quadratic(&moments.centred_pairs(&rows), &vec![1.0; n]);
-        let (places, mut slopes) = (moments.places(&rows), vec![0.0; 3 * n]);
-        assert!((energy(&moments, &places, &mut slopes) / plain - 1.0).abs() < tolerance / 10.0, "{lines}");
+        let plain = moments.centred_pairs(&rows).quadratic(&vec![1.0; n]);
+        let (places, mut gradient) = (moments.places(&rows), vec![0.0; 3 * n]);
+        assert!((energy(&moments, &places, &mut gradient) / plain - 1.0).abs() < tolerance / 10.0, "{lines}");
         assert!((moments.value(&rows).powi(2) * (n * n) as f64 / plain - 1.0).abs() < tolerance / 10.0, "{lines}");
         for at in (0..3 * n).filter(|at| at % 3 < 2).step_by(7) {
             let [down, up] = [-step, step].map(|change| {
@@ -34,7 +34,7 @@ fn energies_and_slopes_agree_with_the_matrix() {
                 moved[at] += change;
                 energy(&moments, &moved, &mut vec![0.0; 3 * n])
             });
-            assert!(((up - down) / (2.0 * step) - slopes[at]).abs() < 3.0 * tolerance.max(1e-5), "{lines}: {at}");
+            assert!(((up - down) / (2.0 * step) - gradient[at]).abs() < 3.0 * tolerance.max(1e-5), "{lines}: {at}");
         }
     }
 }
@@ -94,15 +94,15 @@ proptest! {
             let square = crate::testing::plain_mean_square(&crate::PointSet::new(dim, coordinates.into()).unwrap(), kernel);
             square * (n * n) as f64 * (kernel.factor() / kernel.total()).powi(dim as i32)
         };
-        let mut slopes = vec![0.0; n * dim];
-        prop_assert!((cube::energy(kernel, dim, points.coordinates(), &mut slopes) - plain(points.coordinates())).abs() < 1e-8);
+        let mut gradient = vec![0.0; n * dim];
+        prop_assert!((cube::energy(kernel, dim, points.coordinates(), &mut gradient) - plain(points.coordinates())).abs() < 1e-8);
         for at in (0..n * dim).step_by(11) {
             let [down, up] = [-1e-6, 1e-6].map(|step| {
                 let mut moved = points.coordinates().to_vec();
                 moved[at] += step;
                 plain(&moved)
             });
-            prop_assert!(((up - down) / 2e-6 - slopes[at]).abs() < 1e-2, "{at}: {} {}", (up - down) / 2e-6, slopes[at]);
+            prop_assert!(((up - down) / 2e-6 - gradient[at]).abs() < 1e-2, "{at}: {} {}", (up - down) / 2e-6, gradient[at]);
         }
     }
 }

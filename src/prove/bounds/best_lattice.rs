@@ -57,7 +57,7 @@ type Line = (f64, f64);
 #[derive(Clone, Copy)]
 struct Local {
     sign: f64,
-    share: f64,
+    fraction: f64,
     lengths: [Line; 2],
 }
 
@@ -116,8 +116,7 @@ impl Lattice {
             Some(at) => (i as f64 * parameters[at]).fract(),
             None => i as f64 / n as f64,
         };
-        let scored =
-            score(PointSet::from_fn(n, 2, coordinate), Measure::Star.into(), &mut Meter::new(&Stop::default(), 0));
+        let scored = score(PointSet::from_fn(n, 2, coordinate), Measure::Star, &mut Meter::new(&Stop::default(), 0));
         let scored = scored.expect("nothing stops this evaluation");
         Self {
             parameters,
@@ -174,7 +173,7 @@ impl Lattice {
 impl Local {
     fn at(&self, parameters: [f64; 2]) -> f64 {
         let length = |axis: usize| self.lengths[axis].0 * parameters[axis] + self.lengths[axis].1;
-        self.sign * (self.share - length(0) * length(1))
+        self.sign * (self.fraction - length(0) * length(1))
     }
 }
 
@@ -225,7 +224,7 @@ fn boxes(axes: [Vec<(usize, Line)>; 2]) -> Vec<Local> {
     let mut boxes = Vec::with_capacity(n * n);
     critical::for_each(&ordering, &mut Meter::new(&Stop::default(), 0), |side, cut, count| {
         let lengths = [0, 1].map(|axis| face(side, cut[axis], n).map_or((0.0, 1.0), |rank| axes[axis][rank].1));
-        boxes.push(Local { sign: side.sign(), share: count as f64 / n as f64, lengths });
+        boxes.push(Local { sign: side.sign(), fraction: count as f64 / n as f64, lengths });
     });
     boxes
 }

@@ -2,11 +2,11 @@
 
 use super::peeling::peeled;
 
-use crate::problem::{Cube, Measure, Weighted};
+use crate::problem::{Cube, Measure};
 
 /// The best of those that the measure's description names, rounded down, or else zero.
 pub(crate) fn known_lower_bound(n: usize, dim: usize, measure: Measure) -> f64 {
-    let description = Weighted::from(measure).description();
+    let description = measure.description();
     let own = description.scaled_floor.map_or(0.0, |floor| floor(n, dim));
     let star = if description.proofs.has_star_bounds() { scaled_star_bound(n, dim) } else { 0.0 };
     (own.max(star) / n as f64).next_down().max(0.0)
@@ -40,7 +40,8 @@ pub(crate) fn certified_bound(problem: &Cube) -> f64 {
     peeled(problem.n(), problem.dim()).discrepancy(problem.n())
 }
 
-/// Whether refuting `target` for `fewer` points in dimension `dim` refutes it for every larger number: the shrinking lemma.
+/// Whether refuting `target` for `fewer` points in dimension `dim` refutes it for every larger number: the shrinking
+/// lemma.
 pub(in crate::prove) fn carries_up(fewer: usize, dim: usize, scaled_target: f64) -> bool {
     let next = fewer as f64 + 1.0;
     scaled_target < next * (1.0 - (1.0 - 1.0 / next).powi(dim as i32)) - 1e-9

@@ -23,8 +23,8 @@ struct Gap {
     scaled_shortfall: f64,
 }
 
-/// Raises the lower bound to what the kept points force. With one point to add under star discrepancy, solves the problem.
-/// Gives the value that they force wherever the new points go, or zero.
+/// Raises the lower bound to what the kept points force. With one point to add under star discrepancy, solves the
+/// problem. Gives the value that they force wherever the new points go, or zero.
 pub(crate) fn bound_from_kept(incumbent: &CubeIncumbent, stop: &Stop) -> f64 {
     let problem = incumbent.problem();
     let Some(kept) = problem.kept() else { return 0.0 };
@@ -63,7 +63,7 @@ pub(crate) fn bound_from_kept(incumbent: &CubeIncumbent, stop: &Stop) -> f64 {
         let coordinate =
             |point: usize, axis: usize| if point < kept.n() { kept.get(point, axis) } else { highest[axis].max(0.0) };
         let points = PointSet::from_fn(problem.n(), kept.dim(), coordinate);
-        let Some(exact) = crate::measure::evaluate::score(points.clone(), Measure::Star.into(), meter) else { break };
+        let Some(exact) = crate::measure::evaluate::score(points.clone(), Measure::Star, meter) else { break };
         let before = incumbent.discrepancy();
         incumbent.offer(problem.conformed(&points), meter);
         if exact.discrepancy > target + 100.0 * ROUNDING {

@@ -6,9 +6,12 @@ use crate::prove::bounds::closed_form::carries_up;
 use crate::prove::learning::Scope;
 use crate::prove::{Engine, Model};
 
-/// In steps, each of which multiplies the work by [`COST_RATIO`]: with time for fewer than the first of these the last rung begins.
-/// It stays the second below what the time allows, and the one before it stays the third below.
-const LAST_RUNGS: (f64, f64, f64) = (2.1, 0.35, 1.7);
+/// With time for fewer steps than this, each of which multiplies the work by [`COST_RATIO`], the last rung begins.
+const STEPS_FOR_LAST_RUNG: f64 = 2.1;
+/// It stays this many steps below what the time allows.
+const LAST_RUNG_MARGIN: f64 = 0.35;
+/// The one before it stays this many below.
+const EARLIER_RUNG_MARGIN: f64 = 1.7;
 
 /// An engine and its relaxation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,19 +46,20 @@ impl Plan {
     /// `None` if no engine bounds the problem's measure.
     pub(crate) fn new(problem: &Cube, engine: Engine, model: Model) -> Option<Self> {
         let n = problem.n();
-        let own = problem.family().filter(|_| problem.description().proofs.has_star_bounds() && problem.dim() > 1)?;
+        let asked_family =
+            problem.family().filter(|_| problem.description().proofs.has_star_bounds() && problem.dim() > 1)?;
         let is_worth_trying = |family, dim| proof_work(family, dim, n) < WORTH_TRYING;
         let dim =
             (4..=problem.dim()).rev().find(|&dim| is_worth_trying(Family::Star, dim)).unwrap_or(problem.dim().min(3));
-        let family = if is_worth_trying(own, problem.dim()) { own } else { Family::Star };
-        let whole_work = proof_work(own, problem.dim(), n);
+        let family = if is_worth_trying(asked_family, problem.dim()) { asked_family } else { Family::Star };
+        let whole_work = proof_work(asked_family, problem.dim(), n);
         let fixed = match engine {
             Engine::Column => Some(Method::Column),
             Engine::Auto if problem.is_planar() && whole_work < COLUMN_WORK => Some(Method::Column),
-            Engine::Model => Some(Method::Model(model, own)),
+            Engine::Model => Some(Method::Model(model, asked_family)),
             Engine::Auto | Engine::Learning | Engine::None => None,
         };
-        let is_relaxed = dim < problem.dim() || family != own || !problem.is_free();
+        let is_relaxed = dim < problem.dim() || family != asked_family || !problem.is_free();
         let ceiling = if is_relaxed { work::reach(family, dim) } else { f64::INFINITY };
         // The model engine is thousands of times slower.
         let whole_work = (!is_relaxed).then_some(if engine == Engine::Model { 1e3 * whole_work } else { whole_work });
@@ -92,9 +96,9 @@ impl Plan {
                 usual.max(0.4 * self.usual_step(proven) / self.step)
             }
             // There is time for one more rung only, so it takes most of that time.
-            Some(affordable) if affordable < LAST_RUNGS.0 => (affordable - LAST_RUNGS.1).max(0.1),
+            Some(affordable) if affordable < STEPS_FOR_LAST_RUNG => (affordable - LAST_RUNG_MARGIN).max(0.1),
             // The one before that is kept cheap, since the last one's bound will replace it.
-            Some(affordable) => (affordable - LAST_RUNGS.2).min(1.0),
+            Some(affordable) => (affordable - EARLIER_RUNG_MARGIN).min(1.0),
         };
         let wanted = (proven.max(self.floor()) + steps * self.step).min(top);
         let target = if wanted < self.ceiling { wanted } else { f64::midpoint(proven, self.ceiling) };

@@ -4,20 +4,23 @@ use super::plan::Method;
 use super::rungs::Ladder;
 use super::track::{Assignment, Goal};
 use crate::base::meter::Meter;
-use crate::certificate::tree::MAX_DEPTH;
 use crate::incumbent::CubeIncumbent;
 use crate::place::Bounder;
 use crate::prove::column::ColumnSearch;
 use crate::prove::learning::{Certified, Learning, Recording};
 use crate::prove::{Refuter, Verdict};
+use stardisc_checker::format::tree::MAX_DEPTH;
 
 /// The least that making an engine costs.
 const SETUP_WORK: usize = 100_000;
 /// An engine looks up from its part after this much work, to see whether the target has fallen or it should split.
 const SLICE: u64 = 2_000_000;
-/// A part is split for a worker that needs one once it has had this much work, or this share of its engine's if that is more.
-const LEAST_PART: (u64, f64) = (4_000_000, 0.02);
-/// After this much it is split in any case. That bounds the work that is lost with a run, and the memory to check a part.
+/// A part is split for a worker that needs one once it has had this much work.
+const LEAST_PART: u64 = 4_000_000;
+/// It must also have had this fraction of its engine's work.
+const LEAST_PART_FRACTION: f64 = 0.02;
+/// After this much it is split in any case. That bounds the work that is lost with a run, and the memory to check a
+/// part.
 const MOST_PART: u64 = 2_000_000_000;
 
 /// An engine is kept from part to part, so that what it has learned carries over.
@@ -111,7 +114,7 @@ impl<'a, 'run> Prover<'a, 'run> {
 
 impl Underway<'_> {
     fn is_split_due(&mut self, is_wanted: impl FnOnce() -> bool) -> bool {
-        let least = ((self.work as f64 * LEAST_PART.1) as u64).clamp(LEAST_PART.0, MOST_PART / 8);
+        let least = ((self.work as f64 * LEAST_PART_FRACTION) as u64).clamp(LEAST_PART, MOST_PART / 8);
         if self.work - self.asked < least {
             return false;
         }

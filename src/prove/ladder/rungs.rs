@@ -116,8 +116,8 @@ impl<'a> Ladder<'a> {
         Target::proving(self.incumbent.discrepancy(), self.tolerance, self.incumbent.problem().n())
     }
 
-    /// The track to work on next, whose hand then has a task: the one it held if that rung still stands, or else a new one.
-    /// `None` while others finish the rungs. `horizon` is the work that the caller can still expect to do.
+    /// The track to work on next, whose hand then has a task: the one it held if that rung still stands, or else a new
+    /// one. `None` while others finish the rungs. `horizon` is the work that the caller can still expect to do.
     pub(in crate::prove) fn claim(&self, assignments: &mut [Assignment; 2], horizon: f64) -> Option<Track> {
         let (state, top) = (&mut *lock(&self.state), self.top());
         if state.tracks[Track::Climb as usize].rung.is_none() && !self.recorder.is_some_and(Recorder::is_shard) {

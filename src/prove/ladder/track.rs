@@ -2,11 +2,11 @@
 
 use super::plan::Method;
 use crate::base::error::Result;
-use crate::certificate::locks::Lock;
-use crate::certificate::{Name, Proof};
 use crate::problem::target::Target;
+use crate::prove::folder::locks::Lock;
 use crate::prove::parts::board::Board;
 use crate::prove::parts::part::Part;
+use stardisc_checker::format::{Name, Proof};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::prove) enum Track {

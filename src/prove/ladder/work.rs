@@ -1,7 +1,8 @@
 //! What proofs and rungs cost, and which relaxation is cheapest. Nothing here affects soundness.
 //!
 //! Every fitted constant of the plan is here. They are those that refuted single targets with the least work.
-//! `make experiments ARGS=work` fits the growth of whole runs, which also search and climb, and so take a little longer.
+//! `make experiments ARGS=work` fits the growth of whole runs, which also search and climb, and so take a little
+//! longer.
 
 use crate::problem::Family;
 

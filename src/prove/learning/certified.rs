@@ -5,13 +5,13 @@ use std::io;
 use super::part_files::lines;
 use super::recording::Recording;
 use crate::base::meter::Meter;
-use crate::certificate::stored::StoredPart;
-use crate::certificate::tree::{Damage, Node, Summary};
-use crate::certificate::{LEMMAS, MAX_LEMMA_BYTES, Question, read_whole};
 use crate::incumbent::CubeIncumbent;
 use crate::prove::parts::audit::Audit;
 use crate::prove::parts::part::Part;
 use crate::prove::{Refuter, Verdict};
+use stardisc_checker::format::stored::StoredPart;
+use stardisc_checker::format::tree::{Damage, Node, Summary};
+use stardisc_checker::format::{LEMMAS, MAX_LEMMA_BYTES, Question, read_whole};
 
 pub(in crate::prove) struct Certified<'a> {
     pub(in crate::prove) audit: &'a Audit,
@@ -57,7 +57,7 @@ impl Certified<'_> {
         let (folder, proof) = (self.audit.store.folder(), self.recording.proof);
         self.recording.variables.store(folder, &proof)?;
         let (part, archive) = self.recording.finish(node, question, meter)?;
-        let is_first = StoredPart::new(folder, &proof, &node.name).write(&archive)?;
+        let is_first = self.audit.store.write_part(&proof, &node.name, &archive)?;
         if is_first {
             self.audit.note_written(proof, node.name.clone(), Summary::of(&part));
         }

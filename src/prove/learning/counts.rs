@@ -5,12 +5,12 @@
 
 use super::relaxation::Relaxation;
 use super::scope::Scope;
-use crate::certificate::Quantity;
 use crate::clauses::{Literal, Number};
 use crate::measure::boxes::Side;
 use crate::place::conflict::CountedBox;
 use crate::problem::Family;
 use crate::problem::ordering::Ordering;
+use stardisc_checker::format::Quantity;
 
 /// The literals for counts and steps, in tables indexed by the scope.
 pub(super) struct Counts {
@@ -85,8 +85,8 @@ impl Counts {
         for &other in &others {
             let wider = self.step(axis, &up(other));
             formula.add(&[!step, wider]);
-            // A point that sits at this very cut on both axes is seen from either. The counts imply that, and under star
-            // discrepancy in the plane saying so costs more than it saves.
+            // A point that sits at this very cut on both axes is seen from either. The counts imply that, and under
+            // star discrepancy in the plane saying so costs more than it saves.
             if others.len() == 1 && (dim, self.scope.family) != (2, Family::Star) {
                 formula.add(&[!wider, step, self.step(other, &up(axis))]);
                 formula.add(&[!wider, step, !self.step(other, cut)]);

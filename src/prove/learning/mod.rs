@@ -33,7 +33,6 @@ pub(super) use self::scope::Scope;
 use self::volumes::Volumes;
 use super::{Refuter, Verdict};
 use crate::base::meter::Meter;
-use crate::certificate::{self, Name, Question};
 use crate::clauses::{Answer, Literal, Solver};
 use crate::incumbent::CubeIncumbent;
 use crate::place::conflict::Conflict;
@@ -42,6 +41,7 @@ use crate::place::{Bounder, Placement};
 use crate::problem::Family;
 use crate::problem::target::Target;
 use crate::prove::parts::part::{Part, PartLemmas};
+use stardisc_checker::format::{self as certificate, Name, Question};
 
 /// The work of setting up one literal of the formula.
 const LITERAL_WORK: usize = 40;
@@ -156,7 +156,8 @@ impl Learning {
         Verdict::Paused
     }
 
-    /// The count or step that this part's conflicts turned on most, on both of its sides. Looking ahead at several does no better.
+    /// The count or step that this part's conflicts turned on most, on both of its sides. Looking ahead at several does
+    /// no better.
     fn question(&mut self) -> Option<Question> {
         let is_new =
             |literal: Literal| self.assumptions.iter().all(|&assumed| assumed != literal && assumed != !literal);

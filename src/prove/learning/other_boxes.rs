@@ -11,7 +11,7 @@ use super::volumes::{Described, Volumes};
 use crate::clauses::{Formula, Literal, Number};
 use crate::measure::boxes::Side;
 use crate::measure::boxes::family::{Interval, Length};
-use crate::problem::{Symmetry, Weighted};
+use crate::problem::Symmetry;
 
 struct Builder<'a> {
     n: usize,
@@ -27,7 +27,7 @@ struct Builder<'a> {
 /// Adds the symmetries of the scope's measure, and describes its boxes.
 pub(super) fn describe(scope: Scope, formula: &mut Formula, counts: &Counts, volumes: &Volumes) -> Vec<Described> {
     let n = scope.n;
-    match Weighted::from(scope.family.measure()).description().symmetry {
+    match scope.family.measure().description().symmetry {
         Symmetry::None => {}
         Symmetry::Shifts => {
             // Any point may be shifted to the origin.

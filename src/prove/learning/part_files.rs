@@ -11,13 +11,12 @@ use super::dimacs::Dimacs;
 use super::refutation::Refutation;
 use super::relaxation::Meanings;
 use crate::base::atomic;
-use crate::certificate::stored::packed;
-use crate::certificate::{
-    DRAFT, Dictionary, FORMULA, LEMMAS, PART, Part, Proof, REFUTATION, Term, VARIABLES_VERSION, read_text,
-};
 use crate::clauses::Lemma;
 use crate::measure::boxes::Side;
 use crate::place::conflict::{Conflict, CountedBox};
+use stardisc_checker::format::{
+    DRAFT, Dictionary, FORMULA, LEMMAS, PART, Part, Proof, REFUTATION, Term, VARIABLES_VERSION, read_text,
+};
 
 /// What an engine's variables mean, as its parts' folder must have it.
 pub(in crate::prove) struct VariablesFile {
@@ -34,7 +33,8 @@ impl VariablesFile {
         Self { key: rustc_hash::FxBuildHasher.hash_one(&text) >> 16, unwritten: Some(text) }
     }
 
-    /// Writes the file unless it is there. One that says something else is never replaced, since stored parts may rest on it.
+    /// Writes the file unless it is there. One that says something else is never replaced, since stored parts may rest
+    /// on it.
     pub(in crate::prove) fn store(&mut self, certificate: &Path, proof: &Proof) -> io::Result<()> {
         let Some(text) = &self.unwritten else { return Ok(()) };
         let path = proof.variables_file(certificate, self.key);
@@ -92,4 +92,16 @@ pub(super) fn terms(conflict: &Conflict) -> Vec<Term> {
         weight,
     };
     conflict.terms().iter().map(term).collect()
+}
+
+/// The archive of some `files`. Readers stop at the one that they want, so the small ones should come first.
+fn packed(files: &[(&str, &[u8])]) -> io::Result<Vec<u8>> {
+    let mut archive = tar::Builder::new(GzEncoder::new(Vec::new(), Compression::default()));
+    for &(name, content) in files {
+        let mut header = tar::Header::new_ustar();
+        header.set_size(content.len() as u64);
+        header.set_mode(0o644);
+        archive.append_data(&mut header, name, content)?;
+    }
+    archive.into_inner()?.finish()
 }

@@ -8,12 +8,12 @@ use super::part_files::{VariablesFile, archive, read_lemma, terms};
 use super::refutation::{Library, Refutation, Stored};
 use super::{Learning, Scope};
 use crate::base::meter::Meter;
-use crate::certificate::tree::Node;
-use crate::certificate::{Name, Part, Proof, Question, VERSION};
 use crate::incumbent::CubeIncumbent;
 use crate::place::Bounder;
 use crate::problem::target::Target;
 use crate::prove::Verdict;
+use stardisc_checker::format::tree::Node;
+use stardisc_checker::format::{Name, Part, Proof, Question, VERSION};
 
 pub(in crate::prove) struct Recording {
     pub(super) proof: Proof,
@@ -44,8 +44,8 @@ impl Recording {
         Some(Self { proof, learning, dimacs, variables, library: Library::default(), work: 0 })
     }
 
-    /// Takes in some `lines` of the lemmas of a stored `part`, each with its offset. It must have this target and these variables.
-    /// `None` if one is malformed.
+    /// Takes in some `lines` of the lemmas of a stored `part`, each with its offset. It must have this target and these
+    /// variables. `None` if one is malformed.
     pub(in crate::prove) fn import<'a>(
         &mut self,
         part: (Name, u64),
@@ -79,7 +79,8 @@ impl Recording {
         self.learning.question()
     }
 
-    /// The part in hand, as refuted or as split by `question`, and its archive. Later parts may cite it, so it has to be stored.
+    /// The part in hand, as refuted or as split by `question`, and its archive. Later parts may cite it, so it has to
+    /// be stored.
     pub(in crate::prove) fn finish(
         &mut self,
         node: &Node,
@@ -107,9 +108,11 @@ impl Recording {
             conflicts: conflicts.iter().map(terms).collect(),
         };
         let (text, listed) = refutation.lemma_file(&lemmas)?;
-        let (bytes, own) = (archive(&part, &refutation, &text)?, Rc::new((node.name.clone(), part.generation)));
+        let (bytes, source) = (archive(&part, &refutation, &text)?, Rc::new((node.name.clone(), part.generation)));
         self.library.extend(
-            listed.into_iter().map(|(lemma, offset, clause)| (lemma, Stored { part: Rc::clone(&own), offset, clause })),
+            listed
+                .into_iter()
+                .map(|(lemma, offset, clause)| (lemma, Stored { part: Rc::clone(&source), offset, clause })),
         );
         self.library = solver.kept().filter_map(|lemma| self.library.remove_entry(&lemma)).collect();
         Ok((part, bytes))

@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use super::dimacs::Dimacs;
 use super::hints::{Hints, Source};
-use crate::certificate::{Citation, Name};
 use crate::clauses::{Derivation, Hint, Lemma, Literal};
+use stardisc_checker::format::{Citation, Name};
 
 /// A lemma of a stored part.
 pub(super) struct Stored {

@@ -2,8 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::certificate::{Quantity, Question, Variables};
 use crate::clauses::{Formula, Literal, Number};
+use stardisc_checker::format::{Quantity, Question, Variables};
 
 #[derive(Default)]
 pub(super) struct Relaxation {

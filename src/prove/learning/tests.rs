@@ -137,7 +137,7 @@ fn value(points: &PointSet, scope: Scope, quantity: &certificate::Quantity) -> i
     use num_rational::BigRational;
     use num_traits::ToPrimitive;
 
-    use crate::certificate::Quantity;
+    use stardisc_checker::format::Quantity;
     let (ordering, lines) = Ordering::split(points);
     match quantity {
         Quantity::Count(cut) => ordering.count(cut) as i64,

@@ -7,10 +7,10 @@
 use super::counts::Counts;
 use super::relaxation::Relaxation;
 use super::scope::Scope;
-use crate::certificate::Quantity;
 use crate::clauses::{NEVER, Number, View};
 use crate::measure::boxes::Side;
 use crate::problem::target::Target;
+use stardisc_checker::format::Quantity;
 
 /// Whole steps in one natural logarithm.
 const LOG_SCALE: f64 = (1 << 24) as f64;

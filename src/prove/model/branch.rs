@@ -17,8 +17,8 @@ use crate::prove::{Refuter, Verdict};
 
 /// A row may be missed by this much without pruning.
 const TOLERANCE: f64 = 1e-9;
-/// A row that can be missed by no more than this is left out of the relaxation. The strengthening fixes the lowest lines
-/// at f, and a box that is always tight would leave no room to the others, and so no multipliers to branch by.
+/// A row that can be missed by no more than this is left out of the relaxation. The strengthening fixes the lowest
+/// lines at f, and a box that is always tight would leave no room to the others, and so no multipliers to branch by.
 const NEGLIGIBLE: f64 = 1e-7;
 /// Tightening goes on while some range shrinks by this share.
 const PROGRESS: f64 = 0.01;
@@ -122,7 +122,8 @@ impl ModelSearch {
     fn relax(&self, ranges: &Ranges, meter: &mut Meter<'_>) -> Option<Option<Relaxed>> {
         let mut all = ranges.clone();
         all.extend(self.products.iter().map(|&(a, b)| (ranges[a].0 * ranges[b].0, ranges[a].1 * ranges[b].1)));
-        // Rows with f in them share one slack, which may be negative. The others share a dear one, so there is always a solution.
+        // Rows with f in them share one slack, which may be negative. The others share a dear one, so there is always a
+        // solution.
         let (room, breach, cost) = (all.len(), all.len() + 1, all.len() + 2);
         let can_bind = |row: &&Inequality| {
             row.terms.iter().map(|&(at, slope)| (slope * all[at].0).max(slope * all[at].1)).sum::<f64>()

@@ -156,7 +156,8 @@ pub(super) fn assignment((n, dim): (usize, usize), family: Family, strengthened:
             (0..n).flat_map(move |high| (0..high.min(n.saturating_sub(2))).map(move |low| (axis, low, high)))
         }) {
             for split in 1..n {
-                // This is 1 when the lower rank's point is below the split on the other axis, and the higher one's is not.
+                // This is 1 when the lower rank's point is below the split on the other axis, and the higher one's is
+                // not.
                 let straddle = count(&|ranks| ranks[axis] == if ranks[1 - axis] < split { low } else { high });
                 model.add_spacing(
                     lines[axis][low],

@@ -65,7 +65,7 @@ impl Model {
     ///
     /// # Errors
     /// If the formulation does not cover the problem, or the file would be past the limit on its size.
-    pub fn to_lp(self, problem: &Problem) -> Result<Vec<u8>> {
+    pub(crate) fn to_lp(self, problem: &Problem) -> Result<Vec<u8>> {
         let family = self.check(&problem.cube()?, MAX_EXPORTED)?;
         let (n, dim, measure) = (problem.n(), problem.dim(), problem.measure());
         let title =

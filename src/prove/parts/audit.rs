@@ -1,4 +1,5 @@
-//! What a run may believe of a certificate's folder: only what the verifier has checked, or a tree that the run wrote alone.
+//! What a run may believe of a certificate's folder: only what the verifier has checked, or a tree that the run wrote
+//! alone.
 //!
 //! A part of its own that lies beside another's may rest on that one's question, lemmas or variables. So such a tree is
 //! checked whole, as `verify` would check it, before it gives a bound.
@@ -9,11 +10,11 @@ use std::sync::Mutex;
 use crate::base::error::Result;
 use crate::base::meter::Stop;
 use crate::base::threads::{lock, thread_pool};
-use crate::certificate::folder::Store;
-use crate::certificate::stored::StoredPart;
-use crate::certificate::tree::{Summary, Tree};
-use crate::certificate::{CLAIM, Name, Proof};
-use crate::verify::{check_bound, check_carry, check_parts, check_witness};
+use crate::prove::folder::store::Store;
+use stardisc_checker::format::stored::StoredPart;
+use stardisc_checker::format::tree::{Summary, Tree};
+use stardisc_checker::format::{CLAIM, Name, Proof};
+use stardisc_checker::{check_bound, check_carry, check_parts, check_witness};
 
 pub(crate) struct Audit {
     pub(crate) store: Store,
@@ -29,7 +30,8 @@ impl Audit {
         Self { store, threads, written: Mutex::default(), checked: Mutex::default() }
     }
 
-    /// The threads of a run may all be waiting for this one, so a check has a pool of its own, which a new thread waits for.
+    /// The threads of a run may all be waiting for this one, so a check has a pool of its own, which a new thread waits
+    /// for.
     fn on_threads<T: Send>(&self, check: impl FnOnce() -> T + Send) -> Result<T> {
         let pool = thread_pool(self.threads)?;
         Ok(std::thread::scope(|scope| scope.spawn(|| pool.install(check)).join())

@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 
 use super::part::Part;
 use crate::base::error::Result;
-use crate::certificate::Name;
-use crate::certificate::folder::Store;
-use crate::certificate::locks::{Lock, freshen};
-use crate::certificate::stored::StoredPart;
-use crate::certificate::tree::Tree;
 use crate::prove::Verdict;
+use crate::prove::folder::locks::{Lock, freshen};
+use crate::prove::folder::store::Store;
+use stardisc_checker::format::Name;
+use stardisc_checker::format::stored::StoredPart;
+use stardisc_checker::format::tree::Tree;
 
 /// A shard may go by what a network file system has cached of the folder for this long.
 const STALE: Duration = Duration::from_millis(250);
@@ -33,7 +33,8 @@ pub(in crate::prove) enum Board<'a> {
     },
 }
 
-/// Lower is better. A worker stays beside its `last` part, where what it has learned is of most use, or else takes a large one.
+/// Lower is better. A worker stays beside its `last` part, where what it has learned is of most use, or else takes a
+/// large one.
 fn rank(name: &Name, last: Option<&Name>) -> (Reverse<usize>, usize, usize) {
     let (depth, parent) = (name.answers.len(), name.answers.get(..name.answers.len().wrapping_sub(1)));
     let is_beside =

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::certificate::Name;
-use crate::certificate::tree::Node;
 use crate::clauses::Lemma;
 use crate::problem::target::Target;
+use stardisc_checker::format::Name;
+use stardisc_checker::format::tree::Node;
 
 #[derive(Clone)]
 pub(in crate::prove) struct Part {

@@ -14,21 +14,23 @@ use super::board::Board;
 use crate::base::error::{Error, Result};
 use crate::base::meter::{Meter, Stop};
 use crate::base::threads::lock;
-use crate::certificate::folder::Store;
-use crate::certificate::locks::{Lock, forget_dead_workers};
-use crate::certificate::tree::Tree;
-use crate::certificate::upkeep::{pruned_tree, sweep};
-use crate::certificate::{Name, Proof};
 use crate::incumbent::{CubeIncumbent, Solution};
 use crate::problem::Cube;
 use crate::problem::target::Target;
 use crate::prove::bounds::closed_form::certified_bound;
+use crate::prove::folder::locks::{Lock, forget_dead_workers};
+use crate::prove::folder::store::Store;
+use crate::prove::folder::upkeep::{pruned_tree, sweep};
 use crate::prove::ladder::plan::{Method, Plan};
 use crate::prove::learning::Scope;
+use stardisc_checker::format::tree::Tree;
+use stardisc_checker::format::{Name, Proof};
 
-/// A shard checks a tree if the others' parts take no more than this many bytes, plus this many for each unit of its own work.
-/// If every shard checked a long proof, that would cost more than the proof. What parts say of their own work is not believed.
-const WORTH_CHECKING: (f64, f64) = (4e5, 5e-4);
+/// A shard checks a tree if the others' parts take no more than this. If every shard checked a long proof, that would
+/// cost more than the proof.
+const BYTES_WORTH_CHECKING: f64 = 4e5;
+/// It checks this much more for each unit of its own work. What parts say of their work is not believed.
+const BYTES_PER_WORK: f64 = 5e-4;
 
 /// The name of no part, whose lock stands for checking a whole tree.
 static CHECK: Name = Name { root: 0, answers: String::new() };
@@ -48,7 +50,8 @@ pub(crate) struct Recorder {
     shards: Option<usize>,
     /// Whether it is there for the proof of optimality alone, as a shard and an executor's caller are.
     aims_at_top: bool,
-    /// Every rung that this run has begun, and whether that was beside a pending one, so that the claim does not name it.
+    /// Every rung that this run has begun, and whether that was beside a pending one, so that the claim does not name
+    /// it.
     begun: Mutex<Vec<(Proof, bool)>>,
     _alive: Option<Lock>,
 }
@@ -95,7 +98,8 @@ impl Recorder {
         Board::Folder { store: self.store(), tree, taken: Vec::new(), freshened: self.is_shard().then(Instant::now) }
     }
 
-    /// Writes the run's last set into the claim if it is better than the witness there, and removes what was left unfinished.
+    /// Writes the run's last set into the claim if it is better than the witness there, and removes what was left
+    /// unfinished.
     pub(crate) fn close(&self, best: &Solution, stop: &Stop) {
         let store = self.store();
         store.keep_failure(
@@ -190,14 +194,15 @@ impl Recorder {
         store.keep_failure(noted.and_then(|()| self.tree(proof)))
     }
 
-    /// Makes the complete `tree` the claim's proof. If its parts are checked too, that raises the bounds of the claim and of the
-    /// incumbent. `work` is what this run has done of it.
+    /// Makes the complete `tree` the claim's proof. If its parts are checked too, that raises the bounds of the claim
+    /// and of the incumbent. `work` is what this run has done of it.
     pub(in crate::prove) fn finish(&self, incumbent: &CubeIncumbent, tree: &Tree, work: f64, stop: &Stop) {
         let (store, proof) = (self.store(), tree.proof);
         let finish = || {
             let is_costly =
-                self.is_shard() && self.audit.foreign_bytes(tree) as f64 > WORTH_CHECKING.0 + WORTH_CHECKING.1 * work;
-            // A finished proof gives way only to one that is checked. The first shard to take the lock does that for all.
+                self.is_shard() && self.audit.foreign_bytes(tree) as f64 > BYTES_WORTH_CHECKING + BYTES_PER_WORK * work;
+            // A finished proof gives way only to one that is checked. The first shard to take the lock does that for
+            // all.
             let displaces = store.claim()?.and_then(|claim| claim.proof).is_some_and(|claimed| claimed != proof);
             let checking = (is_costly && displaces).then(|| Lock::part(&proof.folder(store.folder()), &CHECK));
             let checking = checking.transpose().map_err(|cause| store.io(cause))?;

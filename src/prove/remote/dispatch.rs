@@ -7,12 +7,14 @@ use super::intake::Intake;
 use super::message::{Task, encoded};
 use crate::base::error::Result;
 use crate::base::threads::lock;
-use crate::certificate::Name;
-use crate::certificate::tree::Node;
+use stardisc_checker::format::Name;
+use stardisc_checker::format::tree::Node;
 
-/// A task gets this share of each worker's work so far, or that one while workers lack parts. Every task starts its engine anew,
-/// so long ones waste least, but they leave the others idle at the end.
-const SHARES: (f64, f64) = (0.2, 0.02);
+/// A task gets this fraction of each worker's work so far. Every task starts its engine anew, so long ones waste least,
+/// but they leave the others idle at the end.
+const TASK_FRACTION: f64 = 0.2;
+/// Likewise while workers lack parts.
+const HURRIED_TASK_FRACTION: f64 = 0.02;
 /// Workers lack parts if fewer than so many are open for each.
 const OPEN_PARTS: f64 = 2.5;
 /// The least and the most work of a task, and the most of one part, which bounds the memory that checking it takes.
@@ -20,8 +22,10 @@ const TASK_WORK: (f64, f64) = (6e7, 1e10);
 const MOST_PART: f64 = 2e9;
 /// A task that is to spread its part makes about this many.
 const SPREAD: f64 = 3.0;
-/// The bytes of lemmas that a task gets from the part that it lies in. Each one further up gives half as many, down to that.
-const LEMMA_BYTES: (usize, usize) = (1 << 20, 1 << 16);
+/// The bytes of lemmas that a task gets from the part that it lies in.
+const MOST_LEMMA_BYTES: usize = 1 << 20;
+/// Each part further up gives half as many, down to this.
+const FEWEST_LEMMA_BYTES: usize = 1 << 16;
 /// A part is given out again if its task has been out for this long, and a worker is idle.
 const OVERDUE: Duration = Duration::from_secs(120);
 /// One whose task has failed waits this long, so that a faulty worker does not take it again at once.
@@ -47,20 +51,21 @@ impl<'a> Dispatch<'a> {
 
     /// That of the task with this number, if there is one.
     pub(crate) fn target(&self, task: usize) -> Option<i64> {
-        self.given.get(task).map(|own| own.1)
+        self.given.get(task).map(|given| given.1)
     }
 
     /// Notes that a task is over, and whether it `has_failed`.
     pub(crate) fn ended(&mut self, task: usize, has_failed: bool) {
         if let Some((name, _)) =
-            self.given.get(task).filter(|own| self.out.get(&own.0).is_some_and(|out| out.0 == task))
+            self.given.get(task).filter(|given| self.out.get(&given.0).is_some_and(|out| out.0 == task))
         {
             self.out.remove(name);
             self.paused.extend(has_failed.then(|| (name.clone(), Instant::now())));
         }
     }
 
-    /// The next task and its number, for one of so many `workers`, which can do `work_left` each. `None` if no part is free.
+    /// The next task and its number, for one of so many `workers`, which can do `work_left` each. `None` if no part is
+    /// free.
     pub(crate) fn next(&mut self, workers: usize, work_left: f64) -> Result<Option<(usize, Vec<u8>)>> {
         self.paused.retain(|_, since| since.elapsed() < PAUSE);
         let (target, tree) = (self.intake.target(), lock(&self.intake.tree));
@@ -87,15 +92,15 @@ impl<'a> Dispatch<'a> {
             if let Some(lemmas) =
                 ((part.target, part.variables_key) == (target, Some(key))).then(|| self.intake.lemmas(&name)).flatten()
             {
-                let most = LEMMA_BYTES.0.checked_shr(height).unwrap_or(0).max(LEMMA_BYTES.1).min(lemmas.len());
+                let most = MOST_LEMMA_BYTES.checked_shr(height).unwrap_or(0).max(FEWEST_LEMMA_BYTES).min(lemmas.len());
                 blocks.push(
                     lemmas[..lemmas[..most].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)].to_vec(),
                 );
                 sources.push((name, part.generation));
             }
         }
-        let share = if spreads { SHARES.1 } else { SHARES.0 };
-        let work = (share * done / workers as f64).min(work_left / 2.0).clamp(TASK_WORK.0, TASK_WORK.1);
+        let fraction = if spreads { HURRIED_TASK_FRACTION } else { TASK_FRACTION };
+        let work = (fraction * done / workers as f64).min(work_left / 2.0).clamp(TASK_WORK.0, TASK_WORK.1);
         let task = Task {
             proof: self.intake.proof,
             target,

@@ -7,18 +7,18 @@ use super::message::{Reply, decoded};
 use crate::base::error::{Error, Result};
 use crate::base::meter::{Meter, NEVER, Stop};
 use crate::base::threads::lock;
-use crate::certificate::progress::ProofProgress;
-use crate::certificate::stored::{Files, StoredPart};
-use crate::certificate::tree::{Summary, Tree};
-use crate::certificate::{LEMMAS, MAX_LEMMA_BYTES, Name, Proof, read_whole};
 use crate::incumbent::CubeIncumbent;
 use crate::place::Bounder;
 use crate::problem::target::Target;
+use crate::prove::folder::progress::ProofProgress;
 use crate::prove::ladder::plan::Plan;
 use crate::prove::learning::{Recording, lines};
 use crate::prove::parts::recorder::Recorder;
 use crate::space::points::PointSet;
-use crate::verify::Basis;
+use stardisc_checker::Basis;
+use stardisc_checker::format::stored::{Files, StoredPart};
+use stardisc_checker::format::tree::{Summary, Tree};
+use stardisc_checker::format::{LEMMAS, MAX_LEMMA_BYTES, Name, Proof, read_whole};
 
 /// The lemmas that are held ready for tasks take no more than this many bytes.
 const MOST_HELD: usize = 256 << 20;
@@ -65,12 +65,12 @@ impl<'a> Intake<'a> {
         let unfinished =
             recorder.resume(incumbent, plan, top(incumbent, tolerance), &NEVER)?.filter(|_| plan.is_some());
         let (bases, held) = Default::default();
-        Ok(unfinished.map(|own| Self {
+        Ok(unfinished.map(|resumed| Self {
             incumbent,
             recorder,
             tolerance,
-            proof: own.tree.proof,
-            tree: own.tree.into(),
+            proof: resumed.tree.proof,
+            tree: resumed.tree.into(),
             bases,
             held,
         }))
@@ -99,7 +99,7 @@ impl<'a> Intake<'a> {
 
     fn hold(&self, name: &Name, files: &Files) -> std::result::Result<Arc<Vec<u8>>, String> {
         let (lemmas, mut held) = (Arc::new(ranked(files)?), lock(&self.held));
-        if held.values().map(|own| own.len()).sum::<usize>() > MOST_HELD {
+        if held.values().map(|bytes| bytes.len()).sum::<usize>() > MOST_HELD {
             held.clear();
         }
         held.insert(name.clone(), Arc::clone(&lemmas));
@@ -124,8 +124,9 @@ impl<'a> Intake<'a> {
             Err(reason) => return Ok(Taken::Refused(reason)),
         };
         let (store, basis, meter) = (self.recorder.store(), self.basis(target)?, &mut Meter::new(&NEVER, 0));
-        let points =
-            points.and_then(|own| PointSet::new(self.proof.dim, own).ok()).filter(|own| own.n() == self.proof.n);
+        let points = points
+            .and_then(|coordinates| PointSet::new(self.proof.dim, coordinates).ok())
+            .filter(|set| set.n() == self.proof.n);
         let mut taken = match points.is_some_and(|points| self.incumbent.offer(points, meter)) {
             true => store.update(self.incumbent.best().witness(), stop, |_| {}).map(|()| Taken::Counted)?,
             false if parts.is_empty() && target == self.target() => Taken::Refused("a reply holds nothing".into()),
@@ -143,8 +144,7 @@ impl<'a> Intake<'a> {
                 Ok(found) => found,
                 Err(reason) => return Ok(Taken::Refused(format!("part {name}: {reason}"))),
             };
-            let is_first =
-                StoredPart::new(store.folder(), &self.proof, name).write(archive).map_err(|cause| store.io(cause))?;
+            let is_first = store.write_part(&self.proof, name, archive).map_err(|cause| store.io(cause))?;
             if is_first {
                 _ = summary.question.as_ref().map(|_| self.hold(name, &files));
                 self.recorder.audit.note_written(self.proof, name.clone(), summary);

@@ -3,12 +3,13 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::certificate::{Answer, Name, Proof};
+use stardisc_checker::format::{Answer, Name, Proof};
 
 /// Both sides must have the same. It changes with the messages, and with every release.
 const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), ", task version 1");
 
-/// Its blocks are lemmas, one for each of its `sources`. Each line is a lemma's offset, a blank, and the line that is there.
+/// Its blocks are lemmas, one for each of its `sources`. Each line is a lemma's offset, a blank, and the line that is
+/// there.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Task {
     pub(super) proof: Proof,

@@ -1,4 +1,5 @@
-//! A proof whose parts are done elsewhere. Each task is pure: bytes go in and bytes come out, and only the caller writes.
+//! A proof whose parts are done elsewhere. Each task is pure: bytes go in and bytes come out, and only the caller
+//! writes.
 
 mod dispatch;
 mod intake;

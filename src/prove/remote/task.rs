@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use super::message::{Reply, Task, decoded, encoded};
 use crate::base::error::{Error, Result};
 use crate::base::meter::{Meter, NEVER};
-use crate::certificate::tree::{MAX_DEPTH, Node};
 use crate::incumbent::{CubeIncumbent, Evaluator};
 use crate::place::Bounder;
 use crate::place::linear::check_highs;
@@ -14,12 +13,13 @@ use crate::problem::target::Target;
 use crate::prove::Verdict;
 use crate::prove::learning::Recording;
 use crate::space::points::PointSet;
+use stardisc_checker::format::tree::{MAX_DEPTH, Node};
 
 /// The engine looks up from its part after this much work, to see whether it has found a better set.
 const SLICE: u64 = 2_000_000;
 
-/// Does one task that an [`Executor`](crate::Executor) was given, and gives the reply. It keeps to this thread, touches no file,
-/// and gives the same reply for the same task. It takes up to about ten seconds and 500 MB.
+/// Does one task that an [`Executor`](crate::Executor) was given, and gives the reply. It keeps to this thread, touches
+/// no file, and gives the same reply for the same task. It takes up to about ten seconds and 500 MB.
 ///
 /// # Errors
 /// If the task is damaged or comes from another release, or a solver fails.

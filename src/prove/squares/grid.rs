@@ -1,12 +1,12 @@
-//! Functions on a periodic grid that are even in each axis and symmetric in each group of axes, and their Fourier transform.
+//! Functions on a periodic grid that are even in each axis and symmetric in each group of axes, and their Fourier
+//! transform.
 //!
 //! Such a function needs one value for each rising list of a group's places. Ten axes of twelve steps then have 8,008.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
 use rustc_hash::FxHashMap;
 
-use crate::certificate::spectrum::Group;
+use crate::base::algebra::{Matrix, Strided, multiply};
+use stardisc_checker::format::spectrum::Group;
 
 /// Small products of matrices are gathered until they have this many columns.
 const BATCH: usize = 64;
@@ -20,7 +20,7 @@ struct Lists {
     /// For each length, list and place: where the list with that place added is, among those that are one longer.
     longer: Vec<Vec<u32>>,
     /// Each column counts its place's mirror image too.
-    cosines: Mat<f64>,
+    cosines: Matrix,
 }
 
 pub(super) struct Grid {
@@ -46,12 +46,12 @@ pub(super) fn size(groups: &[Group]) -> f64 {
 
 /// About the work of one transform.
 pub(super) fn work(groups: &[Group]) -> f64 {
-    let own = |group: &Group| {
+    let of_group = |group: &Group| {
         let (length, steps, count) = (group.axes.len(), group.steps, (group.steps / 2 + 1) as f64);
         let columns: f64 = (0..length).map(|done| list_count(done, steps) * list_count(length - 1 - done, steps)).sum();
         size(groups) / list_count(length, steps) * columns * count * (0.9 + count / 25.0)
     };
-    1000.0 + groups.iter().map(own).sum::<f64>()
+    1000.0 + groups.iter().map(of_group).sum::<f64>()
 }
 
 impl Lists {
@@ -60,7 +60,7 @@ impl Lists {
         let (mut by_length, mut longer) = (vec![vec![Vec::new()]], Vec::new());
         for length in 0..group.axes.len() {
             let added = |list: &Vec<u16>, place: u16| {
-                let (below, above) = list.split_at(list.partition_point(|&own| own < place));
+                let (below, above) = list.split_at(list.partition_point(|&listed| listed < place));
                 [below, &[place], above].concat()
             };
             let shorter: &Vec<Vec<u16>> = &by_length[length];
@@ -73,7 +73,7 @@ impl Lists {
             by_length.push(next);
         }
         let angle = |turns: usize| std::f64::consts::TAU * (turns % steps) as f64 / steps as f64;
-        let cosines = Mat::from_fn(count, count, |row, column| mirrored(column, steps) * angle(row * column).cos());
+        let cosines = Matrix::from_fn(count, count, |row, column| mirrored(column, steps) * angle(row * column).cos());
         Self { count, by_length, longer, cosines }
     }
 
@@ -101,9 +101,9 @@ impl Lists {
                 // A list that is done goes on only with places from its last one up.
                 let (first, columns) = (heads.iter().map(last).min().unwrap_or(0), heads.len() * width);
                 sums.resize(columns * (count - first), 0.0);
-                let product = MatMut::from_row_major_slice_mut(sums, count - first, columns);
-                let lines = MatRef::from_column_major_slice(lines, count, columns);
-                matmul(product, Accum::Replace, self.cosines.get(first.., ..), lines, 1.0, Par::Seq);
+                let cosines = self.cosines.view().part(first..count, 0..count).transposed();
+                let lines = Strided::of_columns(&lines[..count * columns], count).transposed();
+                multiply(sums, columns, 0.0, 1.0, lines, cosines);
                 for (at, head) in heads.iter().enumerate() {
                     for row in
                         sums.chunks_exact(columns).skip(last(head) - first).map(|row| &row[at * width..][..width])
@@ -118,8 +118,8 @@ impl Lists {
             std::mem::swap(values, next);
         }
         if others > 1 {
-            let own = self.whole().len();
-            *values = (0..values.len()).map(|at| values[at % own * others + at / own]).collect();
+            let length = self.whole().len();
+            *values = (0..values.len()).map(|at| values[at % length * others + at / length]).collect();
         }
     }
 }
@@ -133,7 +133,7 @@ impl Grid {
             let each = |at: usize| mirrored(list[at].into(), grid.groups[group].steps) * (at + 1) as f64 / repeats(at);
             (0..list.len()).map(each).product::<f64>()
         };
-        grid.copies = grid.tabulate(1.0, copies, |all, own| all * own);
+        grid.copies = grid.tabulate(1.0, copies, |all, term| all * term);
         grid
     }
 
@@ -141,15 +141,15 @@ impl Grid {
     pub(super) fn tabulate<T: Copy, U: Copy>(
         &self,
         start: T,
-        own: impl Fn(usize, &[u16]) -> U,
+        term: impl Fn(usize, &[u16]) -> U,
         join: impl Fn(T, U) -> T,
     ) -> Vec<T> {
         self.lists.iter().enumerate().fold(vec![start], |table, (group, lists)| {
-            let owns: Vec<U> = lists.whole().iter().map(|list| own(group, list)).collect();
+            let owns: Vec<U> = lists.whole().iter().map(|list| term(group, list)).collect();
             table
                 .into_iter()
-                .flat_map(|all| owns.iter().map(move |&own| (all, own)))
-                .map(|(all, own)| join(all, own))
+                .flat_map(|all| owns.iter().map(move |&term| (all, term)))
+                .map(|(all, term)| join(all, term))
                 .collect()
         })
     }
@@ -159,11 +159,11 @@ impl Grid {
         let nearest = |group: usize, list: &[u16]| {
             let (lists, scale) =
                 (&coarser.lists[group], coarser.groups[group].steps as f64 / self.groups[group].steps as f64);
-            let place = |own: u16| ((f64::from(own) * scale).round() as usize).min(lists.count - 1);
+            let place = |step: u16| ((f64::from(step) * scale).round() as usize).min(lists.count - 1);
             let at = list
                 .iter()
                 .zip(&lists.longer)
-                .fold(0, |at, (&own, longer)| longer[at * lists.count + place(own)] as usize);
+                .fold(0, |at, (&step, longer)| longer[at * lists.count + place(step)] as usize);
             (at, lists.whole().len())
         };
         (self.groups.iter().map(|group| &group.axes).eq(coarser.groups.iter().map(|group| &group.axes)))

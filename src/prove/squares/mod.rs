@@ -16,16 +16,19 @@ use self::refining::Refining;
 use crate::base::error::Result;
 use crate::base::meter::{Meter, Stop};
 use crate::base::threads::lock;
-use crate::certificate::folder::Store;
-use crate::certificate::spectrum::Spectrum;
 use crate::incumbent::CubeIncumbent;
 use crate::problem::kernel::Kernel;
+use crate::prove::folder::store::Store;
 use crate::space::points::PointSet;
-use crate::verify::Sets;
+use stardisc_checker::Sets;
+use stardisc_checker::format::spectrum::Spectrum;
 
-/// The prover's share against 1 for all members together: with orderings that can be finished, with the program, and where that
-/// is not expected to pass the bound that needs no search.
-const SHARES: (f64, f64, f64) = (8.0, 1.0, 0.03);
+/// The prover's share against 1 for all members together, with orderings that can be finished.
+const ORDERINGS_TIME_SHARE: f64 = 8.0;
+/// Likewise with the program.
+const PROGRAM_TIME_SHARE: f64 = 1.0;
+/// Likewise where that is not expected to pass the bound that needs no search.
+const HOPELESS_TIME_SHARE: f64 = 0.03;
 /// The program's share of the prover's time beside the orderings.
 const PROGRAM_SHARE: f64 = 0.03;
 
@@ -62,7 +65,8 @@ impl<'a> Squares<'a> {
     ) -> Self {
         let (problem, levels) = (incumbent.problem(), incumbent.problem().even_levels());
         let (n, dim) = (problem.n(), problem.dim());
-        let sets = Sets::new(n, problem.weighted(), levels.clone()).expect("a problem is within its measure's limits");
+        let sets = Sets::new(n, &problem.measure().to_string(), levels.clone())
+            .expect("a problem is within its measure's limits");
         let periodic = |axis| {
             kernel
                 .periodic_part(axis)
@@ -83,15 +87,15 @@ impl<'a> Squares<'a> {
             sets,
             tolerance,
             threads: threads as f64,
-            share: if is_futile { SHARES.2 } else { SHARES.1 },
+            share: if is_futile { HOPELESS_TIME_SHARE } else { PROGRAM_TIME_SHARE },
             refining: Mutex::new(Refining::new(problem, kernel, levels)),
             orderings,
             proof: Mutex::new(Proof { open, in_hand: 0, least: f64::INFINITY }),
         }
     }
 
-    /// Gives the incumbent the bound that needs no search. Takes over the bound that any certificate has, once it has been checked, and
-    /// states the best that is known there.
+    /// Gives the incumbent the bound that needs no search. Takes over the bound that any certificate has, once it has
+    /// been checked, and states the best that is known there.
     pub(crate) fn resume(&self, stop: &Stop) -> Result<()> {
         self.incumbent.raise_lower_bound(self.sets.floor());
         let Some(store) = self.store else { return Ok(()) };
@@ -110,8 +114,8 @@ impl<'a> Squares<'a> {
     }
 
     /// The prover's share in a search of this length, against 1 for all members together.
-    pub(crate) fn share(&self, whole: f64) -> f64 {
-        if self.has_orderings(whole) { SHARES.0 } else { self.share }
+    pub(crate) fn time_share(&self, whole: f64) -> f64 {
+        if self.has_orderings(whole) { ORDERINGS_TIME_SHARE } else { self.share }
     }
 
     /// Works until the turn ends or nothing is free. `whole` is the length of the search.
@@ -130,11 +134,11 @@ impl<'a> Squares<'a> {
         let end = meter.spent() + (share * meter.remaining() as f64) as u64;
         while meter.running()
             && meter.spent() < end
-            && let Some(own) = &mut *refining
+            && let Some(refinement) = &mut *refining
         {
             let stop = meter.stop();
             let check = |spectrum: &Spectrum| self.offer(spectrum, stop);
-            if !own.advance(share * meter.horizon(), self.incumbent.discrepancy().powi(2), meter, check) {
+            if !refinement.advance(share * meter.horizon(), self.incumbent.discrepancy().powi(2), meter, check) {
                 *refining = None;
             }
         }

@@ -1,15 +1,18 @@
 //! Branch-and-bound over the orderings of points in the plane, under a periodic kernel.
 //!
-//! An ordering gives each column its row. Of those that shifts, mirrors and the exchange of the axes make of one another, only
-//! those are visited whose first two steps from row to row are the least. With even spacing, the energy is a sum over runs of
-//! columns, each a whole number with a known least value, so a partial ordering has a bound. `docs/squares.md` has the proof.
+//! An ordering gives each column its row. Of those that shifts, mirrors and the exchange of the axes make of one
+//! another, only those are visited whose first two steps from row to row are the least. With even spacing, the energy
+//! is a sum over runs of columns, each a whole number with a known least value, so a partial ordering has a bound.
+//! `docs/squares.md` has the proof.
 
 use super::placing::{MARGIN, MOST_POINTS, Placed, Plane};
 
 /// A task is all orderings that differ in this many last columns, or fewer.
 const TASK_COLUMNS: usize = 9;
-/// The work of a partial ordering, and that of placing a whole one, for each point.
-const WORK: (usize, usize) = (3, 30);
+/// The work of a partial ordering, for each point.
+const PARTIAL_WORK: usize = 3;
+/// That of placing a whole one, for each point.
+const PLACING_WORK: usize = 30;
 
 type Column<T> = [T; MOST_POINTS];
 
@@ -90,7 +93,7 @@ impl Orderings {
     pub(super) fn search(&self, task: &Partial, enough: f64, mut survivor: impl FnMut(Placed)) -> usize {
         let n = self.plane.n;
         self.walk(task, n, enough, |rows, work| {
-            *work += WORK.1 * n;
+            *work += PLACING_WORK * n;
             Some(self.plane.place(&rows[..n], enough)).filter(|placed| placed.bound < enough).map(&mut survivor);
         })
     }
@@ -117,8 +120,8 @@ impl Orderings {
 }
 
 impl<F: FnMut(&Column<usize>, &mut usize)> Walk<'_, F> {
-    /// Sets the value of each run that ends with `column`, from those that end `before` it, and gives what they add to the sum.
-    /// A run up to the last column is the rest of one that has been counted.
+    /// Sets the value of each run that ends with `column`, from those that end `before` it, and gives what they add to
+    /// the sum. A run up to the last column is the rest of one that has been counted.
     #[inline(always)]
     fn extend(&self, column: usize, before: &Column<i64>, runs: &mut Column<i64>) -> i64 {
         let Orderings { kernel, plane: Plane { n, .. }, .. } = self.orderings;
@@ -138,8 +141,8 @@ impl<F: FnMut(&Column<usize>, &mut usize)> Walk<'_, F> {
         let step = |from: usize, to: usize| if to > from { to - from } else { to + n - from };
         let (first, second) = (step(places[0], places[1]), step(places[1], places[2]));
         let least = [(first, second), (n - first, n - second), (second, first), (n - second, n - first)]
-            .map(|own| own.0 * n + own.1);
-        least.into_iter().all(|own| own >= self.rows[1] * n + step(self.rows[1], self.rows[2]))
+            .map(|pair| pair.0 * n + pair.1);
+        least.into_iter().all(|code| code >= self.rows[1] * n + step(self.rows[1], self.rows[2]))
     }
 
     /// Whether the row that `column` has just been given leaves the first two steps the least.
@@ -167,7 +170,7 @@ impl<F: FnMut(&Column<usize>, &mut usize)> Walk<'_, F> {
         while left != 0 {
             let row = left.trailing_zeros() as usize;
             (self.rows[column], self.columns[row], left) = (row, column, left & (left - 1));
-            self.work += WORK.0 * column;
+            self.work += PARTIAL_WORK * column;
             if self.stays_least(column) {
                 let sum = sum + self.extend(column, before, &mut runs);
                 if sum + self.orderings.least_rest[column + 1] < self.most_sum {

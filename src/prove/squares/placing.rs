@@ -1,7 +1,8 @@
 //! The least periodic mean square that one ordering of points in the plane can have.
 //!
-//! Within an ordering each pair's kernel is a polynomial in its two distances, and for weights up to about 3 it lies above a
-//! paraboloid that touches it. So the slopes at any one placement bound every placement. `docs/squares.md` has the proof.
+//! Within an ordering each pair's kernel is a polynomial in its two distances, and for weights up to about 3 it lies
+//! above a paraboloid that touches it. So the slopes at any one placement bound every placement. `docs/squares.md` has
+//! the proof.
 
 /// The most points whose orderings are gone through.
 pub(super) const MOST_POINTS: usize = 18;
@@ -28,8 +29,8 @@ pub(super) struct Placed {
 }
 
 impl Plane {
-    /// For each axis, the μ for which every pair's kernel lies above its tangent by μ times the squared change of its distance,
-    /// if no pair is closer round the circle than `gap` on either axis. `None` unless both are positive.
+    /// For each axis, the μ for which every pair's kernel lies above its tangent by μ times the squared change of its
+    /// distance, if no pair is closer round the circle than `gap` on either axis. `None` unless both are positive.
     pub(super) fn bends(&self, gap: f64) -> Option<[f64; 2]> {
         let ([first, second], slope) = (self.weights, (1.0 - 2.0 * gap).max(0.0));
         let crossing = slope * slope + 2.0 * slope * (1.0 - slope) / 3.0 + (1.0 - slope).powi(2) / 6.0;
@@ -37,15 +38,15 @@ impl Plane {
         (gap > 0.0 && bends[0] > 0.0 && bends[1] > 0.0).then_some(bends)
     }
 
-    /// Descends from even spacing, with each point in the row that `rows` gives, until the bound is at least `enough`, or can
-    /// rise no further.
+    /// Descends from even spacing, with each point in the row that `rows` gives, until the bound is at least `enough`,
+    /// or can rise no further.
     pub(super) fn place(&self, rows: &[usize], enough: f64) -> Placed {
         let (n, [first, second]) = (self.n, self.weights);
         let even = |rank: usize| (rank as f64 + 0.5) / n as f64;
         let mut at: [Line; 2] = [std::array::from_fn(even), std::array::from_fn(|point| even(rows[point.min(n - 1)]))];
         let mut placed = Placed { bound: 0.0, energy: f64::INFINITY, coordinates: at };
         for _ in 0..MOST_STEPS {
-            let (mut slopes, mut gap) = ([[0.0; MOST_POINTS]; 2], 0.5_f64);
+            let (mut gradient, mut gap) = ([[0.0; MOST_POINTS]; 2], 0.5_f64);
             let mut energy = n as f64 * ((1.0 + first / 6.0) * (1.0 + second / 6.0) - 1.0);
             for (point, other) in (0..n).flat_map(|point| (0..point).map(move |other| (point, other))) {
                 let side = if rows[point] > rows[other] { 1.0 } else { -1.0 };
@@ -56,22 +57,22 @@ impl Plane {
                 energy += 2.0 * (own + others + own * others);
                 let pulls =
                     [first * (2.0 * across - 1.0) * (1.0 + others), side * second * (2.0 * up - 1.0) * (1.0 + own)];
-                for (slopes, pull) in slopes.iter_mut().zip(pulls) {
-                    (slopes[point], slopes[other]) = (slopes[point] + 2.0 * pull, slopes[other] - 2.0 * pull);
+                for (gradient, pull) in gradient.iter_mut().zip(pulls) {
+                    (gradient[point], gradient[other]) = (gradient[point] + 2.0 * pull, gradient[other] - 2.0 * pull);
                 }
             }
             // A step that has left the ordering shows nothing about it.
             let Some(bends) = self.bends(gap) else { break };
             let fall = |axis: usize| {
-                slopes[axis].iter().map(|slope| slope * slope).sum::<f64>() / (8.0 * n as f64 * bends[axis])
+                gradient[axis].iter().map(|slope| slope * slope).sum::<f64>() / (8.0 * n as f64 * bends[axis])
             };
             let fall = fall(0) + fall(1);
             placed = Placed { bound: placed.bound.max(energy - fall - MARGIN), energy, coordinates: at };
             if placed.bound >= enough || fall < MARGIN {
                 break;
             }
-            for ((line, slopes), weight) in at.iter_mut().zip(slopes).zip(self.weights) {
-                line.iter_mut().zip(slopes).for_each(|(value, slope)| *value -= slope / (4.0 * n as f64 * weight));
+            for ((line, gradient), weight) in at.iter_mut().zip(gradient).zip(self.weights) {
+                line.iter_mut().zip(gradient).for_each(|(value, slope)| *value -= slope / (4.0 * n as f64 * weight));
             }
         }
         placed

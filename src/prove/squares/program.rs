@@ -1,17 +1,20 @@
 //! The linear program on one grid: a function that is nowhere negative, whose transform is nowhere above the kernel's.
 //!
-//! Douglas–Rachford splitting solves it, with one side for each of the two conditions. HiGHS solves a small one exactly.
+//! Douglas–Rachford splitting solves it, with one side for each of the two conditions. HiGHS solves a small one
+//! exactly.
 
 use super::grid::Grid;
 use crate::base::meter::Meter;
 use crate::base::simd::{larger, smaller};
-use crate::certificate::spectrum::Spectrum;
 use crate::place::linear::{self, Inequality};
+use stardisc_checker::format::spectrum::Spectrum;
 
 /// Each round goes this many times as far as plain splitting would.
 const RELAXATION: f64 = 1.7;
-/// The step is set afresh after this many rounds, plus this share of those so far.
-const EPOCH: (usize, f64) = (20, 0.25);
+/// The step is set afresh after this many rounds.
+const EPOCH_ROUNDS: usize = 20;
+/// This fraction of the rounds so far is added to those.
+const EPOCH_GROWTH: f64 = 0.25;
 /// It then moves halfway, in its logarithm, to this share of the ratio of how far the two sides have moved.
 const BALANCE: f64 = 0.3;
 /// A transform stays this share below the kernel's, which is more than the verifier's rounding.
@@ -38,7 +41,8 @@ pub(super) struct Program {
     earlier: [Vec<f64>; 2],
     epoch_end: usize,
     pub(super) rounds: usize,
-    /// The best bound on the sum over all frequencies but 0, which no check has seen yet, with its transform and shares.
+    /// The best bound on the sum over all frequencies but 0, which no check has seen yet, with its transform and
+    /// shares.
     pub(super) best: f64,
     best_found: (Vec<f64>, Vec<f64>),
 }
@@ -54,14 +58,14 @@ impl Program {
             }
         };
         let cap = |group, list: &[u16]| list.iter().map(|h| transform(group, h)).product::<f64>();
-        let mut caps = grid.tabulate(1.0 - BACKING, cap, |all, own| all * own);
+        let mut caps = grid.tabulate(1.0 - BACKING, cap, |all, term| all * term);
         let mean = std::mem::replace(&mut caps[0], f64::INFINITY);
         let singles = grid.groups.iter().enumerate().map(|(at, group)| {
             let active =
-                |own: usize, list: &[u16]| list.iter().filter(|&&h| h > 0).count() * if own == at { 1 } else { 2 };
-            let counts = grid.tabulate(0, active, |all, own| all + own).into_iter().enumerate();
+                |index: usize, list: &[u16]| list.iter().filter(|&&h| h > 0).count() * if index == at { 1 } else { 2 };
+            let counts = grid.tabulate(0, active, |all, term| all + term).into_iter().enumerate();
             let least = group.axes.len() as f64 * kernels[at].weight / (6 * n * n) as f64 * mean / kernels[at].mean;
-            (counts.filter(|own| own.1 == 1 && !group.on_levels).map(|own| own.0).collect(), least)
+            (counts.filter(|entry| entry.1 == 1 && !group.on_levels).map(|entry| entry.0).collect(), least)
         });
         let zeros = vec![0.0; caps.len()];
         Self {
@@ -73,7 +77,7 @@ impl Program {
             earlier: [zeros.clone(), zeros.clone()],
             state: zeros,
             step,
-            epoch_end: EPOCH.0,
+            epoch_end: EPOCH_ROUNDS,
             rounds: 0,
             best: 0.0,
         }
@@ -125,19 +129,23 @@ impl Program {
         let (scale, gain) = (self.points().recip(), self.step / self.n);
         spectrum.iter_mut().for_each(|value| *value = *value * scale + gain);
         spectrum[0] -= self.step;
-        // A share gains its part of the least that the single axes give, and costs what it takes from their frequencies.
+        // A share gains its part of the least that the single axes give, and costs what it takes from their
+        // frequencies.
         let share = |(places, least): &(Vec<usize>, f64)| {
             let taken = |share: f64, at: usize| (spectrum[at] - self.caps[at] * (1.0 - share)).max(0.0);
             let cost =
                 |share| places.iter().map(|&at| self.grid.copies[at] * self.caps[at] * taken(share, at)).sum::<f64>();
             let higher = |share: f64, bit| {
-                Some(share + 0.5_f64.powi(bit)).filter(|&own| cost(own) < self.step * least).unwrap_or(share)
+                Some(share + 0.5_f64.powi(bit)).filter(|&tried| cost(tried) < self.step * least).unwrap_or(share)
             };
             if places.is_empty() { 0.0 } else { (1..=40).fold(0.0, higher) }
         };
         let shares = self.singles.iter().map(share).collect();
         let function = self.tried(spectrum, shares);
-        self.state.iter_mut().zip(function).for_each(|(state, own)| *state += RELAXATION * (own - larger(*state, 0.0)));
+        self.state
+            .iter_mut()
+            .zip(function)
+            .for_each(|(state, target)| *state += RELAXATION * (target - larger(*state, 0.0)));
         self.rounds += 1;
         if self.rounds == self.epoch_end {
             self.balance();
@@ -153,7 +161,8 @@ impl Program {
         let step = (self.step * BALANCE * moved(0) / moved(1)).sqrt();
         self.step = if step.is_normal() { step.clamp(self.step / 10.0, self.step * 10.0) } else { self.step };
         self.state = sides[0].iter().zip(&sides[1]).map(|(function, density)| function - self.step * density).collect();
-        (self.earlier, self.epoch_end) = (sides, self.rounds + EPOCH.0 + (EPOCH.1 * self.rounds as f64) as usize);
+        (self.earlier, self.epoch_end) =
+            (sides, self.rounds + EPOCH_ROUNDS + (EPOCH_GROWTH * self.rounds as f64) as usize);
     }
 
     /// Solves it by HiGHS, and says whether the bound came out as that promised.

@@ -1,27 +1,36 @@
-//! The anytime bound from the linear program: ever finer grids, each started from the last, for as long as the run can afford them.
+//! The anytime bound from the linear program: ever finer grids, each started from the last, for as long as the run can
+//! afford them.
 
 use super::grid::{self, Grid};
 use super::program::{OnGrid, Program};
 use crate::base::meter::Meter;
-use crate::certificate::spectrum::{Group, Spectrum};
 use crate::problem::Cube;
 use crate::problem::kernel::Kernel;
+use stardisc_checker::format::spectrum::{Group, Spectrum};
 
 /// HiGHS takes a program with up to this many values.
 const SMALL: f64 = 100.0;
 /// Each grid's transform is at least this many times the work of the last one's, and none is more than that work.
 const GROWTH: f64 = 4.0;
 const MOST_WORK: f64 = 5e7;
-/// No grid has more steps than this for each point, nor than that in all.
-const MOST_STEPS: (usize, usize) = (32, 4096);
-/// A grid is begun only with the time for this many rounds, and is left for a finer one after that many.
-const ROUNDS: (f64, usize) = (500.0, 200);
-/// The last grid is left once it has had this many rounds, or a doubling of its rounds has gained less than this share.
-const SETTLED: (usize, f64) = (50_000, 1e-5);
+/// No grid has more steps than this for each point.
+const MOST_STEPS_PER_POINT: usize = 32;
+/// Nor has it more than this in all.
+const MOST_STEPS: usize = 4096;
+/// A grid is begun only with the time for this many rounds.
+const ROUNDS_TO_BEGIN: f64 = 500.0;
+/// It is left for a finer one after this many.
+const ROUNDS_PER_GRID: usize = 200;
+/// The last grid is left once it has had this many rounds.
+const MOST_ROUNDS: usize = 50_000;
+/// It is left sooner if a doubling of its rounds has gained less than this fraction.
+const LEAST_GAIN: f64 = 1e-5;
 /// The first step, as a share of the best set's mean square.
 const FIRST_STEP: f64 = 0.03;
-/// A check takes about the work of this many rounds, and there are so many rounds between two checks at least.
-const CHECK_ROUNDS: (f64, usize) = (8.0, 100);
+/// A check takes about the work of this many rounds.
+const CHECK_COST: f64 = 8.0;
+/// The fewest rounds between two checks.
+const ROUNDS_BETWEEN_CHECKS: usize = 100;
 
 pub(super) struct Refining {
     n: usize,
@@ -48,9 +57,13 @@ impl Refining {
             let mut groups: Vec<Group> = Vec::new();
             for (axis, levels) in levels.iter().enumerate() {
                 // Levels that are much finer than the grid are as good as a continuum.
-                let own = levels.filter(|count| (2..=2 * steps).contains(count));
-                let group =
-                    Group { axes: vec![axis], steps: own.unwrap_or(steps), on_levels: own.is_some(), share: 0.0 };
+                let few_levels = levels.filter(|count| (2..=2 * steps).contains(count));
+                let group = Group {
+                    axes: vec![axis],
+                    steps: few_levels.unwrap_or(steps),
+                    on_levels: few_levels.is_some(),
+                    share: 0.0,
+                };
                 let kind = |group: &Group| (group.steps, group.on_levels, kernel.periodic_part(group.axes[0]));
                 match groups.iter_mut().find(|other| kind(other) == kind(&group)) {
                     Some(other) => other.axes.push(axis),
@@ -62,8 +75,8 @@ impl Refining {
         // Good sets are nearly evenly spaced on each axis, so a fine grid should have their differences on it.
         let steps = (2..n)
             .step_by(2)
-            .chain((n..=MOST_STEPS.0 * n).step_by(n))
-            .filter(|steps| (2..=MOST_STEPS.1).contains(steps));
+            .chain((n..=MOST_STEPS_PER_POINT * n).step_by(n))
+            .filter(|steps| (2..=MOST_STEPS).contains(steps));
         let mut grids: Vec<Vec<Group>> =
             steps.map(groups).take_while(|groups| grid::work(groups) <= MOST_WORK).collect();
         grids.dedup();
@@ -77,10 +90,11 @@ impl Refining {
         2.0 * grid::work(groups) + 6.0 * grid::size(groups)
     }
 
-    /// The next grid, if the `horizon` has room for one. It is the finest that fits, if there is no room for another after it.
+    /// The next grid, if the `horizon` has room for one. It is the finest that fits, if there is no room for another
+    /// after it.
     fn next_grid(&mut self, horizon: f64) -> Option<Vec<Group>> {
         let last = self.program.as_ref().map_or(0.0, |program| Self::round_work(&program.grid.groups));
-        let finest = self.grids.iter().position(|groups| ROUNDS.0 * Self::round_work(groups) <= horizon)?;
+        let finest = self.grids.iter().position(|groups| ROUNDS_TO_BEGIN * Self::round_work(groups) <= horizon)?;
         let wanted = (GROWTH * last).min(Self::round_work(&self.grids[finest]));
         let next = match self.grids.iter().rposition(|groups| Self::round_work(groups) >= wanted)? {
             next if GROWTH * Self::round_work(&self.grids[next]) > Self::round_work(&self.grids[finest])
@@ -114,8 +128,8 @@ impl Refining {
         (self.program, self.checked) = (Some(program), (0, 0.0));
     }
 
-    /// Does one round, or begins a grid. It gives `check` a spectrum now and then, and says whether there is more to do.
-    /// `horizon` is the work that is left for it, and `best_square` the best set's mean square.
+    /// Does one round, or begins a grid. It gives `check` a spectrum now and then, and says whether there is more to
+    /// do. `horizon` is the work that is left for it, and `best_square` the best set's mean square.
     pub(super) fn advance(
         &mut self,
         horizon: f64,
@@ -131,18 +145,19 @@ impl Refining {
             }
             // Checks grow rarer, and then come closer together again as the end nears.
             let since = (program.rounds - rounds) as f64;
-            let is_due = since >= (rounds.max(CHECK_ROUNDS.1) as f64).min((horizon / work).max(3.0 * CHECK_ROUNDS.0));
+            let is_due =
+                since >= (rounds.max(ROUNDS_BETWEEN_CHECKS) as f64).min((horizon / work).max(3.0 * CHECK_COST));
             if !is_due && !self.is_solved {
                 return true;
             }
             if program.best > bound {
                 check(&program.spectrum());
-                meter.spend((CHECK_ROUNDS.0 * work) as usize);
+                meter.spend((CHECK_COST * work) as usize);
             }
             self.checked = (program.rounds, program.best);
-            self.is_solved |=
-                program.rounds >= SETTLED.0 || (since >= ROUNDS.0 && program.best < bound * (1.0 + SETTLED.1));
-            if !self.is_solved && program.rounds < ROUNDS.1 {
+            self.is_solved |= program.rounds >= MOST_ROUNDS
+                || (since >= ROUNDS_TO_BEGIN && program.best < bound * (1.0 + LEAST_GAIN));
+            if !self.is_solved && program.rounds < ROUNDS_PER_GRID {
                 return true;
             }
         }

@@ -31,7 +31,7 @@ fn neither_symmetry_nor_a_bound_loses_an_ordering_that_is_good_enough() {
         for enough in [0, all.len() / 20, all.len() / 2].map(|rank| all[rank] + 1e-7) {
             let found = survivors(plane, enough);
             for energy in all.iter().take_while(|&&energy| energy < enough) {
-                assert!(found.iter().any(|own| (own - energy).abs() < 1e-9), "{n} {weights:?}: {energy} is lost");
+                assert!(found.iter().any(|value| (value - energy).abs() < 1e-9), "{n} {weights:?}: {energy} is lost");
             }
         }
     }

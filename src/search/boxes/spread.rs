@@ -1,4 +1,5 @@
-//! Spreads the new points when the kept ones or the levels alone fix the value, and so leave the search nothing to go by.
+//! Spreads the new points when the kept ones or the levels alone fix the value, and so leave the search nothing to go
+//! by.
 //!
 //! Lloyd's algorithm moves each new point to the centre of the space that is nearest to it. A move stands only if the
 //! value stays where it is.
@@ -23,20 +24,21 @@ pub(crate) fn spread(problem: &Cube, points: &PointSet, allowed: f64, meter: &mu
         goal = if meter.running() { centres(&goal, kept, &samples) } else { goal };
         meter.spend(samples.n() * n * dim / 2);
     }
-    // In many dimensions centres huddle in the middle of every axis, and each level has the same ones, so only their order is taken.
+    // In many dimensions centres huddle in the middle of every axis, and each level has the same ones, so only their
+    // order is taken.
     let goal = if dim > 3 || problem.is_restricted() { problem.restriction().centred(&goal, kept) } else { goal };
     let mut best: Option<Scored> = None;
     // All points at once if that is allowed, or else each as far as it can go.
-    let singly = (kept..n).flat_map(|point| [1.0, 0.5, 0.5].map(|share| (point..point + 1, share)));
-    for (moving, share) in std::iter::once((kept..n, 1.0)).chain(singly.clone()).chain(singly) {
+    let singly = (kept..n).flat_map(|point| [1.0, 0.5, 0.5].map(|fraction| (point..point + 1, fraction)));
+    for (moving, fraction) in std::iter::once((kept..n, 1.0)).chain(singly.clone()).chain(singly) {
         let from = best.as_ref().map_or(points, |best| &best.points);
         let step = |point, axis| {
-            if moving.contains(&point) { share * (goal.get(point, axis) - from.get(point, axis)) } else { 0.0 }
+            if moving.contains(&point) { fraction * (goal.get(point, axis) - from.get(point, axis)) } else { 0.0 }
         };
         let moved =
             problem.admitted(&PointSet::from_fn(n, dim, |point, axis| from.get(point, axis) + step(point, axis)));
         if moved != *from && !meter.stop().is_raised() && (best.is_none() || meter.running()) {
-            best = score(moved, problem.weighted(), meter).filter(|scored| scored.discrepancy <= allowed).or(best);
+            best = score(moved, problem.measure(), meter).filter(|scored| scored.discrepancy <= allowed).or(best);
         }
     }
     best

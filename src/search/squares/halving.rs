@@ -1,8 +1,9 @@
 //! Draws n rows of a cloud so that every row of it is equally likely, and yet they are spread almost as a design's are.
 //!
-//! The cloud is cut into cells of equal size, many for each wanted row, and one row is drawn from each cell. That sample is split into
-//! two halves that are as alike as annealing can make them, a coin chooses one, and so on until n are left. However the halves were
-//! found, the coin gives each row an even chance. The idea is that of Dwivedi and Mackey's kernel halving.
+//! The cloud is cut into cells of equal size, many for each wanted row, and one row is drawn from each cell. That
+//! sample is split into two halves that are as alike as annealing can make them, a coin chooses one, and so on until n
+//! are left. However the halves were found, the coin gives each row an even chance. The idea is that of Dwivedi and
+//! Mackey's kernel halving.
 
 use fearless_simd::prelude::*;
 use rand::Rng;
@@ -25,8 +26,10 @@ const HOT: f64 = 1.0;
 const COLD: f64 = 0.05;
 /// Past this many tries for each row, the halves hardly gain.
 const MOST_SWEEPS: f64 = 300.0;
-/// The work of a try, and its work for each vector of the block.
-const TRY_WORK: (f64, f64) = (60.0, 2.5);
+/// The work of a try.
+const TRY_WORK: f64 = 60.0;
+/// Its work for each vector of the block.
+const TRY_WORK_PER_VECTOR: f64 = 2.5;
 /// The rows that show along which axis a cell is widest.
 const PROBES: usize = 64;
 
@@ -78,8 +81,8 @@ impl Halves {
         }
         let (least, where_least) = (least.to_array(), where_least.to_array());
         let lane = (0..LANES).min_by(|&a, &b| least[a].total_cmp(&least[b])).unwrap_or(0);
-        let own = 2.0 * at(&self.kernels[row], row) - sign * at(&self.field, row);
-        (where_least[lane] as usize * LANES + lane, 4.0 * (least[lane] + own))
+        let alone = 2.0 * at(&self.kernels[row], row) - sign * at(&self.field, row);
+        (where_least[lane] as usize * LANES + lane, 4.0 * (least[lane] + alone))
     }
 
     /// The squared distance between the halves, in the kernel's terms.
@@ -105,7 +108,7 @@ impl Halves {
 
     fn anneal(&mut self, meter: &mut Meter<'_>, rng: &mut Random) {
         let size = self.kernels.len();
-        let work = size as f64 * (TRY_WORK.0 + TRY_WORK.1 * self.field.len() as f64);
+        let work = size as f64 * (TRY_WORK + TRY_WORK_PER_VECTOR * self.field.len() as f64);
         meter.stage(meter.left().min(MOST_SWEEPS * work), |stage| {
             // With time for few sweeps only, the search is greedy.
             let warmth = (stage.left() / (MOST_SWEEPS * work)).sqrt();
@@ -168,7 +171,8 @@ impl<'a> Halver<'a> {
     pub(crate) fn draw(&self, meter: &mut Meter<'_>, rng: &mut Random) -> Vec<usize> {
         let (all, work) = (self.order.len(), KERNEL_SHARE * meter.left());
         let fits = |&halvings: &u32| {
-            self.n << halvings <= all && (1..=halvings).map(|own| self.kernel_work(self.n << own)).sum::<f64>() <= work
+            self.n << halvings <= all
+                && (1..=halvings).map(|halving| self.kernel_work(self.n << halving)).sum::<f64>() <= work
         };
         let halvings = (1..=MOST_HALVINGS).take_while(fits).last().unwrap_or(0);
         // The cells start anywhere, so each row is as likely to be in a larger one.
@@ -217,7 +221,7 @@ mod tests {
             (moments.centred_pairs(&rows), Vec::from_iter((0..22).map(|row| if row < 11 { 1.0 } else { -1.0 })));
         let plain = |flipped: [usize; 2]| {
             let sign = |row: usize| f64::from(signs[row]) * if flipped.contains(&row) { -1.0 } else { 1.0 };
-            crate::base::algebra::quadratic(&pairs, &Vec::from_iter((0..22).map(sign)))
+            pairs.quadratic(&Vec::from_iter((0..22).map(sign)))
         };
         let halves = Halves::new(radial, &moments.places(&rows), &signs);
         let (other, gain) = in_lanes!(simd => halves.partner(simd, 3));

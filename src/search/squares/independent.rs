@@ -7,7 +7,7 @@ use super::polish::polish;
 use super::task::Task;
 use crate::base::lanes::Vector;
 use crate::base::meter::Meter;
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 use crate::measure::squares::product::Product;
 use crate::search::Random;
 use crate::search::squares::kernel::{Coordinate, Profile, Swaps, sweep_work, warmth};
@@ -99,19 +99,21 @@ impl Search<'_> {
         let (moments, restriction, points) = (&self.task.moments, self.task.problem.restriction(), self.points(&rows));
         let (mut places, mut variables, mut ranges) = (moments.places(&rows), Vec::new(), Vec::new());
         for (axis, scale) in moments.scales.iter().enumerate().filter(|(_, scale)| scale.factor.levels().is_none()) {
-            let own = if is_sliced {
+            let free_ranges = if is_sliced {
                 restriction.ranges(axis, &points, self.kept)
             } else {
                 vec![(EDGE, 1.0 - EDGE); self.n - self.kept]
             };
-            for (point, range) in points.sorted_along(axis).into_iter().filter(|&point| point >= self.kept).zip(own) {
+            for (point, range) in
+                points.sorted_along(axis).into_iter().filter(|&point| point >= self.kept).zip(free_ranges)
+            {
                 let [low, high] = [range.0, range.1].map(|end| scale.place(scale.factor.rough_value(end)));
                 variables.push((point * self.dim + axis, low, high));
                 ranges.push(range);
             }
         }
-        let energy = |places: &[f64], slopes: &mut [f64]| {
-            self.product.energy(places, blur / self.n as f64, self.threads, slopes)
+        let energy = |places: &[f64], gradient: &mut [f64]| {
+            self.product.energy(places, blur / self.n as f64, self.threads, gradient)
         };
         polish(&mut places, &variables, self.product.work(self.n) / self.threads as f64, meter, energy);
         for (&(at, ..), (low, high)) in variables.iter().zip(ranges) {
@@ -146,12 +148,12 @@ pub(super) fn design(
             let points = restriction.centred(&search.points(&search.rows(&latin)), search.kept);
             let seeds: Vec<u64> =
                 (0..if meter.progress().is_some() { threads } else { 0 }).map(|_| rng.random()).collect();
-            let chains: Vec<_> = meter.share(if is_continuous { ANNEAL_SHARE } else { 1.0 }, |stage| {
+            let chains: Vec<_> = meter.with_time_share(if is_continuous { ANNEAL_SHARE } else { 1.0 }, |stage| {
                 let chain = |seed: u64| {
-                    let mut own = stage.clone();
-                    (search.annealed(&points, &mut own, &mut Random::seed_from_u64(seed)), own.spent())
+                    let mut copy = stage.clone();
+                    (search.annealed(&points, &mut copy, &mut Random::seed_from_u64(seed)), copy.spent())
                 };
-                let chains = side_by_side(seeds, chain);
+                let chains = par_map(seeds, chain);
                 stage.spend(chains.iter().map(|chain| chain.1).max().unwrap_or(0) as usize);
                 chains
             });
@@ -161,9 +163,9 @@ pub(super) fn design(
         }
     };
     // Points first pass each other freely. The kink keeps them nearly even, so they then lose little by taking slices.
-    for (share, blur) in DESCENTS {
+    for (time_share, blur) in DESCENTS {
         if meter.progress().is_some() {
-            rows = meter.share(share, |stage| search.polished(rows, false, blur, stage));
+            rows = meter.with_time_share(time_share, |stage| search.polished(rows, false, blur, stage));
         }
     }
     rows = search.polished(rows, task.problem.is_latin(), LAST_BLUR, meter);

@@ -1,7 +1,8 @@
 //! The kernel member under `moments`, in any space.
 //!
-//! Each thread makes designs of its own in one long turn, unless one design is so large that all threads must share its sums.
-//! Threads never look at each other's designs, so with a work budget the result depends only on the seed and on their number.
+//! Each thread makes designs of its own in one long turn, unless one design is so large that all threads must share its
+//! sums. Threads never look at each other's designs, so with a work budget the result depends only on the seed and on
+//! their number.
 
 use rand::SeedableRng;
 
@@ -19,7 +20,8 @@ const SHARED_STEP: f64 = 1.5e5;
 const ENOUGH_STEPS: f64 = 20_000.0;
 /// Past this many steps' work a design gains little, and another start gains more.
 const MOST_STEPS: f64 = 100_000.0;
-/// A search that has converged leaves time over. Another begins if that is this share of the turn, or half of the longest.
+/// A search that has converged leaves time over. Another begins if that is this share of the turn, or half of the
+/// longest.
 const WORTH_A_START: f64 = 0.2;
 /// The work of rounding one value, and that of starting an episode.
 const ROUNDING_WORK: f64 = 300.0;
@@ -86,7 +88,8 @@ impl Task {
         meter.stage(if is_shared && thread > 0 { 0.0 } else { whole }, |turn| {
             while turn.left() > (WORTH_A_START * whole).min(longest / 2.0) {
                 let episodes = (turn.left() / longest).round().max(1.0);
-                let design = turn.share(1.0 / episodes, |stage| self.episode(start.take(), threads, stage, rng));
+                let design =
+                    turn.with_time_share(1.0 / episodes, |stage| self.episode(start.take(), threads, stage, rng));
                 incumbent.improve(design, turn);
             }
         });

@@ -23,16 +23,16 @@ pub(super) fn polish(
     let angle = |&(at, middle, half): &(usize, f64, f64)| {
         half * ((places[at] - middle) / half).clamp(-FURTHEST_START, FURTHEST_START).asin()
     };
-    let (start, mut slopes) = (ranges.iter().map(angle).collect(), vec![0.0; places.len()]);
-    let best = lbfgs::minimise(start, &mut |angles, own| {
+    let (start, mut by_place) = (ranges.iter().map(angle).collect(), vec![0.0; places.len()]);
+    let best = lbfgs::minimise(start, &mut |angles, gradient| {
         meter.progress()?;
         meter.spend((work + lbfgs::WORK * ranges.len() as f64) as usize);
-        for ((&(at, middle, half), angle), own) in ranges.iter().zip(angles).zip(&mut *own) {
+        for ((&(at, middle, half), angle), gradient) in ranges.iter().zip(angles).zip(&mut *gradient) {
             let (sine, cosine) = (angle / half).sin_cos();
-            (places[at], *own) = (middle + half * sine, cosine);
+            (places[at], *gradient) = (middle + half * sine, cosine);
         }
-        let energy = energy(places, &mut slopes);
-        ranges.iter().zip(own).for_each(|(range, own)| *own *= slopes[range.0]);
+        let energy = energy(places, &mut by_place);
+        ranges.iter().zip(gradient).for_each(|(range, gradient)| *gradient *= by_place[range.0]);
         Some(energy)
     });
     for ((&(at, middle, half), angle), &(_, low, high)) in ranges.iter().zip(best).zip(variables) {

@@ -27,24 +27,30 @@ const MOST_NOISE: f32 = 12.0;
 const WARM_SWEEPS: f64 = 100.0;
 /// This share of the kept rows' own energy does not count for the heat, since no new row can remove it.
 const KEPT_SHARE: f64 = 0.9;
-/// The work of a draw, and its work for each vector of the pool.
-const DRAW_WORK: (f64, f64) = (200.0, 5.0);
+/// The work of a draw.
+const DRAW_WORK: f64 = 200.0;
+/// Its work for each vector of the pool.
+const DRAW_WORK_PER_VECTOR: f64 = 5.0;
 /// The most kernels that a pool keeps, of four bytes each.
 const MAX_KERNELS: usize = 1 << 25;
-/// If the rows move afterwards, the pool has so many for each new one, and at least so many. Otherwise it is as large as this.
-const ROWS_IF_MOVING: (usize, usize) = (16, 2048);
+/// If the rows move afterwards, the pool has so many for each new one.
+const ROWS_PER_MOVING_ROW: usize = 16;
+/// It then has at least so many.
+const FEWEST_IF_MOVING: usize = 2048;
 const ROWS_IF_FIXED: usize = 1 << 16;
-/// Even with no time it has so many for each new row, and at least so many.
-const FEWEST_ROWS: (usize, usize) = (2, 64);
+/// Even with no time it has so many for each new row.
+const FEWEST_PER_ROW: usize = 2;
+/// It always has so many.
+const FEWEST_ROWS: usize = 64;
 /// The share of its stage that the pool's means may take.
 const MEANS_SHARE: f64 = 0.2;
 
 /// How many rows a pool should have, if choosing from it may take this much `work`.
 pub(super) fn size(task: &Task, radial: &Radial, can_move: bool, work: f64) -> usize {
     let new = task.problem.n() - task.problem.kept_count();
-    let wanted = if can_move { (ROWS_IF_MOVING.0 * new).max(ROWS_IF_MOVING.1) } else { ROWS_IF_FIXED };
+    let wanted = if can_move { (ROWS_PER_MOVING_ROW * new).max(FEWEST_IF_MOVING) } else { ROWS_IF_FIXED };
     let affordable = (MEANS_SHARE * work / radial.mean_work()) as usize;
-    wanted.min(affordable).min(MAX_KERNELS / new).max(FEWEST_ROWS.0 * new).max(FEWEST_ROWS.1)
+    wanted.min(affordable).min(MAX_KERNELS / new).max(FEWEST_PER_ROW * new).max(FEWEST_ROWS)
 }
 
 /// About `size` rows of the cloud to choose from, end to end. Each is there as often as it may still be run.
@@ -63,11 +69,12 @@ pub(super) fn rows(task: &Task, size: usize, seed: u64) -> Vec<f64> {
     };
     let (mut rows, mut seen) = (Vec::new(), HashSet::<Vec<u64>>::from_iter(kept.chunks_exact(dim).map(bits)));
     for (row, most) in &task.repeats.get_or_init(|| Repeats::new(task, cloud)).0 {
-        let done = kept.chunks_exact(dim).filter(|own| bits(own) == *row).count();
+        let done = kept.chunks_exact(dim).filter(|kept_row| bits(kept_row) == *row).count();
         (done..*most).for_each(|_| rows.extend(row.iter().copied().map(f64::from_bits)));
         seen.insert(row.clone());
     }
-    // A design with no time takes the first rows. The kept ones may have come about in that way, so these start after them.
+    // A design with no time takes the first rows. The kept ones may have come about in that way, so these start after
+    // them.
     let (all, first) = (cloud.len() / dim, seed as usize + kept.len() / dim);
     let others = (0..all).map(|at| &cloud[(first + at) % all * dim..][..dim]);
     rows.extend(others.filter(|row| seen.insert(bits(row))).take(size).flatten());
@@ -101,8 +108,8 @@ impl Chooser<'_> {
     fn centred(&self, place: &[f64], mean: f32, row: &mut [Lanes]) {
         self.nodes.row(place, self.radial.kink, row);
         let offset = self.radial.total() as f32 - mean;
-        in_lanes!(simd => for (own, means) in row.iter_mut().zip(&self.means) {
-            own.set(own.get(simd) - means.get(simd) + offset);
+        in_lanes!(simd => for (kernel, means) in row.iter_mut().zip(&self.means) {
+            kernel.set(kernel.get(simd) - means.get(simd) + offset);
         });
     }
 
@@ -110,10 +117,10 @@ impl Chooser<'_> {
     #[inline(always)]
     fn draw<S: Simd>(&mut self, simd: S, slot: usize, heat: f32) -> usize {
         let (mut least, mut where_least) = (Vector::splat(simd, f32::INFINITY), Vector::splat(simd, 0.0));
-        for (at, ((field, own), (alone, surcharge))) in
+        for (at, ((field, kernel), (alone, surcharge))) in
             self.field.iter_mut().zip(&self.kernels[slot]).zip(self.alone.iter().zip(&self.surcharges)).enumerate()
         {
-            let others = field.get(simd) - own.get(simd);
+            let others = field.get(simd) - kernel.get(simd);
             field.set(others);
             let mut cost = others.mul_add(2.0, alone.get(simd)) + surcharge.get(simd);
             // Most rows are further behind than noise could lift them.
@@ -130,8 +137,8 @@ impl Chooser<'_> {
     }
 
     fn add_to_field(&mut self, slot: usize) {
-        in_lanes!(simd => for (field, own) in self.field.iter_mut().zip(&self.kernels[slot]) {
-            field.set(field.get(simd) + own.get(simd));
+        in_lanes!(simd => for (field, kernel) in self.field.iter_mut().zip(&self.kernels[slot]) {
+            field.set(field.get(simd) + kernel.get(simd));
         });
     }
 
@@ -181,7 +188,7 @@ pub(super) fn choose(
             .iter_mut()
             .flat_map(|lanes| &mut lanes.0)
             .zip(row.iter().flat_map(|lanes| lanes.0))
-            .for_each(|(alone, own)| *alone += 2.0 * own);
+            .for_each(|(alone, kernel)| *alone += 2.0 * kernel);
     }
     for (slot, &row) in chosen.iter().enumerate() {
         chooser.compute(slot, row, dim);
@@ -196,12 +203,12 @@ pub(super) fn choose(
             chooser.field.clone_from(&zeros);
             (0..chosen.len()).for_each(|slot| chooser.add_to_field(slot));
         }
-        let own = |(kernels, &row): (&Vec<Lanes>, &usize)| {
+        let with_itself = |(kernels, &row): (&Vec<Lanes>, &usize)| {
             let [field, alone, itself] =
                 [&chooser.field, &chooser.alone, kernels].map(|lanes| f64::from(lanes[row / LANES].0[row % LANES]));
             field + alone - itself
         };
-        let energy = among_kept + chooser.kernels.iter().zip(&*chosen).map(own).sum::<f64>();
+        let energy = among_kept + chooser.kernels.iter().zip(&*chosen).map(with_itself).sum::<f64>();
         // The start may repeat rows, and the first sweep mends that.
         if energy < best.0 || sweep <= 1 {
             best = (energy, chosen.to_vec());
@@ -226,7 +233,7 @@ pub(super) fn choose(
             }
             *entry(&mut chooser.surcharges, drawn) += TAKEN;
             chooser.add_to_field(slot);
-            meter.spend((DRAW_WORK.0 + DRAW_WORK.1 * zeros.len() as f64) as usize);
+            meter.spend((DRAW_WORK + DRAW_WORK_PER_VECTOR * zeros.len() as f64) as usize);
         }
     }
     chosen.copy_from_slice(&best.1);

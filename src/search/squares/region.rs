@@ -14,9 +14,10 @@ use crate::space::Support;
 use crate::space::rules::Rules;
 use crate::space::text::spec::Kind;
 
-/// If the rows can move afterwards, choosing them from the cloud gets this share of the work. It gets that much more, times the share
-/// of the factors that cannot move, since nothing else settles those.
-const POOL_SHARE: (f64, f64) = (0.05, 0.9);
+/// If the rows can move afterwards, choosing them from the cloud gets this share of the work.
+const POOL_TIME_SHARE: f64 = 0.05;
+/// It gets this much more, times the fraction of the factors that cannot move, since nothing else settles those.
+const FIXED_POOL_TIME_SHARE: f64 = 0.9;
 /// For each descent: its share of the work that is left, and how hard the rules push back. Soft rules let points slide.
 const DESCENTS: [(f64, f64); 2] = [(0.8, 3.0), (1.0, 100.0)];
 /// A factor with this many steps first moves as if it were continuous.
@@ -27,8 +28,10 @@ const PROBE: f64 = 1e-7;
 const PROBE_BITS: f64 = 1e3;
 /// The work of the walls, for each variable.
 const WALL_WORK: f64 = 30.0;
-/// A row is walked back in this many steps, each of which is this share of the next. The first is a millionth of the way.
-const WALK: (i32, f64) = (48, 0.75);
+/// A row is walked back in this many steps. The first is a millionth of the way.
+const WALK_STEPS: i32 = 48;
+/// Each step is this fraction of the next.
+const WALK_RATIO: f64 = 0.75;
 /// A row that ends outside is walked back towards each of this many of the nearest rows of the pool.
 const NEAREST_ROWS: usize = 12;
 
@@ -39,7 +42,8 @@ struct Mover<'a> {
     rules: &'a Rules,
     /// The axes that move by themselves. Continuous pivots follow them.
     moving: Vec<usize>,
-    /// For each axis. A distribution goes no further than the pool does, since the kernel cannot tell how unlikely its tails are.
+    /// For each axis. A distribution goes no further than the pool does, since the kernel cannot tell how unlikely its
+    /// tails are.
     limits: Vec<(f64, f64)>,
 }
 
@@ -47,7 +51,7 @@ impl<'a> Mover<'a> {
     fn new(task: &'a Task, rules: &'a Rules, pool: &[f64], moves_steps: bool) -> Self {
         let scales = &task.moments.scales;
         let limits = |(axis, scale): (usize, &Scale)| match *scale.factor.kind {
-            Kind::Law(_) => {
+            Kind::Distribution(_) => {
                 let column = pool.iter().skip(axis).step_by(scales.len());
                 column.fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)))
             }
@@ -84,18 +88,18 @@ impl<'a> Mover<'a> {
     }
 
     /// Adds to `own` what `slope` in the value of `axis` means for the moving places.
-    fn add_slope(&self, axis: usize, slope: f64, variables: &[f64], own: &mut [f64]) {
+    fn add_slope(&self, axis: usize, slope: f64, variables: &[f64], gradient: &mut [f64]) {
         let alone = [(axis, 1.0)];
         let terms = self.pivots().find(|pivot| pivot.axis == axis).map_or(&alone[..], |pivot| &pivot.terms);
         for (at, coefficient) in
             terms.iter().filter_map(|term| Some((self.moving.binary_search(&term.0).ok()?, term.1)))
         {
-            own[at] += slope * coefficient * self.scales[self.moving[at]].value(variables[at]).1;
+            gradient[at] += slope * coefficient * self.scales[self.moving[at]].value(variables[at]).1;
         }
     }
 
     /// About the squared distance in places from a filled row to the region. Adds its slopes to `own`.
-    fn wall(&self, variables: &[f64], row: &[f64], home: &[f64], own: &mut [f64]) -> f64 {
+    fn wall(&self, variables: &[f64], row: &[f64], home: &[f64], gradient: &mut [f64]) -> f64 {
         let (mut sum, mut inside) = (0.0, row.to_vec());
         let clamp = |row: &mut [f64]| {
             for axis in self.moving.iter().copied().chain(self.pivots().map(|pivot| pivot.axis)) {
@@ -106,7 +110,7 @@ impl<'a> Mover<'a> {
         for axis in (0..row.len()).filter(|&axis| inside[axis] != row[axis]) {
             let unit = self.scales[axis].value(self.scales[axis].place(inside[axis])).1;
             sum += ((row[axis] - inside[axis]) / unit).powi(2);
-            self.add_slope(axis, 2.0 * (row[axis] - inside[axis]) / (unit * unit), variables, own);
+            self.add_slope(axis, 2.0 * (row[axis] - inside[axis]) / (unit * unit), variables, gradient);
         }
         for (_, condition) in &self.rules.conditions {
             let excess = condition.excess(&inside);
@@ -127,16 +131,19 @@ impl<'a> Mover<'a> {
                 // The side that is further out has the slope of the wall, even if the other is inside.
                 if up > down { (up - excess) / length } else { (excess - down) / length }
             };
-            let slopes: Vec<f64> = (0..variables.len()).map(&mut slope).collect();
-            let steepness: f64 = slopes.iter().map(|slope| slope * slope).sum();
+            let normal: Vec<f64> = (0..variables.len()).map(&mut slope).collect();
+            let steepness: f64 = normal.iter().map(|slope| slope * slope).sum();
             if steepness.is_normal() && excess * excess < steepness {
                 sum += excess * excess / steepness;
-                own.iter_mut().zip(slopes).for_each(|(own, slope)| *own += 2.0 * excess * slope / steepness);
+                gradient
+                    .iter_mut()
+                    .zip(normal)
+                    .for_each(|(gradient, slope)| *gradient += 2.0 * excess * slope / steepness);
                 continue;
             }
             // Where a formula is undefined or flat, the way back is to where the row came from.
-            for ((own, variable), home) in own.iter_mut().zip(variables).zip(home) {
-                (sum, *own) = (sum + (variable - home).powi(2), *own + 2.0 * (variable - home));
+            for ((gradient, variable), home) in gradient.iter_mut().zip(variables).zip(home) {
+                (sum, *gradient) = (sum + (variable - home).powi(2), *gradient + 2.0 * (variable - home));
             }
         }
         sum
@@ -150,17 +157,18 @@ impl<'a> Mover<'a> {
             places[kept..].chunks_exact(dim).flat_map(|row| self.moving.iter().map(|&axis| row[axis])).collect();
         let threads = if is_threaded { rayon::current_num_threads() } else { 1 };
         let work = radial.work(rows.len() / dim) / threads as f64 + (lbfgs::WORK + WALL_WORK) * home.len() as f64;
-        let mut slopes = vec![0.0; places.len()];
-        let best = lbfgs::minimise(home.clone(), &mut |variables, own| {
+        let mut by_place = vec![0.0; places.len()];
+        let best = lbfgs::minimise(home.clone(), &mut |variables, gradient| {
             meter.progress()?;
             meter.spend(work as usize);
             let mut walls = 0.0;
-            for (point, (variables, own)) in variables.chunks_exact(count).zip(own.chunks_exact_mut(count)).enumerate()
+            for (point, (variables, gradient)) in
+                variables.chunks_exact(count).zip(gradient.chunks_exact_mut(count)).enumerate()
             {
                 let (row, places) = (&mut rows[kept + point * dim..][..dim], &mut places[kept + point * dim..][..dim]);
                 self.fill(variables, row);
-                walls += self.wall(variables, row, &home[point * count..], own);
-                own.iter_mut().for_each(|own| *own *= stiffness);
+                walls += self.wall(variables, row, &home[point * count..], gradient);
+                gradient.iter_mut().for_each(|gradient| *gradient *= stiffness);
                 self.moving.iter().zip(variables).for_each(|(&axis, &place)| places[axis] = place);
                 for (axis, scale) in self.pivots().map(|pivot| (pivot.axis, &self.scales[pivot.axis])) {
                     places[axis] = scale.place(if scale.is_logarithmic() {
@@ -170,17 +178,18 @@ impl<'a> Mover<'a> {
                     });
                 }
             }
-            let energy = radial.energy(&places, is_threaded, &mut slopes);
-            for (point, (variables, own)) in variables.chunks_exact(count).zip(own.chunks_exact_mut(count)).enumerate()
+            let energy = radial.energy(&places, is_threaded, &mut by_place);
+            for (point, (variables, gradient)) in
+                variables.chunks_exact(count).zip(gradient.chunks_exact_mut(count)).enumerate()
             {
-                let (places, slopes) = (&places[kept + point * dim..], &slopes[kept + point * dim..]);
-                self.moving.iter().zip(&mut *own).for_each(|(&axis, own)| *own += slopes[axis]);
+                let (places, by_place) = (&places[kept + point * dim..], &by_place[kept + point * dim..]);
+                self.moving.iter().zip(&mut *gradient).for_each(|(&axis, gradient)| *gradient += by_place[axis]);
                 for pivot in self.pivots() {
                     self.add_slope(
                         pivot.axis,
-                        slopes[pivot.axis] / self.scales[pivot.axis].value(places[pivot.axis]).1,
+                        by_place[pivot.axis] / self.scales[pivot.axis].value(places[pivot.axis]).1,
                         variables,
-                        own,
+                        gradient,
                     );
                 }
             }
@@ -192,7 +201,8 @@ impl<'a> Mover<'a> {
             .for_each(|(row, variables)| self.fill(variables, row));
     }
 
-    /// Puts `row` on its steps and equations, and says whether it is then in the region, and off any limit that it moved to.
+    /// Puts `row` on its steps and equations, and says whether it is then in the region, and off any limit that it
+    /// moved to.
     fn settle(&self, row: &mut [f64]) -> bool {
         let axes = self.task.moments.space.varying();
         self.moving.iter().for_each(|&axis| {
@@ -209,21 +219,22 @@ impl<'a> Mover<'a> {
             && self.rules.admit(axes, row)
     }
 
-    /// Moves `row` the least way into the region, towards where it was `before` or a row of `pool`, whose places follow it.
+    /// Moves `row` the least way into the region, towards where it was `before` or a row of `pool`, whose places follow
+    /// it.
     fn repair(&self, row: &mut [f64], before: &[f64], (pool, places): (&[f64], &[f64])) {
         let (dim, outside) = (row.len(), row.to_vec());
         if self.settle(row) {
             return;
         }
-        let own = self.task.moments.places(row);
-        let distance = |places: &[f64]| places.iter().zip(&own).map(|(a, b)| (a - b).powi(2)).sum::<f64>().to_bits();
+        let placed = self.task.moments.places(row);
+        let distance = |places: &[f64]| places.iter().zip(&placed).map(|(a, b)| (a - b).powi(2)).sum::<f64>().to_bits();
         let mut near: Vec<_> = places.chunks_exact(dim).map(distance).zip(pool.chunks_exact(dim)).collect();
         let count = NEAREST_ROWS.min(near.len());
         near.select_nth_unstable_by_key(count - 1, |near| near.0);
         let walked = |inside: &[f64]| {
-            (0..=WALK.0).find_map(|step| {
-                let (mut trial, share) = (outside.clone(), WALK.1.powi(WALK.0 - step));
-                self.moving.iter().for_each(|&axis| trial[axis] += share * (inside[axis] - outside[axis]));
+            (0..=WALK_STEPS).find_map(|step| {
+                let (mut trial, fraction) = (outside.clone(), WALK_RATIO.powi(WALK_STEPS - step));
+                self.moving.iter().for_each(|&axis| trial[axis] += fraction * (inside[axis] - outside[axis]));
                 self.settle(&mut trial).then_some(trial)
             })
         };
@@ -248,24 +259,24 @@ pub(super) fn design(
         }
         Support::Independent | Support::Candidates(_) => None,
     };
-    let share = rules.map_or(1.0, |rules| {
+    let time_share = rules.map_or(1.0, |rules| {
         let fixed = dim - rules.pivots.len() - Mover::new(task, rules, &[], true).moving.len();
-        POOL_SHARE.0 + POOL_SHARE.1 * fixed as f64 / dim as f64
+        POOL_TIME_SHARE + FIXED_POOL_TIME_SHARE * fixed as f64 / dim as f64
     });
-    let size = pool::size(task, radial, rules.is_some(), share * meter.left());
+    let size = pool::size(task, radial, rules.is_some(), time_share * meter.left());
     let pool = pool::rows(task, size, rng.random::<u32>().into());
     let places = task.moments.places(&pool);
     let mut chosen: Vec<usize> =
         (0..task.problem.n() - kept.len() / dim).map(|slot| slot % (pool.len() / dim)).collect();
-    meter.share(share, |stage| {
+    meter.with_time_share(time_share, |stage| {
         pool::choose(radial, (&places, &task.moments.places(kept), dim), &mut chosen, stage, rng)
     });
     let mut rows: Vec<f64> =
         kept.iter().chain(chosen.iter().flat_map(|&at| &pool[at * dim..][..dim])).copied().collect();
-    for (moves_steps, (share, stiffness)) in [true, false].into_iter().zip(DESCENTS) {
+    for (moves_steps, (time_share, stiffness)) in [true, false].into_iter().zip(DESCENTS) {
         if let Some(rules) = rules.filter(|_| meter.progress().is_some()) {
             let (mover, before) = (Mover::new(task, rules, &pool, moves_steps), rows.clone());
-            meter.share(share, |stage| mover.descend(radial, &mut rows, stiffness, is_threaded, stage));
+            meter.with_time_share(time_share, |stage| mover.descend(radial, &mut rows, stiffness, is_threaded, stage));
             rows.chunks_exact_mut(dim)
                 .zip(before.chunks_exact(dim))
                 .skip(kept.len() / dim)

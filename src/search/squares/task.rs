@@ -11,7 +11,8 @@ use crate::space::points::PointSet;
 /// A row's share of the cloud is right to about this share of a run.
 const SHARE_NOISE: f64 = 0.02;
 
-/// The rows of a discrete space that are likely enough for more than one run, by their bits, each with the most runs that it may get.
+/// The rows of a discrete space that are likely enough for more than one run, by their bits, each with the most runs
+/// that it may get.
 pub(super) struct Repeats(pub(super) Vec<(Vec<u64>, usize)>);
 
 pub(super) fn bits(row: &[f64]) -> Vec<u64> {

@@ -1,8 +1,8 @@
 //! Finds and fills a region that no map reaches, by sequential Monte Carlo.
 //!
-//! Many walkers follow the space's distribution, given that they miss the constraints by no more than a *slack*. In each
-//! round the slack falls to what the better half meets, that half is doubled, and all walkers move. So every piece of the
-//! region keeps its share of them. Moves are Neal's slice sampling, along an axis or between two other walkers.
+//! Many walkers follow the space's distribution, given that they miss the constraints by no more than a *slack*. In
+//! each round the slack falls to what the better half meets, that half is doubled, and all walkers move. So every piece
+//! of the region keeps its share of them. Moves are Neal's slice sampling, along an axis or between two other walkers.
 
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
@@ -10,11 +10,12 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::sampler::Sampler;
 use super::{Cloud, Drawing, FEWEST, Failure};
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 use crate::space::sequence::Sequence;
 
 const WALKERS: usize = 2048;
-/// Each walker gives at most this many rows, and in many dimensions fewer, so that all take about this many steps on an axis.
+/// Each walker gives at most this many rows, and in many dimensions fewer, so that all take about this many steps on an
+/// axis.
 const MOST_ROWS: usize = 64;
 const STEPS: usize = 640;
 /// The sweeps between reaching the region and the first row.
@@ -94,7 +95,7 @@ impl Walkers<'_> {
         let reaches: Vec<f64> = (0..dim).map(|at| (5.0 * spread(at)).clamp(1e-12, 2.0)).collect();
         let mut walkers = std::mem::take(&mut self.walkers);
         self.sweeps += 1;
-        side_by_side(walkers.chunks_mut(64).enumerate(), |(chunk, walkers)| {
+        par_map(walkers.chunks_mut(64).enumerate(), |(chunk, walkers)| {
             let (mut rng, mut trial) =
                 (Xoshiro256PlusPlus::seed_from_u64(self.sweeps << 20 | chunk as u64), walkers[0].clone());
             for walker in walkers.iter_mut().take_while(|_| !self.drawing.abandon.is_raised()) {
@@ -197,7 +198,7 @@ impl<'a> Walkers<'a> {
         let (sampler, rules) = (self.sampler, self.sampler.rules);
         let nearest = self.walkers.iter().min_by(|a, b| a.excess.total_cmp(&b.excess)).expect("there are walkers");
         let missed = sampler.sources().zip(sampler.excesses(&nearest.row)).filter(|(_, excess)| *excess != 0.0);
-        let (all, missed) = (rules.named(sampler.sources().flatten()), rules.named(missed.flat_map(|own| own.0)));
+        let (all, missed) = (rules.named(sampler.sources().flatten()), rules.named(missed.flat_map(|miss| miss.0)));
         let detail = if missed == all { String::new() } else { format!(", and its nearest misses {missed}") };
         format!("a search found no point that meets {all}{detail}: the space may be empty, though that is not proven")
     }

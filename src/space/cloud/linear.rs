@@ -20,7 +20,8 @@ fn forms(rules: &Rules) -> impl Iterator<Item = Vec<f64>> {
     })
 }
 
-/// For each axis, limits that no row of a cloud passes. They come from each constraint, given the other factors' limits.
+/// For each axis, limits that no row of a cloud passes. They come from each constraint, given the other factors'
+/// limits.
 pub(super) fn limits(axes: &[Factor], rules: &Rules) -> Vec<(f64, f64)> {
     let mut limits: Vec<_> = axes.iter().map(Factor::usual_limits).collect();
     for _ in 0..ROUNDS {
@@ -43,7 +44,8 @@ pub(super) fn limits(axes: &[Factor], rules: &Rules) -> Vec<(f64, f64)> {
     limits
 }
 
-/// What a group's free factors must meet, as forms that are at most zero: its inequalities, and the limits of its pivots.
+/// What a group's free factors must meet, as forms that are at most zero: its inequalities, and the limits of its
+/// pivots.
 pub(super) fn inequalities(sampler: &Sampler<'_>) -> Vec<Vec<f64>> {
     let Sampler { axes, rules, pivots, .. } = sampler;
     let mut all: Vec<_> = rules.linear.iter().filter(|row| row.2 != Relation::Equal).map(|row| row.1.clone()).collect();
@@ -72,7 +74,8 @@ struct Programs<'a> {
 }
 
 impl Programs<'_> {
-    /// The numbers at the centre, and then its distance from the nearest inequality. Only the statements that `are_used` count.
+    /// The numbers at the centre, and then its distance from the nearest inequality. Only the statements that
+    /// `are_used` count.
     fn solve(&self, are_used: impl Fn(usize) -> bool) -> Result<Vec<f64>, ResolutionError> {
         let (mut problem, dim) = (ProblemVariables::new(), self.axes.len());
         let scaled = |axis: usize, number: f64| (number - self.scales[axis].0) / self.scales[axis].1;
@@ -95,17 +98,17 @@ impl Programs<'_> {
             model.add_constraint((variables[axis] + radius).leq(high.min(1e15)));
         }
         for (_, form, relation) in self.rules.linear.iter().filter(|row| are_used(row.0)) {
-            let slopes: Vec<f64> =
+            let gradient: Vec<f64> =
                 form.iter().zip(&self.scales).map(|(coefficient, scale)| coefficient * scale.1).collect();
-            let length = Some(slopes.iter().fold(0.0, |length, slope| slope.hypot(length)))
+            let length = Some(gradient.iter().fold(0.0, |length, slope| slope.hypot(length)))
                 .filter(|&length| length > 0.0)
                 .unwrap_or(1.0);
             let bound = -(form[dim]
                 + form.iter().zip(&self.scales).map(|(coefficient, scale)| coefficient * scale.0).sum::<f64>())
                 / length;
             let sum: Expression =
-                slopes.iter().zip(&variables).map(|(slope, &variable)| slope / length * variable).sum();
-            let has_room = (0..dim).any(|axis| slopes[axis] != 0.0 && is_continuous(axis) && !is_fixed(axis));
+                gradient.iter().zip(&variables).map(|(slope, &variable)| slope / length * variable).sum();
+            let has_room = (0..dim).any(|axis| gradient[axis] != 0.0 && is_continuous(axis) && !is_fixed(axis));
             model.add_constraint(if *relation == Relation::Equal {
                 sum.eq(bound)
             } else {
@@ -134,12 +137,14 @@ impl Programs<'_> {
     }
 }
 
-/// The numbers at the centre of the linear constraints, if there are any. An error names the statements that leave nothing.
+/// The numbers at the centre of the linear constraints, if there are any. An error names the statements that leave
+/// nothing.
 pub(super) fn centre(axes: &[Factor], rules: &Rules) -> Result<Option<Vec<f64>>, String> {
     if rules.linear.is_empty() {
         return Ok(None);
     }
-    // HiGHS works to 1e-7 and ignores coefficients under 1e-9, so each variable is scaled to what the constraints leave of it.
+    // HiGHS works to 1e-7 and ignores coefficients under 1e-9, so each variable is scaled to what the constraints leave
+    // of it.
     let scale = |(factor, (low, high)): (&Factor, (f64, f64))| {
         let is_left = high - low > 1e-12 * low.abs().max(high.abs()) + 1e-100;
         (low, if is_left { (high - low).min(factor.width()) } else { factor.width().max(1e-100) })

@@ -1,6 +1,7 @@
 //! A *cloud* is many rows that follow a space's distribution. The same space always gets the same one.
 //!
-//! Scrambled Sobol' points are mapped as nearly into the region as each group of factors allows, and are filtered there.
+//! Scrambled Sobol' points are mapped as nearly into the region as each group of factors allows, and are filtered
+//! there.
 
 mod chains;
 mod ellipsoid;
@@ -27,17 +28,20 @@ use super::factor::Factor;
 use super::rules::Rules;
 use super::sequence::Sequence;
 use crate::base::meter::Stop;
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 
 /// The rows that are wanted, and the fewest that will do in a hurry, which is twice the largest design.
 const WANTED: usize = 1 << 18;
 const FEWEST: usize = 1 << 12;
-/// The most points that are tried for them, and the most numbers in all those points.
-const MOST_TRIED: (usize, usize) = (1 << 22, 1 << 26);
+/// The most points that are tried for them.
+const MOST_POINTS_TRIED: usize = 1 << 22;
+/// The most numbers in all those points.
+const MOST_NUMBERS_TRIED: usize = 1 << 26;
 /// The points of one job, and the number that show how good a map is.
 const BLOCK: usize = 1 << 12;
 const PILOT: usize = 1 << 14;
-/// The *yield* of a map is the number of rows that one point is worth. No other map is tried once all groups have this together.
+/// The *yield* of a map is the number of rows that one point is worth. No other map is tried once all groups have this
+/// together.
 const GOOD_YIELD: f64 = 0.25;
 /// Below this the chains are tried, since even the most points would give under 16,384 rows.
 const POOR_YIELD: f64 = 0.004;
@@ -148,7 +152,8 @@ impl<'a> Group<'a> {
             rules.iter().for_each(|finish| steps.learn(sampler, finish));
             Map::Stepwise(steps)
         };
-        // Linear constraints and ellipsoids leave one convex piece, so a map that is fitted to them alone misses no part of the region.
+        // Linear constraints and ellipsoids leave one convex piece, so a map that is fitted to them alone misses no
+        // part of the region.
         let linear = |row: &mut [f64]| sampler.complete(row).then(|| sampler.log_weight(row));
         let all = |row: &mut [f64]| sampler.finish(row);
         if is_wanting(&best) && Stepwise::new(sampler).has_bounds() {
@@ -198,7 +203,7 @@ fn weighted(groups: &[Group<'_>], sequence: &Sequence, points: Range<usize>) -> 
         });
         found
     };
-    side_by_side(points.step_by(BLOCK), block)
+    par_map(points.step_by(BLOCK), block)
 }
 
 fn joined(blocks: Vec<Weighted>) -> Weighted {
@@ -209,8 +214,9 @@ fn joined(blocks: Vec<Weighted>) -> Weighted {
 fn cloud_of(groups: &[Group<'_>], drawing: &Drawing) -> Result<Cloud, Failure> {
     let (sequence, dim) = (sequence(groups), groups[0].sampler.axes.len());
     let yields: f64 = groups.iter().map(|group| group.yields).product();
-    // A filter with jumps undoes part of the evenness of Sobol' points, so a low yield needs more points than it would by itself.
-    let most = MOST_TRIED.0.min(MOST_TRIED.1 / dim).max((FEWEST as f64 / yields) as usize);
+    // A filter with jumps undoes part of the evenness of Sobol' points, so a low yield needs more points than it would
+    // by itself.
+    let most = MOST_POINTS_TRIED.min(MOST_NUMBERS_TRIED / dim).max((FEWEST as f64 / yields) as usize);
     // The sequence is most even at a power of two.
     let all = ((0.7 * WANTED as f64 / yields.powf(1.5)) as usize).min(most).next_power_of_two();
     let pilot = joined(weighted(groups, &sequence, 0..PILOT));
@@ -227,9 +233,13 @@ fn cloud_of(groups: &[Group<'_>], drawing: &Drawing) -> Result<Cloud, Failure> {
         drawing.done.store((tried as f64 / all as f64).to_bits(), Relaxed);
     }
     let of_all = |has: fn(&Cloud) -> bool| {
-        groups.iter().all(|group| if let Map::Rows(own) = &group.map { has(own) } else { true })
+        groups.iter().all(|group| if let Map::Rows(listed) = &group.map { has(listed) } else { true })
     };
-    Ok(Cloud { rows, is_even: of_all(|own| own.is_even), is_whole: tried >= all && of_all(|own| own.is_whole) })
+    Ok(Cloud {
+        rows,
+        is_even: of_all(|listed| listed.is_even),
+        is_whole: tried >= all && of_all(|listed| listed.is_whole),
+    })
 }
 
 /// Refuses a formula that is undefined for many of the rows that nothing else rules out.
@@ -248,15 +258,15 @@ fn check_defined(sampler: &Sampler<'_>) -> Result<(), String> {
         }
     });
     // Rows that the formula itself rules out are ones where it is defined, so a thin region alone is no fault.
-    let share = count / (2 * BLOCK) as f64;
-    if share <= MOST_UNDEFINED {
+    let fraction = count / (2 * BLOCK) as f64;
+    if fraction <= MOST_UNDEFINED {
         return Ok(());
     }
     let at_fault = sources.into_iter().zip(undefined).filter(|source| source.1).flat_map(|source| source.0);
     Err(format!(
         "{} is undefined in {:.0}% of the space, as the root or logarithm of a negative number is: narrow a range, or add a constraint that rules those values out",
         sampler.rules.named(at_fault),
-        100.0 * share
+        100.0 * fraction
     ))
 }
 

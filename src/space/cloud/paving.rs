@@ -1,18 +1,20 @@
 //! Covers a group's region with boxes of its uniform numbers, by interval arithmetic.
 //!
-//! A box is dropped only if no row in it can meet the rules. So no piece of the region is ever lost, however small or far off.
+//! A box is dropped only if no row in it can meet the rules. So no piece of the region is ever lost, however small or
+//! far off.
 
 use std::collections::BinaryHeap;
 
 use super::sampler::Sampler;
 use crate::space::condition::Verdict;
-use crate::space::law::normal_score;
+use crate::space::distribution::normal_score;
 
 /// The work is bounded by this many verdicts, times the numbers and rules that go into one.
 const MOST_WORK: usize = 400_000;
 /// Splitting ends once the boxes in doubt hold less than this share of what is left.
 const ENOUGH_DOUBT: f64 = 0.1;
-/// A slab that settles a comparison is cut off if it has this share of its box. Its edge is found by this many bisections.
+/// A slab that settles a comparison is cut off if it has this share of its box. Its edge is found by this many
+/// bisections.
 const THINNEST_SLAB: f64 = 0.25;
 const BISECTIONS: usize = 12;
 
@@ -91,17 +93,17 @@ impl Judge<'_> {
         Verdict::joined(of_conditions.chain([Verdict::Open(open)]), Verdict::Fails)
     }
 
-    /// Where to split a box that depends on `open` comparisons: at the edge of the thickest slab that depends on fewer, or else
-    /// in the middle of its longest side.
+    /// Where to split a box that depends on `open` comparisons: at the edge of the thickest slab that depends on fewer,
+    /// or else in the middle of its longest side.
     fn cut(&mut self, sides: &Sides, open: usize) -> (usize, f64) {
         let length = |at: usize| sides[at].1 - sides[at].0;
         let longest = (0..sides.len()).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or(0);
         let mut best = (THINNEST_SLAB, longest, sides[longest].0.midpoint(sides[longest].1));
         for (at, is_low) in (0..sides.len()).flat_map(|at| [(at, true), (at, false)]) {
             let (low, high) = sides[at];
-            let edge = |share: f64| if is_low { low + share * length(at) } else { high - share * length(at) };
-            let mut settles = |share: f64| {
-                let side = if is_low { (low, edge(share)) } else { (edge(share), high) };
+            let edge = |fraction: f64| if is_low { low + fraction * length(at) } else { high - fraction * length(at) };
+            let mut settles = |fraction: f64| {
+                let side = if is_low { (low, edge(fraction)) } else { (edge(fraction), high) };
                 self.verdict(&with_side(sides, at, side)).open() < open
             };
             if settles(best.0) {
@@ -128,12 +130,13 @@ impl Paving {
         let Self(mut nodes) = Self::whole(sampler);
         // The largest box in doubt comes first. Positive doubles order as their bits do.
         let open = judge.verdict(&nodes[0].sides).open();
-        let mut doubts =
+        let mut undecided =
             BinaryHeap::from_iter((open > 0 && !sampler.free.is_empty()).then_some((1_f64.to_bits(), 0, open)));
         let mut sure = 0.0;
         while judge.work < MOST_WORK
-            && doubts.iter().map(|doubt| f64::from_bits(doubt.0)).sum::<f64>() > ENOUGH_DOUBT * sure
-            && let Some((_, node, open)) = doubts.pop()
+            && undecided.iter().map(|undecided_cell| f64::from_bits(undecided_cell.0)).sum::<f64>()
+                > ENOUGH_DOUBT * sure
+            && let Some((_, node, open)) = undecided.pop()
         {
             let sides = nodes[node].sides.clone();
             let (at, edge) = judge.cut(&sides, open);
@@ -144,7 +147,7 @@ impl Paving {
                 match judge.verdict(&sides) {
                     Verdict::Fails => mass = 0.0,
                     Verdict::Holds => sure += mass,
-                    Verdict::Open(open) => doubts.push((mass.to_bits(), nodes.len(), open)),
+                    Verdict::Open(open) => undecided.push((mass.to_bits(), nodes.len(), open)),
                 }
                 nodes.push(Node { sides, mass, split: None });
             }
@@ -161,10 +164,10 @@ impl Paving {
     pub(super) fn map(&self, uniforms: &mut [f64]) {
         let mut node = &self.0[0];
         while let Some((at, first)) = node.split {
-            let share = self.0[first].mass / node.mass;
+            let fraction = self.0[first].mass / node.mass;
             (node, uniforms[at]) = match uniforms[at] {
-                uniform if uniform < share || share >= 1.0 => (&self.0[first], uniform / share),
-                uniform => (&self.0[first + 1], ((uniform - share) / (1.0 - share)).max(0.0)),
+                uniform if uniform < fraction || fraction >= 1.0 => (&self.0[first], uniform / fraction),
+                uniform => (&self.0[first + 1], ((uniform - fraction) / (1.0 - fraction)).max(0.0)),
             };
         }
         uniforms

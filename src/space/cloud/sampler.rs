@@ -1,13 +1,14 @@
-//! Turns uniform numbers into the values of a *group* of factors: through the correlations, the distributions and the equations.
+//! Turns uniform numbers into the values of a *group* of factors: through the correlations, the distributions and the
+//! equations.
 //!
 //! No rule joins two groups, so they are independent, and each can be drawn in its own way.
 
 use std::ops::Range;
 
 use crate::space::condition::Condition;
+use crate::space::distribution::{normal_probability, normal_score};
 use crate::space::equations::Pivot;
 use crate::space::factor::Factor;
-use crate::space::law::{normal_probability, normal_score};
 use crate::space::rules::Rules;
 use crate::space::text::spec::Kind;
 
@@ -22,7 +23,8 @@ pub(super) struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    /// For the axes that `has` picks, which must be whole groups. A condition on constants alone belongs to the first axis.
+    /// For the axes that `has` picks, which must be whole groups. A condition on constants alone belongs to the first
+    /// axis.
     pub(super) fn new(axes: &'a [Factor], rules: &'a Rules, has: impl Fn(usize) -> bool) -> Self {
         let correlated: Vec<usize> = rules.copula.axes.iter().copied().filter(|&axis| has(axis)).collect();
         let is_plain = |axis: &usize| {
@@ -34,7 +36,11 @@ impl<'a> Sampler<'a> {
             free: correlated.iter().copied().chain((0..axes.len()).filter(is_plain)).collect(),
             correlated: correlated.len(),
             pivots: rules.pivots.iter().filter(|pivot| has(pivot.axis)).collect(),
-            conditions: rules.conditions.iter().filter(|own| has(own.1.axes().first().copied().unwrap_or(0))).collect(),
+            conditions: rules
+                .conditions
+                .iter()
+                .filter(|condition| has(condition.1.axes().first().copied().unwrap_or(0)))
+                .collect(),
         }
     }
 
@@ -59,7 +65,7 @@ impl<'a> Sampler<'a> {
 
     pub(super) fn at_score(&self, axis: usize, score: f64) -> f64 {
         match &*self.axes[axis].kind {
-            Kind::Law(law) => law.at_score(score),
+            Kind::Distribution(distribution) => distribution.at_score(score),
             _ => self.axes[axis].quantile(normal_probability(score)),
         }
     }
@@ -83,7 +89,8 @@ impl<'a> Sampler<'a> {
         self.pivots.iter().filter(|pivot| pivot.complete(self.axes, row) != 0.0).count() == 0
     }
 
-    /// Completes a row whose free values are set, and gives the logarithm of its weight, unless it lies outside the space.
+    /// Completes a row whose free values are set, and gives the logarithm of its weight, unless it lies outside the
+    /// space.
     pub(super) fn finish(&self, row: &mut [f64]) -> Option<f64> {
         let is_inside = self.complete(row) && self.conditions.iter().all(|(_, condition)| condition.excess(row) == 0.0);
         is_inside.then(|| self.log_weight(row))
@@ -97,7 +104,10 @@ impl<'a> Sampler<'a> {
 
     /// The statements behind each of those.
     pub(super) fn sources(&self) -> impl Iterator<Item = Vec<usize>> {
-        self.pivots.iter().map(|pivot| pivot.rules.clone()).chain(self.conditions.iter().map(|own| vec![own.0]))
+        self.pivots
+            .iter()
+            .map(|pivot| pivot.rules.clone())
+            .chain(self.conditions.iter().map(|condition| vec![condition.0]))
     }
 
     /// The logarithm of how likely the pivots' values are, but for a constant.

@@ -1,8 +1,8 @@
 //! Maps uniform numbers into a group's linear constraints and ellipsoids, one factor after another.
 //!
-//! Each factor is drawn from the interval that the earlier ones leave it, at a position that follows a fitted *warp*. In a simplex
-//! or a mixture those positions are independent, with just such distributions, so the map is exact, and in a ball nearly so.
-//! Elsewhere weights make it so.
+//! Each factor is drawn from the interval that the earlier ones leave it, at a position that follows a fitted *warp*.
+//! In a simplex or a mixture those positions are independent, with just such distributions, so the map is exact, and in
+//! a ball nearly so. Elsewhere weights make it so.
 
 use statrs::function::gamma::ln_gamma;
 
@@ -20,7 +20,8 @@ const FEWEST_HITS: usize = 4;
 const EFFECTIVE_SHARE: f64 = 0.2;
 /// Fitting ends after this many rounds that needed no flattening.
 const SETTLED_ROUNDS: usize = 3;
-/// A warp is pulled towards the last one as if that had come from this many points, so that a few hits cannot collapse it.
+/// A warp is pulled towards the last one as if that had come from this many points, so that a few hits cannot collapse
+/// it.
 const INERTIA: f64 = 8.0;
 
 /// Kumaraswamy's distribution, whose distribution function 1 − (1 − t^a)^b has an inverse in closed form.
@@ -65,7 +66,8 @@ impl Warp {
     }
 }
 
-/// What an inequality asks of one factor, once the earlier ones are drawn and the later ones are as kind as they can be.
+/// What an inequality asks of one factor, once the earlier ones are drawn and the later ones are as kind as they can
+/// be.
 struct Bound {
     /// The factor's number times `own`, plus these multiples of earlier ones, is at most `room`.
     own: f64,
@@ -98,7 +100,8 @@ impl Stepwise {
             }
         }
         let limits = free.iter().map(|&axis| limits[axis]).collect();
-        let ellipsoids = sampler.conditions.iter().filter_map(|own| Ellipsoid::of(&own.1, sampler)).collect();
+        let ellipsoids =
+            sampler.conditions.iter().filter_map(|condition| Ellipsoid::of(&condition.1, sampler)).collect();
         Self { limits, bounds, ellipsoids, warps: vec![Warp::new(1.0, 1.0); free.len()] }
     }
 
@@ -121,14 +124,14 @@ impl Stepwise {
             let end = (room - used) / own;
             if *own > 0.0 { high = high.min(end) } else { low = low.max(end) }
         }
-        for (least, most) in self.ellipsoids.iter().filter_map(|own| own.interval(sampler.free[at], row)) {
+        for (least, most) in self.ellipsoids.iter().filter_map(|ellipsoid| ellipsoid.interval(sampler.free[at], row)) {
             (low, high) = (low.max(least), high.min(most));
         }
         if factor.is_numeric() { factor.probabilities(low, high) } else { (0.0, 1.0) }
     }
 
-    /// Turns `numbers` from uniform ones into positions, and sets the free values of `row`. Gives the logarithm of the weight, or
-    /// `None` if some factor was left no room.
+    /// Turns `numbers` from uniform ones into positions, and sets the free values of `row`. Gives the logarithm of the
+    /// weight, or `None` if some factor was left no room.
     pub(super) fn map(&self, sampler: &Sampler<'_>, numbers: &mut [f64], row: &mut [f64]) -> Option<f64> {
         let mut log_weight = 0.0;
         for (number, warp) in numbers.iter_mut().zip(&self.warps) {
@@ -170,8 +173,8 @@ impl Stepwise {
         self.fit(&positions, &vec![1.0; positions.len() / self.warps.len()]);
     }
 
-    /// Fits the warps to its own points, again and again, by the cross-entropy method. `finish` gives the logarithm of a row's
-    /// further weight, unless it is to be left out.
+    /// Fits the warps to its own points, again and again, by the cross-entropy method. `finish` gives the logarithm of
+    /// a row's further weight, unless it is to be left out.
     pub(super) fn learn(&mut self, sampler: &Sampler<'_>, finish: impl Fn(&mut [f64]) -> Option<f64>) {
         let (sequence, mut row, mut settled) = (Sequence::new(self.warps.len(), 1), vec![0.0; sampler.axes.len()], 0);
         for round in 0..MOST_ROUNDS {

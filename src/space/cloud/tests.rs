@@ -14,8 +14,8 @@ fn alike(count: usize, spec: &str, term: &str, sign: &str) -> (String, String) {
     (names.iter().map(|name| format!("{name}={spec};")).collect(), terms.join(sign))
 }
 
-/// The cloud, all of whose rows must be in the space, has these means of its first `columns` and of some `functions`. The error of
-/// a function may be twice as large, since the rows are balanced for the columns.
+/// The cloud, all of whose rows must be in the space, has these means of its first `columns` and of some `functions`.
+/// The error of a function may be twice as large, since the rows are balanced for the columns.
 #[track_caller]
 fn assert_means(lines: &str, columns: &[f64], functions: &[(Response, f64)]) {
     let space = space(lines);
@@ -62,8 +62,8 @@ fn simplices_and_mixtures() {
         &[(|x| x[0] * x[9], 1.0 / 132.0), (|x| x.iter().sum(), 10.0 / 11.0)],
     );
     assert_means(&format!("{factors}{sum}>9"), &[10.0 / 11.0; 10], &[]);
-    let rising = Vec::from_iter((1..=10).map(|rank| f64::from(rank) / 11.0));
-    assert_means(&format!("{factors}where {}", sum.replace('+', "<")), &rising, &[]);
+    let sorted = Vec::from_iter((1..=10).map(|rank| f64::from(rank) / 11.0));
+    assert_means(&format!("{factors}where {}", sum.replace('+', "<")), &sorted, &[]);
     // The larger of two parts has three quarters of their sum.
     assert_means(&format!("{factors}{sum}=1;x0>x1"), &[0.15, 0.05, 0.1], &[]);
     assert_means(

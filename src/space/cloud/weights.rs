@@ -1,7 +1,8 @@
 //! Weighted rows, and how they become rows of equal weight without moving their means.
 //!
-//! Each row is taken a number of times whose mean is its weight. Chance alone would add an error of its own. So the odds are nudged
-//! against the error so far, as in the self-balancing walk of Alweiss, Liu and Sawhney, which keeps that error bounded.
+//! Each row is taken a number of times whose mean is its weight. Chance alone would add an error of its own. So the
+//! odds are nudged against the error so far, as in the self-balancing walk of Alweiss, Liu and Sawhney, which keeps
+//! that error bounded.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

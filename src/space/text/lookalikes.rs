@@ -72,7 +72,8 @@ impl std::fmt::Display for Factor {
     }
 }
 
-/// Why the line of `factor`, whose name has no quotes, cannot be taken for one. `names` are those of all factors, in lower case.
+/// Why the line of `factor`, whose name has no quotes, cannot be taken for one. `names` are those of all factors, in
+/// lower case.
 pub(super) fn refusal(factor: &Factor, names: &HashSet<String>) -> Option<String> {
     let (name, spec) = (factor.name(), factor.spec());
     let is_factor = |word: &str| {

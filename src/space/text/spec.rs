@@ -2,7 +2,7 @@
 
 use super::words::{brief, number};
 use crate::space::bounds::Bounds;
-use crate::space::law::{LAWS, Law};
+use crate::space::distribution::{DISTRIBUTIONS, Distribution};
 use crate::space::levels::Levels;
 use crate::space::{by_mean, counts};
 
@@ -32,7 +32,7 @@ pub(crate) enum Kind {
     },
     /// One level is a constant, and no axis.
     Levels(Levels),
-    Law(Law),
+    Distribution(Distribution),
 }
 
 /// The characters outside quotes, with their places.
@@ -91,7 +91,7 @@ fn call(spec: &str) -> Option<(String, &str, &str)> {
     let is_name =
         !name.trim().is_empty() && name.trim().chars().all(|mark| mark.is_alphanumeric() || "_.-".contains(mark));
     let name = name.trim().to_lowercase();
-    let is_known = name == "levels" || LAWS.iter().any(|law| law.0 == name);
+    let is_known = name == "levels" || DISTRIBUTIONS.iter().any(|distribution| distribution.0 == name);
     let takes_values = arguments.contains(',') || number(arguments).is_some();
     (is_name && (rest.is_empty() || rest.starts_with(':')) && (is_known || takes_values))
         .then_some((name, arguments, rest))
@@ -124,7 +124,7 @@ fn other_meaning(spec: &str, items: &[&str]) -> Option<String> {
     };
     let text = if items.len() == 1 && number(spec).is_none() { bare.first().copied().unwrap_or_default() } else { "" };
     Some(match () {
-        () if any(&is_unbalanced) || text.starts_with(['(', '[', '{']) || any(&|item| item != spec && call(item).is_some_and(|call| LAWS.iter().any(|law| law.0 == call.0))) => {
+        () if any(&is_unbalanced) || text.starts_with(['(', '[', '{']) || any(&|item| item != spec && call(item).is_some_and(|call| DISTRIBUTIONS.iter().any(|distribution| distribution.0 == call.0))) => {
             "brackets are for one distribution, such as normal(210, 10): write a range as LOW:HIGH, and levels as a,b,c".into()
         }
         () if !ranges.is_empty() && are_ranges => "write one range as LOW:HIGH or LOW:HIGH:log, with decimal points and no commas".into(),
@@ -168,8 +168,8 @@ impl Kind {
         if name == "levels" && rest.is_empty() {
             return Self::weighted(&items(arguments));
         }
-        let Some((_, meanings)) = LAWS.iter().find(|law| law.0 == name) else {
-            let known: Vec<_> = LAWS.iter().map(|(name, meanings)| format!("{name}({meanings})")).collect();
+        let Some((_, meanings)) = DISTRIBUTIONS.iter().find(|distribution| distribution.0 == name) else {
+            let known: Vec<_> = DISTRIBUTIONS.iter().map(|(name, meanings)| format!("{name}({meanings})")).collect();
             return Err(format!(
                 "there is no distribution {:?}: write one of {}; or if that is text, put it in double quotes",
                 brief(name),
@@ -195,7 +195,7 @@ impl Kind {
             ("uniform", &[low, high]) => Self::range(&format!("{:?}:{:?}", low.max(cut.0), high.min(cut.1))),
             _ => match counts::counted(name, &parameters, cut) {
                 Some(levels) => levels.map(Self::Levels),
-                None => Law::new(name, &parameters, cut).map(Self::Law),
+                None => Distribution::new(name, &parameters, cut).map(Self::Distribution),
             },
         }
     }

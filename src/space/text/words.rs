@@ -5,7 +5,8 @@ use unicode_normalization::UnicodeNormalization;
 /// The name of the column that numbers the copies of a design.
 pub(crate) const REPLICATE: &str = "replicate";
 
-/// What two spellings of a name or level must share to be the same: spreadsheets add and drop quotes, and macOS stores accents apart.
+/// What two spellings of a name or level must share to be the same: spreadsheets add and drop quotes, and macOS stores
+/// accents apart.
 pub(crate) fn plain(text: &str) -> String {
     text.replace('"', "").trim().trim_start_matches('\'').nfc().collect()
 }

@@ -1,11 +1,11 @@
 //! Each figure of a response, from the model's estimate and that of the results themselves.
 
 use super::counting::{Tally, weighed};
-use super::doubts::TAIL_RUNS;
 use super::failed::Failed;
 use super::findings::{Figure, Limit};
 use super::spread::Spread;
 use super::statistic::Statistic;
+use super::warnings::TAIL_RUNS;
 use crate::study::model::data::Range;
 use crate::study::model::outcomes::Outcomes;
 
@@ -37,14 +37,14 @@ impl Answers<'_> {
     }
 
     fn modelled(&self, spread: &Spread<'_>, statistic: Statistic) -> Figure {
-        let own = spread.figure(statistic);
-        let Some(ends) = own.interval.filter(|_| self.unseen > 0.0) else { return own };
+        let modelled = spread.figure(statistic);
+        let Some(ends) = modelled.interval.filter(|_| self.unseen > 0.0) else { return modelled };
         let moved = |end: usize| {
             let step = [-self.unseen, self.unseen][end];
             let Statistic::Chance { threshold, side } = statistic else { return step };
-            spread.figure(Statistic::Chance { threshold: threshold - side * step, side }).value - own.value
+            spread.figure(Statistic::Chance { threshold: threshold - side * step, side }).value - modelled.value
         };
-        Figure::between(own.value, [0, 1].map(|end| ends[end] + moved(end)))
+        Figure::between(modelled.value, [0, 1].map(|end| ends[end] + moved(end)))
     }
 
     fn figure(&self, statistic: Statistic) -> Figure {
@@ -54,46 +54,47 @@ impl Answers<'_> {
             self.counted.as_ref().map(|(tally, evenness)| (tally.figure(statistic).mapped(possible), *evenness));
         let found = match (modelled, counted) {
             (Some(modelled), Some((counted, evenness))) => weighed(modelled, counted, evenness),
-            (modelled, counted) => modelled.or(counted.map(|own| own.0)).unwrap_or(Figure::bare(plain)),
+            (modelled, counted) => modelled.or(counted.map(|tallied| tallied.0)).unwrap_or(Figure::bare(plain)),
         };
         Figure { plain: Some(plain), ..self.failed.allowed_for(found, statistic, self.suspect_side) }.mapped(possible)
     }
 
     pub(super) fn mean(&self) -> Figure {
-        self.figure(Statistic::Mean).mapped(|share| self.outcomes[0].clamp(self.range.value(share)))
+        self.figure(Statistic::Mean).mapped(|unit_value| self.outcomes[0].clamp(self.range.value(unit_value)))
     }
 
     pub(super) fn standard_deviation(&self) -> Figure {
-        self.figure(Statistic::Deviation).mapped(|share| self.range.1 * share)
+        self.figure(Statistic::Deviation).mapped(|unit_value| self.range.1 * unit_value)
     }
 
     pub(super) fn percentile(&self, percentage: f64) -> Figure {
-        let [units, shares] = self.outcomes;
-        let own = self
+        let [units, unit_values] = self.outcomes;
+        let found = self
             .figure(Statistic::Quantile(percentage / 100.0))
-            .mapped(|closed| self.range.value(shares.opened(closed)));
-        let value = units.beside_jumps(own.value);
-        let interval = own.interval.map(|[low, high]| [low.min(value), high.max(value)]);
-        Figure { value, interval, plain: own.plain.map(|own| units.beside_jumps(own)), ..own }
-            .mapped(|own| units.tidy(own))
+            .mapped(|closed| self.range.value(unit_values.opened(closed)));
+        let value = units.beside_jumps(found.value);
+        let interval = found.interval.map(|[low, high]| [low.min(value), high.max(value)]);
+        Figure { value, interval, plain: found.plain.map(|found| units.beside_jumps(found)), ..found }
+            .mapped(|found| units.tidy(found))
     }
 
     pub(super) fn chance(&self, limit: Limit) -> Figure {
         let side = if let Limit::Above(_) = limit { 1.0 } else { -1.0 };
-        let threshold = self.outcomes[1].threshold(self.range.share(limit.value()), side);
+        let threshold = self.outcomes[1].threshold(self.range.unit_value(limit.value()), side);
         let statistic = Statistic::Chance { threshold, side };
         if threshold.is_infinite() {
             let certain = f64::from(side * threshold < 0.0);
             return Figure { plain: Some(certain), ..Figure::around(certain, 0.0) };
         }
-        let (own, runs) = (self.figure(statistic), self.used as f64);
-        let plain = own.plain.map(|share| (share * runs).round() / runs);
-        if runs * own.value.min(1.0 - own.value) >= TAIL_RUNS {
-            return Figure { plain, ..own };
+        let (found, runs) = (self.figure(statistic), self.used as f64);
+        let plain = found.plain.map(|unit_value| (unit_value * runs).round() / runs);
+        if runs * found.value.min(1.0 - found.value) >= TAIL_RUNS {
+            return Figure { plain, ..found };
         }
         // So far out in a tail nothing has tested the model, and only the count is sure.
-        let interval = own.interval.zip(self.plain.figure(statistic).interval);
-        let interval = interval.map(|(own, other)| [own[0].min(other[0]).max(0.0), own[1].max(other[1]).min(1.0)]);
-        Figure { interval, plain, ..own }
+        let interval = found.interval.zip(self.plain.figure(statistic).interval);
+        let interval =
+            interval.map(|(found, other)| [found[0].min(other[0]).max(0.0), found[1].max(other[1]).min(1.0)]);
+        Figure { interval, plain, ..found }
     }
 }

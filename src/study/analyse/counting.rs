@@ -18,7 +18,7 @@ impl<'a> Tally<'a> {
     /// They are worth at `most` so many runs.
     pub(super) fn new(results: Sample, most: usize, outcomes: &'a Outcomes) -> Self {
         Self {
-            runs: results.0.iter().map(|own| own.1 * own.1).sum::<f64>().recip().min(most as f64),
+            runs: results.0.iter().map(|run| run.1 * run.1).sum::<f64>().recip().min(most as f64),
             results,
             outcomes,
         }
@@ -29,7 +29,8 @@ impl<'a> Tally<'a> {
         self.results.value(statistic, 0.5 / self.results.0.len() as f64, self.outcomes)
     }
 
-    /// How far the results reach beyond the last run on one `side`, if their tail is exponential, where that share `tail` of them is left.
+    /// How far the results reach beyond the last run on one `side`, if their tail is exponential, where that share
+    /// `tail` of them is left.
     fn beyond(&self, side: f64, tail: f64) -> f64 {
         let (last, reach) = (f64::from(side > 0.0), 0.5 / self.runs.sqrt());
         let outer = self.results.mean_around(last, reach, |value| self.outcomes.closed(value));
@@ -41,7 +42,7 @@ impl<'a> Tally<'a> {
     pub(super) fn figure(&self, statistic: Statistic) -> Figure {
         let (value, runs) = (self.value(statistic), self.runs);
         let (mean, deviation) = (self.value(Statistic::Mean), self.value(Statistic::Deviation).max(1e-12));
-        let moment = |middle: f64, power: i32| self.results.mean(|own| ((own - middle) / deviation).powi(power));
+        let moment = |middle: f64, power: i32| self.results.mean(|result| ((result - middle) / deviation).powi(power));
         let interval = match statistic {
             // Student's, with Johnson's allowance for skewness on the long side.
             Statistic::Mean => {
@@ -52,17 +53,18 @@ impl<'a> Tally<'a> {
             }
             // Bonett's, whose kurtosis is about a trimmed mean.
             Statistic::Deviation => {
-                let trimmed = self.results.mean_around(0.5, 0.5 - 0.5 / (runs - 4.0).max(2.0).sqrt(), |own| own);
+                let trimmed = self.results.mean_around(0.5, 0.5 - 0.5 / (runs - 4.0).max(2.0).sqrt(), |result| result);
                 let growth = runs / (runs - SCORE).max(0.1);
                 let error = growth * ((moment(trimmed, 4) - 1.0 + 3.0 / runs) / (runs - 1.0).max(0.1)).sqrt();
                 [-SCORE, SCORE].map(|score| value * (growth * (score * error).exp()).sqrt())
             }
             // From the binomial distribution of the number of results below it.
-            Statistic::Quantile(share) => [-1.0, 1.0].map(|side| {
-                let lean = (1.0 - 2.0 * share) * (SCORE * SCORE - 1.0) / (6.0 * runs);
-                let end = share + lean + side * SCORE * (share * (1.0 - share) / runs).sqrt();
+            Statistic::Quantile(fraction) => [-1.0, 1.0].map(|side| {
+                let lean = (1.0 - 2.0 * fraction) * (SCORE * SCORE - 1.0) / (6.0 * runs);
+                let end = fraction + lean + side * SCORE * (fraction * (1.0 - fraction) / runs).sqrt();
                 let rounding = 0.49 * self.outcomes.step.unwrap_or(0.0);
-                self.value(Statistic::Quantile(end)) + side * (self.beyond(side, 0.5 + side * (0.5 - share)) + rounding)
+                self.value(Statistic::Quantile(end))
+                    + side * (self.beyond(side, 0.5 + side * (0.5 - fraction)) + rounding)
             }),
             // Wilson's.
             Statistic::Chance { .. } => [-SCORE, SCORE].map(|score| {
@@ -74,14 +76,14 @@ impl<'a> Tally<'a> {
     }
 }
 
-/// One figure from the `modelled` and the `counted` one, weighed by their precisions. A good design has only this share `evenness` of the
-/// error of random runs. The interval is never wider than the counted one.
+/// One figure from the `modelled` and the `counted` one, weighed by their precisions. A good design has only this share
+/// `evenness` of the error of random runs. The interval is never wider than the counted one.
 pub(super) fn weighed(modelled: Figure, counted: Figure, evenness: f64) -> Figure {
-    let (Some(own), Some(other)) = (modelled.interval, counted.interval) else { return counted };
-    let [own_width, other_width] = [own, other].map(|[low, high]| high - low);
+    let (Some(ours), Some(other)) = (modelled.interval, counted.interval) else { return counted };
+    let [own_width, other_width] = [ours, other].map(|[low, high]| high - low);
     let trust = if own_width > 0.0 { 1.0 / (1.0 + (own_width / (evenness * other_width)).powi(2)) } else { 1.0 };
-    let mixed = |own: f64, other: f64| other + trust * (own - other);
+    let mixed = |ours: f64, other: f64| other + trust * (ours - other);
     // Both come from the same runs, so their errors do not cancel.
-    let ends = if own_width < other_width { [0, 1].map(|end| mixed(own[end], other[end])) } else { other };
+    let ends = if own_width < other_width { [0, 1].map(|end| mixed(ours[end], other[end])) } else { other };
     Figure::between(mixed(modelled.value, counted.value), ends)
 }

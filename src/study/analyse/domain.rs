@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
 use crate::base::error::Result;
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 use crate::space::factor::Factor;
 use crate::space::sequence::Sequence;
 use crate::space::text::spec::Kind;
@@ -19,7 +19,8 @@ pub(super) const MOST_ROWS: usize = 1 << 19;
 const JOB: usize = 4096;
 /// The range of a distribution leaves out this much of each tail.
 const TAIL: f64 = 1e-5;
-/// A factor that starts from zero is taken by its logarithm if its top is this many times its median. Shares would lose its small values.
+/// A factor that starts from zero is taken by its logarithm if its top is this many times its median. Shares would lose
+/// its small values.
 const SKEWED: f64 = 100.0;
 
 #[derive(Debug)]
@@ -55,7 +56,7 @@ impl Domain {
                     order
                         .iter()
                         .map(|&axis| a[axis].total_cmp(&b[axis]))
-                        .find(|own| own.is_ne())
+                        .find(|order| order.is_ne())
                         .unwrap_or(std::cmp::Ordering::Equal)
                 });
                 rows.shuffle(&mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0));
@@ -64,9 +65,9 @@ impl Domain {
         };
         let axis = |at: usize| {
             let factor = &factors[at];
-            let [low, median, high] = [TAIL, 0.5, 1.0 - TAIL].map(|share| factor.quantile(share));
+            let [low, median, high] = [TAIL, 0.5, 1.0 - TAIL].map(|unit_value| factor.quantile(unit_value));
             let has_origin = matches!(*factor.kind, Kind::Logarithmic(..))
-                || matches!(*factor.kind, Kind::Law(_) if factor.limits().0 == 0.0);
+                || matches!(*factor.kind, Kind::Distribution(_) if factor.limits().0 == 0.0);
             let floor = (has_origin && high > SKEWED * median).then(|| factor.quantile(0.0).max(f64::MIN_POSITIVE));
             let (column, ends) = match &sample {
                 Some(rows) => (Vec::from_iter(rows[at..].iter().step_by(dim).copied()), Vec::new()),
@@ -79,33 +80,33 @@ impl Domain {
             let numbers = |value: &f64| number(factor, floor, *value);
             ((at, floor), Axis::new(!factor.is_numeric(), column.iter().map(numbers), runs.iter().map(numbers)))
         };
-        let (order, axes) = side_by_side(order, axis).into_iter().unzip();
+        let (order, axes) = par_map(order, axis).into_iter().unzip();
         let domain = Self { space, order, axes, cloud: None };
-        Ok(Self { cloud: sample.map(|rows| domain.shares(&rows)), ..domain })
+        Ok(Self { cloud: sample.map(|rows| domain.unit_values(&rows)), ..domain })
     }
 
     pub(super) fn factor(&self, axis: usize) -> &Factor {
         &self.space.varying()[self.order[axis].0]
     }
 
-    fn share(&self, axis: usize, value: f64) -> f64 {
-        self.axes[axis].range.share(number(self.factor(axis), self.order[axis].1, value))
+    fn unit_value(&self, axis: usize, value: f64) -> f64 {
+        self.axes[axis].range.unit_value(number(self.factor(axis), self.order[axis].1, value))
     }
 
     /// The value of a factor that has about this share.
-    pub(super) fn value(&self, axis: usize, share: f64) -> f64 {
-        let (factor, number) = (self.factor(axis), self.axes[axis].range.value(share));
+    pub(super) fn value(&self, axis: usize, unit_value: f64) -> f64 {
+        let (factor, number) = (self.factor(axis), self.axes[axis].range.value(unit_value));
         if factor.is_numeric() {
             factor.nearest(if self.order[axis].1.is_some() { number.exp() } else { number })
         } else {
-            share
+            unit_value
         }
     }
 
     /// From rows of the space's own values, end to end.
-    pub(super) fn shares(&self, rows: &[f64]) -> Vec<f64> {
+    pub(super) fn unit_values(&self, rows: &[f64]) -> Vec<f64> {
         rows.chunks_exact(self.axes.len())
-            .flat_map(|row| (0..row.len()).map(|axis| self.share(axis, row[self.order[axis].0])))
+            .flat_map(|row| (0..row.len()).map(|axis| self.unit_value(axis, row[self.order[axis].0])))
             .collect()
     }
 
@@ -122,7 +123,8 @@ impl Domain {
         }
     }
 
-    /// For independent factors: some points of a sequence, each of which is so many `copies` of a row, independent of each other.
+    /// For independent factors: some points of a sequence, each of which is so many `copies` of a row, independent of
+    /// each other.
     pub(super) fn drawn(&self, copies: usize, points: Range<usize>) -> Vec<f64> {
         let (dim, end) = (self.axes.len(), points.end);
         let sequence = Sequence::new(copies * dim, 0);
@@ -133,11 +135,11 @@ impl Domain {
                     point
                         .iter()
                         .zip((0..dim).cycle())
-                        .map(|(&uniform, axis)| self.share(axis, self.factor(axis).quantile(uniform))),
+                        .map(|(&uniform, axis)| self.unit_value(axis, self.factor(axis).quantile(uniform))),
                 );
             });
             rows
         };
-        side_by_side(points.step_by(JOB), job).concat()
+        par_map(points.step_by(JOB), job).concat()
     }
 }

@@ -24,17 +24,19 @@ pub(super) fn effect(axis: usize, domain: &Domain, spread: &Spread<'_>, range: R
         );
         let total = within.iter().map(|&row| weights[row]).sum::<f64>().max(f64::MIN_POSITIVE);
         let error = |draw: usize| {
-            let [drawn, middle] = [draws.without_noise.col_as_slice(draw), &draws.middle]
+            let [drawn, middle] = [draws.without_noise.column(draw), &draws.middle]
                 .map(|all| within.iter().map(|&row| weights[row] * spread.outcomes.result(all[row])).sum::<f64>());
             (drawn - middle) / total
         };
-        let count = draws.without_noise.ncols();
-        let doubt = ((0..count).map(|draw| error(draw).powi(2)).sum::<f64>() / count as f64).sqrt();
-        let [share, mean] =
-            bin.iter().fold([0.0; 2], |sums, own| [sums[0] + own.0, sums[1] + own.1]).map(|sum| sum / bin.len() as f64);
-        let band =
-            [-2.0, 0.0, 2.0].map(|score| range.value(spread.outcomes.clamp(mean + score * CAUTION * stretch * doubt)));
-        (domain.value(axis, share), band)
+        let count = draws.without_noise.columns();
+        let standard_error = ((0..count).map(|draw| error(draw).powi(2)).sum::<f64>() / count as f64).sqrt();
+        let [unit_value, mean] = bin
+            .iter()
+            .fold([0.0; 2], |sums, pair| [sums[0] + pair.0, sums[1] + pair.1])
+            .map(|sum| sum / bin.len() as f64);
+        let band = [-2.0, 0.0, 2.0]
+            .map(|score| range.value(spread.outcomes.clamp(mean + score * CAUTION * stretch * standard_error)));
+        (domain.value(axis, unit_value), band)
     };
     Effect { factor: domain.factor(axis).clone(), steps: bins.iter().map(step).collect() }
 }

@@ -5,7 +5,8 @@ use super::findings::Figure;
 use super::statistic::{Sample, Statistic, quantile};
 use crate::study::model::outcomes::Outcomes;
 
-/// Failures are suspect if the ranks of their predictions lie this many standard deviations from where chance would put them.
+/// Failures are suspect if the ranks of their predictions lie this many standard deviations from where chance would put
+/// them.
 const SUSPECT: f64 = 2.5;
 
 pub(super) struct Failed<'a> {
@@ -22,18 +23,20 @@ impl<'a> Failed<'a> {
         Self { known, count, predicted, outcomes }
     }
 
-    /// 1 if they lie where the highest results are expected, and −1 if where the lowest are, by Mann and Whitney's test.
+    /// 1 if they lie where the highest results are expected, and −1 if where the lowest are, by Mann and Whitney's
+    /// test.
     pub(super) fn suspect_side(&self) -> Option<f64> {
-        let order =
-            |own: &f64| self.known.iter().map(|other| f64::from(own > other) - f64::from(own < other)).sum::<f64>();
+        let order = |value: &f64| {
+            self.known.iter().map(|other| f64::from(value > other) - f64::from(value < other)).sum::<f64>()
+        };
         let (failed, known) = (self.predicted.len() as f64, self.known.len() as f64);
         let score =
             self.predicted.iter().map(order).sum::<f64>() / (failed * known * (failed + known + 1.0) / 3.0).sqrt();
         (score.abs() > SUSPECT).then_some(score.signum())
     }
 
-    /// How far a statistic moves if they all lay on one `side` of the results: beyond any limit, and otherwise as far beyond the last
-    /// result as that is from the median.
+    /// How far a statistic moves if they all lay on one `side` of the results: beyond any limit, and otherwise as far
+    /// beyond the last result as that is from the median.
     fn shift(&self, statistic: Statistic, side: f64) -> f64 {
         let extreme = match statistic {
             Statistic::Chance { .. } => side * f64::MAX,

@@ -22,7 +22,8 @@ pub struct Figure {
     /// The figure of the results themselves. Importances and predictions have none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plain: Option<f64>,
-    /// Where runs failed: the least and the greatest estimate if they did so because their results were too low, or too high.
+    /// Where runs failed: the least and the greatest estimate if they did so because their results were too low, or too
+    /// high.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub with_failed: Option<[f64; 2]>,
 }
@@ -43,7 +44,8 @@ impl Figure {
 
     /// After a rising function.
     pub(super) fn mapped(self, function: impl Fn(f64) -> f64 + Copy) -> Self {
-        let [interval, with_failed] = [self.interval, self.with_failed].map(|own| own.map(|ends| ends.map(function)));
+        let [interval, with_failed] =
+            [self.interval, self.with_failed].map(|interval| interval.map(|ends| ends.map(function)));
         Self { value: function(self.value), interval, plain: self.plain.map(function), with_failed }
     }
 }

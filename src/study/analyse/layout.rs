@@ -1,12 +1,14 @@
-//! What the rows of some runs can show, whatever their results. Runs that are left out test a model only where runs are.
+//! What the rows of some runs can show, whatever their results. Runs that are left out test a model only where runs
+//! are.
 
 use super::domain::Domain;
-use super::statistic::{mean, rising};
+use super::statistic::{mean, sorted};
 use crate::base::algebra::dot;
 use crate::space::text::words::brief;
 use crate::study::model::data::variance;
 
-/// The runs cannot tell a term from others if these leave it less than this share of the variance that they leave it in the space.
+/// The runs cannot tell a term from others if these leave it less than this share of the variance that they leave it in
+/// the space.
 const ALIASED: f64 = 0.01;
 
 /// A function of the factors: its values in the runs, and in rows that stand for the space.
@@ -29,9 +31,9 @@ impl Term {
         Self([0, 1].map(|at| self.0[at].iter().zip(&other.0[at]).map(|(a, b)| a - slope * b).collect()))
     }
 
-    fn is_below(&self, share: f64) -> bool {
+    fn is_below(&self, unit_value: f64) -> bool {
         let in_space = variance(&self.0[1]);
-        in_space > 1e-12 && variance(&self.0[0]) < share * in_space
+        in_space > 1e-12 && variance(&self.0[0]) < unit_value * in_space
     }
 
     fn is_unseen(&self) -> bool {
@@ -50,7 +52,7 @@ pub(super) struct Layout {
 }
 
 fn coarseness(Term([runs, space]): &Term) -> f64 {
-    let mut levels = rising(runs.clone());
+    let mut levels = sorted(runs.clone());
     levels.dedup();
     let distance = |value: &f64| levels.iter().map(|level| (level - value).powi(2)).fold(f64::MAX, f64::min);
     match 2 * levels.len() <= runs.len() {

@@ -5,7 +5,6 @@
 mod answers;
 mod counting;
 mod domain;
-mod doubts;
 mod effects;
 mod failed;
 pub(crate) mod findings;
@@ -17,6 +16,7 @@ mod spread;
 mod statistic;
 mod study;
 pub(crate) mod text;
+mod warnings;
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -84,7 +84,8 @@ impl Analyser {
         self
     }
 
-    /// Declares a range that a response cannot leave. Either end may be infinite. The `response` needs no name if it is the only one.
+    /// Declares a range that a response cannot leave. Either end may be infinite. The `response` needs no name if it is
+    /// the only one.
     pub fn within(mut self, response: Option<&str>, low: f64, high: f64) -> Self {
         self.ranges.push((response.map(Into::into), [low, high]));
         self
@@ -111,14 +112,16 @@ impl Analyser {
             return Err(Error::TooLarge(format!(
                 "there can be at most {MAX_QUESTIONS} percentiles, and as many limits"
             )));
-        } else if let Some(wrong) = self.percentages.iter().find(|&&own| !(own > 0.0 && own < 100.0)) {
+        } else if let Some(wrong) =
+            self.percentages.iter().find(|&&percentage| !(percentage > 0.0 && percentage < 100.0))
+        {
             return Err(Error::Invalid(format!("a percentile lies strictly between 0 and 100, and {wrong} does not")));
         }
         let names = Vec::from_iter(runs.responses.iter().map(|response| response.0.as_str()));
         let response = |name: &Option<String>, what: &str, value: String| {
             let find = |name: &str| {
-                let alike = || names.iter().position(|own| own.to_lowercase() == name.to_lowercase());
-                names.iter().position(|own| *own == name).or_else(alike)
+                let alike = || names.iter().position(|known| known.to_lowercase() == name.to_lowercase());
+                names.iter().position(|known| *known == name).or_else(alike)
             };
             Err(Error::Invalid(match name.as_deref().map(|name| (name, find(name))) {
                 None if names.len() == 1 => return Ok(0),
@@ -145,14 +148,14 @@ impl Analyser {
     /// One analysis for each response.
     ///
     /// # Errors
-    /// If there are over 4,096 runs or 100 factors, a percentile, a limit or a range has no meaning, a result is outside its range, or
-    /// a response has no result.
+    /// If there are over 4,096 runs or 100 factors, a percentile, a limit or a range has no meaning, a result is
+    /// outside its range, or a response has no result.
     pub fn run(&self, runs: &Runs) -> Result<Vec<Analysis>> {
         self.run_with(runs, |_| ControlFlow::Continue(()))
     }
 
-    /// Like [`Self::run`], but shows `observer` the share that is done, many times a second. If it breaks, the answers are given as
-    /// soon as they can be, with a warning.
+    /// Like [`Self::run`], but shows `observer` the share that is done, many times a second. If it breaks, the answers
+    /// are given as soon as they can be, with a warning.
     ///
     /// # Errors
     /// As [`Self::run`] and [`Space::prepared`](crate::Space::prepared).
@@ -165,8 +168,9 @@ impl Analyser {
             let study = &Study::new(table, &space, runs.table().lines())?;
             let answer = |(at, (name, results)): (usize, &(String, Vec<f64>))| {
                 done.store(at as u64, Relaxed);
-                let limits = self.limits.iter().zip(&owners[0]).filter(|own| *own.1 == at).map(|own| own.0.1).collect();
-                let ranges = self.ranges.iter().zip(&owners[1]).filter(|own| *own.1 == at).map(|own| own.0.1);
+                let limits =
+                    self.limits.iter().zip(&owners[0]).filter(|owned| *owned.1 == at).map(|owned| owned.0.1).collect();
+                let ranges = self.ranges.iter().zip(&owners[1]).filter(|owned| *owned.1 == at).map(|owned| owned.0.1);
                 let within = ranges.fold([f64::NEG_INFINITY, f64::INFINITY], |a, b| [a[0].max(b[0]), a[1].min(b[1])]);
                 let time = self.time.map(|time| time.saturating_sub(began.elapsed()) / (count - at) as u32);
                 // The least work on a model cannot be cut short, so it is begun late for the first response only.

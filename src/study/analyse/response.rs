@@ -9,9 +9,9 @@ use super::failed::Failed;
 use super::findings::{Analysis, Chance, Figure, Importance, Limit, Prediction, Predictor, Shown};
 use super::layout::Layout;
 use super::spread::{CAUTION, Spread};
-use super::statistic::{Sample, rising};
+use super::statistic::{Sample, sorted};
 use super::study::Study;
-use super::{doubts, importance};
+use super::{importance, warnings};
 use crate::base::error::{Error, Result};
 use crate::space::Table;
 use crate::space::factor::Factor;
@@ -59,7 +59,7 @@ impl Question<'_, '_> {
             let (place, result) = (self.place(row), self.results[row]);
             format!("{place} has the result {result}, but {name:?} was declared to stay within {low} and {high}")
         } else {
-            let sorted = rising(known.clone());
+            let sorted = sorted(known.clone());
             let (middle, width) = (sorted[sorted.len() / 2], sorted[sorted.len() - 1] - sorted[0]);
             return Ok((rows, if width <= LAST_BITS * middle.abs() { vec![middle; known.len()] } else { known }));
         }))
@@ -77,7 +77,7 @@ impl Question<'_, '_> {
         leading.retain(|&axis| !analysis.untold.contains(&importances[axis].factor) && analysis.explains_something());
         let guesses = model.left_out().iter().map(|&guess| analysis.outcomes.result(range.value(guess)));
         analysis.shown = Arc::new(Shown {
-            results: spread.shown(SHOWN_RESULTS).into_iter().map(|share| range.value(share)).collect(),
+            results: spread.shown(SHOWN_RESULTS).into_iter().map(|unit_value| range.value(unit_value)).collect(),
             effects: leading
                 .iter()
                 .take(SHOWN_EFFECTS)
@@ -85,7 +85,10 @@ impl Question<'_, '_> {
                 .collect(),
             left_out: data.results.iter().map(|&result| range.value(result)).zip(guesses).collect(),
         });
-        importances.into_iter().zip(&domain.order).for_each(|(own, axis)| analysis.importance[axis.0] = own);
+        importances
+            .into_iter()
+            .zip(&domain.order)
+            .for_each(|(importance, axis)| analysis.importance[axis.0] = importance);
     }
 
     /// What should be done about runs that support intervals.
@@ -93,12 +96,12 @@ impl Question<'_, '_> {
         let Analysis { predictor, outcomes, percentiles, warnings, used, failed, .. } = analysis;
         let Predictor { data, range, domain, model, .. } = &**predictor;
         let guesses =
-            model.iter().flat_map(Model::left_out).map(|&guess| range.share(outcomes.result(range.value(guess))));
-        let outlier = model.as_ref().and_then(|_| doubts::outlier(data, &Vec::from_iter(guesses)));
+            model.iter().flat_map(Model::left_out).map(|&guess| range.unit_value(outcomes.result(range.value(guess))));
+        let outlier = model.as_ref().and_then(|_| warnings::outlier(data, &Vec::from_iter(guesses)));
         let is_it = |(row, result): (&[f64], &f64)| {
-            !result.is_nan() && outlier.is_some_and(|at| domain.shares(row) == data.row(at))
+            !result.is_nan() && outlier.is_some_and(|at| domain.unit_values(row) == data.row(at))
         };
-        warnings.extend(doubts::few_runs(data));
+        warnings.extend(warnings::few_runs(data));
         warnings.extend(self.study.table.rows().zip(self.results).position(is_it).map(|row| {
             let (place, result) = (self.place(row), short(self.results[row]));
             format!("the result {result} in {place} is far from what the other runs suggest: check it, and if it is right, add runs near it")
@@ -109,7 +112,8 @@ impl Question<'_, '_> {
         }));
         for (percentage, figure) in percentiles {
             let tail = percentage.min(100.0 - *percentage) / 100.0;
-            if *used as f64 * tail < doubts::TAIL_RUNS && figure.interval.take_if(|[low, high]| low < high).is_some() {
+            if *used as f64 * tail < warnings::TAIL_RUNS && figure.interval.take_if(|[low, high]| low < high).is_some()
+            {
                 warnings.push(format!(
                     "percentile {percentage} is too far out in the tail for {used} runs to show, so it has no interval: ask for a nearer one, or make about {:.0} runs",
                     tail.recip()
@@ -121,20 +125,22 @@ impl Question<'_, '_> {
     pub(super) fn answer(&self, effort: &Effort<'_>) -> Result<Analysis> {
         let Self { study: Study { table, domain, probes, .. }, name, .. } = *self;
         let (rows, known) = self.known()?;
-        let (range, sorted, dim) = (Range::of(known.iter().copied()), rising(known.clone()), domain.axes.len());
-        let row = |at: usize| domain.shares(&table.values()[at * dim..][..dim]);
-        let shares = Vec::from_iter(known.iter().map(|&result| range.share(result)));
-        let data = Data::new(domain.axes.clone(), rows.iter().map(|&at| row(at)).zip(shares.iter().copied()).collect());
+        let (range, sorted, dim) = (Range::of(known.iter().copied()), sorted(known.clone()), domain.axes.len());
+        let row = |at: usize| domain.unit_values(&table.values()[at * dim..][..dim]);
+        let unit_values = Vec::from_iter(known.iter().map(|&result| range.unit_value(result)));
+        let data =
+            Data::new(domain.axes.clone(), rows.iter().map(|&at| row(at)).zip(unit_values.iter().copied()).collect());
         let layout = if self.has_time { Layout::new(&data.rows, probes, domain) } else { Layout::default() };
-        let in_shares = |outcomes: &Outcomes| outcomes.mapped(|value| range.share(value), range.1.recip());
+        let in_shares = |outcomes: &Outcomes| outcomes.mapped(|value| range.unit_value(value), range.1.recip());
         let mut outcomes = Outcomes::of(&data, &sorted, &layout.gridded, self.within);
         let data = in_shares(&outcomes).censor(&data);
         let model = self.has_time.then(|| Model::new(&data, probes, effort)).flatten();
-        let nearest =
-            |share: f64| sorted[sorted.partition_point(|&own| range.share(own) < share).min(sorted.len() - 1)];
+        let nearest = |unit_value: f64| {
+            sorted[sorted.partition_point(|&result| range.unit_value(result) < unit_value).min(sorted.len() - 1)]
+        };
         outcomes.jumps = model.iter().flat_map(Model::jumps).map(|ends| ends.map(|end| nearest(end - 1e-9))).collect();
         let (blind, untold) = layout.blind.unzip();
-        let withheld = doubts::no_intervals(&data, known.len()).or(blind).or_else(|| {
+        let withheld = warnings::no_intervals(&data, known.len()).or(blind).or_else(|| {
             (!self.has_time).then(|| {
                 "no time was left for a model, so the figures are those of the results themselves: allow more time"
                     .into()
@@ -146,27 +152,27 @@ impl Question<'_, '_> {
         // A model that breaks down in rounding leaves the results' own figures.
         let spread = model.as_ref().and_then(|model| Spread::new(model, data, scaled, domain, effort));
         let is_counted = self.has_time
-            && spread.as_ref().is_none_or(|own| own.unexplained > EXACT)
+            && spread.as_ref().is_none_or(|spread| spread.unexplained > EXACT)
             && sorted[0] < sorted[sorted.len() - 1];
-        let noisiness = spread.as_ref().map_or(1.0, |own| (own.noise.powi(2) / variance(&shares)).min(1.0));
+        let noisiness = spread.as_ref().map_or(1.0, |spread| (spread.noise.powi(2) / variance(&unit_values)).min(1.0));
         let standing = if is_counted { self.study.standing(&rows, effort.allows(Step::Ranking))? } else { None };
         let failed = Vec::from_iter((0..self.results.len()).filter(|&at| self.results[at].is_nan()));
         let predicted =
             model.iter().flat_map(|model| model.predict(&Vec::from_iter(failed.iter().flat_map(|&at| row(at)))));
-        let rising_shares = rising(shares.clone());
+        let sorted_values = Vec::from_iter(sorted.iter().map(|&result| range.unit_value(result)));
         let failures =
-            Failed::new(&rising_shares, failed.len(), predicted.map(|own| scaled.result(own)).collect(), scaled);
+            Failed::new(&sorted_values, failed.len(), predicted.map(|latent| scaled.result(latent)).collect(), scaled);
         let answers = Answers {
             range,
             outcomes: [&outcomes, scaled],
-            plain: Tally::new(Sample::even(&shares), data.n(), scaled),
+            plain: Tally::new(Sample::even(&unit_values), data.n(), scaled),
             // An even design does nothing against noise.
-            counted: standing.map(|own| {
-                let evenness = (noisiness + (1.0 - noisiness) * own.evenness.powi(2)).sqrt();
-                (Tally::new(Sample::new(&shares, &own.weights), data.n(), scaled), evenness)
+            counted: standing.map(|standing| {
+                let evenness = (noisiness + (1.0 - noisiness) * standing.evenness.powi(2)).sqrt();
+                (Tally::new(Sample::new(&unit_values, &standing.weights), data.n(), scaled), evenness)
             }),
             spread: spread.as_ref(),
-            unseen: layout.coarseness * spread.as_ref().map_or(0.0, |own| own.moments[1]),
+            unseen: layout.coarseness * spread.as_ref().map_or(0.0, |spread| spread.moments[1]),
             suspect_side: failures.suspect_side(),
             failed: failures,
             used: known.len(),
@@ -184,7 +190,11 @@ impl Question<'_, '_> {
             outcomes: outcomes.clone(),
             mean: answers.mean(),
             standard_deviation: answers.standard_deviation(),
-            percentiles: self.percentages.iter().map(|&own| (own, answers.percentile(own))).collect(),
+            percentiles: self
+                .percentages
+                .iter()
+                .map(|&percentage| (percentage, answers.percentile(percentage)))
+                .collect(),
             chances: self.limits.iter().map(|&limit| Chance { limit, figure: answers.chance(limit) }).collect(),
             importance_kind: importance::kind(domain),
             importance: domain.space.axes().map(unranked).collect(),
@@ -219,9 +229,13 @@ impl Question<'_, '_> {
 
 impl Analysis {
     fn figures(&mut self) -> impl Iterator<Item = &mut Figure> {
-        let others =
-            self.percentiles.iter_mut().map(|own| &mut own.1).chain(self.chances.iter_mut().map(|own| &mut own.figure));
-        let importances = self.importance.iter_mut().flat_map(|own| [&mut own.alone, &mut own.total]);
+        let others = self
+            .percentiles
+            .iter_mut()
+            .map(|percentile| &mut percentile.1)
+            .chain(self.chances.iter_mut().map(|chance| &mut chance.figure));
+        let importances =
+            self.importance.iter_mut().flat_map(|importance| [&mut importance.alone, &mut importance.total]);
         [&mut self.mean, &mut self.standard_deviation].into_iter().chain(others).chain(importances)
     }
 
@@ -239,17 +253,17 @@ impl Analysis {
         if rows.own_space().columns() != domain.space.columns() {
             return Err(Error::Invalid("the rows to predict were read with other factors than the runs".into()));
         }
-        let shares = domain.shares(rows.values());
+        let unit_values = domain.unit_values(rows.values());
         let figure = |[low, value, high]: [f64; 3]| {
-            let own = if *has_intervals { Figure::between(value, [low, high]) } else { Figure::bare(value) };
-            own.mapped(|share| self.outcomes.tidy(range.value(share)))
+            let figure = if *has_intervals { Figure::between(value, [low, high]) } else { Figure::bare(value) };
+            figure.mapped(|unit_value| self.outcomes.tidy(range.value(unit_value)))
         };
         let figures = model.as_ref().map_or_else(
             || vec![Figure::bare(self.outcomes.tidy(self.mean.value)); rows.rows().len()],
-            |model| model.bands(&shares, 2.0 * CAUTION).into_iter().map(figure).collect(),
+            |model| model.bands(&unit_values, 2.0 * CAUTION).into_iter().map(figure).collect(),
         );
         let are_far = data
-            .are_far(&shares)
+            .are_far(&unit_values)
             .into_iter()
             .zip(rows.rows())
             .map(|(is_far, row)| is_far || domain.space.is_outside(row));

@@ -1,15 +1,16 @@
-//! Shapley effects, after Owen: what a factor adds to the variance that is explained, as a mean over all orders of the factors.
+//! Shapley effects, after Owen: what a factor adds to the variance that is explained, as a mean over all orders of the
+//! factors.
 //!
-//! What some factors explain is found by least squares, from the predictions over the cloud. So the model is never asked about a row
-//! outside its space. One factorisation, with the terms in the order in which they become known, serves a whole order.
+//! What some factors explain is found by least squares, from the predictions over the cloud. So the model is never
+//! asked about a row outside its space. One factorisation, with the terms in the order in which they become known,
+//! serves a whole order.
 
-use faer::Mat;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
-use super::statistic::rising;
-use crate::base::algebra::{Root, dot, product};
-use crate::base::threads::side_by_side;
+use super::statistic::sorted;
+use crate::base::algebra::{Cholesky, Matrix, dot};
+use crate::base::threads::par_map;
 use crate::study::model::data::{Axis, variance};
 use crate::study::model::effort::{Effort, Step};
 
@@ -52,46 +53,52 @@ impl Term {
 
 /// The terms of one factor, the plainest first.
 fn own_terms(axis: usize, is_words: bool, column: &[f64], most: usize) -> Vec<Term> {
-    let sorted = rising(column.into());
+    let sorted = sorted(column.into());
     let mut levels = Vec::from_iter(sorted.chunk_by(|a, b| a == b));
-    let term = |function: &dyn Fn(f64) -> f64| Term::new(vec![axis], column.iter().map(|&share| function(share)));
+    let term = |function: &dyn Fn(f64) -> f64| Term::new(vec![axis], column.iter().map(|&fraction| function(fraction)));
     if is_words {
         levels.sort_by_key(|level| std::cmp::Reverse(level.len()));
-        return levels.iter().take(PIECES).filter_map(|level| term(&|share| f64::from(share == level[0]))).collect();
+        return levels
+            .iter()
+            .take(PIECES)
+            .filter_map(|level| term(&|fraction| f64::from(fraction == level[0])))
+            .collect();
     }
     // Each knot halves one of the widest pieces that are left.
     let knot = |at: usize| sorted[(sorted.len() as f64 * f64::from((at as u8).reverse_bits()) / 256.0) as usize];
-    let kinks = (1..most.min(levels.len() - 1)).filter_map(|at| term(&|share| (share - knot(at)).abs()));
-    term(&|share| share).into_iter().chain(kinks).collect()
+    let kinks = (1..most.min(levels.len() - 1)).filter_map(|at| term(&|fraction| (fraction - knot(at)).abs()));
+    term(&|fraction| fraction).into_iter().chain(kinks).collect()
 }
 
 struct Squares {
     terms: Vec<Term>,
-    pairs: Mat<f64>,
+    pairs: Matrix,
     /// Each term's product with the response.
     along: Vec<f64>,
 }
 
 impl Squares {
     fn new(terms: Vec<Term>, response: &Term) -> Self {
-        let all = Mat::from_fn(response.values.len(), terms.len(), |row, term| terms[term].values[row]);
+        let all = Matrix::from_fn(response.values.len(), terms.len(), |row, term| terms[term].values[row]);
         Self {
-            pairs: product(all.transpose(), all.as_ref()),
+            pairs: all.view().gram(),
             along: terms.iter().map(|term| dot(&term.values, &response.values)).collect(),
             terms,
         }
     }
 
-    fn root(&self, terms: &[usize]) -> Option<(Root, Mat<f64>)> {
-        let root =
-            Root::with_ridge(&Mat::from_fn(terms.len(), terms.len(), |a, b| self.pairs[(terms[a], terms[b])]), RIDGE)?;
-        Some((root, Mat::from_fn(terms.len(), 1, |at, _| self.along[terms[at]])))
+    fn root(&self, terms: &[usize]) -> Option<(Cholesky, Matrix)> {
+        let root = Cholesky::with_ridge(
+            &Matrix::from_fn(terms.len(), terms.len(), |a, b| self.pairs[(terms[a], terms[b])]),
+            RIDGE,
+        )?;
+        Some((root, Matrix::from_fn(terms.len(), 1, |at, _| self.along[terms[at]])))
     }
 
     /// What each of some `terms` explains beyond those before it.
     fn gains(&self, terms: &[usize]) -> Vec<f64> {
         self.root(terms).map_or(Vec::new(), |(root, along)| {
-            root.whitened(along).col_as_slice(0).iter().map(|own| own * own).collect()
+            root.whitened(along).column(0).iter().map(|entry| entry * entry).collect()
         })
     }
 
@@ -100,8 +107,8 @@ impl Squares {
         let mut all = Vec::from_iter(0..self.terms.len());
         let Some((root, along)) = self.root(&all) else { return self };
         let (mut left, gains) = (response.values.clone(), self.gains(&all));
-        for (term, weight) in self.terms.iter().zip(root.solve(along).col_as_slice(0)) {
-            left.iter_mut().zip(&term.values).for_each(|(left, own)| *left -= weight * own);
+        for (term, weight) in self.terms.iter().zip(root.solve(along).column(0)) {
+            left.iter_mut().zip(&term.values).for_each(|(left, value)| *left -= weight * value);
         }
         all.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
         let parents =
@@ -114,10 +121,10 @@ impl Squares {
                 .zip(&firsts[b].values)
                 .zip(&left)
                 .map(|((a, b), left)| (a * b * left, (a * b).powi(2)));
-            let (sum, squares) = terms.fold((0.0, f64::MIN_POSITIVE), |sums, own| (sums.0 + own.0, sums.1 + own.1));
+            let (sum, squares) = terms.fold((0.0, f64::MIN_POSITIVE), |sums, term| (sums.0 + term.0, sums.1 + term.1));
             (sum * sum / squares, a, b)
         };
-        let mut products = side_by_side(pairs, merit);
+        let mut products = par_map(pairs, merit);
         products.sort_by(|a, b| b.0.total_cmp(&a.0));
         products.dedup_by(|a, b| b.0 - a.0 <= 1e-9 * b.0);
         let new = Vec::from_iter(products.iter().filter_map(|&(_, a, b)| parents[a].times(&firsts[b])).take(more));
@@ -148,7 +155,7 @@ fn orders(dim: usize) -> Vec<Vec<usize>> {
 }
 
 /// For each factor: what it explains alone, and its Shapley effect, each with the error of its computation.
-pub(super) fn shares(axes: &[Axis], rows: &[f64], results: &[f64], effort: &Effort<'_>) -> Vec<[(f64, f64); 2]> {
+pub(super) fn fractions(axes: &[Axis], rows: &[f64], results: &[f64], effort: &Effort<'_>) -> Vec<[(f64, f64); 2]> {
     let (dim, most) = (axes.len(), MOST_TERMS.min(results.len() / ROWS_FOR_A_TERM));
     let Some(response) = Term::new(Vec::new(), results.iter().copied()) else { return vec![[(0.0, 0.0); 2]; dim] };
     let own = |axis: usize| {
@@ -159,7 +166,7 @@ pub(super) fn shares(axes: &[Axis], rows: &[f64], results: &[f64], effort: &Effo
             (most / 2 / dim).clamp(FIRST_TERMS, PIECES),
         )
     };
-    let own = side_by_side(0..dim, own);
+    let own = par_map(0..dim, own);
     let firsts =
         own.iter().zip(axes).flat_map(|(own, axis)| own.iter().take(if axis.is_words { PIECES } else { FIRST_TERMS }));
     let (firsts, mut squares) = (Vec::from_iter(firsts.cloned()), Squares::new(own.concat(), &response));
@@ -174,7 +181,7 @@ pub(super) fn shares(axes: &[Axis], rows: &[f64], results: &[f64], effort: &Effo
         terms.iter().zip(squares.gains(&terms)).for_each(|(&term, gain)| gains[order[turn(term)]] += gain);
         gains
     };
-    let gains = side_by_side(&orders(dim), along);
+    let gains = par_map(&orders(dim), along);
     // What the terms leave, and what they would explain of anything.
     let explained = gains[0].iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let error = (1.0 - explained).max(0.0) / 2.0 + (squares.terms.len() as f64).sqrt() / results.len() as f64;

@@ -17,15 +17,15 @@ pub(super) enum Statistic {
     },
 }
 
-pub(super) fn rising(mut values: Vec<f64>) -> Vec<f64> {
+pub(super) fn sorted(mut values: Vec<f64>) -> Vec<f64> {
     values.par_sort_unstable_by(f64::total_cmp);
     values
 }
 
 /// Of rising values, each of which lies in the middle of its own equal share.
-pub(super) fn quantile(rising: &[f64], share: f64) -> f64 {
-    let place = (share * rising.len() as f64 - 0.5).clamp(0.0, rising.len() as f64 - 1.0);
-    rising[place as usize] + place.fract() * (rising[place.ceil() as usize] - rising[place as usize])
+pub(super) fn quantile(sorted: &[f64], fraction: f64) -> f64 {
+    let place = (fraction * sorted.len() as f64 - 0.5).clamp(0.0, sorted.len() as f64 - 1.0);
+    sorted[place as usize] + place.fract() * (sorted[place.ceil() as usize] - sorted[place as usize])
 }
 
 pub(super) fn mean(values: &[f64]) -> f64 {
@@ -51,16 +51,17 @@ impl Sample {
     }
 
     /// Likewise over the part that lies within `reach` of a `share`, or between that and the nearer end.
-    pub(super) fn mean_around(&self, share: f64, reach: f64, function: impl Fn(f64) -> f64) -> f64 {
-        let (share, mut below) = (share.clamp(reach, 1.0 - reach), 0.0);
+    pub(super) fn mean_around(&self, fraction: f64, reach: f64, function: impl Fn(f64) -> f64) -> f64 {
+        let (fraction, mut below) = (fraction.clamp(reach, 1.0 - reach), 0.0);
         let part = |&(value, weight): &(f64, f64)| {
             below += weight;
-            function(value) * (below.min(share + reach) - (below - weight).max(share - reach)).max(0.0)
+            function(value) * (below.min(fraction + reach) - (below - weight).max(fraction - reach)).max(0.0)
         };
         self.0.iter().map(part).sum::<f64>() / (2.0 * reach)
     }
 
-    /// The values are latent ones. A quantile is their mean within `reach` of its share, on the scale on which jumps are closed.
+    /// The values are latent ones. A quantile is their mean within `reach` of its share, on the scale on which jumps
+    /// are closed.
     pub(super) fn value(&self, statistic: Statistic, reach: f64, outcomes: &Outcomes) -> f64 {
         let mean = || self.mean(|value| outcomes.result(value));
         match statistic {
@@ -69,7 +70,7 @@ impl Sample {
                 let mean = mean();
                 self.mean(|value| (outcomes.result(value) - mean).powi(2)).sqrt()
             }
-            Statistic::Quantile(share) => self.mean_around(share, reach, |value| outcomes.closed(value)),
+            Statistic::Quantile(fraction) => self.mean_around(fraction, reach, |value| outcomes.closed(value)),
             Statistic::Chance { threshold, side } => self.mean(|value| f64::from(side * (value - threshold) > 0.0)),
         }
     }

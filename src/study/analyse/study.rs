@@ -39,7 +39,8 @@ impl<'a> Study<'a> {
             .warnings(&Vec::from_iter(rows.iter().flat_map(|&row| &self.table.values()[row * dim..][..dim]).copied()))
     }
 
-    /// How these `rows` stand for the space, if they do. Uneven ones need weights, which they get only if there `is_time`.
+    /// How these `rows` stand for the space, if they do. Uneven ones need weights, which they get only if there
+    /// `is_time`.
     pub(super) fn standing(&self, rows: &[usize], is_time: bool) -> Result<Option<Standing>> {
         if let Some(known) = self.standings.borrow().get(rows) {
             return Ok(known.clone());

@@ -9,7 +9,8 @@ use crate::space::text::words::{brief, magnitude, to_decimals, to_within};
 const NEGLIGIBLE: f64 = 0.005;
 /// Noise below this share of the standard deviation is not worth a word.
 const QUIET: f64 = 0.03;
-/// The last digit shown is no larger than this share of an interval's width, and no importance is shown to more decimals of a percent.
+/// The last digit shown is no larger than this share of an interval's width, and no importance is shown to more
+/// decimals of a percent.
 const LAST_DIGIT: f64 = 0.3;
 const PERCENT_DECIMALS: i32 = 1;
 
@@ -23,15 +24,15 @@ struct Digits {
 }
 
 impl Digits {
-    /// Those that the figure's interval supports, and at least two of `scale`. It gets more until it differs from the `ends` and from the
-    /// `others`, unless it equals them.
+    /// Those that the figure's interval supports, and at least two of `scale`. It gets more until it differs from the
+    /// `ends` and from the `others`, unless it equals them.
     fn new(figure: Figure, scale: f64, ends: [f64; 2], others: &[f64]) -> Self {
         let ([low, high], value) = (figure.interval.unwrap_or([figure.value; 2]), figure.value);
         let steps = [LAST_DIGIT * (high - low), scale / 10.0].into_iter().filter(|&step| step > 0.0);
         let first = 1 - magnitude(steps.reduce(f64::min).unwrap_or(1e-5 * value.abs()).max(1e-15 * value.abs()));
         let is_distinct = |&decimals: &i32| {
-            let (own, shown) = (to_decimals(value, decimals), |other: f64| to_decimals(other, decimals));
-            own == value || others.iter().chain(&ends).all(|&other| other == value || shown(other) != own)
+            let (rounded, shown) = (to_decimals(value, decimals), |other: f64| to_decimals(other, decimals));
+            rounded == value || others.iter().chain(&ends).all(|&other| other == value || shown(other) != rounded)
         };
         let decimals =
             if value == 0.0 && low == high { 0 } else { (first..first + 15).find(is_distinct).unwrap_or(first) };
@@ -59,12 +60,13 @@ impl Digits {
         format!("{low} to {high}{}", self.unit)
     }
 
-    /// The figure's value, its interval, its plain value, and its range with the failed runs. The last two may be empty.
+    /// The figure's value, its interval, its plain value, and its range with the failed runs. The last two may be
+    /// empty.
     fn words(&self, figure: Figure) -> [String; 4] {
         [
             self.text(figure.value) + self.unit,
             figure.interval.map_or("no interval".into(), |ends| self.range(ends)),
-            figure.plain.map_or(String::new(), |own| self.text(own)),
+            figure.plain.map_or(String::new(), |plain| self.text(plain)),
             figure.with_failed.map_or(String::new(), |ends| self.range(ends)),
         ]
     }
@@ -72,7 +74,7 @@ impl Digits {
 
 /// A share as a percentage.
 fn in_percent(figure: Figure, others: &[f64], most_decimals: i32) -> [String; 4] {
-    let figure = figure.mapped(|share| 100.0 * share);
+    let figure = figure.mapped(|fraction| 100.0 * fraction);
     let digits = Digits::new(figure, 10.0, [0.0, 100.0], others);
     Digits { decimals: digits.decimals.min(most_decimals), unit: "%", size: 1.0, ..digits }.words(figure)
 }
@@ -98,7 +100,8 @@ fn write_table(sink: &mut Formatter<'_>, rows: &[Vec<String>]) -> Result {
 
 impl Analysis {
     fn digits(&self, figure: Figure) -> Digits {
-        let others = Vec::from_iter(self.percentiles.iter().map(|own| own.1.value).chain([self.mean.value]));
+        let others =
+            Vec::from_iter(self.percentiles.iter().map(|percentile| percentile.1.value).chain([self.mean.value]));
         Digits::new(figure, self.standard_deviation.value, self.outcomes.ends(), &others)
     }
 
@@ -108,22 +111,23 @@ impl Analysis {
     }
 
     pub(crate) fn deviation_in_words(&self) -> [String; 4] {
-        let own = self.standard_deviation;
-        Digits::new(own, own.value, [0.0, f64::INFINITY], &[]).words(own)
+        let deviation = self.standard_deviation;
+        Digits::new(deviation, deviation.value, [0.0, f64::INFINITY], &[]).words(deviation)
     }
 
     /// On steps it has the digits that they have.
     pub(crate) fn percentile_in_words(&self, figure: Figure) -> [String; 4] {
         let (digits, step) = (self.digits(figure), self.outcomes.step);
         let is_exact = |&decimals: &i32| {
-            step.is_some_and(|step| [step, figure.value].iter().all(|&own| to_decimals(own, decimals) == own))
+            step.is_some_and(|step| [step, figure.value].iter().all(|&number| to_decimals(number, decimals) == number))
         };
         let exact = (digits.decimals.min(0)..digits.decimals + 3).find(is_exact);
         Digits { decimals: exact.unwrap_or(digits.decimals), ..digits }.words(figure)
     }
 
     pub(crate) fn chance_in_words(&self, figure: Figure) -> [String; 4] {
-        let mut words = in_percent(figure, &Vec::from_iter(self.chances.iter().map(|own| 100.0 * own.figure.value)), 6);
+        let mut words =
+            in_percent(figure, &Vec::from_iter(self.chances.iter().map(|chance| 100.0 * chance.figure.value)), 6);
         words[2] = format!("{:.0} of {} runs", figure.plain.unwrap_or(0.0) * self.used as f64, self.used);
         words
     }
@@ -154,7 +158,7 @@ impl Analysis {
         all.sort_by(|a, b| b.total.value.total_cmp(&a.total.value));
         let most = |figure: Figure| figure.interval.map_or(1.0, |ends| ends[1]);
         let (small, large): (Vec<_>, Vec<_>) =
-            all.into_iter().partition(|own| most(own.total).max(most(own.alone)) < NEGLIGIBLE);
+            all.into_iter().partition(|importance| most(importance.total).max(most(importance.alone)) < NEGLIGIBLE);
         let (title, total) = match self.importance_kind {
             ImportanceKind::Sobol => ("alone, and in total with its interactions", "in total"),
             ImportanceKind::Shapley => (
@@ -165,15 +169,15 @@ impl Analysis {
         writeln!(sink, "\nEach factor's share of the variance: {title}")?;
         let cell = |figure: Figure| in_percent(figure, &[], PERCENT_DECIMALS);
         let cell = |figure: Figure| format!("{} ({})", cell(figure)[0], cell(figure)[1]);
-        let rows = large.iter().map(|own| match self.untold.contains(&own.factor) {
-            true => vec![brief(&own.factor), "the runs cannot tell".into(), String::new()],
-            false => vec![brief(&own.factor), cell(own.alone), cell(own.total)],
+        let rows = large.iter().map(|importance| match self.untold.contains(&importance.factor) {
+            true => vec![brief(&importance.factor), "the runs cannot tell".into(), String::new()],
+            false => vec![brief(&importance.factor), cell(importance.alone), cell(importance.total)],
         });
         write_table(
             sink,
             &Vec::from_iter([vec![String::new(), "alone".into(), total.into()]].into_iter().chain(rows)),
         )?;
-        let names = Vec::from_iter(small.iter().map(|own| brief(&own.factor)));
+        let names = Vec::from_iter(small.iter().map(|importance| brief(&importance.factor)));
         if names.is_empty() {
             Ok(())
         } else {

@@ -75,23 +75,25 @@ impl<'a> Coverage<'a> {
 
     fn gap(&self, axis: usize, rows: &[f64]) -> Option<String> {
         let (factor, usual) = (&self.space.varying()[axis], self.usual(axis));
-        let (own, name) = (sorted(factor, column(rows, axis, self.space.dim())), brief(factor.name()));
-        let (n, is_run) = (own.len() as f64, |value: f64| own.binary_search_by(|own| own.total_cmp(&value)).is_ok());
+        let (values, name) = (sorted(factor, column(rows, axis, self.space.dim())), brief(factor.name()));
+        let (n, is_run) =
+            (values.len() as f64, |value: f64| values.binary_search_by(|values| values.total_cmp(&value)).is_ok());
         // Numbers lie in one gap if the same runs are below them.
-        let label =
-            |value: f64| if factor.is_numeric() { own.partition_point(|&own| own < value) as f64 } else { value };
+        let label = |value: f64| {
+            if factor.is_numeric() { values.partition_point(|&values| values < value) as f64 } else { value }
+        };
         let empty: Vec<f64> = usual.iter().copied().filter(|&value| !is_run(value)).collect();
         let widest = empty.chunk_by(|&a, &b| label(a) == label(b)).max_by_key(|gap| gap.len())?;
-        let (share, ends) = (widest.len() as f64 / usual.len() as f64, [widest[0], widest[widest.len() - 1]]);
-        let is_rare = (n + 1.0) * (1.0 - share).powf(n) * (self.space.dim() as f64).sqrt() < RARELY;
-        let is_telling = !factor.is_numeric() || share >= 0.5 || is_rare;
-        (share >= LEAST_SHARE && share * n > FEWEST_MISSED && is_telling).then(|| {
+        let (fraction, ends) = (widest.len() as f64 / usual.len() as f64, [widest[0], widest[widest.len() - 1]]);
+        let is_rare = (n + 1.0) * (1.0 - fraction).powf(n) * (self.space.dim() as f64).sqrt() < RARELY;
+        let is_telling = !factor.is_numeric() || fraction >= 0.5 || is_rare;
+        (fraction >= LEAST_SHARE && fraction * n > FEWEST_MISSED && is_telling).then(|| {
             let part = match ends {
                 [level, _] if !factor.is_numeric() => format!("= {}", brief(&factor.text(level))),
                 [low, high] if low == high => format!("= {}", short(low)),
                 ends => format!("from {}", ends.map(|end| to_within(end, (ends[1] - ends[0]) / 100.0)).join(" to ")),
             };
-            format!("the runs do not cover the space: none has {name} {part}, which is {:.0}% of it", 100.0 * share)
+            format!("the runs do not cover the space: none has {name} {part}, which is {:.0}% of it", 100.0 * fraction)
         })
     }
 
@@ -109,9 +111,9 @@ impl<'a> Coverage<'a> {
         for (a, b) in (0..sides.len()).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| (&sides[b], &sides[a])) {
             for quarter in [(false, false), (false, true), (true, false), (true, true)] {
                 let count = |a: &[bool], b: &[bool]| a.iter().zip(b).filter(|(a, b)| (**a, **b) == quarter).count();
-                let share = if count(&a.1, &b.1) == 0 { count(&a.2, &b.2) as f64 / a.2.len() as f64 } else { 0.0 };
-                let is_rare = (1.0 - share).powi(a.1.len() as i32) * ((dim * dim) as f64) < RARELY;
-                if share >= LEAST_SHARE && is_rare && emptiest.as_ref().is_none_or(|known| known.0 < share) {
+                let fraction = if count(&a.1, &b.1) == 0 { count(&a.2, &b.2) as f64 / a.2.len() as f64 } else { 0.0 };
+                let is_rare = (1.0 - fraction).powi(a.1.len() as i32) * ((dim * dim) as f64) < RARELY;
+                if fraction >= LEAST_SHARE && is_rare && emptiest.as_ref().is_none_or(|known| known.0 < fraction) {
                     let half = |axis: usize, is_high: bool| {
                         format!(
                             "{} {} {}",
@@ -122,10 +124,10 @@ impl<'a> Coverage<'a> {
                     };
                     let part = format!("{} with {}", half(a.0, quarter.0), half(b.0, quarter.1));
                     emptiest = Some((
-                        share,
+                        fraction,
                         format!(
                             "the runs do not cover the space: none has {part}, which is {:.0}% of it",
-                            100.0 * share
+                            100.0 * fraction
                         ),
                     ));
                 }
@@ -139,7 +141,7 @@ impl<'a> Coverage<'a> {
         let broken: Vec<_> = rows
             .clone()
             .map(|row| rules.broken(self.space.varying(), row, NEAR))
-            .filter(|own| !own.is_empty())
+            .filter(|faults| !faults.is_empty())
             .collect();
         (broken.len() as f64 >= LEAST_SHARE * rows.len() as f64).then(|| {
             format!(

@@ -41,7 +41,7 @@ fn moments(figures: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
 }
 
 fn chi_squared(freedom: usize, sum: f64) -> Option<f64> {
-    ChiSquared::new(freedom as f64).ok().map(|law| law.cdf(sum))
+    ChiSquared::new(freedom as f64).ok().map(|distribution| distribution.cdf(sum))
 }
 
 impl Replicates<'_> {
@@ -80,8 +80,8 @@ impl Replicates<'_> {
         chi_squared(freedom, 12.0 * n.powi(3) * sums.iter().sum::<f64>()).is_some_and(|chance| chance < FALSE_ALARMS)
     }
 
-    /// Whether their own intervals miss what is known: the mean square distance of each factor from its mean. Optimised rows avoid
-    /// the edges, and that shows here first. Fisher's method joins the factors' tests.
+    /// Whether their own intervals miss what is known: the mean square distance of each factor from its mean. Optimised
+    /// rows avoid the edges, and that shows here first. Fisher's method joins the factors' tests.
     fn share_an_error(&self) -> bool {
         let (dim, count, space) = (self.dim(), self.groups.len() as f64, self.table.own_space());
         let student = StudentsT::new(0.0, 1.0, count - 1.0).expect("there are two replicates");

@@ -1,7 +1,8 @@
 //! The 95% interval that replicates support.
 //!
-//! Student's interval takes the replicates' errors to be normal. Those of an even design often are not: one slice in a long tail, or
-//! one run more at a level, may make up all of the error, and then a few replicates often agree by chance. So it is widened twice.
+//! Student's interval takes the replicates' errors to be normal. Those of an even design often are not: one slice in a
+//! long tail, or one run more at a level, may make up all of the error, and then a few replicates often agree by
+//! chance. So it is widened twice.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -18,27 +19,29 @@ fn student(count: f64) -> f64 {
     StudentsT::new(0.0, 1.0, (count - 1.0).max(1.0)).expect("it has a degree of freedom").inverse_cdf(0.975)
 }
 
-/// The standard error of the weighted mean of independent figures, each with its share, and the number that they are worth.
+/// The standard error of the weighted mean of independent figures, each with its share, and the number that they are
+/// worth.
 fn spread(figures: &[(f64, f64)]) -> (f64, f64) {
-    let mean: f64 = figures.iter().map(|(share, figure)| share * figure).sum();
-    let length = figures.iter().fold(0.0, |length, (share, figure)| (share.sqrt() * (figure - mean)).hypot(length));
+    let mean: f64 = figures.iter().map(|(fraction, figure)| fraction * figure).sum();
+    let length =
+        figures.iter().fold(0.0, |length, (fraction, figure)| (fraction.sqrt() * (figure - mean)).hypot(length));
     (length / (figures.len() as f64 - 1.0).sqrt(), figures.len() as f64)
 }
 
-/// The standard error, and the ends of the interval less the mean. `results` are as `plan` takes them, and `rising` are those that
-/// are known. Adds to `warnings` what limits it.
+/// The standard error, and the ends of the interval less the mean. `results` are as `plan` takes them, and `rising` are
+/// those that are known. Adds to `warnings` what limits it.
 pub(super) fn error_bar(
     plan: &Plan,
     relation: &Relation,
     results: &[f64],
-    rising: &[f64],
+    sorted: &[f64],
     warnings: &mut Vec<String>,
 ) -> Option<(f64, [f64; 2])> {
-    let (replicates, runs) = (plan.replicates(results), rising.len() as f64);
+    let (replicates, runs) = (plan.replicates(results), sorted.len() as f64);
     if replicates.len() < 2 {
         return None;
     }
-    let ((error, count), range) = (spread(&replicates), rising[rising.len() - 1] - rising[0]);
+    let ((error, count), range) = (spread(&replicates), sorted[sorted.len() - 1] - sorted[0]);
     let around = |reach: f64| [-reach, reach];
     match relation {
         Relation::Alone => None,
@@ -61,12 +64,12 @@ pub(super) fn error_bar(
             warnings.push(format!(
                 "{reason}, so their spread cannot support an interval: this one is as wide as random runs would make it, and `design --replicates` gives a narrow one"
             ));
-            let (of_runs, runs) = spread(&Vec::from_iter(rising.iter().map(|&result| (runs.recip(), result))));
+            let (of_runs, runs) = spread(&Vec::from_iter(sorted.iter().map(|&result| (runs.recip(), result))));
             Some((error.max(of_runs), around((student(count) * error).max(student(runs) * of_runs))))
         }
         Relation::Independent => {
             // A few runs might have fallen on the other side of the widest gap between the results.
-            let gap = rising.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+            let gap = sorted.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
             let least = UNSEEN_EVENTS * gap / runs;
             let reach = (student(count) * error).max(least);
             // The best weights show an error that the replicates happen to share.

@@ -1,7 +1,7 @@
 //! The mean of a response over a space, from the runs that gave a result.
 //!
-//! A design's accuracy comes from cancellation, which one missing row undoes. The weights that sum to 1 and give the other
-//! rows the least mean square restore most of it. They cannot undo failures that depend on the response.
+//! A design's accuracy comes from cancellation, which one missing row undoes. The weights that sum to 1 and give the
+//! other rows the least mean square restore most of it. They cannot undo failures that depend on the response.
 
 pub(super) mod coverage;
 mod independence;
@@ -47,7 +47,8 @@ pub struct Average {
     pub used: usize,
     /// The number of those that did not.
     pub failed: usize,
-    /// From the spread of the replicates' means. `None` unless at least two replicates have a result, and some results differ.
+    /// From the spread of the replicates' means. `None` unless at least two replicates have a result, and some results
+    /// differ.
     pub standard_error: Option<f64>,
     /// The 95% interval for the mean, likewise. It is Student's, or wider where `docs/designs.md` says so.
     pub interval: Option<[f64; 2]>,
@@ -134,9 +135,9 @@ impl Averager<'_> {
         }
         let are_known: Vec<bool> = results.iter().map(|result| !result.is_nan()).collect();
         let used: Vec<usize> = (0..results.len()).filter(|&row| are_known[row]).collect();
-        let mut rising: Vec<f64> = used.iter().map(|&row| results[row]).collect();
-        rising.sort_by(f64::total_cmp);
-        let (Some(&least), Some(&most)) = (rising.first(), rising.last()) else {
+        let mut sorted: Vec<f64> = used.iter().map(|&row| results[row]).collect();
+        sorted.sort_by(f64::total_cmp);
+        let (Some(&least), Some(&most)) = (sorted.first(), sorted.last()) else {
             return Err(Error::Invalid(format!("no run has a result for {name:?}")));
         };
         // Taking one result off first makes the mean of a constant exact, and keeps the digits of a large one.
@@ -154,7 +155,7 @@ impl Averager<'_> {
         let relation = self.relation.clone();
         let plan = self.plan(&are_known, noise, positive)?;
         let mean = plan.mean(&excesses).clamp(0.0, most - least);
-        let bar = interval::error_bar(plan, &relation, &excesses, &rising, &mut warnings);
+        let bar = interval::error_bar(plan, &relation, &excesses, &sorted, &mut warnings);
         Ok(Average {
             name: name.into(),
             unit: None,
@@ -170,7 +171,8 @@ impl Averager<'_> {
     }
 }
 
-/// `copies` numbers each row's replicate, and each response has a name and a result for each row, which is NaN if its run failed.
+/// `copies` numbers each row's replicate, and each response has a name and a result for each row, which is NaN if its
+/// run failed.
 fn averages(table: &Table, copies: Option<&[usize]>, responses: &[(String, Vec<f64>)]) -> Result<Vec<Average>> {
     let n = table.points().n();
     if responses.iter().any(|response| response.1.len() != n) || copies.is_some_and(|copies| copies.len() != n) {
@@ -186,8 +188,8 @@ fn averages(table: &Table, copies: Option<&[usize]>, responses: &[(String, Vec<f
 }
 
 impl Table {
-    /// The mean over its [space](Self::space) of a response with these `results`, one for each row. NaN is a failed run.
-    /// With a label for each row's replicate, it has an error bar.
+    /// The mean over its [space](Self::space) of a response with these `results`, one for each row. NaN is a failed
+    /// run. With a label for each row's replicate, it has an error bar.
     ///
     /// ```
     /// let runs = stardisc::Designer::new(20, &"x = 0:1\ny = 0:2".parse()?).run()?.table;

@@ -3,7 +3,7 @@
 use super::weights::{Caution, Weigher};
 use crate::base::algebra::dot;
 use crate::base::error::Result;
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 
 /// Replicates are weighted together in blocks of up to this many rows, which takes a few hundredths of a second.
 const BLOCK: usize = 1024;
@@ -22,7 +22,7 @@ pub(super) struct Plan {
 
 /// Its share of the mean, and its rows, each with its weight among them. A failed run counts by its stand-in.
 struct Replicate {
-    share: f64,
+    fraction: f64,
     rows: Vec<(usize, f64)>,
 }
 
@@ -35,10 +35,10 @@ struct StandIns {
 
 impl Plan {
     fn new(n: usize, mut replicates: Vec<Replicate>, stand_ins: Vec<StandIns>, best: Option<Vec<f64>>) -> Self {
-        let (mut weights, total) = (vec![0.0; n], replicates.iter().map(|own| own.share).sum::<f64>());
-        for Replicate { share, rows } in &mut replicates {
-            *share /= total;
-            rows.iter().for_each(|&(row, weight)| weights[row] = *share * weight);
+        let (mut weights, total) = (vec![0.0; n], replicates.iter().map(|replicate| replicate.fraction).sum::<f64>());
+        for Replicate { fraction, rows } in &mut replicates {
+            *fraction /= total;
+            rows.iter().for_each(|&(row, weight)| weights[row] = *fraction * weight);
         }
         for StandIns { known, missing, weights: columns } in &stand_ins {
             for (&row, column) in missing.iter().zip(columns) {
@@ -59,23 +59,24 @@ impl Plan {
         let known = groups.iter().map(|rows| Vec::from_iter(rows.iter().copied().filter(|&row| are_known[row])));
         let replicate = |rows: Vec<usize>| {
             let weights = weigher.weights(&rows, caution)?;
-            Ok(Replicate { share: weights.mean_square.recip(), rows: rows.into_iter().zip(weights.each).collect() })
+            Ok(Replicate { fraction: weights.mean_square.recip(), rows: rows.into_iter().zip(weights.each).collect() })
         };
         let replicates =
-            side_by_side(known.filter(|rows| !rows.is_empty()), replicate).into_iter().collect::<Result<_>>()?;
+            par_map(known.filter(|rows| !rows.is_empty()), replicate).into_iter().collect::<Result<_>>()?;
         Ok(Self::new(are_known.len(), replicates, Vec::new(), None))
     }
 
-    /// All planned runs count alike, since any weights would give the replicates a common bias. A run that failed is estimated from
-    /// the others, or if the weights must be positive, is left out.
+    /// All planned runs count alike, since any weights would give the replicates a common bias. A run that failed is
+    /// estimated from the others, or if the weights must be positive, is left out.
     pub(super) fn unbiased(
         weigher: &Weigher<'_>,
         groups: &[Vec<usize>],
         are_known: &[bool],
         caution: Caution,
     ) -> Result<Self> {
-        let counted =
-            |rows: &Vec<usize>| Vec::from_iter(rows.iter().copied().filter(|&row| are_known[row] || !caution.is_positive));
+        let counted = |rows: &Vec<usize>| {
+            Vec::from_iter(rows.iter().copied().filter(|&row| are_known[row] || !caution.is_positive))
+        };
         let groups: Vec<_> = groups.iter().filter(|rows| rows.iter().any(|&row| are_known[row])).map(counted).collect();
         let (longest, planned) =
             (groups.iter().map(Vec::len).max().unwrap_or(1), groups.iter().map(Vec::len).sum::<usize>());
@@ -84,18 +85,19 @@ impl Plan {
         let solve = |block: &[Vec<usize>]| {
             let (known, missing): (Vec<usize>, Vec<usize>) = block.iter().flatten().partition(|&&row| are_known[row]);
             let best = if is_checked { weigher.weights(&known, caution)?.each } else { Vec::new() };
-            let weights = if missing.is_empty() { Vec::new() } else { weigher.stand_ins(&known, &missing, caution.ridge)? };
+            let weights =
+                if missing.is_empty() { Vec::new() } else { weigher.stand_ins(&known, &missing, caution.ridge)? };
             Ok((best, StandIns { known, missing, weights }))
         };
         let solved: Vec<_> =
-            side_by_side(groups.chunks(groups.len().div_ceil(blocks)), solve).into_iter().collect::<Result<_>>()?;
+            par_map(groups.chunks(groups.len().div_ceil(blocks)), solve).into_iter().collect::<Result<_>>()?;
         let mut best = vec![0.0; are_known.len()];
         for (weights, StandIns { known, missing, .. }) in &solved {
-            let share = (known.len() + missing.len()) as f64 / planned as f64;
-            known.iter().zip(weights).for_each(|(&row, weight)| best[row] = share * weight);
+            let fraction = (known.len() + missing.len()) as f64 / planned as f64;
+            known.iter().zip(weights).for_each(|(&row, weight)| best[row] = fraction * weight);
         }
         let replicate = |rows: &Vec<usize>| Replicate {
-            share: rows.len() as f64,
+            fraction: rows.len() as f64,
             rows: rows.iter().map(|&row| (row, 1.0 / rows.len() as f64)).collect(),
         };
         let stand_ins = solved.into_iter().map(|block| block.1).collect();
@@ -115,7 +117,7 @@ impl Plan {
                 filled[row] = known.iter().zip(column).map(|(&other, weight)| weight * results[other]).sum();
             }
         }
-        let mean = |own: &Replicate| own.rows.iter().map(|&(row, weight)| weight * filled[row]).sum();
-        self.replicates.iter().map(|own| (own.share, mean(own))).collect()
+        let mean = |replicate: &Replicate| replicate.rows.iter().map(|&(row, weight)| weight * filled[row]).sum();
+        self.replicates.iter().map(|replicate| (replicate.fraction, mean(replicate))).collect()
     }
 }

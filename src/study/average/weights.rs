@@ -1,8 +1,6 @@
 //! The weights that sum to 1 and give some rows the least mean square.
 
-use faer::Mat;
-
-use crate::base::algebra::{Root, dot, quadratic, trace};
+use crate::base::algebra::{Cholesky, Matrix, dot};
 use crate::base::error::{Error, Result};
 use crate::measure::squares::Moments;
 use crate::space::Table;
@@ -11,11 +9,16 @@ use crate::space::Table;
 const MAX_ROWS: usize = 4096;
 /// Added to the diagonal, as a share of its mean. It shares a weight out evenly among repeated rows.
 pub(super) const RIDGE: f64 = 1e-9;
-/// To rid the weights of negative ones, that share starts here instead, and grows by this factor.
-const CAUTIOUS_RIDGE: (f64, f64) = (1e-3, 4.0);
-/// A missing row upsets the means and variances of the factors most. A bell of this rate is so wide that it sees little else, and it
-/// is added with up to this weight. An intact design gets next to none of it, since its peaked responses would suffer.
-const WIDE: (f64, f64) = (0.1, 30.0);
+/// To rid the weights of negative ones, that fraction starts here instead.
+const CAUTIOUS_RIDGE: f64 = 1e-3;
+/// It then grows by this factor.
+const RIDGE_GROWTH: f64 = 4.0;
+/// A missing row upsets the means and variances of the factors most. A bell of this rate is so wide that it sees little
+/// else.
+const WIDE_RATE: f64 = 0.1;
+/// It is added with up to this weight. An intact design gets next to none of it, since its peaked responses would
+/// suffer.
+const WIDE_WEIGHT: f64 = 30.0;
 
 /// Rows are uneven if their mean square is this many times that of as many random ones.
 const UNEVEN: f64 = 3.0;
@@ -52,19 +55,19 @@ pub(super) struct Weights {
 }
 
 /// The mean of the diagonal.
-fn usual(pairs: &Mat<f64>) -> f64 {
-    (trace(pairs) / pairs.nrows() as f64).max(1e-9)
+fn usual(pairs: &Matrix) -> f64 {
+    (pairs.trace() / pairs.rows() as f64).max(1e-9)
 }
 
 /// The `ridge` is a share of the mean of the diagonal.
-pub(super) fn factored(pairs: &Mat<f64>, ridge: f64) -> Result<Root> {
-    let (n, usual) = (pairs.nrows(), usual(pairs));
+pub(super) fn factored(pairs: &Matrix, ridge: f64) -> Result<Cholesky> {
+    let (n, usual) = (pairs.rows(), usual(pairs));
     // A constant changes nothing for weights that sum to 1, and keeps an excellent design's matrix from being singular.
-    Root::with_ridge(&Mat::from_fn(n, n, |row, column| pairs[(row, column)] + usual), ridge * usual)
+    Cholesky::with_ridge(&Matrix::from_fn(n, n, |row, column| pairs[(row, column)] + usual), ridge * usual)
         .ok_or_else(|| Error::Failed("the rows are too far from the space to be weighted".into()))
 }
 
-fn as_shares(weights: &[f64]) -> Vec<f64> {
+fn as_fractions(weights: &[f64]) -> Vec<f64> {
     let sum: f64 = weights.iter().sum();
     weights.iter().map(|weight| weight / sum).collect()
 }
@@ -78,7 +81,7 @@ impl<'a> Weigher<'a> {
             )));
         }
         let moments = Moments::new(&table.space()?, most)?;
-        Ok(Self { wide: moments.with_rate(WIDE.0), moments, table })
+        Ok(Self { wide: moments.with_rate(WIDE_RATE), moments, table })
     }
 
     pub(super) fn values(&self, rows: &[usize]) -> Vec<f64> {
@@ -87,27 +90,28 @@ impl<'a> Weigher<'a> {
     }
 
     /// The kernel's matrix for these `rows`, and that from which their weights come.
-    pub(super) fn pairs(&self, rows: &[usize]) -> (Mat<f64>, Mat<f64>) {
+    pub(super) fn pairs(&self, rows: &[usize]) -> (Matrix, Matrix) {
         let (n, values) = (rows.len(), self.values(rows));
         let plain = self.moments.centred_pairs(&values);
         let Some(wide) = &self.wide else { return (plain.clone(), plain) };
         let wide = wide.centred_pairs(&values);
         // With equal weights, this is about the number of rows that a good design has lost.
-        let lost = (quadratic(&wide, &vec![1.0; n]) / usual(&wide)).clamp(0.0, 1.0);
-        let both = Mat::from_fn(n, n, |row, column| wide[(row, column)] * (WIDE.1 * lost) + plain[(row, column)]);
+        let lost = (wide.quadratic(&vec![1.0; n]) / usual(&wide)).clamp(0.0, 1.0);
+        let both =
+            Matrix::from_fn(n, n, |row, column| wide[(row, column)] * (WIDE_WEIGHT * lost) + plain[(row, column)]);
         (plain, both)
     }
 
     pub(super) fn weights(&self, rows: &[usize], caution: Caution) -> Result<Weights> {
         let (plain, both) = self.pairs(rows);
-        let mut ridge = if caution.is_positive { caution.ridge.max(CAUTIOUS_RIDGE.0) } else { caution.ridge };
+        let mut ridge = if caution.is_positive { caution.ridge.max(CAUTIOUS_RIDGE) } else { caution.ridge };
         loop {
-            let found = factored(&both, ridge)?.solve(Mat::from_fn(rows.len(), 1, |_, _| 1.0));
-            let each = as_shares(found.col_as_slice(0));
+            let found = factored(&both, ridge)?.solve(Matrix::from_fn(rows.len(), 1, |_, _| 1.0));
+            let each = as_fractions(found.column(0));
             if !caution.is_positive || each.iter().all(|&weight| weight >= 0.0) {
-                return Ok(Weights { mean_square: quadratic(&plain, &each).max(RIDGE * usual(&plain)), each });
+                return Ok(Weights { mean_square: plain.quadratic(&each).max(RIDGE * usual(&plain)), each });
             }
-            ridge *= CAUTIOUS_RIDGE.1;
+            ridge *= RIDGE_GROWTH;
         }
     }
 
@@ -115,7 +119,7 @@ impl<'a> Weigher<'a> {
     pub(in crate::study) fn standing(&self, rows: &[usize], may_weigh: bool) -> Result<Option<Standing>> {
         let pairs = self.moments.centred_pairs(&self.values(rows));
         let judged = |weights: Vec<f64>| {
-            let ratio = quadratic(&pairs, &weights) / (usual(&pairs) * dot(&weights, &weights));
+            let ratio = pairs.quadratic(&weights) / (usual(&pairs) * dot(&weights, &weights));
             (ratio < UNEVEN).then(|| Standing { weights, evenness: ratio.max(0.0).sqrt().clamp(EVENEST, 1.0) })
         };
         Ok(match judged(vec![1.0 / rows.len() as f64; rows.len()]) {
@@ -128,14 +132,17 @@ impl<'a> Weigher<'a> {
     /// For each of the `missing` rows, a column of the weights with which the `known` ones best stand in for it.
     pub(super) fn stand_ins(&self, known: &[usize], missing: &[usize], ridge: f64) -> Result<Vec<Vec<f64>>> {
         let (n, pairs) = (known.len(), self.moments.centred_pairs(&self.values(&[known, missing].concat())));
-        let right =
-            Mat::from_fn(n, missing.len() + 1, |row, at| if at < missing.len() { pairs[(row, n + at)] } else { 1.0 });
-        let found = factored(&Mat::from_fn(n, n, |row, column| pairs[(row, column)]), ridge)?.solve(right);
-        let constant = as_shares(found.col_as_slice(missing.len()));
+        let right = Matrix::from_fn(
+            n,
+            missing.len() + 1,
+            |row, at| if at < missing.len() { pairs[(row, n + at)] } else { 1.0 },
+        );
+        let found = factored(&Matrix::from_fn(n, n, |row, column| pairs[(row, column)]), ridge)?.solve(right);
+        let constant = as_fractions(found.column(missing.len()));
         let summing_to_one = |column: &[f64]| {
             let lack = 1.0 - column.iter().sum::<f64>();
             column.iter().zip(&constant).map(|(weight, constant)| weight + constant * lack).collect()
         };
-        Ok((0..missing.len()).map(|at| summing_to_one(found.col_as_slice(at))).collect())
+        Ok((0..missing.len()).map(|at| summing_to_one(found.column(at))).collect())
     }
 }

@@ -1,17 +1,20 @@
 //! Runs that only say on which side of a bound their latent value lies, as those at a floor do, or a pass and a fail.
 //!
-//! Each is replaced by a *site*: a noisy result that has the same effect on the mean and the variance of that run's latent value. The
-//! sites depend on each other, and are found by Minka's expectation propagation.
+//! Each is replaced by a *site*: a noisy result that has the same effect on the mean and the variance of that run's
+//! latent value. The sites depend on each other, and are found by Minka's expectation propagation.
 
 use super::data::Data;
 use super::fitting::step_work;
 use super::parameters::Parameters;
 use super::process::Process;
-use crate::space::law::normal_probability;
+use crate::space::distribution::normal_probability;
 
-/// All sites move halfway at once. They do so this often, or as often as this much work allows, but at least the first number of times.
-const SWEEPS: ([usize; 2], f64) = ([4, 12], 2e9);
-/// A run that lies further from its bound than this many standard deviations counts as if it lay there, which keeps the formulas exact.
+/// The fewest and the most times that all sites move halfway at once.
+const SWEEPS: [usize; 2] = [4, 12];
+/// Within those limits, they move as often as this much work allows.
+const SWEEP_WORK: f64 = 2e9;
+/// A run that lies further from its bound than this many standard deviations counts as if it lay there, which keeps the
+/// formulas exact.
 const SCORES: (f64, f64) = (-20.0, 5.0);
 
 /// On the warped scale.
@@ -40,7 +43,8 @@ impl Site {
         Self { offset: (self.precision * self.offset + other.precision * other.offset) / sum, precision: sum / 2.0 }
     }
 
-    /// Minus the logarithm of how much likelier the run is than this site. The arguments are those of [`Self::matching`].
+    /// Minus the logarithm of how much likelier the run is than this site. The arguments are those of
+    /// [`Self::matching`].
     fn surprise(self, side: f64, offset: f64, variance: f64) -> f64 {
         let (score, both) = (side * offset / variance.sqrt(), variance + self.precision.recip());
         let beyond = (score.min(SCORES.0).powi(2) - SCORES.0.powi(2)) / 2.0;
@@ -50,7 +54,8 @@ impl Site {
     }
 }
 
-/// The `parameters` with sites that suit them, and what must be added to the surprise of those to give that of the runs.
+/// The `parameters` with sites that suit them, and what must be added to the surprise of those to give that of the
+/// runs.
 pub(super) fn settled(parameters: &Parameters, data: &Data) -> Option<(Parameters, f64)> {
     let (mut parameters, mut surprise) = (parameters.clone(), 0.0);
     if !data.is_censored() {
@@ -58,7 +63,7 @@ pub(super) fn settled(parameters: &Parameters, data: &Data) -> Option<(Parameter
     } else if parameters.sites.len() != data.n() {
         parameters.sites = data.sides.iter().map(|side| Site { offset: side / 2.0, precision: 1.0 }).collect();
     }
-    let sweeps = ((SWEEPS.1 / step_work(data)) as usize).clamp(SWEEPS.0[0], SWEEPS.0[1]);
+    let sweeps = ((SWEEP_WORK / step_work(data)) as usize).clamp(SWEEPS[0], SWEEPS[1]);
     for sweep in 0..=sweeps {
         let process = Process::with_kernels(&parameters, data)?.0;
         for (at, (mean, variance)) in process.left_out().into_iter().enumerate().filter(|run| data.sides[run.0] != 0.0)

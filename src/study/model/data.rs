@@ -4,16 +4,19 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
 use super::warp::Warp;
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 
-/// Shares are rounded to one part in this many. A change of units moves only their last digits, and so nearly always changes nothing.
+/// Shares are rounded to one part in this many. A change of units moves only their last digits, and so nearly always
+/// changes nothing.
 const GRID: f64 = (1_u64 << 32) as f64;
 /// What thousands of shares give together would show even one such change, so it is rounded to one part in this many.
 const COARSE_GRID: f64 = 4096.0;
 /// The rows of a cloud that show how a factor is distributed.
 const SHOWN: usize = 4096;
-/// A row is far if its distance from the runs is this many times that within which this share of the runs have a neighbour.
-const FAR: (f64, f64) = (1.5, 0.9);
+/// A row is far if its distance from the runs is this many times the usual distance to a neighbour.
+const FAR_RATIO: f64 = 1.5;
+/// The usual distance is that within which this fraction of the runs have one.
+const USUAL_QUANTILE: f64 = 0.9;
 /// A distribution alone suggests no bend beyond this.
 const MOST_BEND: f64 = 12.0;
 
@@ -32,12 +35,12 @@ impl Range {
         Self(low, if high > low { high - low } else { 1.0 })
     }
 
-    pub(crate) fn share(self, value: f64) -> f64 {
+    pub(crate) fn unit_value(self, value: f64) -> f64 {
         ((value - self.0) / self.1 * GRID).round_ties_even() / GRID
     }
 
-    pub(crate) fn value(self, share: f64) -> f64 {
-        self.0 + self.1 * share
+    pub(crate) fn value(self, unit_value: f64) -> f64 {
+        self.0 + self.1 * unit_value
     }
 }
 
@@ -62,15 +65,18 @@ impl Axis {
             return Self { is_words, range: Range(0.0, 1.0), bend: 0.0, spread: 0.5 };
         }
         let range = Range::of(cloud.clone().chain(runs));
-        let mut shares = Vec::from_iter(cloud.take(SHOWN).map(|value| range.share(value)));
-        shares.sort_by(f64::total_cmp);
-        let (count, median) = (shares.len() as f64, shares[(shares.len() - 1) / 2].midpoint(shares[shares.len() / 2]));
-        let is_inside = shares[0] < median && median < shares[shares.len() - 1];
+        let mut unit_values = Vec::from_iter(cloud.take(SHOWN).map(|value| range.unit_value(value)));
+        unit_values.sort_by(f64::total_cmp);
+        let (count, median) = (
+            unit_values.len() as f64,
+            unit_values[(unit_values.len() - 1) / 2].midpoint(unit_values[unit_values.len() / 2]),
+        );
+        let is_inside = unit_values[0] < median && median < unit_values[unit_values.len() - 1];
         let bend = if is_inside { Warp::centring(median).clamp(-MOST_BEND, MOST_BEND) } else { 0.0 };
-        let places = shares.iter().map(|&share| Warp::new(bend).at(share));
+        let places = unit_values.iter().map(|&unit_value| Warp::new(bend).at(unit_value));
         let mean = places.clone().sum::<f64>() / count;
         let spread = (places.map(|place| (place - mean).powi(2)).sum::<f64>() / count).sqrt();
-        let [bend, spread] = [bend, spread.max(0.02)].map(|own| (own * COARSE_GRID).round() / COARSE_GRID);
+        let [bend, spread] = [bend, spread.max(0.02)].map(|value| (value * COARSE_GRID).round() / COARSE_GRID);
         Self { is_words, range, bend, spread }
     }
 }
@@ -84,15 +90,17 @@ pub(crate) struct Data {
     /// The variance that taking the means of repeated rows has removed from the results.
     pub(crate) scatter: f64,
     pub(super) has_repeats: bool,
-    /// For each run: 1 if its latent value is only known to lie above its [bound](Self::bound), −1 if below, and otherwise 0.
+    /// For each run: 1 if its latent value is only known to lie above its [bound](Self::bound), −1 if below, and
+    /// otherwise 0.
     pub(super) sides: Vec<f64>,
     /// What the results were rounded to, or 0.
     pub(super) step: f64,
 }
 
 impl Data {
-    /// From each run's shares and its result. Repeated rows become one, since each would otherwise predict its twin and make the model
-    /// look better than it is. The rows are shuffled in a way that owes nothing to the order that they came in.
+    /// From each run's shares and its result. Repeated rows become one, since each would otherwise predict its twin and
+    /// make the model look better than it is. The rows are shuffled in a way that owes nothing to the order that they
+    /// came in.
     pub(crate) fn new(axes: Vec<Axis>, mut runs: Vec<(Vec<f64>, f64)>) -> Self {
         runs.sort_by(|a, b| a.partial_cmp(b).expect("shares are numbers"));
         let mut groups = Vec::from_iter(runs.chunk_by(|a, b| a.0 == b.0));
@@ -147,10 +155,11 @@ impl Data {
         Self { axes: self.axes.clone(), rows, results, sides, ..*self }
     }
 
-    /// For each of `rows`, whether it is much further from every run than the runs are from their own nearest neighbours.
+    /// For each of `rows`, whether it is much further from every run than the runs are from their own nearest
+    /// neighbours.
     pub(crate) fn are_far(&self, rows: &[f64]) -> Vec<bool> {
         let standard = |row: &[f64]| {
-            let place = |(&share, axis): (&f64, &Axis)| if axis.is_words { share } else { Warp::new(axis.bend).at(share) } / axis.spread;
+            let place = |(&unit_value, axis): (&f64, &Axis)| if axis.is_words { unit_value } else { Warp::new(axis.bend).at(unit_value) } / axis.spread;
             Vec::from_iter(row.iter().zip(&self.axes).map(place))
         };
         let square = |((a, b), axis): ((&f64, &f64), &Axis)| {
@@ -161,17 +170,18 @@ impl Data {
             let others = runs.iter().enumerate().filter(|run| run.0 != except);
             others.map(|(_, run)| run.iter().zip(row).zip(&self.axes).map(square).sum()).fold(f64::MAX, f64::min)
         };
-        let mut usual = side_by_side(runs.iter().enumerate(), |(at, run)| nearest(run, at));
+        let mut usual = par_map(runs.iter().enumerate(), |(at, run)| nearest(run, at));
         usual.sort_by(f64::total_cmp);
-        let most = if self.n() > 1 { FAR.0 * FAR.0 * usual[(FAR.1 * self.n() as f64) as usize] } else { 0.0 };
-        side_by_side(rows.chunks(self.axes.len()), |row| nearest(&standard(row), usize::MAX) > most)
+        let most =
+            if self.n() > 1 { FAR_RATIO * FAR_RATIO * usual[(USUAL_QUANTILE * self.n() as f64) as usize] } else { 0.0 };
+        par_map(rows.chunks(self.axes.len()), |row| nearest(&standard(row), usize::MAX) > most)
     }
 
-    /// The shares at which the density of the results is judged, which a censored one has none of. Many equal results at an end would
-    /// have an infinite one under a large bend, so they count as if they lay halfway to the next.
-    pub(super) fn judged_shares(&self) -> Vec<f64> {
+    /// The shares at which the density of the results is judged, which a censored one has none of. Many equal results
+    /// at an end would have an infinite one under a large bend, so they count as if they lay halfway to the next.
+    pub(super) fn judged_unit_values(&self) -> Vec<f64> {
         let inner = |end: f64| {
-            let gaps = self.results.iter().map(|share| (share - end).abs());
+            let gaps = self.results.iter().map(|unit_value| (unit_value - end).abs());
             let is_tied = gaps.clone().filter(|&gap| gap == 0.0).count() > 1;
             if is_tied { gaps.filter(|&gap| gap > 0.0).fold(1.0, f64::min) / 2.0 } else { 0.0 }
         };

@@ -1,38 +1,43 @@
 //! Finds likely parameters: first with each kind of kernel alone, and then with one ridge after another.
 
-use faer::Mat;
-
 use super::censoring::settled;
 use super::data::{Data, variance};
 use super::effort::{Effort, Step};
 use super::parameters::{Kind, Parameters};
 use super::process::Process;
 use super::warp::Warp;
-use crate::base::algebra::{dot, product};
+use crate::base::algebra::{Matrix, dot};
 use crate::base::lbfgs;
-use crate::base::threads::side_by_side;
+use crate::base::threads::par_map;
 
 /// The evaluations of one descent: those that it gets even with no time, and the most.
 const FEWEST_STEPS: usize = 10;
 const MOST_STEPS: usize = 200;
-/// A descent ends when this many evaluations have gained less than this much.
-const PATIENCE: (usize, f64) = (14, 0.05);
+/// A descent ends when this many evaluations have gained too little.
+const PATIENCE: usize = 14;
+/// What is too little.
+const LEAST_GAIN: f64 = 0.05;
 /// The evaluations between two settlings of the sites.
 const ROUND: usize = 25;
-/// Noise is looked for if a process misses this share of the variance. The fit that expects it has this head start, since what the
-/// others gain by chance is about as much.
-const NOISE: (f64, f64) = (0.002, 2.0);
+/// Noise is looked for if a process misses this fraction of the variance.
+const NOISE_THRESHOLD: f64 = 0.002;
+/// The fit that expects it has this head start, since what the others gain by chance is about as much.
+const NOISE_HEAD_START: f64 = 2.0;
 const MOST_RIDGES: usize = 2;
-/// Each start of a ridge first gets this many steps, and only so many of them go on.
-const TRIAL: (usize, usize) = (35, 2);
+/// Each start of a ridge first gets this many steps.
+const TRIAL_STEPS: usize = 35;
+/// Only so many of them go on.
+const TRIALS_KEPT: usize = 2;
 /// A process that misses less than this share of the variance needs no further ridge.
 const GOOD_ENOUGH: f64 = 1e-6;
 /// What each number of a ridge must gain. Fitting it gains about this much by chance.
 const OCCAM: f64 = 2.0;
 /// Fits of one form whose costs are closer than this are the same.
 const ALIKE: f64 = 0.5;
-/// The search looks at this many runs for each factor, within these limits. Only its best fits are refined on all runs.
-const SEARCHED: (usize, [usize; 2]) = (10, [160, 400]);
+/// The search looks at this many runs for each factor. Only its best fits are refined on all runs.
+const SEARCHED_PER_FACTOR: usize = 10;
+/// The fewest and the most that it looks at.
+const SEARCHED_RUNS: [usize; 2] = [160, 400];
 const REFINED: usize = 2;
 /// The work of refining one fit, in about nanoseconds.
 const REFINING_WORK: f64 = 8e9;
@@ -69,7 +74,7 @@ pub(super) fn descend(start: &Parameters, data: &Data, steps: usize, goes_on: im
         let next = judged(&descend_with_sites(&best.parameters, data, steps, |more| goes_on(done + more)).parameters);
         let gain = best.cost - next.cost;
         best = if gain > 0.0 { next } else { best };
-        if gain < PATIENCE.1 {
+        if gain < LEAST_GAIN {
             break;
         }
     }
@@ -78,28 +83,28 @@ pub(super) fn descend(start: &Parameters, data: &Data, steps: usize, goes_on: im
 
 /// Likewise, but any sites stay as they are.
 fn descend_with_sites(start: &Parameters, data: &Data, steps: usize, goes_on: impl Fn(usize) -> bool) -> Fit {
-    let (priors, judged, n) = (start.priors(&data.axes), data.judged_shares(), data.n() as f64);
+    let (priors, judged, n) = (start.priors(&data.axes), data.judged_unit_values(), data.n() as f64);
     let (mut parameters, mut lows) = (start.clone(), vec![f64::MAX]);
-    let unscaled = |steps: &[f64]| steps.iter().zip(&priors).map(|(own, prior)| own * prior.step).collect();
-    let first = start.numbers.iter().zip(&priors).map(|(own, prior)| own / prior.step).collect();
-    let best = lbfgs::minimise(first, &mut |at, slopes| {
+    let unscaled = |steps: &[f64]| steps.iter().zip(&priors).map(|(step, prior)| step * prior.step).collect();
+    let first = start.numbers.iter().zip(&priors).map(|(number, prior)| number / prior.step).collect();
+    let best = lbfgs::minimise(first, &mut |at, gradient| {
         let (done, low) = (lows.len() - 1, lows[lows.len() - 1]);
         if done == steps
             || (done > 0 && !goes_on(done))
-            || (done > PATIENCE.0 && lows[done - PATIENCE.0] - low < PATIENCE.1)
+            || (done > PATIENCE && lows[done - PATIENCE] - low < LEAST_GAIN)
         {
             return None;
         }
         parameters.numbers = unscaled(at);
-        let surprise = Process::surprise(&parameters, data, &judged, slopes);
-        let surprise = surprise.filter(|own| own.is_finite() && slopes.iter().all(|slope| slope.is_finite()));
+        let surprise = Process::surprise(&parameters, data, &judged, gradient);
+        let surprise = surprise.filter(|value| value.is_finite() && gradient.iter().all(|slope| slope.is_finite()));
         // A cost far above any other sends the line search back.
         let mut cost = surprise.unwrap_or_else(|| {
-            slopes.fill(0.0);
+            gradient.fill(0.0);
             low.min(1e6) + 100.0 * n
         });
-        for ((slope, own), prior) in slopes.iter_mut().zip(&parameters.numbers).zip(&priors) {
-            let score = (own - prior.middle) / prior.width;
+        for ((slope, value), prior) in gradient.iter_mut().zip(&parameters.numbers).zip(&priors) {
+            let score = (value - prior.middle) / prior.width;
             (cost, *slope) = (cost + score * score / 2.0, (*slope + score / prior.width) * prior.step / n);
         }
         lows.push(low.min(cost));
@@ -108,13 +113,13 @@ fn descend_with_sites(start: &Parameters, data: &Data, steps: usize, goes_on: im
     });
     parameters.numbers = unscaled(&best);
     let handicap =
-        OCCAM * (start.ridges.len() * (data.axes.len() + 1)) as f64 - NOISE.1 * f64::from(start.expects_noise);
+        OCCAM * (start.ridges.len() * (data.axes.len() + 1)) as f64 - NOISE_HEAD_START * f64::from(start.expects_noise);
     Fit { cost: lows[lows.len() - 1] + handicap, parameters }
 }
 
 /// The results of a descent from each start, the best first.
 fn descents(starts: Vec<Parameters>, descend: impl Fn(&Parameters) -> Fit + Send + Sync) -> Vec<Fit> {
-    ranked(side_by_side(starts.iter(), descend))
+    ranked(par_map(starts.iter(), descend))
 }
 
 fn ranked(mut fits: Vec<Fit>) -> Vec<Fit> {
@@ -126,22 +131,23 @@ fn ranked(mut fits: Vec<Fit>) -> Vec<Fit> {
     fits
 }
 
-/// Where a ridge may lie: along the mean of a process's `gradients`, or along the two directions in which those vary most.
-fn directions(mut gradients: Mat<f64>) -> Vec<Vec<f64>> {
-    let (n, dim) = gradients.shape();
-    let unit = |vector: Vec<f64>| Vec::from_iter(vector.iter().map(|own| own / dot(&vector, &vector).sqrt()));
-    let mean = Vec::from_iter((0..dim).map(|axis| gradients.col_as_slice(axis).iter().sum::<f64>() / n as f64));
-    (0..dim).for_each(|axis| gradients.col_as_slice_mut(axis).iter_mut().for_each(|own| *own -= mean[axis]));
-    let (mut spread, mut found) = (product(gradients.transpose(), gradients.as_ref()), vec![unit(mean)]);
+/// Where a ridge may lie: along the mean of a process's `gradients`, or along the two directions in which those vary
+/// most.
+fn directions(mut gradients: Matrix) -> Vec<Vec<f64>> {
+    let (n, dim) = (gradients.rows(), gradients.columns());
+    let unit = |vector: Vec<f64>| Vec::from_iter(vector.iter().map(|entry| entry / dot(&vector, &vector).sqrt()));
+    let mean = Vec::from_iter((0..dim).map(|axis| gradients.column(axis).iter().sum::<f64>() / n as f64));
+    (0..dim).for_each(|axis| gradients.column_mut(axis).iter_mut().for_each(|entry| *entry -= mean[axis]));
+    let (mut spread, mut found) = (gradients.view().gram(), vec![unit(mean)]);
     for _ in 0..2 {
-        let times = |vector: &[f64]| Vec::from_iter((0..dim).map(|axis| dot(spread.col_as_slice(axis), vector)));
+        let times = |vector: &[f64]| Vec::from_iter((0..dim).map(|axis| dot(spread.column(axis), vector)));
         let leading = (0..POWER_ROUNDS)
             .fold((0..dim).map(|axis| spread[(axis, axis)]).collect(), |vector: Vec<f64>, _| unit(times(&vector)));
         let size = dot(&leading, &times(&leading));
-        spread -= Mat::from_fn(dim, dim, |a, b| size * leading[a] * leading[b]);
+        spread = Matrix::from_fn(dim, dim, |a, b| spread[(a, b)] - size * leading[a] * leading[b]);
         found.push(leading);
     }
-    found.into_iter().filter(|own| own.iter().all(|slope| slope.is_finite())).collect()
+    found.into_iter().filter(|direction| direction.iter().all(|slope| slope.is_finite())).collect()
 }
 
 fn search(data: &Data, effort: &Effort<'_>) -> Vec<Fit> {
@@ -153,11 +159,11 @@ fn search(data: &Data, effort: &Effort<'_>) -> Vec<Fit> {
     let plain =
         |start: &Parameters| descend(start, data, MOST_STEPS, |done| done < FEWEST_STEPS || effort.allows(Step::Plain));
     let missed = |process: &Process| {
-        let guesses = process.left_out().into_iter().map(|own| process.warp.back(own.0)).enumerate();
+        let guesses = process.left_out().into_iter().map(|run| process.warp.back(run.0)).enumerate();
         variance(&Vec::from_iter(guesses.map(|(at, guess)| data.miss(at, guess)))) / variance(&data.results)
     };
     let mut fits = descents(starts.into(), plain);
-    if Process::new(&fits[0].parameters, data).is_none_or(|process| missed(&process) > NOISE.0) {
+    if Process::new(&fits[0].parameters, data).is_none_or(|process| missed(&process) > NOISE_THRESHOLD) {
         fits.push(plain(&Parameters::first_noisy(&data.axes)));
         fits = ranked(fits);
     }
@@ -179,8 +185,8 @@ fn search(data: &Data, effort: &Effort<'_>) -> Vec<Fit> {
             .iter()
             .flat_map(|direction| [true, false].map(|is_rough| parent.with_ridge(direction, is_rough)))
             .collect();
-        let tried = descents(starts, |start| descend(start, data, TRIAL.0, |_| effort.allows(Step::Ridges)));
-        let starts = tried.iter().take(TRIAL.1).map(|fit| fit.parameters.clone()).collect();
+        let tried = descents(starts, |start| descend(start, data, TRIAL_STEPS, |_| effort.allows(Step::Ridges)));
+        let starts = tried.iter().take(TRIALS_KEPT).map(|fit| fit.parameters.clone()).collect();
         fits.extend(descents(starts, |start| descend(start, data, MOST_STEPS, |_| effort.allows(Step::Ridges))));
         fits = ranked(fits);
     }
@@ -194,13 +200,13 @@ pub(super) fn step_work(data: &Data) -> f64 {
 
 /// Likely fits, the best first. At least one is plain.
 pub(super) fn fits(data: &Data, effort: &Effort<'_>) -> Vec<Fit> {
-    let searched = (SEARCHED.0 * data.axes.len()).clamp(SEARCHED.1[0], SEARCHED.1[1]);
+    let searched = (SEARCHED_PER_FACTOR * data.axes.len()).clamp(SEARCHED_RUNS[0], SEARCHED_RUNS[1]);
     if data.n() <= searched {
         return search(data, effort);
     }
     // The first rows are a random part. The extreme results join them, so that the part is never constant.
     let ends = [f64::min, f64::max].map(|pick| data.results.iter().copied().reduce(pick));
-    let ends = ends.map(|end| data.results.iter().position(|&own| Some(own) == end));
+    let ends = ends.map(|end| data.results.iter().position(|&result| Some(result) == end));
     let (plain, ridged): (Vec<_>, Vec<_>) =
         search(&data.part(|row| row < searched || ends.contains(&Some(row))), effort)
             .into_iter()

@@ -1,4 +1,5 @@
-//! How alike the results of two rows are expected to be. Nearly all the work of fitting and predicting is in these loops.
+//! How alike the results of two rows are expected to be. Nearly all the work of fitting and predicting is in these
+//! loops.
 
 use crate::base::simd::{larger, smaller, vectorised};
 
@@ -12,7 +13,7 @@ pub(super) struct Part {
     /// Distances count up to this. It is infinite for numbers, and makes all words equally far apart.
     pub(super) reach: f64,
     /// In a product, this axis has the factor 1 − share + share·k, where k is a rough or a smooth correlation.
-    pub(super) share: f64,
+    pub(super) fraction: f64,
     pub(super) is_rough: bool,
 }
 
@@ -47,8 +48,8 @@ impl Blocks {
 #[inline(always)]
 fn wide(mut each: impl FnMut(usize) -> f64) -> Wide {
     let mut all = [0.0; WIDTH];
-    for (lane, own) in all.iter_mut().enumerate() {
-        *own = each(lane);
+    for (lane, value) in all.iter_mut().enumerate() {
+        *value = each(lane);
     }
     all
 }
@@ -56,7 +57,8 @@ fn wide(mut each: impl FnMut(usize) -> f64) -> Wide {
 /// e^−x for an x of at least 0, to the last digit or two.
 #[inline(always)]
 fn decay(x: f64) -> f64 {
-    // Adding this leaves the nearest whole number in the lowest bits. The logarithm of 2 is in two parts, of which the first is short.
+    // Adding this leaves the nearest whole number in the lowest bits. The logarithm of 2 is in two parts, of which the
+    // first is short.
     const ROUNDER: f64 = 6_755_399_441_055_744.0;
     const LN_2: (f64, f64) = (0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10);
     let x = smaller(x, 40.0);
@@ -70,7 +72,8 @@ fn decay(x: f64) -> f64 {
     f64::from_bits(sum.to_bits().wrapping_add(shifted.to_bits() << 52))
 }
 
-/// The rational quadratic correlation of power 4 at a distance t, and its slope over t. It serves as well as a Gaussian one.
+/// The rational quadratic correlation of power 4 at a distance t, and its slope over t. It serves as well as a Gaussian
+/// one.
 #[inline(always)]
 fn smooth(t: f64) -> (f64, f64) {
     let base = 1.0 / (1.0 + 0.125 * t * t);
@@ -102,16 +105,16 @@ impl Part {
 
     #[inline(always)]
     fn factor(self, correlation: f64) -> f64 {
-        (1.0 - self.share) + self.share * correlation
+        (1.0 - self.fraction) + self.fraction * correlation
     }
 }
 
 #[inline(always)]
 fn squares(parts: &[Part], row: &[f64], others: &[Wide]) -> Wide {
     let mut squares = [0.0; WIDTH];
-    for ((part, &own), others) in parts.iter().zip(row).zip(others) {
+    for ((part, &coordinate), others) in parts.iter().zip(row).zip(others) {
         for (square, &other) in squares.iter_mut().zip(others) {
-            *square += part.apart(own, other) * part.apart(own, other);
+            *square += part.apart(coordinate, other) * part.apart(coordinate, other);
         }
     }
     squares
@@ -127,15 +130,15 @@ fn block(kernel: &Kernel, row: &[f64], others: &[Wide]) -> Wide {
         );
     }
     let mut product = [1.0; WIDTH];
-    for ((part, &own), others) in kernel.parts.iter().zip(row).zip(others) {
+    for ((part, &coordinate), others) in kernel.parts.iter().zip(row).zip(others) {
         product = match part.is_rough {
             true => wide(
                 #[inline(always)]
-                |lane| product[lane] * part.factor(rough(part.apart(own, others[lane])).0),
+                |lane| product[lane] * part.factor(rough(part.apart(coordinate, others[lane])).0),
             ),
             false => wide(
                 #[inline(always)]
-                |lane| product[lane] * part.factor(smooth(part.apart(own, others[lane])).0),
+                |lane| product[lane] * part.factor(smooth(part.apart(coordinate, others[lane])).0),
             ),
         };
     }
@@ -157,8 +160,8 @@ vectorised! {
         for (found, others) in found.chunks_mut(WIDTH).zip(blocks.entries.chunks_exact(blocks.dim)) {
             let mut sums = [0.0; WIDTH];
             for (row, &weight) in rows.chunks_exact(blocks.dim).zip(weights) {
-                for (sum, own) in sums.iter_mut().zip(block(kernel, row, others)) {
-                    *sum += weight * own;
+                for (sum, value) in sums.iter_mut().zip(block(kernel, row, others)) {
+                    *sum += weight * value;
                 }
             }
             found.copy_from_slice(&sums[..found.len()]);
@@ -169,18 +172,18 @@ vectorised! {
 /// The slopes of a weighted sum of kernels: in the place of each row on each axis, and in each axis's share.
 pub(super) struct Slopes {
     pub(super) places: Blocks,
-    pub(super) shares: Vec<f64>,
+    pub(super) fractions: Vec<f64>,
 }
 
-/// For one axis of a row, against all blocks. `slopes` gives those of a kernel's pull at a distance: in the distance over the
-/// distance, and in the share. Takes the first from the other rows' `sums`, and gives the totals of both.
+/// For one axis of a row, against all blocks. `slopes` gives those of a kernel's pull at a distance: in the distance
+/// over the distance, and in the share. Takes the first from the other rows' `sums`, and gives the totals of both.
 #[inline(always)]
 fn along(
     part: Part,
-    own: f64,
+    coordinate: f64,
     (others, sums, dim): (&[Wide], &mut [Wide], usize),
     pulls: &[Wide],
-    slopes: impl Fn(f64) -> (f64, f64),
+    gradient: impl Fn(f64) -> (f64, f64),
 ) -> (f64, f64) {
     let (mut by_place, mut by_share) = ([0.0; WIDTH], [0.0; WIDTH]);
     for (block, &pull) in pulls.iter().enumerate() {
@@ -189,13 +192,13 @@ fn along(
         let counted = match part.reach.is_finite() {
             true => wide(
                 #[inline(always)]
-                |lane| smaller(part.reach / (own - others[lane]).abs(), 1.0),
+                |lane| smaller(part.reach / (coordinate - others[lane]).abs(), 1.0),
             ),
             false => [1.0; WIDTH],
         };
         for lane in 0..WIDTH {
-            let distance = part.apart(own, others[lane]);
-            let (slope, gain) = slopes(distance);
+            let distance = part.apart(coordinate, others[lane]);
+            let (slope, gain) = gradient(distance);
             let by_distance = pull[lane] * slope * distance * counted[lane];
             (by_place[lane], sum[lane]) = (by_place[lane] + by_distance, sum[lane] - by_distance);
             by_share[lane] += pull[lane] * gain;
@@ -206,10 +209,11 @@ fn along(
 }
 
 vectorised! {
-    /// Adds the slopes of the kernels of the row `at` with those from its block on. Each comes with its weight and its value.
-    pub(super) fn add_slopes(kernel: &Kernel, (row, at): (&[f64], usize), blocks: &Blocks, pulls: &mut [Wide], values: &[Wide], slopes: &mut Slopes) {
+    /// Adds the slopes of the kernels of the row `at` with those from its block on. Each comes with its weight and its
+    /// value.
+    pub(super) fn add_gradient(kernel: &Kernel, (row, at): (&[f64], usize), blocks: &Blocks, pulls: &mut [Wide], values: &[Wide], gradient: &mut Slopes) {
         let (dim, first) = (row.len(), at / WIDTH * row.len());
-        let (others, sums) = (&blocks.entries[first..], &mut slopes.places.entries[first..]);
+        let (others, sums) = (&blocks.entries[first..], &mut gradient.places.entries[first..]);
         for ((pull, &value), others) in pulls.iter_mut().zip(values).zip(others.chunks_exact(dim)) {
             let mut factor = value;
             if kernel.is_radial {
@@ -218,15 +222,15 @@ vectorised! {
             }
             *pull = wide(#[inline(always)] |lane| pull[lane] * factor[lane]);
         }
-        for (axis, (&part, &own)) in kernel.parts.iter().zip(row).enumerate() {
+        for (axis, (&part, &coordinate)) in kernel.parts.iter().zip(row).enumerate() {
             let line = (&others[axis..], &mut sums[axis..], dim);
             let (by_place, by_share) = match (kernel.is_radial, part.is_rough) {
-                (true, _) => along(part, own, line, pulls, #[inline(always)] |_| (1.0, 0.0)),
-                (false, true) => along(part, own, line, pulls, #[inline(always)] |distance| relative(part, rough(distance))),
-                (false, false) => along(part, own, line, pulls, #[inline(always)] |distance| relative(part, smooth(distance))),
+                (true, _) => along(part, coordinate, line, pulls, #[inline(always)] |_| (1.0, 0.0)),
+                (false, true) => along(part, coordinate, line, pulls, #[inline(always)] |distance| relative(part, rough(distance))),
+                (false, false) => along(part, coordinate, line, pulls, #[inline(always)] |distance| relative(part, smooth(distance))),
             };
             sums[axis][at % WIDTH] += by_place;
-            slopes.shares[axis] += by_share;
+            gradient.fractions[axis] += by_share;
         }
     }
 }
@@ -235,5 +239,5 @@ vectorised! {
 #[inline(always)]
 fn relative(part: Part, (correlation, slope): (f64, f64)) -> (f64, f64) {
     let inverse = 1.0 / part.factor(correlation);
-    (inverse * part.share * slope, inverse * (correlation - 1.0))
+    (inverse * part.fraction * slope, inverse * (correlation - 1.0))
 }

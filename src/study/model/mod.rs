@@ -1,7 +1,7 @@
 //! A model of one response. It knows nothing of spaces or of units.
 //!
-//! It predicts a *latent* value, which [`outcomes`] turns into a possible result. Where the results jump, it has a model for each side
-//! and one for the border between them.
+//! It predicts a *latent* value, which [`outcomes`] turns into a possible result. Where the results jump, it has a
+//! model for each side and one for the border between them.
 
 mod blend;
 mod censoring;
@@ -17,13 +17,13 @@ mod regimes;
 mod tests;
 mod warp;
 
-use faer::Mat;
 use rand::Rng;
 
 use self::blend::Blend;
 use self::data::{Data, variance};
 use self::effort::Effort;
 use self::regimes::Regimes;
+use crate::base::algebra::Matrix;
 
 #[derive(Clone, Debug)]
 pub(super) enum Model {
@@ -34,8 +34,8 @@ pub(super) enum Model {
 /// What one process takes to be possible in some rows. Each column of a matrix is one draw.
 pub(super) struct Draws {
     pub(super) middle: Vec<f64>,
-    pub(super) without_noise: Mat<f64>,
-    pub(super) with_noise: Mat<f64>,
+    pub(super) without_noise: Matrix,
+    pub(super) with_noise: Matrix,
 }
 
 impl Model {
@@ -43,7 +43,7 @@ impl Model {
     pub(super) fn new(data: &Data, probes: &[f64], effort: &Effort<'_>) -> Option<Self> {
         let can_be_fitted = data.n() > 2 && variance(&data.results) > 0.0;
         let smooth = Self::Smooth(can_be_fitted.then(|| Blend::new(data, probes, effort))??);
-        Some(Regimes::beating(&smooth, data, probes, effort).map_or(smooth, |own| Self::Jumping(own.into())))
+        Some(Regimes::beating(&smooth, data, probes, effort).map_or(smooth, |regimes| Self::Jumping(regimes.into())))
     }
 
     /// What it predicts for each run that it has not seen.
@@ -93,8 +93,8 @@ impl Model {
         }
     }
 
-    /// In so many `rows`: those that show its doubt, and then those of its best guess unless they are the same. Their errors are
-    /// multiplied by `stretch`.
+    /// In so many `rows`: those that show its doubt, and then those of its best guess unless they are the same. Their
+    /// errors are multiplied by `stretch`.
     pub(super) fn draws(&self, rows: &[f64], count: usize, stretch: f64, rng: &mut impl Rng) -> Option<Vec<Draws>> {
         match self {
             Self::Smooth(blend) => blend.draws(rows, count, stretch, rng),

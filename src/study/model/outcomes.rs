@@ -1,4 +1,5 @@
-//! Which results are possible. Ties show it: at a floor or a cap, on whole numbers, or on the last digit of an instrument.
+//! Which results are possible. Ties show it: at a floor or a cap, on whole numbers, or on the last digit of an
+//! instrument.
 
 use std::fmt::{Display, Formatter};
 
@@ -7,10 +8,14 @@ use serde::Serialize;
 use super::data::{Data, Range};
 use crate::space::text::words::{magnitude, short, to_decimals};
 
-/// Results count as rounded if their range has at most this many steps, and each is within the second number of a whole step.
-const STEPS: (usize, f64) = (200, 2e-3);
-/// Results crowd against 0, 1 or 100 if this share of them lies within this share of their range from it, and none beyond.
-const CROWD: (f64, f64) = (0.1, 0.03);
+/// Results count as rounded if their range has at most this many steps.
+const MOST_STEPS: usize = 200;
+/// Each must be within this of a whole step.
+const STEP_TOLERANCE: f64 = 2e-3;
+/// Results crowd against 0, 1 or 100 if this fraction of them lies near it, and none beyond.
+const CROWD_FRACTION: f64 = 0.1;
+/// Near is within this fraction of their range.
+const CROWD_WIDTH: f64 = 0.03;
 /// Percentiles are worked out on a scale on which each jump has shrunk to this share of its height.
 const SHRUNK: f64 = 0.05;
 
@@ -31,7 +36,8 @@ pub struct Outcomes {
     origin: f64,
 }
 
-/// Whether runs pile up at the result `end`, more than rounding or the levels that they share on `gridded` axes would explain.
+/// Whether runs pile up at the result `end`, more than rounding or the levels that they share on `gridded` axes would
+/// explain.
 fn is_piled_at(end: f64, data: &Data, levels: &[&[f64]], gridded: &[usize]) -> bool {
     let there = Vec::from_iter((0..data.n()).filter(|&at| data.results[at] == end));
     let usual = levels.iter().filter(|level| 0.0 < level[0] && level[0] < 1.0).map(|level| level.len()).max();
@@ -40,39 +46,43 @@ fn is_piled_at(end: f64, data: &Data, levels: &[&[f64]], gridded: &[usize]) -> b
 }
 
 impl Outcomes {
-    /// From `data`, whose results are shares of the range of the rising `results`, and what they were declared to stay `within`. Runs
-    /// share a few levels on the `gridded` axes, which gives ties that say nothing.
+    /// From `data`, whose results are shares of the range of the rising `results`, and what they were declared to stay
+    /// `within`. Runs share a few levels on the `gridded` axes, which gives ties that say nothing.
     pub(crate) fn of(data: &Data, results: &[f64], gridded: &[usize], within: [f64; 2]) -> Self {
         let (range, ends) = (Range::of(results.iter().copied()), [results[0], results[results.len() - 1]]);
-        let mut shares = data.results.clone();
-        shares.sort_by(f64::total_cmp);
-        let levels = Vec::from_iter(shares.chunk_by(|a, b| a == b));
+        let mut unit_values = data.results.clone();
+        unit_values.sort_by(f64::total_cmp);
+        let levels = Vec::from_iter(unit_values.chunk_by(|a, b| a == b));
         let is_varied = ends[0] < ends[1];
         let mut piles = [0.0, 1.0].map(|end| is_varied && is_piled_at(end, data, &levels, gridded));
         let has_steps = |&count: &usize| {
-            let steps = results.iter().map(|&result| range.share(result) * count as f64);
-            steps.clone().all(|own| (own - own.round()).abs() < STEPS.1)
+            let steps = results.iter().map(|&result| range.unit_value(result) * count as f64);
+            steps.clone().all(|step| (step - step.round()).abs() < STEP_TOLERANCE)
         };
         // Ties are the evidence of steps, since a few numbers always lie near some grid.
         let has_ties = is_varied && results.windows(2).any(|pair| pair[0] == pair[1]) && data.n() >= 2 * 4;
-        let steps = (1..=STEPS.0)
+        let steps = (1..=MOST_STEPS)
             .find(has_steps)
             .filter(|&count| has_ties && (gridded.is_empty() || (count == 1 && piles.contains(&true))));
-        let is_whole =
-            is_varied && gridded.is_empty() && results.iter().all(|own| own.fract() == 0.0 && own.abs() < 1e15);
+        let is_whole = is_varied
+            && gridded.is_empty()
+            && results.iter().all(|result| result.fract() == 0.0 && result.abs() < 1e15);
         let step = steps.map(|count| range.1 / count as f64).or(is_whole.then_some(1.0));
-        piles = piles.map(|own| own || steps == Some(1));
+        piles = piles.map(|is_piled| is_piled || steps == Some(1));
         let is_crowded = |&end: &f64| {
-            let near = results.iter().filter(|&&own| (own - end).abs() < CROWD.1 * range.1).count();
-            is_varied && near > 2 && near as f64 >= CROWD.0 * results.len() as f64
+            let near = results.iter().filter(|&&result| (result - end).abs() < CROWD_WIDTH * range.1).count();
+            is_varied && near > 2 && near as f64 >= CROWD_FRACTION * results.len() as f64
         };
         let is_share = ends[0] >= 0.0;
         let natural = [
             Some(0.0).filter(|zero| is_share && (is_whole || is_crowded(zero))),
-            [0.0, 1.0, 100.0].into_iter().find(|&own| ends[1] <= own && (is_share || own == 0.0)).filter(is_crowded),
+            [0.0, 1.0, 100.0]
+                .into_iter()
+                .find(|&round| ends[1] <= round && (is_share || round == 0.0))
+                .filter(is_crowded),
         ];
         let [floor, cap] = [0, 1].map(|end| {
-            piles[end].then_some(ends[end]).or(Some(within[end]).filter(|own| own.is_finite())).or(natural[end])
+            piles[end].then_some(ends[end]).or(Some(within[end]).filter(|bound| bound.is_finite())).or(natural[end])
         });
         Self {
             floor,
@@ -101,7 +111,7 @@ impl Outcomes {
 
     /// The runs as a model should take them. Both must be in shares.
     pub(crate) fn censor(&self, data: &Data) -> Data {
-        data.censored(self.ends(), self.step.filter(|step| step * STEPS.0 as f64 > 0.999).unwrap_or(0.0))
+        data.censored(self.ends(), self.step.filter(|step| step * MOST_STEPS as f64 > 0.999).unwrap_or(0.0))
     }
 
     pub(crate) fn clamp(&self, value: f64) -> f64 {
@@ -131,7 +141,8 @@ impl Outcomes {
         self.step.map_or(limit, |step| self.origin + between(step))
     }
 
-    /// A value on the scale on which the jumps have shrunk, so that a mean of values near a percentile is not thrown by one.
+    /// A value on the scale on which the jumps have shrunk, so that a mean of values near a percentile is not thrown by
+    /// one.
     pub(crate) fn closed(&self, value: f64) -> f64 {
         value - (1.0 - SHRUNK) * self.jumps.iter().map(|&[low, high]| value.clamp(low, high) - low).sum::<f64>()
     }

@@ -24,19 +24,26 @@ const NOISE: Prior = prior(-14.0, 6.0, 4.0);
 const RESPONSE_BEND: Prior = prior(0.0, 3.0, 1.0);
 /// The logarithm of the process's variance, where the results are censored or rounded. Elsewhere it needs no number.
 const VARIANCE: Prior = prior(0.0, 6.0, 1.0);
-/// Short lengths explain noise as well as a term for noise does. So one fit expects noise, and lengths within a narrower prior.
-const NOISY: (Prior, f64) = (prior(-2.0, 3.0, 2.0), 1.0);
-/// The inverse length of one standard deviation of a factor is about this over √d. The other number is the width of its logarithm.
-const SCALE: (f64, f64) = (0.35, 2.5);
-/// A factor's bend stays near the one that its distribution suggests. A freer one fits a few runs at an end, and is wrong beyond them.
+/// Short lengths explain noise as well as a term for noise does. So one fit expects noise.
+const NOISY_PRIOR: Prior = prior(-2.0, 3.0, 2.0);
+/// That fit has this narrower prior for its lengths.
+const NOISY_SCALE_WIDTH: f64 = 1.0;
+/// The inverse length of one standard deviation of a factor is about this over √d.
+const USUAL_SCALE: f64 = 0.35;
+/// The width of the prior of its logarithm.
+const SCALE_WIDTH: f64 = 2.5;
+/// A factor's bend stays near the one that its distribution suggests. A freer one fits a few runs at an end, and is
+/// wrong beyond them.
 const BEND_WIDTH: f64 = 0.6;
 /// A ridge's slope in one standardised factor.
 const SLOPE: Prior = prior(0.0, 0.4, 0.15);
 /// A descent starts with scales this many times the usual ones and with this much noise, from where it seldom sticks.
 const FIRST_SCALE: f64 = 2.0;
 const FIRST_NOISE: f64 = -9.0;
-/// A new ridge has this length and this logit of its share. The axes' scales shrink by this logarithm, to leave it something to explain.
-const NEW_RIDGE: (f64, f64) = (0.5, 0.0);
+/// A new ridge has this length.
+const NEW_RIDGE_LENGTH: f64 = 0.5;
+/// It has this logit of its fraction.
+const NEW_RIDGE_LOGIT: f64 = 0.0;
 const SHRINKING: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,8 +53,8 @@ pub(super) enum Kind {
     Radial,
 }
 
-/// A *ridge* is a further axis, which is a fitted linear form of the warped factors. Much of a formula often depends on just one
-/// such sum, which on logarithmic scales is a product of powers.
+/// A *ridge* is a further axis, which is a fitted linear form of the warped factors. Much of a formula often depends on
+/// just one such sum, which on logarithmic scales is a product of powers.
 #[derive(Clone, Debug)]
 pub(super) struct Parameters {
     pub(super) kind: Kind,
@@ -60,8 +67,8 @@ pub(super) struct Parameters {
     pub(super) numbers: Vec<f64>,
 }
 
-/// The axes' share, the noise, the response's bend and the variance. Then for each axis the logarithm of its scale, and its bend. Then for each ridge
-/// its share, and its slope in each axis.
+/// The axes' share, the noise, the response's bend and the variance. Then for each axis the logarithm of its scale, and
+/// its bend. Then for each ridge its share, and its slope in each axis.
 pub(super) type Sections<'a> = (&'a mut [f64; 4], &'a mut [[f64; 2]], std::slice::ChunksExactMut<'a, f64>);
 
 /// How a kernel sees rows of shares.
@@ -79,7 +86,9 @@ impl View {
         for row in rows.chunks_exact(self.axes.len()) {
             let first = all.len();
             all.extend(
-                row.iter().zip(&self.axes).map(|(&share, axis)| axis.0.map_or(share, |warp| warp.at(share)) * axis.1),
+                row.iter()
+                    .zip(&self.axes)
+                    .map(|(&fraction, axis)| axis.0.map_or(fraction, |warp| warp.at(fraction)) * axis.1),
             );
             for ridge in &self.ridges {
                 all.push(dot(ridge, &all[first..]));
@@ -93,28 +102,28 @@ impl View {
 impl Parameters {
     pub(super) fn sections(numbers: &mut [f64], dim: usize) -> Sections<'_> {
         let (common, rest) = numbers.split_first_chunk_mut().expect("there are four common numbers");
-        let (own, ridges) = rest.split_at_mut(2 * dim);
-        (common, own.as_chunks_mut().0, ridges.chunks_exact_mut(dim + 1))
+        let (of_axes, ridges) = rest.split_at_mut(2 * dim);
+        (common, of_axes.as_chunks_mut().0, ridges.chunks_exact_mut(dim + 1))
     }
 
     /// One for each number.
     pub(super) fn priors(&self, axes: &[Axis]) -> Vec<Prior> {
-        let usual = (SCALE.0 / (axes.len() as f64).sqrt()).ln();
+        let usual = (USUAL_SCALE / (axes.len() as f64).sqrt()).ln();
         let (noise, scale) = match self.expects_noise {
-            true => (NOISY.0, prior(usual + FIRST_SCALE.ln(), NOISY.1, 1.0)),
-            false => (NOISE, prior(usual, SCALE.1, 1.0)),
+            true => (NOISY_PRIOR, prior(usual + FIRST_SCALE.ln(), NOISY_SCALE_WIDTH, 1.0)),
+            false => (NOISE, prior(usual, SCALE_WIDTH, 1.0)),
         };
-        let own = axes.iter().flat_map(|axis| [scale, prior(axis.bend, BEND_WIDTH, 1.0)]);
+        let of_axes = axes.iter().flat_map(|axis| [scale, prior(axis.bend, BEND_WIDTH, 1.0)]);
         let of_ridges = self.ridges.iter().flat_map(|_| [SHARE].into_iter().chain(axes.iter().map(|_| SLOPE)));
-        [SHARE, noise, RESPONSE_BEND, VARIANCE].into_iter().chain(own).chain(of_ridges).collect()
+        [SHARE, noise, RESPONSE_BEND, VARIANCE].into_iter().chain(of_axes).chain(of_ridges).collect()
     }
 
     pub(super) fn first(kind: Kind, axes: &[Axis], bend: f64) -> Self {
         let empty = Self { kind, expects_noise: false, sites: Vec::new(), ridges: Vec::new(), numbers: Vec::new() };
         let mut numbers = Vec::from_iter(empty.priors(axes).iter().map(|prior| prior.middle));
-        let (common, own, _) = Self::sections(&mut numbers, axes.len());
+        let (common, of_axes, _) = Self::sections(&mut numbers, axes.len());
         (common[1], common[2]) = (FIRST_NOISE, bend);
-        own.iter_mut().for_each(|own| own[0] += FIRST_SCALE.ln());
+        of_axes.iter_mut().for_each(|of_axes| of_axes[0] += FIRST_SCALE.ln());
         Self { numbers, ..empty }
     }
 
@@ -130,30 +139,30 @@ impl Parameters {
     /// With a further ridge, along a `direction` of length 1.
     pub(super) fn with_ridge(&self, direction: &[f64], is_rough: bool) -> Self {
         let mut numbers = self.numbers.clone();
-        let (common, own, _) = Self::sections(&mut numbers, direction.len());
+        let (common, of_axes, _) = Self::sections(&mut numbers, direction.len());
         common[1] = common[1].max(NOISE.middle);
-        own.iter_mut().for_each(|own| own[0] -= SHRINKING);
-        numbers.extend([NEW_RIDGE.1].into_iter().chain(direction.iter().map(|slope| NEW_RIDGE.0 * slope)));
+        of_axes.iter_mut().for_each(|of_axes| of_axes[0] -= SHRINKING);
+        numbers.extend([NEW_RIDGE_LOGIT].into_iter().chain(direction.iter().map(|slope| NEW_RIDGE_LENGTH * slope)));
         Self { kind: Kind::Smooth, ridges: [&self.ridges[..], &[is_rough]].concat(), numbers, ..self.clone() }
     }
 
     /// Its view and its kernel, the noise, and the response's warp.
     pub(super) fn unpacked(&self, axes: &[Axis]) -> (View, Kernel, f64, Warp) {
         let mut numbers = self.numbers.clone();
-        let (&mut [common, noise, bend, _], own, ridges) = Self::sections(&mut numbers, axes.len());
+        let (&mut [common, noise, bend, _], of_axes, ridges) = Self::sections(&mut numbers, axes.len());
         let part =
-            |reach: f64, logit: f64, is_rough: bool| Part { reach, share: 1.0 / (1.0 + (-logit).exp()), is_rough };
-        let seen = |(axis, own): (&Axis, &[f64; 2])| {
-            ((!axis.is_words).then(|| Warp::new(own[1])), axis.spread.recip(), own[0].exp())
+            |reach: f64, logit: f64, is_rough: bool| Part { reach, fraction: 1.0 / (1.0 + (-logit).exp()), is_rough };
+        let seen = |(axis, of_axes): (&Axis, &[f64; 2])| {
+            ((!axis.is_words).then(|| Warp::new(of_axes[1])), axis.spread.recip(), of_axes[0].exp())
         };
-        let mut view = View { axes: axes.iter().zip(&*own).map(seen).collect(), ridges: Vec::new() };
+        let mut view = View { axes: axes.iter().zip(&*of_axes).map(seen).collect(), ridges: Vec::new() };
         let reach = |axis: &(Option<Warp>, f64, f64)| if axis.0.is_some() { f64::INFINITY } else { axis.1 * axis.2 };
         let mut parts =
             Vec::from_iter(view.axes.iter().map(|axis| part(reach(axis), common, self.kind == Kind::Rough)));
-        for (own, &is_rough) in ridges.zip(&self.ridges) {
-            parts.push(part(f64::INFINITY, own[0], is_rough));
+        for (of_axes, &is_rough) in ridges.zip(&self.ridges) {
+            parts.push(part(f64::INFINITY, of_axes[0], is_rough));
             view.ridges.push(
-                own[1..].iter().zip(axes).map(|(&slope, axis)| if axis.is_words { 0.0 } else { slope }).collect(),
+                of_axes[1..].iter().zip(axes).map(|(&slope, axis)| if axis.is_words { 0.0 } else { slope }).collect(),
             );
         }
         (view, Kernel { is_radial: self.kind == Kind::Radial, parts }, noise.exp(), Warp::new(bend))

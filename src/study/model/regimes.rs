@@ -1,18 +1,22 @@
-//! A response that jumps: a model of the results on each side of a gap, and a classifier that says on which side a row lies.
+//! A response that jumps: a model of the results on each side of a gap, and a classifier that says on which side a row
+//! lies.
 
-use faer::Mat;
 use rand::Rng;
 
 use super::blend::Blend;
 use super::data::{Data, Range};
 use super::effort::{Effort, Step};
 use super::{Draws, Model};
+use crate::base::algebra::Matrix;
 
-/// A gap may be a jump if it has this share of the range, and is this many times as wide as the gaps beside it.
-const GAP: (f64, f64) = (0.15, 6.0);
+/// A gap may be a jump if it has this fraction of the range.
+const GAP_FRACTION: f64 = 0.15;
+/// It must also be this many times as wide as the gaps beside it.
+const GAP_RATIO: f64 = 6.0;
 /// The fewest runs on each side, and the gaps that are looked at there.
 const FEWEST: usize = 3;
-/// A smooth model whose misses are on average below this share of the gap has followed the jump, as it does between two words.
+/// A smooth model whose misses are on average below this share of the gap has followed the jump, as it does between two
+/// words.
 const FOLLOWED: f64 = 0.003;
 
 /// The results on one side.
@@ -36,41 +40,41 @@ pub(crate) struct Regimes {
 
 /// The widest gap in the results that may be a jump.
 fn gap(data: &Data) -> Option<[f64; 2]> {
-    let mut rising = data.results.clone();
-    rising.sort_by(f64::total_cmp);
-    let width = |at: usize| rising[at] - rising[at - 1];
-    let gaps = Vec::from_iter((1..rising.len()).filter(|&at| width(at) > 0.0));
+    let mut sorted = data.results.clone();
+    sorted.sort_by(f64::total_cmp);
+    let width = |at: usize| sorted[at] - sorted[at - 1];
+    let gaps = Vec::from_iter((1..sorted.len()).filter(|&at| width(at) > 0.0));
     let stands_out = |&(rank, &at): &(usize, &usize)| {
         let beside = &gaps[rank.saturating_sub(FEWEST)..gaps.len().min(rank + FEWEST + 1)];
         let usual = (beside.iter().map(|&at| width(at)).sum::<f64>() - width(at)) / (beside.len() - 1).max(1) as f64;
         let is_between_ties =
-            rising[..at].ends_with(&[rising[at - 1]; FEWEST]) && rising[at..].starts_with(&[rising[at]; FEWEST]);
-        at.min(rising.len() - at) >= FEWEST
-            && width(at) > GAP.0.max(1.5 * data.step)
-            && (width(at) > GAP.1 * usual || is_between_ties)
+            sorted[..at].ends_with(&[sorted[at - 1]; FEWEST]) && sorted[at..].starts_with(&[sorted[at]; FEWEST]);
+        at.min(sorted.len() - at) >= FEWEST
+            && width(at) > GAP_FRACTION.max(1.5 * data.step)
+            && (width(at) > GAP_RATIO * usual || is_between_ties)
     };
     let at = *gaps
         .iter()
         .enumerate()
         .filter(stands_out)
-        .map(|own| own.1)
+        .map(|gap| gap.1)
         .max_by(|&&a, &&b| width(a).total_cmp(&width(b)))?;
-    Some([rising[at - 1], rising[at]])
+    Some([sorted[at - 1], sorted[at]])
 }
 
 impl Regime {
     /// `room` is its half of all values.
     fn new(mut data: Data, room: [f64; 2], probes: &[f64], effort: &Effort<'_>) -> Option<Self> {
         let (range, is_constant) =
-            (Range::of(data.results.iter().copied()), data.results.iter().all(|&own| own == data.results[0]));
-        data.results.iter_mut().for_each(|result| *result = range.share(*result));
+            (Range::of(data.results.iter().copied()), data.results.iter().all(|&result| result == data.results[0]));
+        data.results.iter_mut().for_each(|result| *result = range.unit_value(*result));
         (data.scatter, data.step) = (data.scatter / (range.1 * range.1), data.step / range.1);
         let model = if is_constant { None } else { Some(Model::new(&data, probes, effort)?) };
         Some(Self { range, model, limits: [range.value(-1.0).max(room[0]), range.value(2.0).min(room[1])] })
     }
 
-    fn value(&self, share: f64) -> f64 {
-        self.range.value(share).clamp(self.limits[0], self.limits[1])
+    fn value(&self, unit_value: f64) -> f64 {
+        self.range.value(unit_value).clamp(self.limits[0], self.limits[1])
     }
 }
 
@@ -80,7 +84,8 @@ fn or_zero<T: Copy + Default>(found: Option<&[T]>, at: usize) -> T {
 }
 
 impl Regimes {
-    /// `None` unless the results have a gap, and regimes predict runs that they have not seen better than the `smooth` model does.
+    /// `None` unless the results have a gap, and regimes predict runs that they have not seen better than the `smooth`
+    /// model does.
     pub(super) fn beating(smooth: &Model, data: &Data, probes: &[f64], effort: &Effort<'_>) -> Option<Self> {
         let missed = |guesses: &[f64]| {
             guesses.iter().enumerate().map(|(at, &guess)| data.miss(at, guess).abs()).sum::<f64>() / data.n() as f64
@@ -97,10 +102,10 @@ impl Regimes {
         let upper = Regime::new(data.part(|at| data.results[at] > middle), [middle, f64::MAX], probes, &effort(2))?;
         let (sides, mut seen) = ([lower, upper], [0, 0]);
         let guess = |at: usize| {
-            let (own, guessed) = (usize::from(data.results[at] > middle), usize::from(border.left_out[at] > 0.5));
-            seen[own] += 1;
-            sides[guessed].value(sides[guessed].model.as_ref().map_or(0.0, |model| match guessed == own {
-                true => model.left_out()[seen[own] - 1],
+            let (actual, guessed) = (usize::from(data.results[at] > middle), usize::from(border.left_out[at] > 0.5));
+            seen[actual] += 1;
+            sides[guessed].value(sides[guessed].model.as_ref().map_or(0.0, |model| match guessed == actual {
+                true => model.left_out()[seen[actual] - 1],
                 false => model.predict(data.row(at))[0],
             }))
         };
@@ -124,23 +129,23 @@ impl Regimes {
     }
 
     /// The value in the regime that a latent value of the `border` points to, from the `share` that each would have.
-    fn chosen(&self, border: f64, share: impl Fn(usize) -> f64) -> f64 {
+    fn chosen(&self, border: f64, unit_value: impl Fn(usize) -> f64) -> f64 {
         let side = usize::from(border > 0.5);
-        self.sides[side].value(share(side))
+        self.sides[side].value(unit_value(side))
     }
 
     pub(super) fn predict(&self, rows: &[f64]) -> Vec<f64> {
         let sides = self.of_sides(|model| model.predict(rows));
-        let own = |(at, border): (usize, f64)| self.chosen(border, |side| or_zero(sides[side].as_deref(), at));
-        self.border.predict(rows).into_iter().enumerate().map(own).collect()
+        let of_row = |(at, border): (usize, f64)| self.chosen(border, |side| or_zero(sides[side].as_deref(), at));
+        self.border.predict(rows).into_iter().enumerate().map(of_row).collect()
     }
 
     pub(super) fn bands(&self, rows: &[f64], deviations: f64) -> Vec<[f64; 3]> {
         let sides = self.of_sides(|model| model.bands(rows, deviations));
-        let own = |(at, border): (usize, [f64; 3])| {
+        let of_row = |(at, border): (usize, [f64; 3])| {
             [0, 1, 2].map(|end| self.chosen(border[end], |side| or_zero(sides[side].as_deref(), at)[end]))
         };
-        self.border.bands(rows, deviations).into_iter().enumerate().map(own).collect()
+        self.border.bands(rows, deviations).into_iter().enumerate().map(of_row).collect()
     }
 
     /// Each part's errors are stretched as that part needs.
@@ -154,13 +159,13 @@ impl Regimes {
         let joined = |pick: fn(&[Draws]) -> Option<&Draws>| {
             let (border, sides) = (pick(&border)?, sides.each_ref().map(|side| pick(side.as_ref()?)));
             let value = |of: &dyn Fn(&Draws) -> f64| self.chosen(of(border), |side| sides[side].map_or(0.0, of));
-            let matrix = |of: fn(&Draws) -> &Mat<f64>| {
-                Mat::from_fn(count, of(border).ncols(), |row, draw| value(&|own| of(own)[(row, draw)]))
+            let matrix = |of: fn(&Draws) -> &Matrix| {
+                Matrix::from_fn(count, of(border).columns(), |row, draw| value(&|draws| of(draws)[(row, draw)]))
             };
             Some(Draws {
-                middle: (0..count).map(|row| value(&|own| own.middle[row])).collect(),
-                without_noise: matrix(|own| &own.without_noise),
-                with_noise: matrix(|own| &own.with_noise),
+                middle: (0..count).map(|row| value(&|draws| draws.middle[row])).collect(),
+                without_noise: matrix(|draws| &draws.without_noise),
+                with_noise: matrix(|draws| &draws.with_noise),
             })
         };
         Some(vec![joined(<[Draws]>::first)?, joined(<[Draws]>::last)?])

@@ -1,11 +1,11 @@
 //! The model's formulas against plain ones, and its slopes against numerical ones.
 
-use nalgebra::{DMatrix, DVector};
 use rand::{Rng, SeedableRng};
 
 use super::data::{Axis, Data};
 use super::parameters::{Kind, Parameters};
 use super::process::Process;
+use crate::base::algebra::{Matrix, dot};
 
 /// Three numbers and a word. There are more runs than one job takes.
 fn cases() -> impl Iterator<Item = (Data, Parameters)> {
@@ -34,8 +34,8 @@ fn cases() -> impl Iterator<Item = (Data, Parameters)> {
 fn the_slopes_are_those_of_the_surprise() {
     for (data, parameters) in cases() {
         let surprise = |parameters: &Parameters| {
-            let mut slopes = parameters.numbers.clone();
-            (Process::surprise(parameters, &data, &data.judged_shares(), &mut slopes).unwrap(), slopes)
+            let mut gradient = parameters.numbers.clone();
+            (Process::surprise(parameters, &data, &data.judged_unit_values(), &mut gradient).unwrap(), gradient)
         };
         for (at, slope) in surprise(&parameters).1.into_iter().enumerate() {
             let [low, high] = [-1e-5, 1e-5].map(|step| {
@@ -48,6 +48,22 @@ fn the_slopes_are_those_of_the_surprise() {
     }
 }
 
+/// By Gauss–Jordan elimination with pivoting.
+fn solved(entry: impl Fn(usize, usize) -> f64, right: &[f64]) -> Vec<f64> {
+    let n = right.len();
+    let mut rows = Vec::from_iter((0..n).map(|a| Vec::from_iter((0..n).map(|b| entry(a, b)).chain([right[a]]))));
+    for at in 0..n {
+        rows[at..].sort_by(|a, b| b[at].abs().total_cmp(&a[at].abs()));
+        let pivot = Vec::from_iter(rows[at].iter().map(|value| value / rows[at][at]));
+        for row in &mut rows {
+            let factor = row[at];
+            row.iter_mut().zip(&pivot).for_each(|(value, pivot)| *value -= factor * pivot);
+        }
+        rows[at] = pivot;
+    }
+    rows.iter().map(|row| row[n]).collect()
+}
+
 /// Solving the bordered system of kriging is the plain twin of `kernels` and `weighted_sums`.
 #[test]
 fn predictions_and_their_variances_are_those_of_plain_kriging() {
@@ -58,14 +74,15 @@ fn predictions_and_their_variances_are_those_of_plain_kriging() {
             let parts =
                 kernel.parts.iter().zip(a.iter().zip(&b)).map(|(part, (a, b))| (part, (a - b).abs().min(part.reach)));
             let r = (5.0 * parts.clone().map(|(_, t)| t * t).sum::<f64>()).sqrt();
-            let own = |is_rough: bool, t: f64| {
+            let on_axis = |is_rough: bool, t: f64| {
                 if is_rough {
                     (1.0 + 3_f64.sqrt() * t) * (-(3_f64.sqrt()) * t).exp()
                 } else {
                     (1.0 + t * t / 8.0).powi(-4)
                 }
             };
-            let product = parts.map(|(part, t)| 1.0 - part.share + part.share * own(part.is_rough, t)).product();
+            let product =
+                parts.map(|(part, t)| 1.0 - part.fraction + part.fraction * on_axis(part.is_rough, t)).product();
             if kernel.is_radial { (1.0 + r + r * r / 3.0) * (-r).exp() } else { product }
         };
         // The last run is predicted from the others.
@@ -73,16 +90,14 @@ fn predictions_and_their_variances_are_those_of_plain_kriging() {
         let entry = |a: usize, b: usize| {
             if a == n || b == n { f64::from(a != b) } else { plain(a, b) + noise * f64::from(a == b) }
         };
-        let (inverse, across) = (
-            DMatrix::from_fn(n + 1, n + 1, entry).try_inverse().unwrap(),
-            DVector::from_fn(n + 1, |a, _| if a == n { 1.0 } else { plain(a, n) }),
-        );
-        let targets = DVector::from_fn(n + 1, |a, _| if a == n { 0.0 } else { warp.at(data.results[a]) });
-        let (mean, scale) = (across.dot(&(&inverse * &targets)), targets.dot(&(&inverse * &targets)) / (n - 1) as f64);
-        let variance = scale * (1.0 + noise - across.dot(&(&inverse * &across)));
+        let across = Vec::from_iter((0..n).map(|a| plain(a, n)).chain([1.0]));
+        let targets = Vec::from_iter((0..n).map(|a| warp.at(data.results[a])).chain([0.0]));
+        let weights = solved(entry, &targets);
+        let (mean, scale) = (dot(&across, &weights), dot(&targets, &weights) / (n - 1) as f64);
+        let variance = scale * (1.0 + noise - dot(&across, &solved(entry, &across)));
 
         let process = Process::new(&parameters, &data.part(|row| row < n)).unwrap();
-        let error = process.errors(data.row(n), &faer::Mat::ones(1, 1)).unwrap()[(0, 0)];
+        let error = process.errors(data.row(n), &Matrix::identity(1)).unwrap()[(0, 0)];
         assert!(
             (process.means(data.row(n))[0] - mean).abs() < 1e-8
                 && (warp.at(warp.back(mean.clamp(0.0, 1.0))) - mean.clamp(0.0, 1.0)).abs() < 1e-12

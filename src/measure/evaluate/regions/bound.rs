@@ -1,15 +1,17 @@
 //! One round of bounding, for sixteen regions at once.
 //!
-//! Each point is inside all of a region's boxes, outside all of them, or undecided. Two relaxations let the region's worst box be
-//! bounded one axis at a time:
+//! Each point is inside all of a region's boxes, outside all of them, or undecided. Two relaxations let the region's
+//! worst box be bounded one axis at a time:
 //!
-//! - The volume is an exponential of the sum of the logarithms of the sides. A tangent lies below this curve, which serves for closed
+//! - The volume is an exponential of the sum of the logarithms of the sides. A tangent lies below this curve, which
+//! serves for closed
 //!   boxes. A chord lies above it, which serves for open ones.
-//! - A point is inside a box only if it is inside on every axis. That is a product of zeros and ones, and is at most any weighted mean
+//! - A point is inside a box only if it is inside on every axis. That is a product of zeros and ones, and is at most
+//! any weighted mean
 //!   of them. It is also at least 1 less the number of axes that leave the point out, times any weight up to 1.
 //!
-//! Any weights give a valid bound, and each round improves them. A rank that alone would take the bound below the worst known box is
-//! dropped. All this is in single precision, with a margin that covers every rounding.
+//! Any weights give a valid bound, and each round improves them. A rank that alone would take the bound below the worst
+//! known box is dropped. All this is in single precision, with a margin that covers every rounding.
 
 use std::f32::consts::LN_2;
 

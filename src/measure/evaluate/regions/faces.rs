@@ -9,9 +9,11 @@ use crate::base::lanes::{Vector, bits, mask, rough_exp2};
 /// The value of a rank that no worst box has as its face.
 const NEVER: f32 = -1e30;
 
-/// In a round a closed weight changes by a power of two within these, and one that left its point out gains this too.
-/// Against a fixed factor, that takes a third off the rounds.
-const GAINS: (f32, f32) = (-4.0, 2.0);
+/// In a round a closed weight changes by at least this power of two. Against a fixed factor, that takes a third off the
+/// rounds.
+const LEAST_GAIN: f32 = -4.0;
+/// It changes by at most this one.
+const MOST_GAIN: f32 = 2.0;
 const GIFT: f32 = 0.1;
 
 impl Batch {
@@ -56,15 +58,16 @@ impl Batch {
                 // A rising closed face takes points in, and a falling open one leaves them out.
                 let index = if CLOSED { index } else { events.len() - 1 - index };
                 let event = events[index];
-                let (own, is_face) = (self.totals[usize::from(event.point)].get(simd), mask(simd, event.faces));
+                let (total, is_face) = (self.totals[usize::from(event.point)].get(simd), mask(simd, event.faces));
                 if CLOSED {
                     let weight = &mut self.weights[event.at as usize];
-                    let share = weight.get(simd) * own;
-                    weight.set(share);
-                    sum = (is_face & share.simd_gt(0.0)).select(sum + ((share + step + rounder) - rounder), sum);
+                    let fraction = weight.get(simd) * total;
+                    weight.set(fraction);
+                    sum = (is_face & fraction.simd_gt(0.0)).select(sum + ((fraction + step + rounder) - rounder), sum);
                 } else {
                     let standing = self.standings[usize::from(event.point)];
-                    sum = mask(simd, event.faces & standing.is_contested & !standing.is_outside).select(sum + own, sum);
+                    sum =
+                        mask(simd, event.faces & standing.is_contested & !standing.is_outside).select(sum + total, sum);
                 }
                 let value = is_face.select(slope.mul_add(event.log, sum), Vector::splat(simd, NEVER));
                 values[index].set(value);
@@ -78,7 +81,7 @@ impl Batch {
                 let mut upper_top = Vector::splat(simd, NEVER);
                 for ((event, value), lower_top) in events.iter().zip(&*values).zip(&self.lower_tops).rev() {
                     upper_top = upper_top.max(value.get(simd));
-                    let gain = (lower_top.get(simd) - upper_top).max(GAINS.0).min(GAINS.1);
+                    let gain = (lower_top.get(simd) - upper_top).max(LEAST_GAIN).min(MOST_GAIN);
                     let weight = &mut self.weights[event.at as usize];
                     let moved = weight.get(simd) * rough_exp2(gain);
                     weight.set(gain.simd_gt(0.0).select(moved + GIFT, moved));

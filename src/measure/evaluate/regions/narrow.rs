@@ -14,7 +14,8 @@ const OVERSHOOT: f32 = 1.4;
 const LONGEST_STEP: f32 = 0.35;
 
 impl Batch {
-    /// Drops the ranks that lose more than `slack`, picks the best faces, and chooses a split. Gives the z of the picks.
+    /// Drops the ranks that lose more than `slack`, picks the best faces, and chooses a split. Gives the z of the
+    /// picks.
     #[inline(always)]
     pub(super) fn narrow<S: Simd, const CLOSED: bool>(&mut self, simd: S, slack: Vector<S>) -> Vector<S> {
         let zero = Vector::splat(simd, 0.0);

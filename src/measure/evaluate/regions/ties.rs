@@ -65,17 +65,17 @@ impl<'a> Extremes<'a> {
         for axis in 0..self.view.dim {
             let (high, full) = (self.high[axis], self.view.length(axis, self.high[axis]));
             for rank in self.low[axis]..self.view.n {
-                let share = if rank >= high { f64::INFINITY } else { self.view.length(axis, rank) / full };
+                let fraction = if rank >= high { f64::INFINITY } else { self.view.length(axis, rank) / full };
                 let exit = &mut exits[usize::from(self.view.points(axis)[rank])];
-                if exit.is_none_or(|(best, ..)| share > best) {
-                    *exit = Some((share, axis, rank));
+                if exit.is_none_or(|(best, ..)| fraction > best) {
+                    *exit = Some((fraction, axis, rank));
                 }
             }
         }
         let dearest = exits.into_iter().flatten().filter(|exit| exit.0.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((share, axis, rank)) = dearest else { return Verdict::NotClose };
+        let Some((fraction, axis, rank)) = dearest else { return Verdict::NotClose };
         let rounding = 1.0 + 4.0 * (self.view.dim + 2) as f64 * f64::EPSILON;
-        let bound = self.view.n as f64 * self.largest.volume * share * rounding - self.smallest.count as f64;
+        let bound = self.view.n as f64 * self.largest.volume * fraction * rounding - self.smallest.count as f64;
         if bound <= floor { Verdict::Done } else { Verdict::Split(axis, rank) }
     }
 }

@@ -11,10 +11,12 @@ use crate::measure::evaluate::results::Witness;
 
 /// Rounds between splits. One or four take a third longer.
 const ROUNDS: u32 = 2;
-/// An open region is split by volume once its chord accounts for this share of the slack, which saves two thirds of the rounds.
+/// An open region is split by volume once its chord accounts for this share of the slack, which saves two thirds of the
+/// rounds.
 const CHORD_SHARE: f32 = 0.5;
 
-/// A region at rest: the lowest and highest rank of each face, its tangent and its range of z, then any weights of its points.
+/// A region at rest: the lowest and highest rank of each face, its tangent and its range of z, then any weights of its
+/// points.
 pub(super) type Region = Vec<f32>;
 
 pub(super) struct Tree<'a> {
@@ -150,7 +152,8 @@ impl<'a> Tree<'a> {
 
     /// Settles an open region that is close to the floor, or stacks both of its halves. False for any other region.
     fn take_close(&mut self, lane: usize) -> bool {
-        // The plain bound is the largest volume less a whole number, so most regions are told apart by that volume alone.
+        // The plain bound is the largest volume less a whole number, so most regions are told apart by that volume
+        // alone.
         let z: f32 = self.batch.spans.iter().map(|span| span.high_log.0[lane]).sum();
         let above = self.view.n as f64 * f64::from(z.exp2()) - self.floor;
         if (above - above.round()).abs() > CLOSE {

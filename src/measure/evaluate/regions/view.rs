@@ -96,9 +96,9 @@ impl View {
 
     /// From the box with these `lengths`, moves one face at a time to its worst place until none moves.
     pub(in crate::measure::evaluate) fn climb(&self, side: Side, lengths: &[f32]) -> Witness {
-        let (n, own) = (self.n, usize::from(side == Side::Closed));
+        let (n, closed) = (self.n, usize::from(side == Side::Closed));
         let nearest = |axis: usize| (0..n).take_while(|&rank| self.length(axis, rank) as f32 <= lengths[axis]).count();
-        let mut faces: Vec<usize> = (0..self.dim).map(|axis| nearest(axis).saturating_sub(own)).collect();
+        let mut faces: Vec<usize> = (0..self.dim).map(|axis| nearest(axis).saturating_sub(closed)).collect();
         let (mut exclusions, mut reached, mut settled) = (self.exclusions(side, &faces), f64::NEG_INFINITY, 0);
         for axis in (0..self.dim).cycle() {
             self.beyond(side, axis, faces[axis]).for_each(|point| exclusions[point] -= 1);
@@ -106,9 +106,9 @@ impl View {
             let rate = others.fold(n as f64, |rate, other| rate * self.length(other, faces[other]));
             let mut count = 0;
             settled += 1;
-            for (rank, &point) in self.points(axis)[..=n - own].iter().enumerate() {
+            for (rank, &point) in self.points(axis)[..=n - closed].iter().enumerate() {
                 let is_inside = usize::from(exclusions.get(usize::from(point)) == Some(&0));
-                let scaled = side.sign() * ((count + own * is_inside) as f64 - rate * self.length(axis, rank));
+                let scaled = side.sign() * ((count + closed * is_inside) as f64 - rate * self.length(axis, rank));
                 if scaled > reached + 1e-9 {
                     (reached, faces[axis], settled) = (scaled, rank, 0);
                 }

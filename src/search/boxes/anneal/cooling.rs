@@ -102,8 +102,8 @@ impl Episode {
                 self.best = Some((reached, self.set.points()));
             }
             // The energy is a square, so the temperature falls with the square of the distance.
-            let share = NARROWING.powf((progress - COOLING_SHARE) / (1.0 - COOLING_SHARE));
-            (self.level - (self.level - self.base).max(0.01 * self.base) * share, COLD * share * share)
+            let fraction = NARROWING.powf((progress - COOLING_SHARE) / (1.0 - COOLING_SHARE));
+            (self.level - (self.level - self.base).max(0.01 * self.base) * fraction, COLD * fraction * fraction)
         };
         self.climate = Climate { scaled_target: scaled_target as f32, temperature: (self.heat * temperature) as f32 };
     }

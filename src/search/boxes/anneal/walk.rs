@@ -19,8 +19,10 @@ use crate::search::{Random, Searcher, Shared};
 const GOAL_STEP: f64 = 0.002;
 /// The mean rise of a column that is heated, as a scaled discrepancy.
 const TEMPERATURE: f64 = 0.01;
-/// The chance in a round that a column is heated, unless this many lag already.
-const HEATING: (f64, usize) = (0.4, 3);
+/// The chance in a round that a column is heated.
+const HEATING_CHANCE: f64 = 0.4;
+/// None is heated if this many lag already.
+const MOST_LAGGING: usize = 3;
 /// Moves tried in each round.
 const MOVES: usize = 12;
 /// A move that is not repaired within this many scans nearly always fails, so it is dropped.
@@ -111,8 +113,8 @@ impl Walk {
             self.draw_move(cut);
             self.network.try_swaps(&self.swaps, MAX_SCANS);
         }
-        if self.rng.random_bool(HEATING.0)
-            && self.lagging.len() < HEATING.1
+        if self.rng.random_bool(HEATING_CHANCE)
+            && self.lagging.len() < MOST_LAGGING
             && let Some(&(side, cut)) = cycle.choose(&mut self.rng)
         {
             let heated = face(side, cut[0], self.n).unwrap_or(self.n);

@@ -1,8 +1,8 @@
 //! Descent on sampled boxes, for star and corner discrepancy at any size.
 
-mod slope;
+mod gradient;
 
-use self::slope::Slope;
+use self::gradient::Slope;
 use crate::base::meter::Meter;
 use crate::problem::Family;
 use crate::search::episodes::Episodes;

@@ -120,8 +120,9 @@ impl Beam {
         frontier.choices(&self.limits, &mut self.choices);
         for row in bits(self.choices.rows) {
             let unused = frontier.unused & !(1 << row);
-            let straying =
-                || bits(unused).zip(&self.guide_unused).map(|(own, &guide)| own.abs_diff(guide)).sum::<usize>() as f32;
+            let straying = || {
+                bits(unused).zip(&self.guide_unused).map(|(rank, &guide)| rank.abs_diff(guide)).sum::<usize>() as f32
+            };
             let cost = if self.guide.is_empty() { unevenness(unused, self.n) } else { straying() / self.n as f32 };
             let score = frontier.room(&self.choices, row, &self.weights) - self.penalty * cost;
             self.candidates.push(Candidate { score, parent: self.expanded, row });

@@ -11,7 +11,7 @@ use rand::Rng;
 
 use crate::base::meter::Meter;
 use crate::measure::evaluate::score;
-use crate::problem::Weighted;
+use crate::problem::Measure;
 use crate::problem::ordering::Ordering;
 use crate::search::{Random, Searcher, Shared};
 use crate::space::points::PointSet;
@@ -31,7 +31,7 @@ pub(in crate::search) struct Kronecker {
 /// The discrepancy of a lattice as a function of its parameters: a step and a shift for each axis after the first.
 struct Landscape<'a, 'b> {
     n: usize,
-    measure: Weighted,
+    measure: Measure,
     meter: RefCell<&'a mut Meter<'b>>,
 }
 
@@ -108,7 +108,7 @@ impl Searcher for Kronecker {
         while meter.running() {
             let parameters = self.draw(n, dim);
             meter.spend(SCREENED * (50 + 2 * n * dim));
-            let landscape = Landscape { n, measure: shared.problem.weighted(), meter: RefCell::new(meter) };
+            let landscape = Landscape { n, measure: shared.problem.measure(), meter: RefCell::new(meter) };
             let Ok(value) = landscape.cost(&parameters) else { return };
             self.record = self.record.min(value);
             if value < self.record * TUNED_WITHIN

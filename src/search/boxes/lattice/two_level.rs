@@ -37,7 +37,7 @@ impl Searcher for TwoLevel {
         let (mut ends, mut best) = ([0.0, 0.4], (0.15, value(0.15, meter)));
         for section in 0..SECTIONS {
             let is_hopeless = section >= 4
-                && best.1.is_some_and(|own| own > shared.incumbent.to_beat() * (1.0 + (ends[1] - ends[0])));
+                && best.1.is_some_and(|value| value > shared.incumbent.to_beat() * (1.0 + (ends[1] - ends[0])));
             if is_hopeless || meter.stop().is_raised() || meter.horizon() < 0.0 {
                 return;
             }

@@ -48,20 +48,20 @@ impl Strips {
         for (growth, points_to_edge, edge) in [(1.0, rank, 0.0), (-1.0, n - 1 - rank, 1.0)] {
             self.inside.clear();
             self.inside.push(entry(rank));
-            let mut own = 0;
+            let mut taken = 0;
             for steps in 1..=if wraps { n - 1 } else { points_to_edge + 1 } {
                 let is_past_edge = steps > points_to_edge;
                 let is_at_edge = is_past_edge && !wraps;
                 let (width, partner) = if is_at_edge {
-                    (growth * (own_line - edge), own)
+                    (growth * (own_line - edge), taken)
                 } else {
                     let far = (if growth > 0.0 { rank + n - steps } else { rank + steps }) % n;
                     let place = self.inside.partition_point(|inside| inside.0 < entry(far).0);
                     self.inside.insert(place, entry(far));
-                    own += usize::from(place <= own);
+                    taken += usize::from(place <= taken);
                     (growth * (own_line - set.line(axis, far)) + f32::from(is_past_edge), place)
                 };
-                let (held, ends) = (self.inside.len(), (own.min(partner), own.max(partner)));
+                let (held, ends) = (self.inside.len(), (taken.min(partner), taken.max(partner)));
                 self.fill_heights(wraps);
                 self.work += 40 + held * if wraps { 12 } else { 4 };
                 let (heights, n, sum) = (&self.heights, n as f32, &mut sum);

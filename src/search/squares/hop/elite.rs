@@ -6,16 +6,20 @@ use super::BLUR;
 use super::set::Sliding;
 use crate::search::Random;
 
-/// The best ends of so many episodes are kept. This share of the episodes warms one of them up again, to a tenth of the heat or more.
-const ELITE: (usize, f64) = (6, 0.6);
-/// They are forgotten after this many episodes that did not beat the best of them, since all may lie in the wrong valley.
+/// The best ends of so many episodes are kept.
+const ELITE_SIZE: usize = 6;
+/// This fraction of the episodes warms one of them up again, to a tenth of the heat or more.
+const REHEAT_CHANCE: f64 = 0.6;
+/// They are forgotten after this many episodes that did not beat the best of them, since all may lie in the wrong
+/// valley.
 const PATIENCE: usize = 100;
 
 #[derive(Default)]
 pub(super) struct Elite {
     /// By rising energy.
     sets: Vec<Sliding<f32>>,
-    /// The one that the episode in hand began with. Only the better of the two is kept, so that the others keep their places.
+    /// The one that the episode in hand began with. Only the better of the two is kept, so that the others keep their
+    /// places.
     taken: Option<usize>,
     stale: usize,
 }
@@ -23,7 +27,8 @@ pub(super) struct Elite {
 impl Elite {
     /// The start of the next episode, unless that is to be a fresh one.
     pub(super) fn take(&mut self, rng: &mut Random) -> Option<Sliding<f32>> {
-        self.taken = (self.sets.len() > 1 && rng.random_bool(ELITE.1)).then(|| rng.random_range(0..self.sets.len()));
+        self.taken =
+            (self.sets.len() > 1 && rng.random_bool(REHEAT_CHANCE)).then(|| rng.random_range(0..self.sets.len()));
         self.taken.map(|at| self.sets[at].clone())
     }
 
@@ -37,6 +42,6 @@ impl Elite {
         }
         self.sets.sort_by(|a, b| a.energy.total_cmp(&b.energy));
         self.sets.dedup_by(|later, earlier| later.energy < earlier.energy * (1.0 + BLUR));
-        self.sets.truncate(if self.stale < PATIENCE { ELITE.0 } else { 0 });
+        self.sets.truncate(if self.stale < PATIENCE { ELITE_SIZE } else { 0 });
     }
 }

@@ -22,14 +22,18 @@ use crate::space::points::{PointSet, middle};
 const MOST_PRODUCTS: usize = 1 << 19;
 /// The highest kernel that single precision has room for.
 const HIGHEST_KERNEL: f64 = 1e20;
-/// The first temperature, as a share of the energy of one point and one axis past the first. It falls with the square of
-/// what is left of the episode.
+/// The first temperature, as a share of the energy of one point and one axis past the first. It falls with the square
+/// of what is left of the episode.
 const HEAT: f64 = 0.45;
 /// An episode has from this many hops to ten times as many, for each pair of points. A hop is about so many sweeps.
 const FEWEST_HOPS: f64 = 6.0;
 const HOP_SWEEPS: f64 = 4.0;
-/// This share of the episodes starts from the best of some lattices, spends that share on choosing it, and is so much cooler.
-const LATTICES: (f64, f64, f64) = (0.4, 0.1, 0.5);
+/// This fraction of the episodes starts from the best of some lattices.
+const LATTICE_CHANCE: f64 = 0.4;
+/// Such an episode spends this share on choosing it.
+const LATTICE_TIME_SHARE: f64 = 0.1;
+/// It is so much cooler.
+const LATTICE_COOLING: f64 = 0.5;
 /// The shares of the changes that draw a whole point afresh, and that move one coordinate. The others exchange two.
 const REDRAWN: f64 = 0.02;
 const MOVED: f64 = 0.3;
@@ -59,7 +63,8 @@ pub(in crate::search) struct Hopper {
     tries_lattices: bool,
     /// What turns the square of a value into an energy.
     scale: f64,
-    /// The rough energies of the last two sets that slid to the end: one that was the best so far, and one that was not.
+    /// The rough energies of the last two sets that slid to the end: one that was the best so far, and one that was
+    /// not.
     finished: [f64; 2],
 }
 
@@ -67,7 +72,7 @@ fn slider<T: Real>(problem: &Cube, kernel: Kernel) -> Slider<T> {
     let shapes: Vec<Shape> = (0..problem.dim()).map(|axis| kernel.shape(axis)).collect();
     let spread =
         problem.conformed(&PointSet::from_fn(problem.n(), problem.dim(), |point, _| middle(point, problem.n())));
-    let is_loose = ranges(problem, &spread).iter().map(|own| own.first() == Some(&WHOLE)).collect();
+    let is_loose = ranges(problem, &spread).iter().map(|axis_ranges| axis_ranges.first() == Some(&WHOLE)).collect();
     let wraps = problem.is_free() && problem.description().symmetry == Symmetry::Shifts;
     Slider::new(problem.n(), &shapes, wraps, is_loose)
 }
@@ -118,8 +123,8 @@ impl Hopper {
             (self.heat, self.tries_lattices) = (self.heat * 0.1_f64.powf(self.rng.random()), false);
             return [set.clone(), set];
         }
-        self.tries_lattices = problem.kept().is_none() && self.rng.random_bool(LATTICES.0);
-        self.heat *= if self.tries_lattices { LATTICES.2 } else { 1.0 };
+        self.tries_lattices = problem.kept().is_none() && self.rng.random_bool(LATTICE_CHANCE);
+        self.heat *= if self.tries_lattices { LATTICE_COOLING } else { 1.0 };
         let start = Baseline::Latin.generate(n, dim, self.rng.random()).expect("the size is within the limits");
         let mut set = Sliding::of(problem, &problem.conformed(&start));
         meter.spend(300 * n * dim + self.rough.descend(&mut set, 0, Self::limits(f64::INFINITY)));
@@ -196,7 +201,7 @@ impl Searcher for Hopper {
             let before = meter.spent();
             self.finish(&set, shared, meter);
             tried.copy_from(&set);
-            let (axis, allowed) = if self.tries_lattices && self.episodes.progress() < LATTICES.1 {
+            let (axis, allowed) = if self.tries_lattices && self.episodes.progress() < LATTICE_TIME_SHARE {
                 meter.spend(self.draw_lattice(&mut tried));
                 (0, 0.0)
             } else {

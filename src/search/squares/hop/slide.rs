@@ -1,11 +1,12 @@
 //! Lets every coordinate of a set slide to its best place under a mean square.
 //!
-//! With the other axes fixed, the mean square is a parabola in each coordinate of one axis, less terms that are convex in them all.
-//! Putting their tangent in the place of those terms leaves separate parabolas that lie above it and touch it. So a whole axis
-//! can go to their lowest points at once, with no sorting, and the mean square cannot rise.
+//! With the other axes fixed, the mean square is a parabola in each coordinate of one axis, less terms that are convex
+//! in them all. Putting their tangent in the place of those terms leaves separate parabolas that lie above it and touch
+//! it. So a whole axis can go to their lowest points at once, with no sorting, and the mean square cannot rise.
 //!
-//! The tangent depends on which of two points is the lower. Two points push each other apart, and if they are closer than that
-//! push alone would leave them, they are better off the other way round. The early steps of a descent take them to be so.
+//! The tangent depends on which of two points is the lower. Two points push each other apart, and if they are closer
+//! than that push alone would leave them, they are better off the other way round. The early steps of a descent take
+//! them to be so.
 
 use super::set::{Block, Real, Sliding, WIDTH};
 use crate::base::simd::{larger, smaller, vectorised};
@@ -15,9 +16,10 @@ use crate::problem::kernel::Shape;
 const HOPE: f64 = 1.5;
 /// A descent turns close pairs round from this many sweeps to that many. It may circle while it does.
 const TURNING: std::ops::Range<f64> = 0.5..8.0;
-/// A step goes this many times as far as the lowest point of its parabola. Where a kernel can be negative, the parabola may lie
-/// below the mean square, and the step is the second.
-const STRIDES: (f64, f64) = (1.1, 0.6);
+/// A step goes this many times as far as the lowest point of its parabola.
+const STRIDE: f64 = 1.1;
+/// Likewise where a kernel can be negative, so that the parabola may lie below the mean square.
+const CAUTIOUS_STRIDE: f64 = 0.6;
 
 /// A [`Shape`] in the precision of the work.
 struct Axis<T> {
@@ -27,18 +29,19 @@ struct Axis<T> {
     square: T,
 }
 
-/// The products of the kernel that a descent keeps. It goes up and down the axes, so that each step adds one factor to one of them.
+/// The products of the kernel that a descent keeps. It goes up and down the axes, so that each step adds one factor to
+/// one of them.
 pub(super) struct Slider<T> {
     axes: Vec<Axis<T>>,
     /// Whether a coordinate that passes a wall comes back in at the other.
     wraps: bool,
     /// For each axis, whether a coordinate may go anywhere. Only then can a pair turn round.
     pub(super) is_loose: Vec<bool>,
-    /// For each place in the order of the axes: the kernel of every pair over the axes before it, and over those after it.
-    /// A last row for each block holds the products of the means.
+    /// For each place in the order of the axes: the kernel of every pair over the axes before it, and over those after
+    /// it. A last row for each block holds the products of the means.
     products: [Vec<Block<T>>; 2],
-    /// The coordinates of the axis that is being multiplied in and their own terms. Then the coordinates of the axis that slides,
-    /// and how far each yields to a push.
+    /// The coordinates of the axis that is being multiplied in and their own terms. Then the coordinates of the axis
+    /// that slides, and how far each yields to a push.
     line: Vec<[Block<T>; 4]>,
     is_positive: bool,
 }
@@ -74,7 +77,8 @@ impl<T: Real> Slider<T> {
     }
 
     /// The products at `place` on one `side`, from those at its neighbour. If `SLIDES`, its axis then takes a step,
-    /// in which it `turns` close pairs round or not. The result is the energy before that, and the least that the step gained.
+    /// in which it `turns` close pairs round or not. The result is the energy before that, and the least that the step
+    /// gained.
     #[inline(always)]
     fn step<const SLIDES: bool>(
         &mut self,
@@ -93,7 +97,7 @@ impl<T: Real> Slider<T> {
             .get_disjoint_mut([neighbour, place].map(|place| place * size..(place + 1) * size))
             .expect("they are two places");
         let (shape, others) = (&self.axes[added], &other_side[place * size..][..size]);
-        let (sliding, stride) = (&self.axes[axis], T::of(if self.is_positive { STRIDES.0 } else { STRIDES.1 }));
+        let (sliding, stride) = (&self.axes[axis], T::of(if self.is_positive { STRIDE } else { CAUTIOUS_STRIDE }));
         let give = T::of(f64::from(turns && self.is_loose[axis]) / (2 * n) as f64) * -sliding.linear
             / (sliding.square - sliding.mean[3]);
         for (block, line) in self.line.iter_mut().enumerate() {
@@ -108,7 +112,8 @@ impl<T: Real> Slider<T> {
             let rows = block * (n + 1)..(block + 1) * (n + 1);
             let (from, to, others) = (&from[rows.clone()], &mut to[rows.clone()], &others[rows]);
             let [places, owns, here, yields] = self.line[block];
-            // The sums of the pairs' products: plain, times the side that the other point is on, and times its coordinate.
+            // The sums of the pairs' products: plain, times the side that the other point is on, and times its
+            // coordinate.
             let [mut plain, mut sided, mut placed] = [[T::zero(); WIDTH]; 3];
             for (other, ((from, to), others)) in from[..n].iter().zip(&mut *to).zip(others).enumerate() {
                 let [place, own, there, yielded] =
@@ -165,7 +170,8 @@ impl<T: Real> Axis<T> {
         self.mean[0] + (self.mean[1] + self.mean[3] * place) * place + self.mean[2] * place.abs()
     }
 
-    /// Moves a block of coordinates, given their sums. Gives half of their parts of the energy, and half of what they gain.
+    /// Moves a block of coordinates, given their sums. Gives half of their parts of the energy, and half of what they
+    /// gain.
     #[inline(always)]
     fn slide(
         &self,

@@ -33,15 +33,18 @@ const WARM_SWEEPS: f64 = 5.0;
 /// The first and last temperatures, relative to the usual change that an exchange makes.
 const OWN_TEMPERATURES: (f64, f64) = (0.27, 0.015);
 const STAND_IN_TEMPERATURES: (f64, f64) = (0.5, 0.03);
-/// L-BFGS gets this share of an episode's work, up to this many steps, by which it has converged at the sizes that were tried.
-const POLISH: (f64, f64) = (0.03, 400.0);
+/// L-BFGS gets this share of an episode's work.
+const POLISH_TIME_SHARE: f64 = 0.03;
+/// It takes up to this many steps, by which it has converged at the sizes that were tried.
+const POLISH_STEPS: f64 = 400.0;
 
 /// The work of one trial for each coordinate.
 pub(super) fn sweep_work(n: usize, dim: usize) -> f64 {
     (n * dim * (20 + n / 4)) as f64
 }
 
-/// The share of the usual temperatures for so many `sweeps`. Too short an episode cannot make up for what heat destroys.
+/// The share of the usual temperatures for so many `sweeps`. Too short an episode cannot make up for what heat
+/// destroys.
 pub(super) fn warmth(n: usize, sweeps: f64) -> f64 {
     (sweeps / WARM_SWEEPS / n as f64).sqrt().min(1.0)
 }
@@ -97,7 +100,7 @@ impl Annealer {
 
     /// That of the polish after an episode of this `length`. A stand-in's best coordinates are of no use.
     fn polish_work(&self, shared: &Shared<'_>, length: f64) -> f64 {
-        f64::from(self.is_own) * (POLISH.0 * length).min(POLISH.1 * energy_work(shared.n, shared.dim))
+        f64::from(self.is_own) * (POLISH_TIME_SHARE * length).min(POLISH_STEPS * energy_work(shared.n, shared.dim))
     }
 
     fn polished(&self, points: PointSet, kept: usize, meter: &mut Meter<'_>) -> PointSet {
@@ -114,10 +117,10 @@ impl Annealer {
                     .map(|(point, range)| (point * dim + axis, range.0, range.1)),
             );
         }
-        let (mut moved, mut slopes) = (points.coordinates().to_vec(), vec![0.0; n * dim]);
-        let energy = |coordinates: &[f64], slopes: &mut [f64]| energy(self.kernel, dim, coordinates, slopes);
+        let (mut moved, mut gradient) = (points.coordinates().to_vec(), vec![0.0; n * dim]);
+        let energy = |coordinates: &[f64], gradient: &mut [f64]| energy(self.kernel, dim, coordinates, gradient);
         meter.stage(self.polishing_work, |stage| polish(&mut moved, &variables, energy_work(n, dim), stage, energy));
-        match energy(&moved, &mut slopes) < energy(points.coordinates(), &mut slopes) {
+        match energy(&moved, &mut gradient) < energy(points.coordinates(), &mut gradient) {
             true => PointSet::from_fn(n, dim, |point, axis| moved[point * dim + axis]),
             false => points,
         }

@@ -114,7 +114,8 @@ impl<P: Profile> Swaps<P> {
 }
 
 impl Swaps<Quadratic> {
-    /// Moves each coordinate of `axis` to the lowest point of a parabola through its energy, within its rank's range. Gives the work.
+    /// Moves each coordinate of `axis` to the lowest point of a parabola through its energy, within its rank's range.
+    /// Gives the work.
     pub(super) fn slide(&mut self, axis: usize, ranges: &[(f64, f64)], rng: &mut Random) -> usize {
         let free = self.orders[axis].len();
         let start = rng.random_range(0..free.max(1));

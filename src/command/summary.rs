@@ -1,0 +1,114 @@
+//! What `solve` says about its run.
+
+use crate::{Outcome, Space, Status, Value};
+use anyhow::Result;
+use serde::Serialize;
+
+use super::output::note;
+use super::report::Bound;
+
+#[derive(Serialize)]
+pub(crate) struct Details {
+    #[serde(flatten)]
+    value: Value,
+    #[serde(flatten)]
+    bound: Bound,
+    rigorous: bool,
+    status: Status,
+    seconds: f64,
+    seed: u64,
+    /// What the bound and the status are confined to.
+    restricted: Vec<&'static str>,
+    forced: bool,
+    /// From 1.
+    crowded_axes: Vec<usize>,
+    warnings: Vec<String>,
+}
+
+impl Details {
+    pub(crate) fn new(outcome: &Outcome, seed: u64) -> Self {
+        let problem = outcome.problem();
+        let restrictions = [
+            ("latin", problem.is_latin()),
+            ("levels", problem.space().has_levels()),
+            ("kept", problem.kept().is_some()),
+        ];
+        Self {
+            value: outcome.value(),
+            bound: Bound::new(outcome.lower_bound(), outcome.value()),
+            rigorous: outcome.is_rigorous(),
+            status: outcome.status(),
+            seconds: outcome.elapsed().as_secs_f64(),
+            seed,
+            restricted: restrictions.into_iter().filter_map(|(name, applies)| applies.then_some(name)).collect(),
+            forced: outcome.is_forced(),
+            crowded_axes: problem.crowded_axes().into_iter().map(|axis| axis + 1).collect(),
+            warnings: outcome.warnings(),
+        }
+    }
+
+    /// With these `warnings` in the place of the outcome's.
+    pub(crate) fn warning(self, warnings: &[String]) -> Self {
+        Self { warnings: warnings.into(), ..self }
+    }
+
+    pub(crate) fn warn(&self) {
+        super::output::warn(&self.warnings);
+    }
+
+    pub(crate) fn summarise(&self, outcome: &Outcome) -> Result<()> {
+        let (n, dim, measure) = (outcome.problem().n(), outcome.problem().dim(), outcome.problem().measure());
+        note(format_args!("{n} points in dimension {dim}, {measure} discrepancy: {}", in_words(self.status)));
+        let squared = self
+            .value
+            .exact()
+            .filter(|_| measure.is_mean_square())
+            .map(|root| format!("  squared {}", Value::Exact(root * root)));
+        note(format_args!(
+            "  best {}{}  {}  {:.1} s",
+            self.value,
+            squared.unwrap_or_default(),
+            self.bound,
+            self.seconds
+        ));
+        if !self.restricted.is_empty() && outcome.lower_bound() > 0.0 {
+            let words = |name: &&str| match *name {
+                "latin" => "are Latin",
+                "levels" => "use these levels equally often",
+                _ => "hold the kept points",
+            };
+            let words: Vec<_> = self.restricted.iter().map(words).collect();
+            note(format_args!("  the bound holds for sets that {}, and other sets may do better", words.join(" and ")));
+        }
+        if self.status == Status::ShardDone {
+            note("  no part of the proof is left: `stardisc verify` checks it, and gives its bound");
+        }
+        if !self.rigorous {
+            note("  this bound relies on HiGHS and on floating-point tolerances: it is a reference, not a proof");
+        }
+        if let Some(ours) = self.value.exact() {
+            let rivals = outcome.rivals()?;
+            let width = rivals.iter().map(|rival| rival.0.len()).max().unwrap_or(0);
+            for (name, value) in rivals {
+                note(format_args!("  {name:<width$} {}  ({:.2} times ours)", Value::Exact(value), value / ours));
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn note_ranked_levels(space: &Space) {
+    if space.has_levels() {
+        note("levels were given to a continuous set by rank: `stardisc design` searches among discrete designs");
+    }
+}
+
+pub(crate) fn in_words(status: Status) -> String {
+    match status {
+        Status::TimeLimit => "the best found before the time ran out".into(),
+        Status::WorkLimit => "the best found within the work budget".into(),
+        Status::BestKnown => "the best known".into(),
+        Status::ShardDone => "this shard is done".into(),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,221 @@
+//! The measures of uniformity, each with one description that all other code asks.
+
+use serde::Serialize;
+
+use super::kernel::Kernel;
+use super::sides::Family;
+use super::weights::Weights;
+use crate::base::names::named;
+
+/// A measure without its weights. The comments are the command's help.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum MeasureName {
+    /// The worst box with one corner at the origin.
+    Star,
+    /// The worst box with one corner at any corner of the cube.
+    Corner,
+    /// The worst of all boxes with sides parallel to the axes.
+    Extreme,
+    /// The worst of those, and of boxes that wrap around the edges.
+    Periodic,
+    /// The root mean square over boxes from the nearest corner: SciPy's CD.
+    Centered,
+    /// The root mean square over boxes that wrap around: SciPy's WD.
+    Wraparound,
+    /// A mixture of those two: SciPy's MD.
+    Mixture,
+    /// The root mean square over boxes from the origin.
+    #[cfg_attr(feature = "cli", value(name = "l2star"))]
+    L2Star,
+    /// The root mean square over boxes from every corner, with few axes weighted up: for averaging smooth functions.
+    Smooth,
+    /// A root mean square that matches the low moments of any space: the best for averages.
+    Moments,
+    /// The periodic root mean square with a weight for each axis, which is 3 unless one is given.
+    Torus,
+}
+
+named!(
+    MeasureName,
+    "measure",
+    Star,
+    Corner,
+    Extreme,
+    Periodic,
+    Centered,
+    Wraparound,
+    Mixture,
+    L2Star,
+    Smooth,
+    Moments,
+    Torus
+);
+
+impl std::fmt::Display for MeasureName {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
+/// The most points and dimensions for which the members need no grid of boxes.
+pub(crate) const MAX_POINTS: usize = 2048;
+pub(crate) const MAX_DIM: usize = 50;
+
+/// All that the rest of the crate knows about a measure.
+pub(crate) struct Description {
+    pub(crate) objective: Objective,
+    pub(crate) symmetry: Symmetry,
+    /// The largest *small* n for each dimension from 1. All its boxes can be listed, and the classical sets
+    /// evaluated, within the half second by which a run may pass its time limit.
+    pub(crate) small_points: &'static [usize],
+    /// Whether any size up to [`MAX_POINTS`] and [`MAX_DIM`] can be solved too.
+    pub(crate) takes_large: bool,
+    /// A scaled lower bound of its own for (n, dim), which holds without any search.
+    pub(crate) scaled_floor: Option<fn(usize, usize) -> f64>,
+    pub(crate) proofs: Proofs,
+    pub(crate) averaging: AveragingSteps,
+}
+
+/// Steps of the search that serve a measure's purpose rather than its value.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct AveragingSteps {
+    /// Past this many dimensions the value gains by drawing points to the walls, which biases averages. Points then
+    /// keep to a middle part of their slices that narrows as the dimension grows.
+    pub(crate) free_dim: Option<usize>,
+    /// Whether, of a set's mirror images, one is taken that averages well along the main diagonal.
+    pub(crate) picks_mirror: bool,
+}
+
+/// How a set's value is defined.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "it is read when a job is set up")]
+pub(crate) enum Objective {
+    /// The largest local discrepancy over these boxes.
+    WorstBox(Family),
+    /// The root of this kernel's mean square.
+    MeanSquare(Kernel),
+    /// Likewise, but the kernel and its means depend on the space.
+    Moments,
+}
+
+/// The maps of the cube that keep every set's value, beyond exchanging axes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Symmetry {
+    None,
+    /// Mirroring any axis.
+    Mirrors,
+    /// Mirroring, and shifting modulo 1.
+    Shifts,
+}
+
+/// Which of the bounds and engines for boxes apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Proofs {
+    None,
+    /// Every bound on star discrepancy, and the learning and model engines.
+    StarBoxes,
+    /// Those, the column engine, and certificates.
+    Certified,
+}
+
+impl MeasureName {
+    /// Only `torus` takes notice of the `weights`.
+    pub(super) fn description(self, weights: &Weights) -> Description {
+        let mean_square = |kernel, symmetry| Description {
+            objective: Objective::MeanSquare(kernel),
+            symmetry,
+            small_points: &[],
+            takes_large: true,
+            scaled_floor: None,
+            proofs: Proofs::None,
+            averaging: AveragingSteps::default(),
+        };
+        match self {
+            Self::Centered => mean_square(Kernel::Centered, Symmetry::Mirrors),
+            Self::Wraparound => mean_square(Kernel::Wraparound, Symmetry::Shifts),
+            Self::Mixture => mean_square(Kernel::Mixture, Symmetry::Mirrors),
+            Self::Torus => mean_square(Kernel::Torus(*weights), Symmetry::Shifts),
+            Self::L2Star => mean_square(Kernel::L2Star, Symmetry::None),
+            Self::Smooth => Description {
+                averaging: AveragingSteps { free_dim: Some(5), picks_mirror: true },
+                ..mean_square(Kernel::Smooth, Symmetry::Mirrors)
+            },
+            Self::Moments => Description {
+                objective: Objective::Moments,
+                symmetry: Symmetry::Mirrors,
+                small_points: &[],
+                takes_large: true,
+                scaled_floor: None,
+                proofs: Proofs::None,
+                averaging: AveragingSteps { free_dim: None, picks_mirror: true },
+            },
+            Self::Star => Description {
+                objective: Objective::WorstBox(Family::Star),
+                symmetry: Symmetry::None,
+                small_points: &[100_000, 8192, 1024, 256, 128, 64, 40, 32, 24, 20],
+                takes_large: true,
+                scaled_floor: None,
+                proofs: Proofs::Certified,
+                averaging: AveragingSteps::default(),
+            },
+            Self::Corner => Description {
+                objective: Objective::WorstBox(Family::Corner),
+                symmetry: Symmetry::Mirrors,
+                small_points: &[100_000, 2048, 256],
+                takes_large: true,
+                scaled_floor: None,
+                proofs: Proofs::StarBoxes,
+                averaging: AveragingSteps::default(),
+            },
+            Self::Extreme => Description {
+                objective: Objective::WorstBox(Family::Extreme),
+                symmetry: Symmetry::Mirrors,
+                small_points: &[100_000, 200],
+                takes_large: false,
+                // A box of no width can hold a point.
+                scaled_floor: Some(|_, _| 1.0),
+                proofs: Proofs::StarBoxes,
+                averaging: AveragingSteps::default(),
+            },
+            Self::Periodic => Description {
+                objective: Objective::WorstBox(Family::Periodic),
+                symmetry: Symmetry::Shifts,
+                small_points: &[100_000, 200],
+                takes_large: false,
+                // The open box that wraps all the way from one point's x and another's y misses both.
+                scaled_floor: Some(|n, dim| if n >= 2 && dim >= 2 { 2.0 } else { 1.0 }),
+                proofs: Proofs::StarBoxes,
+                averaging: AveragingSteps::default(),
+            },
+        }
+    }
+}
+
+impl Description {
+    /// The largest n that can be solved in a dimension, which is 0 if none can.
+    pub(crate) fn max_points(&self, dim: usize) -> usize {
+        self.small_points(dim).max(if self.takes_large && dim <= MAX_DIM { MAX_POINTS } else { 0 })
+    }
+
+    pub(crate) fn small_points(&self, dim: usize) -> usize {
+        self.small_points.get(dim - 1).copied().unwrap_or(0)
+    }
+}
+
+impl Proofs {
+    pub(crate) fn has_star_bounds(self) -> bool {
+        match self {
+            Self::None => false,
+            Self::StarBoxes | Self::Certified => true,
+        }
+    }
+
+    pub(crate) fn is_certified(self) -> bool {
+        match self {
+            Self::None | Self::StarBoxes => false,
+            Self::Certified => true,
+        }
+    }
+}
