@@ -146,7 +146,6 @@ def _scored(method: Callable[[str, int], Report], name: str, seeds: int) -> Repo
         "error": (error / usual).tolist(),
         "average": average / usual[0],
         "held": held.mean(0).tolist(),
-        "held or warned": (held | warns[:, None]).mean(0).tolist(),
         "warns": warns.mean(),
         "seconds": np.mean([own["seconds"] for own in found]),
     }
@@ -160,10 +159,10 @@ def unseen(lab: Lab) -> Iterator[Table]:
     rows = []
     for kind, group in (kinds | {"all": list(found.values())}).items():
         errors = [f"{own:.2g}" for own in stats.gmean([[one["average"], *one["error"]] for one in group])]
-        held, either = (min(min(one[key]) for one in group) for key in ("held", "held or warned"))
-        shares = [f"{own:.0%}" for own in (held, np.mean([one["warns"] for one in group]), either)]
+        held, warns = min(min(one["held"]) for one in group), np.mean([one["warns"] for one in group])
+        shares = [f"{share:.0%}" for share in (held, warns)]
         rows.append([kind, len(group), *errors, *shares])
-    header = ["Kind", "Responses", "`average`", *FIGURES, "Holds", "Warns", "Holds or warns"]
+    header = ["Kind", "Responses", "`average`", *FIGURES, "Holds", "Warns"]
     yield Table("analyses", header, rows)
 
 

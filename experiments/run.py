@@ -9,6 +9,7 @@ import analyses
 import averages
 import catalogue
 import certificates
+import counting
 import designs
 import dimensions
 import executors
@@ -58,6 +59,8 @@ EXPERIMENTS: dict[str, Callable[[Lab], Iterator[Table]]] = {
     "averages": averages.accuracy,
     "replicates": replicates.coverage,
     "analyses": analyses.unseen,
+    "awkward": counting.awkward,
+    "real-data": counting.real,
     "analysis-rivals": analyses.rivals,
     "analysis-costs": analyses.costs,
     "spaces": spaces.accuracy,

@@ -105,7 +105,7 @@ class Analysis:
         return _spaces.frame(columns).set_index(sample.index[table.lines() or slice(None)])
 
     def to_frame(self) -> Any:
-        """Every figure as a row of a pandas DataFrame, with the columns `value`, `low` and `high`."""
+        """Every figure as a row of a pandas DataFrame, with the columns `value`, `low`, `high` and `plain`."""
         named = {"mean": self.mean, "standard deviation": self.standard_deviation}
         named |= {f"percentile {percentage:.15g}": figure for percentage, figure in self.percentiles.items()}
         for own in self.chances:
@@ -113,10 +113,9 @@ class Analysis:
         total = "Shapley effect" if self.importance_kind == "shapley" else "total"
         for part in self.importance:
             named |= {f"{part.factor}: alone": part.alone, f"{part.factor}: {total}": part.total}
-        values, lows, highs = zip(
-            *((own.value, *(own.interval or [math.nan] * 2)) for own in named.values()), strict=True
-        )
-        return _spaces.frame({"figure": list(named), "value": values, "low": lows, "high": highs}).set_index("figure")
+        rows = [(figure.value, *(figure.interval or [None] * 2), figure.plain) for figure in named.values()]
+        columns = dict(zip(["value", "low", "high", "plain"], np.array(rows, dtype=float).T, strict=True))
+        return _spaces.frame({"figure": list(named), **columns}).set_index("figure")
 
     def save(self, path: str | PathLike[str], *, force: bool = False) -> None:
         """Writes its figures as .xlsx, .csv, .tsv or text, with one in each row. `force` is as in `Result.save`."""

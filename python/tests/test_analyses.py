@@ -27,7 +27,8 @@ def test_it_is_the_commands_analysis_and_predicts_and_draws(tmp_path, command):
     (tmp_path / "f.txt").write_text("load = normal(10, 1)\narea = 2:4\nsteel = mild,hard\n")
     line = [command, "analyse", "runs.csv", "--factors", "f.txt", "--failed", "-1", "--json"]
     [theirs] = json.loads(subprocess.run(line, cwd=tmp_path, check=True, capture_output=True).stdout)["responses"]
-    assert theirs["mean"] == {"value": found.mean.value, "interval": list(found.mean.interval)}
+    assert (theirs["mean"]["value"], theirs["mean"]["interval"]) == (found.mean.value, list(found.mean.interval))
+    assert found.to_frame().plain["mean"] == theirs["mean"]["plain"] == pytest.approx(runs.stress.drop(3).mean())
 
     new = pd.DataFrame({"steel": ["hard", "mild"], "area": [3, 3], "load": [10, 15.5]}, index=["usual", "odd"])
     predicted = found.predict(new)
@@ -45,9 +46,18 @@ def test_a_result_or_an_array_needs_no_factors():
     found = stardisc.analyse(points, points.sum(1))
     assert found.predict(np.array([[0.2, 0.3]]))["predicted"] == pytest.approx([0.5], abs=1e-3)
     with pytest.warns(UserWarning, match="results are equal"):
-        assert stardisc.analyse(points, np.ones(20)).mean == stardisc.Figure(1, None)
+        assert stardisc.analyse(points, np.ones(20)).mean == stardisc.Figure(1, None, plain=1)
     with pytest.raises(ValueError, match="strictly between"):
         stardisc.analyse(points, points[:, 0], percentiles=100)
+
+
+def test_no_figure_leaves_what_is_possible():
+    points = stardisc.scrambled_sobol(32, 3, rng=0)
+    found = stardisc.analyse(points, np.maximum(0, points[:, 0] + points[:, 1] - 1.4), above=0, within=(None, 0.6))
+    assert (found.outcomes.floor, found.outcomes.cap, found.percentiles[50].value) == (0, 0.6, 0)
+    assert found.chances[0].interval[0] < 0.18 < found.chances[0].interval[1] < 0.35
+    with pytest.raises(ValueError, match="declared to stay within"):
+        stardisc.analyse(points, points[:, 0], within=(0, 0.5))
 
 
 def test_an_interruption_gives_what_is_known():

@@ -12,7 +12,7 @@ use stardisc::{Analyser, Analysis, Figure, ImportanceKind, Limit, Space, Table};
 use crate::spaces::seeded;
 use crate::standing::rows;
 
-fn table(lines: &str, rows: &[Vec<f64>]) -> Table {
+pub(crate) fn table(lines: &str, rows: &[Vec<f64>]) -> Table {
     let (space, mut reader): (Space, _) = (lines.replace(';', "\n").parse().unwrap(), Reader::default());
     let field = |(factor, value): (&stardisc::io::Factor, &f64)| {
         if factor.is_numeric() { value.to_string() } else { format!("w{value}") }
@@ -23,18 +23,18 @@ fn table(lines: &str, rows: &[Vec<f64>]) -> Table {
     reader.read(Source::stream(text.as_bytes(), "rows")).unwrap()
 }
 
-fn analysed(lines: &str, rows: &[Vec<f64>], analyser: Analyser, mut function: impl FnMut(&[f64]) -> f64) -> Analysis {
+pub(crate) fn analysed(lines: &str, rows: &[Vec<f64>], analyser: Analyser, mut function: impl FnMut(&[f64]) -> f64) -> Analysis {
     let results = rows.iter().map(|row| function(row)).collect();
     analyser.run(&Runs::new(table(lines, rows), vec![("y".into(), results)]).unwrap()).unwrap().remove(0)
 }
 
-fn of_design(n: usize, lines: &str, analyser: Analyser, function: impl FnMut(&[f64]) -> f64) -> Analysis {
+pub(crate) fn of_design(n: usize, lines: &str, analyser: Analyser, function: impl FnMut(&[f64]) -> f64) -> Analysis {
     analysed(lines, &rows(n, lines, "", 40), analyser, function)
 }
 
 /// Its interval holds the `truth`, and reaches no further than `reach` from it.
 #[track_caller]
-fn assert_finds(figure: Figure, truth: f64, reach: f64) {
+pub(crate) fn assert_finds(figure: Figure, truth: f64, reach: f64) {
     let [low, high] = figure.interval.unwrap();
     assert!(
         low <= truth + 1e-9 && truth - 1e-9 <= high && (high - truth).max(truth - low) < reach,
@@ -42,7 +42,7 @@ fn assert_finds(figure: Figure, truth: f64, reach: f64) {
     );
 }
 
-fn warns(analysis: &Analysis, words: &str) -> bool {
+pub(crate) fn warns(analysis: &Analysis, words: &str) -> bool {
     analysis.warnings.iter().any(|warning| warning.contains(words))
 }
 
@@ -151,17 +151,8 @@ fn what_the_runs_cannot_support_is_withheld_or_warned_of() {
     );
     let found =
         of_design(30, lines, usual().percentiles([50.0, 99.99]).limit(None, Limit::Above(2.95)), |x| x.iter().sum());
-    assert!(
-        found.percentiles[1].1.interval.is_none()
-            && found.chances[0].figure.interval.is_none()
-            && found.warnings.len() == 2,
-        "{found:?}"
-    );
-    let found = of_design(30, lines, usual().percentiles([2.0]), |x| {
-        (x[0] * 9.0).sin().powi(2) * x[1] * (x[2] * 7.0).cos().powi(2)
-    });
-    assert!(found.percentiles[0].1.value >= 0.0 || warns(&found, "comes out negative"));
-    assert!(warns(&of_design(30, lines, usual(), |x| f64::from(x[0] + x[1] > 1.2)), "only 2 values"));
+    assert!(found.percentiles[1].1.interval.is_none() && found.warnings.len() == 1, "{found:?}");
+    assert!(found.chances[0].figure.interval.is_some_and(|[low, high]| low == 0.0 && high > 0.05), "{found:?}");
     let half = Vec::from_iter(rows(40, lines, "", 20).into_iter().filter(|row| row[0] < 0.5));
     assert!(warns(&analysed(lines, &half, usual(), |x| x[0]), "do not cover the space"));
 }
@@ -174,7 +165,7 @@ fn a_model_of_mere_noise_says_so_and_has_the_mean_of_average() {
         let results = Vec::from_iter(rows.iter().map(|_| rng.random::<f64>().powi(6)));
         let mut next = results.iter().copied();
         let found = analysed(lines, &rows, Analyser::default(), |_| next.next().unwrap());
-        assert!(warns(&found, "the model predicts only"), "{found}");
+        assert!(found.explained < 0.5 && found.to_string().contains("include noise"), "{found}");
         let means = [found.mean.value, table(lines, &rows).average(&results, None).unwrap().mean];
         (0..2).for_each(|at| squares[at] += (means[at] - 1.0 / 7.0).powi(2));
     }

@@ -54,9 +54,15 @@ impl<'a> Tally<'a> {
             // Bonett's, whose kurtosis is about a trimmed mean.
             Statistic::Deviation => {
                 let trimmed = self.results.mean_around(0.5, 0.5 - 0.5 / (runs - 4.0).max(2.0).sqrt(), |result| result);
-                let growth = runs / (runs - SCORE).max(0.1);
-                let error = growth * ((moment(trimmed, 4) - 1.0 + 3.0 / runs) / (runs - 1.0).max(0.1)).sqrt();
-                [-SCORE, SCORE].map(|score| value * (growth * (score * error).exp()).sqrt())
+                let (growth, kurtosis, skewness) = (runs / (runs - SCORE).max(0.1), moment(trimmed, 4), moment(mean, 3));
+                // Runs seldom show a long tail. So the upper end allows for a gamma distribution that is more skewed.
+                let has_tail = self.outcomes.ends()[usize::from(skewness > 0.0)].is_infinite();
+                let of_gamma = 3.0 + 1.5 * (skewness * (1.0 + SCORE * (6.0 / runs).sqrt())).powi(2);
+                let most = if has_tail && self.outcomes.jumps.is_empty() { kurtosis.max(of_gamma) } else { kurtosis };
+                [(-SCORE, kurtosis), (SCORE, most)].map(|(score, kurtosis)| {
+                    let error = growth * ((kurtosis - 1.0 + 3.0 / runs) / (runs - 1.0).max(0.1)).sqrt();
+                    value * (growth * (score * error).exp()).sqrt()
+                })
             }
             // From the binomial distribution of the number of results below it.
             Statistic::Quantile(fraction) => [-1.0, 1.0].map(|side| {
@@ -77,13 +83,16 @@ impl<'a> Tally<'a> {
 }
 
 /// One figure from the `modelled` and the `counted` one, weighed by their precisions. A good design has only this share
-/// `evenness` of the error of random runs. The interval is never wider than the counted one.
-pub(super) fn weighed(modelled: Figure, counted: Figure, evenness: f64) -> Figure {
+/// `evenness` of the error of random runs. The interval is never wider than the counted one, and keeps at least the
+/// fraction `untested` of that one's reach on each side.
+pub(super) fn weighed(modelled: Figure, counted: Figure, evenness: f64, untested: f64) -> Figure {
     let (Some(ours), Some(other)) = (modelled.interval, counted.interval) else { return counted };
     let [own_width, other_width] = [ours, other].map(|[low, high]| high - low);
     let trust = if own_width > 0.0 { 1.0 / (1.0 + (own_width / (evenness * other_width)).powi(2)) } else { 1.0 };
     let mixed = |ours: f64, other: f64| other + trust * (ours - other);
     // Both come from the same runs, so their errors do not cancel.
     let ends = if own_width < other_width { [0, 1].map(|end| mixed(ours[end], other[end])) } else { other };
-    Figure::between(mixed(modelled.value, counted.value), ends)
+    let value = mixed(modelled.value, counted.value);
+    let [low, high] = other.map(|end| value + untested * (end - counted.value));
+    Figure::between(value, [ends[0].min(low), ends[1].max(high)])
 }

@@ -178,6 +178,13 @@ impl<'a> Spread<'a> {
         squares / (self.moments[1].powi(2) * self.sorted.len() as f64).max(f64::MIN_POSITIVE)
     }
 
+    /// The fraction of the plain figures' uncertainty that no model can take away. It grows with what the model misses,
+    /// and with the runs at a floor or a cap, which a wrong model fits as well as a right one.
+    pub(super) fn untested(&self) -> f64 {
+        let censored = self.data.sides.iter().filter(|&&side| side != 0.0).count() as f64 / self.data.n() as f64;
+        MISSES[1] * self.unexplained.max(censored.powi(4) / 2.0).min(1.0).sqrt()
+    }
+
     /// So many results that show the distribution, in rising order. Each has noise from one of the draws.
     pub(super) fn shown(&self, count: usize) -> Vec<f64> {
         let (samples, outcomes) = (self.leader.as_ref().unwrap_or(&self.anchor), self.outcomes);

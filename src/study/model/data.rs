@@ -92,7 +92,7 @@ pub(crate) struct Data {
     pub(super) has_repeats: bool,
     /// For each run: 1 if its latent value is only known to lie above its [bound](Self::bound), −1 if below, and
     /// otherwise 0.
-    pub(super) sides: Vec<f64>,
+    pub(crate) sides: Vec<f64>,
     /// What the results were rounded to, or 0.
     pub(super) step: f64,
 }

@@ -16,6 +16,8 @@ const STEP_TOLERANCE: f64 = 2e-3;
 const CROWD_FRACTION: f64 = 0.1;
 /// Near is within this fraction of their range.
 const CROWD_WIDTH: f64 = 0.03;
+/// A round result has fewer significant digits than this, and so many fewer than most others.
+const FEWER_DIGITS: usize = 4;
 /// Percentiles are worked out on a scale on which each jump has shrunk to this share of its height.
 const SHRUNK: f64 = 0.05;
 
@@ -45,6 +47,11 @@ fn is_piled_at(end: f64, data: &Data, levels: &[&[f64]], gridded: &[usize]) -> b
     there.len() >= 2 * usual.unwrap_or(1) && gridded.iter().all(varies)
 }
 
+/// The significant digits of its shortest form.
+fn digits(result: f64) -> usize {
+    format!("{result:e}").chars().take_while(|&mark| mark != 'e').filter(char::is_ascii_digit).count()
+}
+
 impl Outcomes {
     /// From `data`, whose results are shares of the range of the rising `results`, and what they were declared to stay
     /// `within`. Runs share a few levels on the `gridded` axes, which gives ties that say nothing.
@@ -68,7 +75,12 @@ impl Outcomes {
             && gridded.is_empty()
             && results.iter().all(|result| result.fract() == 0.0 && result.abs() < 1e15);
         let step = steps.map(|count| range.1 / count as f64).or(is_whole.then_some(1.0));
-        piles = piles.map(|is_piled| is_piled || steps == Some(1));
+        // One result is enough if it is a round number, such as a time limit, and the others have many more digits.
+        let is_round = |end: f64| {
+            let longer = results.iter().filter(|&&result| digits(result) >= digits(end) + FEWER_DIGITS);
+            gridded.is_empty() && digits(end) < FEWER_DIGITS && 2 * longer.count() > results.len()
+        };
+        piles = [0, 1].map(|end| piles[end] || steps == Some(1) || is_round(ends[end]));
         let is_crowded = |&end: &f64| {
             let near = results.iter().filter(|&&result| (result - end).abs() < CROWD_WIDTH * range.1).count();
             is_varied && near > 2 && near as f64 >= CROWD_FRACTION * results.len() as f64

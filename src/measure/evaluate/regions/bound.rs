@@ -4,11 +4,10 @@
 //! worst box be bounded one axis at a time:
 //!
 //! - The volume is an exponential of the sum of the logarithms of the sides. A tangent lies below this curve, which
-//! serves for closed
-//!   boxes. A chord lies above it, which serves for open ones.
+//!   serves for closed boxes. A chord lies above it, which serves for open ones.
 //! - A point is inside a box only if it is inside on every axis. That is a product of zeros and ones, and is at most
-//! any weighted mean
-//!   of them. It is also at least 1 less the number of axes that leave the point out, times any weight up to 1.
+//!   any weighted mean of them. It is also at least 1 less the number of axes that leave the point out, times any
+//!   weight up to 1.
 //!
 //! Any weights give a valid bound, and each round improves them. A rank that alone would take the bound below the worst
 //! known box is dropped. All this is in single precision, with a margin that covers every rounding.

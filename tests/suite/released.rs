@@ -1,4 +1,4 @@
-//! A sample of each format, which every later release must go on reading.
+//! `tests/released/` has a sample of each format, which every later release must go on reading.
 
 use std::path::Path;
 use std::process::Command;
@@ -7,7 +7,11 @@ use serde_json::Value;
 use stardisc::Measure;
 use stardisc::io::{Definition, Reader};
 
-use crate::flags::json;
+fn json(folder: &str, line: &str) -> Value {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_stardisc"));
+    let output = command.args(line.split(' ')).arg("--json").current_dir(folder).output().unwrap();
+    serde_json::from_slice(&output.stdout).unwrap()
+}
 
 #[test]
 fn the_first_certificate_of_a_mean_square_verifies() {
@@ -49,10 +53,8 @@ fn a_stored_factors_file_its_table_and_its_report_agree() {
 fn a_stored_space_its_table_and_its_report_agree() {
     let folder = Path::new("tests/released/factors-v2");
     let stored: Value = serde_json::from_slice(&std::fs::read(folder.join("report.json")).unwrap()).unwrap();
-    for line in ["eval table.csv --factors factors.txt --json", "eval report.json --json"] {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_stardisc"));
-        let output = command.args(line.split(' ')).current_dir(folder).output().unwrap();
-        let found: Value = serde_json::from_slice(&output.stdout).unwrap();
+    for line in ["eval table.csv --factors factors.txt", "eval report.json"] {
+        let found = json("tests/released/factors-v2", line);
         assert_eq!((&found["n"], &found["dim"]), (&stored["n"], &stored["dim"]));
         // The estimate rests on a sample of the space, which a later release may draw differently.
         let ratio = found["estimate"].as_f64().unwrap() / stored["estimate"].as_f64().unwrap();
@@ -69,7 +71,7 @@ fn a_stored_certificate_of_version_3_verifies() {
 #[test]
 fn stored_replicates_are_read_and_get_an_interval_that_holds() {
     for table in ["designed.csv", "solved.csv"] {
-        let found = json(Path::new("tests/released/replicates-v1"), &format!("average {table} --factors factors.txt"))
+        let found = json("tests/released/replicates-v1", &format!("average {table} --factors factors.txt"))
             ["responses"][0]
             .take();
         let [low, high] = [0, 1].map(|end| found["interval"][end].as_f64().unwrap());
