@@ -69,7 +69,7 @@ bench: setup
 	cargo bench --locked $(BENCH)
 
 experiments: module
-	$(VENV)/bin/pip install --quiet twinning==1.0.1 openturns==1.28 egobox==1.0.0 statsmodels==@SM@
+	$(VENV)/bin/pip install --quiet twinning==1.0.1 openturns==1.28 egobox==1.0.0 statsmodels==0.15.0
 	STARDISC_COPIES=off $(VENV)/bin/python experiments/run.py $(ARGS)
 
 catalogue: build

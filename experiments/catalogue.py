@@ -5,6 +5,7 @@ import argparse
 import fcntl
 import os
 import random
+from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 
@@ -56,8 +57,10 @@ def improved(entry: Report | None, line: str, report: Report) -> Report:
     """`entry`, with whatever is better in the `report` of the run `line`."""
     problem: Report = {name: report[name] for name in ("measure", "weights", "dim", "n") if name in report}
     merged = dict(entry or {"format_version": 1, **problem})
-    if entry is None or report["lower_bound"] > entry["lower_bound"]:
+    if entry is None or (report["lower_bound"] > entry["lower_bound"] and "exact" not in entry):
         merged |= {"lower_bound": report["lower_bound"], "bound_by": line}
+    if report.get("is_verified") and report["exact"]:
+        merged |= {"lower_bound": report["lower_bound"], "bound_by": line, "exact": report["exact"]}
     if entry is None or report["discrepancy"] < entry["discrepancy"] - 1e-9:
         merged |= {"discrepancy": report["discrepancy"], "made_by": line, "points": report["points"]}
     if merged["lower_bound"] > merged["discrepancy"] + 1e-12:
@@ -114,6 +117,25 @@ def carry_down(options: str) -> None:
                 offer(f"{line}, from the entry for n = {larger}", measured(f"{line} --start {start.name}"))
 
 
+def carried_optimum(entry: Report, source: Report) -> Report | None:
+    """What the exact optimum of a smaller `source` proves of `entry`, if the ordering of that has the same n·D."""
+    n, dim, exact = source["n"], source["dim"], source.get("exact")
+    if not exact or n >= entry["n"] or dim != entry["dim"]:
+        return None
+    start = SCRATCH / f"start-{os.getpid()}.json"
+    write_lines(start, [entry])
+    value = measured(f"place {start.name}")["ordering_value"]
+    high = Fraction(exact["between"][1])
+    if value != exact or high >= (n + 1) * (1 - Fraction(n, n + 1) ** dim):
+        return None
+    return {
+        **entry,
+        "lower_bound": source["lower_bound"] * n / entry["n"] * (1 - 1e-15),
+        "exact": exact,
+        "is_verified": True,
+    }
+
+
 def carry_up() -> None:
     """Gives each entry the best bound on star discrepancy for no more points or axes, or that needs no search."""
     entries = read_lines(PATH)
@@ -130,7 +152,7 @@ def carry_up() -> None:
         bound, origin = max(bounds)
         if bound > entry["discrepancy"]:
             raise SystemExit(f"{origin} contradicts the catalogue: one of the two holds a false bound")
-        if bound > entry["lower_bound"]:
+        if bound > entry["lower_bound"] and "exact" not in entry:
             entry |= {"lower_bound": bound, "bound_by": origin}
     write_lines(PATH, entries)
 

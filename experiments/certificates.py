@@ -9,6 +9,12 @@ from pathlib import Path
 from lab import SCRATCH, Lab, Report, Table, duration, measured, proof_time
 
 FOLDER = SCRATCH / f"proof-{os.getpid()}"
+STARS = [("star", 2, 21), ("star", 2, 40), ("star", 2, 50), ("star", 3, 11), ("star", 4, 6)]
+OTHERS = [
+    (measure, 2, n)
+    for measure, sizes in {"corner": (18, 25), "extreme": (8, 10), "periodic": (7, 9)}.items()
+    for n in sizes
+]
 
 
 def size(folder: Path) -> int:
@@ -22,21 +28,22 @@ def verified(line: str) -> Report:
     report = {**solved, "parts": checked["parts"], "verify_seconds": checked["wall_seconds"], "bytes": size(FOLDER)}
     report["verify_processor_seconds"] = checked["processor_seconds"]
     shutil.rmtree(FOLDER)
-    return {**report, "verify_megabytes": checked["megabytes"], "lower_bound": checked["lower_bound"]}
+    report |= {"lower_bound": checked["lower_bound"], "exact": checked["exact"], "is_verified": True}
+    return report | {"verify_megabytes": checked["megabytes"]}
 
 
 def sizes(lab: Lab) -> Iterator[Table]:
-    """Certifies every size up to a limit in 2D and 3D. The table shows a few."""
-    planar, spatial = lab.pick((22, 8), (50, 11))
-    shown = {(21, 2), (40, 2), (50, 2), (11, 3), (6, 4), (100, 2)}
-    cases = [*((n, 2) for n in range(1, planar + 1)), *((n, 3) for n in range(1, spatial + 1)), (lab.pick(3, 6), 4)]
+    stars = lab.pick([("star", 2, 21), ("star", 3, 8)], STARS)
+    others = lab.pick([("corner", 2, 9), ("extreme", 2, 5), ("periodic", 2, 5)], OTHERS)
     rows = []
-    for n, dim in [*cases, (100, 2)]:
-        line = f"solve -n {n} -d {dim} --time {lab.seconds(2, 10) if n == 100 else lab.seconds(60, 1800)}"
+    for measure, dim, n in [*stars, ("star", 2, 100), *others]:
+        seconds = lab.seconds(2, 10) if n == 100 else lab.seconds(60, 1800)
+        line = f"solve -n {n} -d {dim} --measure {measure} --time {seconds}"
         report = lab.once(f"{line} --certificate proof", partial(verified, line))
         if n < 100 and report["status"] != "optimal":
             raise SystemExit(f"{line} was not certified")
+        costs = [proof_time(report), report["parts"], f"{report['bytes'] / 1e6:,.1f} MB"]
         checking = [duration(report["verify_seconds"]), f"{report['verify_megabytes']:.0f} MB"]
-        if (n, dim) in shown:
-            rows.append([dim, n, proof_time(report), report["parts"], f"{report['bytes'] / 1e6:,.1f} MB", *checking])
-    yield Table("certificates", ["d", "n", "Found and certified in", "Parts", "Size", "Verified in", "With"], rows)
+        rows.append([f"`{measure}`", dim, n, *costs, *checking])
+    header = ["Measure", "d", "n", "Found and certified in", "Parts", "Size", "Verified in", "With"]
+    yield Table("certificates", header, rows)

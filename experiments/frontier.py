@@ -1,4 +1,4 @@
-"""The largest optima that are proven, each with a certificate that was verified, and what larger ones should cost."""
+"""The exact optima, each with a certificate that was verified, and what larger ones should cost."""
 
 import math
 from collections.abc import Iterator
@@ -10,34 +10,31 @@ from certificates import verified
 from lab import SCRATCH, Lab, Report, Table, duration, measured, write_lines
 
 HEADER = ["n", "n·D", "Processor time", "Certificate", "To verify"]
+FIRST_SHOWN = 50
 LARGEST = 69
 
 
-def _settle(n: int, dim: int, carried: float) -> Report:
-    """Searches on from the catalogue's set. It proves the result unless the bound `carried` on n·D already does."""
-    start = SCRATCH / f"frontier-{dim}.json"
-    write_lines(start, [measured(f"best -n {n} -d {dim}")])
-    line = f"solve -n {n} -d {dim} --threads 1"
-    for seed in range(3):
-        search = f"{line} --engine none --work 5000 --seed {seed}"
-        report = measured(f"{search} --start {start.name}")
-        catalogue.offer(f"{search}, from an earlier entry", report)
-        write_lines(start, [report])
-        if report["discrepancy"] - carried / n <= catalogue.TOLERANCE:
-            return report
-    report = verified(f"{line} --time 24h --start {start.name}")
-    if report["discrepancy"] - report["lower_bound"] > catalogue.TOLERANCE:
-        raise SystemExit(f"{line} was not certified")
-    catalogue.offer(f"{line} --time 24h --certificate proof, from an earlier entry", report)
+def _settle(n: int, dim: int, before: Report | None) -> Report:
+    """Proves the exact optimum from the catalogue's set, unless that of the size `before` carries up."""
+    start, entry = SCRATCH / f"frontier-{dim}.json", measured(f"best -n {n} -d {dim}")
+    report = catalogue.carried_optimum(entry, before) if before else None
+    if before and report:
+        report["line"] = before["line"]
+    else:
+        write_lines(start, [entry])
+        line = f"solve -n {n} -d {dim} --threads 2 --time 24h"
+        report = verified(f"{line} --start {start.name}")
+        report["line"] = f"{line} --certificate proof, from an earlier entry"
+    if not report["exact"]:
+        raise SystemExit(f"{report['line']} was not certified")
+    catalogue.offer(report["line"], report)
     return report
 
 
 def _runs(lab: Lab, dim: int, sizes: range) -> list[Report]:
-    """By the shrinking lemma, a bound on n·D that is this low holds for every larger n."""
-    runs, carried = [], 0.0
+    runs: list[Report] = []
     for n in sizes:
-        runs.append(lab.once(f"frontier -n {n} -d {dim}", partial(_settle, n, dim, carried)))
-        carried = max(carried, n * runs[-1]["lower_bound"])
+        runs.append(lab.once(f"frontier -n {n} -d {dim}", partial(_settle, n, dim, runs[-1] if runs else None)))
     return runs
 
 
@@ -49,7 +46,7 @@ def _rows(runs: list[Report]) -> Iterator[list[object]]:
 
 
 def planar(lab: Lab) -> Iterator[Table]:
-    runs = _runs(lab, 2, lab.pick(range(26, 31), range(50, LARGEST + 1)))
+    runs = _runs(lab, 2, lab.pick(range(26, 31), range(1, LARGEST + 1)))[lab.pick(0, FIRST_SHOWN - 1) :]
     yield Table("frontier", HEADER, list(_rows(runs)))
 
     # The cost is fitted to n·D, and the best known set's n·D stands in for the optimum's.
@@ -66,4 +63,7 @@ def planar(lab: Lab) -> Iterator[Table]:
 
 
 def spatial(lab: Lab) -> Iterator[Table]:
-    yield Table("frontier-3", HEADER, list(_rows(_runs(lab, 3, lab.pick(range(8, 9), range(13, 14))))))
+    for dim in range(5, lab.pick(6, 11)):
+        _runs(lab, dim, range(2, 3))
+    _runs(lab, 4, range(1, lab.pick(3, 7)))
+    yield Table("frontier-3", HEADER, list(_rows(_runs(lab, 3, range(1, lab.pick(7, 14)))[-1:])))

@@ -1,10 +1,13 @@
 """Optima, gaps, and what makes a proof fast."""
 
+import csv
 import math
 from collections.abc import Iterator
+from fractions import Fraction
+from itertools import groupby
 from statistics import linear_regression
 
-from lab import Lab, Report, Table, duration, measured, proof_time, rounded_down
+from lab import SCRATCH, Lab, Report, Table, duration, measured, proof_time, rounded_down, stardisc
 from reference import LATTICES, PAPER_GAPS, PAPER_OPTIMA, PAPER_SECONDS
 
 
@@ -34,9 +37,23 @@ def work(lab: Lab) -> Iterator[Table]:
     yield Table("work", ["Measure", "d", "n proven in a second of one core", "Factor for each further point"], rows)
 
 
+def _exact_rows(dim: int) -> Iterator[list[object]]:
+    entries = [entry for entry in measured(f"best --list -d {dim} --measure star")["entries"] if entry["exact"]]
+    stardisc(f"best --list -d {dim} --measure star -o optima.csv")
+    with open(SCRATCH / "optima.csv", encoding="utf-8-sig") as table:
+        equations = {int(row["n"]): row["polynomial"] for row in csv.DictReader(table)}
+    for exact, same in groupby(entries, key=lambda entry: entry["exact"]):
+        sizes, polynomial = [entry["n"] for entry in same], [int(number) for number in exact["polynomial"]]
+        value = Fraction(-polynomial[1], polynomial[0]) if len(polynomial) == 2 else equations[sizes[0]]
+        middle = float(sum(map(Fraction, exact["between"])) / 2)
+        yield [dim, "–".join(map(str, sorted({sizes[0], sizes[-1]}))), f"{middle:.10f}", value]
+
+
 def optima(lab: Lab) -> Iterator[Table]:
+    yield Table("exact", ["d", "n", "F = n·D", "Exactly"], [row for dim in (2, 3, 4) for row in _exact_rows(dim)])
+
     rows: list[list[object]] = []
-    for measure, dim, _ in _families(lab):
+    for measure, dim, _ in (family for family in _families(lab) if family[0] != "star"):
         entries = measured(f"best --list -d {dim} --measure {measure}")["entries"]
         proven = {entry["n"]: entry["discrepancy"] for entry in entries if entry["status"] == "optimal"}
         for first in range(1, max(proven) + 1, 10):

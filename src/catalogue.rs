@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 use serde_json::value::RawValue;
+use stardisc_checker::Exact;
 
 use crate::base::error::{Error, Result};
 use crate::base::status::Status;
@@ -27,6 +28,8 @@ pub struct Entry {
     pub discrepancy: f64,
     /// No set of this size has a lower discrepancy.
     pub lower_bound: f64,
+    /// The optimum itself, if it is proven with no tolerance.
+    pub exact: Option<Exact>,
     /// The run that found the set.
     pub made_by: String,
     /// The run that proved the bound.
@@ -46,7 +49,7 @@ impl Entry {
         PointSet::new(self.dim, rows.concat()).expect(INTACT)
     }
 
-    /// Optimal if the discrepancy is within [`Self::TOLERANCE`] of the lower bound, and otherwise the best known.
+    /// Optimal if the discrepancy is within the usual tolerance of the lower bound, and otherwise the best known.
     pub fn status(&self) -> Status {
         if self.discrepancy - self.lower_bound <= self.measure.slack(Self::TOLERANCE, self.discrepancy) {
             Status::Optimal

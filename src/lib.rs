@@ -53,7 +53,7 @@ pub use solve::{Executor, Outcome, Settings, solve, solve_on, solve_with};
 pub use space::baseline::Baseline;
 pub use space::points::PointSet;
 pub use space::{Space, Table};
-pub use stardisc_checker::Verified;
+pub use stardisc_checker::{Exact, Verified};
 #[cfg(feature = "study")]
 pub use study::{
     analyse::{Analyser, Analysis, Chance, Figure, Importance, ImportanceKind, Limit, Outcomes, Prediction},

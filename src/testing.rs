@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::base::meter::{Meter, NEVER};
-use crate::incumbent::{CubeIncumbent, Evaluator};
+use crate::incumbent::{Aim, CubeIncumbent, Evaluator};
 use crate::problem::kernel::Kernel;
 use crate::problem::ordering::Ordering;
 use crate::problem::{Cube, Measure, Problem};
@@ -34,7 +34,7 @@ pub(crate) fn worst_incumbent(n: usize, dim: usize, measure: Measure) -> CubeInc
 pub(crate) fn incumbent_at(points: PointSet, measure: Measure) -> CubeIncumbent {
     let problem = problem(points.n(), points.dim(), measure).within(1e-9);
     let first = Evaluator::Exact.judge(points, &problem, f64::INFINITY, &mut unlimited()).unwrap();
-    CubeIncumbent::new(problem, Evaluator::Exact, first, 0.0)
+    CubeIncumbent::new(problem, Evaluator::Exact, first, 0.0, Aim { tolerance: 1e-9, is_exact: false })
 }
 
 /// Sets that are rich in ties, duplicates, zeros and ones.

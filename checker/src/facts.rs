@@ -9,11 +9,11 @@ use crate::format::{Proof, Quantity, TICKS, Variables};
 const MAX_VARIABLES: usize = 1 << 24;
 
 /// A quantity's index.
-pub(super) type Id = usize;
+pub(crate) type Id = usize;
 
-pub(super) type Range = (i64, i64);
+pub(crate) type Range = (i64, i64);
 
-pub(super) enum Fact {
+pub(crate) enum Fact {
     /// `Σ coefficient · quantity ≤ bound`.
     Linear(Vec<(i64, Id)>, i64),
     /// The first cell is that of the product of the other two.
@@ -24,32 +24,35 @@ pub(super) enum Fact {
     Conflict(Vec<(bool, Id, i64)>),
 }
 
-pub(super) struct Facts {
-    pub(super) proof: Proof,
-    pub(super) target: i64,
+pub(crate) struct Facts {
+    pub(crate) proof: Proof,
+    pub(crate) target: i64,
     /// Cells in the unit interval.
-    grid: i64,
-    pub(super) ids: HashMap<Quantity, Id>,
+    pub(crate) grid: i64,
+    /// The cell of the empty product.
+    pub(crate) one: Id,
+    pub(crate) ids: HashMap<Quantity, Id>,
     /// The cut of each quantity that is a count.
-    pub(super) cuts: Vec<Option<Vec<usize>>>,
-    pub(super) ranges: Vec<Range>,
-    pub(super) facts: Vec<Fact>,
+    pub(crate) cuts: Vec<Option<Vec<usize>>>,
+    pub(crate) ranges: Vec<Range>,
+    pub(crate) facts: Vec<Fact>,
     /// The facts that name each quantity.
-    pub(super) mentions: Vec<Vec<usize>>,
+    pub(crate) mentions: Vec<Vec<usize>>,
     /// Variable v + 1 says that this quantity is at least this value.
-    pub(super) meanings: Vec<(Id, i64)>,
+    pub(crate) meanings: Vec<(Id, i64)>,
     /// Whether the facts are impossible as they stand, so that any clause follows.
-    pub(super) is_empty: bool,
+    pub(crate) is_empty: bool,
 }
 
 impl Facts {
     /// The proof must be within the verifier's limits.
-    pub(super) fn new(proof: Proof, target: i64, variables: &[Variables]) -> Result<Self, String> {
+    pub(crate) fn new(proof: Proof, target: i64, variables: &[Variables]) -> Result<Self, String> {
         let Proof { n, dim, first, cells, .. } = proof;
         let mut this = Self {
             proof,
             target,
             grid: (n * cells) as i64,
+            one: 0,
             ids: HashMap::new(),
             cuts: Vec::new(),
             ranges: Vec::new(),
@@ -58,6 +61,7 @@ impl Facts {
             meanings: Vec::new(),
             is_empty: false,
         };
+        this.one = this.id(Quantity::Cell(Vec::new()));
         let extend = |cuts: Vec<Vec<usize>>, _| {
             cuts.iter().flat_map(|cut| (first..=n).map(|end| [cut, &[end][..]].concat())).collect()
         };
@@ -66,6 +70,7 @@ impl Facts {
             (0..dim).filter(|&axis| cut[axis] < n).for_each(|axis| this.add_step(axis, &cut));
         }
         this.add_sorted_axes();
+        this.add_family();
         for block in variables {
             let id = *this
                 .ids
@@ -81,7 +86,7 @@ impl Facts {
         Ok(this)
     }
 
-    pub(super) fn is_impossible(&self, fact: &Fact, ranges: &[Range]) -> bool {
+    pub(crate) fn is_impossible(&self, fact: &Fact, ranges: &[Range]) -> bool {
         let (low, high) = (|id: Id| ranges[id].0, |id: Id| ranges[id].1);
         match *fact {
             Fact::Linear(ref terms, bound) => {
@@ -99,7 +104,7 @@ impl Facts {
                 if closed {
                     volume(self.end(ranges[a]) * self.end(ranges[b])) < limit(low(count), -self.target)
                 } else {
-                    volume(low(a) * low(b)) > limit(high(count), self.target)
+                    volume(low(a).max(0) * low(b).max(0)) > limit(high(count), self.target)
                 }
             }
             Fact::Conflict(ref terms) => {
@@ -110,7 +115,7 @@ impl Facts {
 
     /// A value is below the end of its highest cell, unless it is 1.
     fn end(&self, cells: Range) -> i64 {
-        (cells.1 + 1).min(self.grid)
+        (cells.1 + 1).clamp(0, self.grid)
     }
 
     fn product_range(&self, a: Range, b: Range) -> Range {
@@ -118,7 +123,7 @@ impl Facts {
         (a.0 * b.0 / self.grid, (self.end(a) * self.end(b) - i64::from(!may_be_one)) / self.grid)
     }
 
-    fn add(&mut self, fact: Fact) {
+    pub(crate) fn add(&mut self, fact: Fact) {
         let ids: Vec<Id> = match &fact {
             Fact::Linear(terms, _) => terms.iter().map(|term| term.1).collect(),
             Fact::Product(ids) | Fact::Within(_, ids) => ids.to_vec(),
@@ -133,8 +138,8 @@ impl Facts {
         self.add(Fact::Linear(terms, 0));
     }
 
-    /// The index of a quantity, which gets its range when it is first named.
-    fn id(&mut self, quantity: Quantity) -> Id {
+    /// The index of a count, a step or a cell, which gets its range when it is first named.
+    pub(crate) fn id(&mut self, quantity: Quantity) -> Id {
         if let Some(&id) = self.ids.get(&quantity) {
             return id;
         }
@@ -151,10 +156,11 @@ impl Facts {
             Quantity::Cell(coordinates) => match coordinates[..] {
                 [] => (self.grid, self.grid),
                 [(_, rank)] => {
-                    // The window of a rank, and the raising of every coordinate to f.
+                    // The window of a rank, and under star discrepancy the raising of every coordinate to f.
+                    let lowest = if self.proof.family.is_star() { self.target } else { 0 };
                     let cell = |ticks: i64| (ticks * self.proof.cells as i64 / TICKS).min(self.grid);
                     (
-                        cell(((rank as i64 + 1) * TICKS - self.target).max(self.target)),
+                        cell(((rank as i64 + 1) * TICKS - self.target).max(lowest)),
                         cell(rank as i64 * TICKS + self.target),
                     )
                 }
@@ -164,15 +170,23 @@ impl Facts {
                     self.product_range(self.ranges[a], self.ranges[b])
                 }
             },
+            Quantity::Block(_) | Quantity::Span(..) | Quantity::Rest(..) => {
+                unreachable!("the other families define those")
+            }
         };
+        let id = self.define(quantity, range);
+        if let Some((a, b)) = factors {
+            self.add(Fact::Product([id, a, b]));
+        }
+        id
+    }
+
+    pub(crate) fn define(&mut self, quantity: Quantity, range: Range) -> Id {
         let id = self.ranges.len();
         self.ranges.push(range);
         self.mentions.push(Vec::new());
         self.cuts.push(if let Quantity::Count(cut) = &quantity { Some(cut.clone()) } else { None });
         self.ids.insert(quantity, id);
-        if let Some((a, b)) = factors {
-            self.add(Fact::Product([id, a, b]));
-        }
         id
     }
 
@@ -199,7 +213,7 @@ impl Facts {
     }
 
     /// "The point of `rank` on `axis` has a rank below `end` on `other`."
-    fn pair(&mut self, axis: usize, rank: usize, other: usize, end: usize) -> Id {
+    pub(crate) fn pair(&mut self, axis: usize, rank: usize, other: usize, end: usize) -> Id {
         let mut cut = vec![self.proof.n; self.proof.dim];
         (cut[axis], cut[other]) = (rank, end);
         self.id(Quantity::Step(axis, cut))

@@ -5,31 +5,44 @@
 
 use super::facts::{Fact, Facts, Id, Range};
 use super::weights;
-use crate::format::{Answer, Quantity, Term};
+use crate::families::{cycles, exclusion};
+use crate::format::{Answer, Part, Quantity, Term};
 
 pub(super) struct Judge<'a> {
     facts: &'a Facts,
     ranges: Vec<Range>,
-    /// The part's conflicts, and then the answers that it assumes.
+    /// The part's conflicts, ties and exclusions, and then the answers that it assumes.
     own: Vec<Fact>,
     before: Vec<(Id, Range)>,
 }
 
 impl<'a> Judge<'a> {
-    pub(super) fn new(facts: &'a Facts, conflicts: &[Vec<Term>]) -> Result<Self, String> {
+    pub(super) fn new(facts: &'a Facts, part: &Part) -> Result<Self, String> {
+        let Facts { proof, target, .. } = facts;
         let count = |term: &Term| {
-            let id = facts.ids.get(&Quantity::Count(term.cut.clone())).filter(|_| term.count <= facts.proof.n)?;
+            let id = facts.ids.get(&Quantity::Count(term.cut.clone())).filter(|_| term.count <= proof.n)?;
             Some((term.closed, *id, term.count as i64))
         };
-        let checked = |(number, terms): (usize, &Vec<Term>)| {
-            let boxes = terms.iter().map(|term| (term.closed, term.cut.as_slice(), term.count, term.weight));
-            let counts = terms.iter().map(count).collect::<Option<_>>();
-            let counts = counts.filter(|_| weights::holds(boxes, facts.proof.n, facts.target));
-            counts
-                .map(Fact::Conflict)
-                .ok_or_else(|| format!("the weights of conflict {number} do not rule out the target"))
-        };
-        let own = (1..).zip(conflicts).map(checked).collect::<Result<_, _>>()?;
+        let conflict = |terms: &[Term]| terms.iter().map(count).collect::<Option<_>>().map(Fact::Conflict);
+        let mut own = Vec::new();
+        for (number, terms) in (1..).zip(&part.conflicts) {
+            let fact = conflict(terms)
+                .filter(|_| proof.family.is_star() && weights::holds(weights::of(terms), proof.n, *target));
+            own.push(fact.ok_or_else(|| format!("the weights of conflict {number} do not rule out the target"))?);
+        }
+        // What a tree proves is only as much as its ties allow.
+        for tie in &part.ties {
+            own.push(conflict(&tie.boxes).ok_or("a tie has a box that is outside the relaxation")?);
+        }
+        for (number, excluded) in (1..).zip(&part.exclusions) {
+            if !exclusion::holds(excluded, proof, *target) {
+                return Err(format!("the steps of exclusion {number} do not rule out the target"));
+            }
+            let step = |column: usize, end: usize| facts.ids[&Quantity::Step(0, vec![column, end])];
+            let is_at =
+                |(column, &row): (usize, &usize)| [(false, step(column, row), 0), (true, step(column, row + 1), 1)];
+            own.push(Fact::Conflict(excluded.rows.iter().enumerate().flat_map(is_at).collect()));
+        }
         Ok(Self { facts, ranges: facts.ranges.clone(), own, before: Vec::new() })
     }
 
@@ -55,11 +68,14 @@ impl<'a> Judge<'a> {
         }
         before.sort_by_key(|&(id, _)| facts.mentions[id].len());
         let mut mentioned = before.iter().flat_map(|&(id, _)| &facts.mentions[id]).map(|&fact| &facts.facts[fact]);
+        let is_star = facts.proof.family.is_star();
         let is_justified = facts.is_empty
             || before.iter().any(|&(id, _)| ranges[id].0 > ranges[id].1)
-            || are_in_conflict(clause, facts)
+            || (is_star && are_in_conflict(clause, facts))
             || mentioned.any(|fact| facts.is_impossible(fact, ranges))
-            || own.iter().rev().any(|fact| facts.is_impossible(fact, ranges));
+            || own.iter().rev().any(|fact| facts.is_impossible(fact, ranges))
+            || (!is_star
+                && cycles::has_cycle(facts, &Vec::from_iter(before.iter().map(|narrowed| narrowed.0)), ranges));
         // The sort is stable, so each quantity's first range is put back last.
         before.drain(..).rev().for_each(|(id, range)| ranges[id] = range);
         is_justified

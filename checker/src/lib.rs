@@ -7,17 +7,20 @@
 
 #![forbid(unsafe_code)]
 
+mod exact;
 mod facts;
+mod families;
 pub mod format;
+mod interval;
 mod judge;
 mod lemmas;
 mod lrat;
 mod parts;
-mod regions;
 mod squares;
 mod verified;
 mod weights;
 mod witness;
+mod worst_boxes;
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -25,6 +28,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
+use self::exact::Root;
+pub use self::exact::{Refuted, check_optimum, irreducible_factors};
+pub use self::format::exact::Exact;
+use self::format::exclusion::Family;
 use self::format::spectrum::Spectrum;
 use self::format::tree::{Damage, Tree};
 use self::format::{CLAIM, Claim, Proof, TICKS, read_json};
@@ -44,13 +51,9 @@ const MOST_NAMED: usize = 20;
 /// The witness's discrepancy, if the claim states it rightly. `None` if it is left unchecked.
 pub fn check_witness(claim: &Claim, stop: &AtomicBool) -> Result<Option<f64>, String> {
     let &Claim { n, dim, .. } = claim;
-    if claim.measure != "star"
-        || !claim.levels.is_empty()
-        || !(1..=MAX_DIM).contains(&dim)
-        || !(1..=MAX_POINTS).contains(&n)
-    {
-        return Err("the claim is not about star discrepancy, within the limits on n".into());
-    }
+    let is_within = claim.levels.is_empty() && (1..=MAX_DIM).contains(&dim) && (1..=MAX_POINTS).contains(&n);
+    let family = Family::of(&claim.measure).filter(|_| is_within);
+    let family = family.ok_or("the claim is not about a worst box, within the limits on n")?;
     if claim.points.len() != n || claim.points.iter().any(|point| point.len() != dim) {
         return Err(format!("the witness does not have {n} points in dimension {dim}"));
     }
@@ -58,7 +61,11 @@ pub fn check_witness(claim: &Claim, stop: &AtomicBool) -> Result<Option<f64>, St
         return Err("the witness has a coordinate outside [0, 1]".into());
     }
     let Some(stated) = claim.discrepancy else { return Ok(None) };
-    match witness::discrepancy(&claim.points, stated, stop).map(|exact| exact.to_f64().unwrap_or(f64::INFINITY)) {
+    let found = match family {
+        Family::Star => witness::discrepancy(&claim.points, stated, stop),
+        other => families::witness::discrepancy(other, &claim.points, stop),
+    };
+    match found.map(|exact| exact.to_f64().unwrap_or(f64::INFINITY)) {
         Some(found) if found > stated + ROUNDING => {
             Err(format!("the witness has discrepancy {found} or more, not the claimed {stated}"))
         }
@@ -75,7 +82,11 @@ pub fn check_bound(claim: &Claim, target: i64) -> Result<f64, String> {
     let proven = BigRational::new(target.max(TICKS / 2).into(), (TICKS * claim.n as i64).into());
     let nearest = proven.to_f64().unwrap_or(0.0);
     let is_peeled = |claimed: &BigRational| {
-        lemmas::is_peeled(claim.n, claim.dim, &(claimed * BigRational::from_integer(claim.n.into())))
+        lemmas::is_peeled(
+            claim.n,
+            claim.dim,
+            &Root::of_fraction(&(claimed * BigRational::from_integer(claim.n.into()))),
+        )
     };
     if BigRational::from_float(claim.lower_bound).is_none_or(|claimed| claimed > proven && !is_peeled(&claimed)) {
         return Err(format!(
@@ -84,6 +95,15 @@ pub fn check_bound(claim: &Claim, target: i64) -> Result<f64, String> {
         ));
     }
     Ok(nearest.next_down().max(claim.lower_bound))
+}
+
+/// The discrepancy of the claim's exact optimum, rounded down, if it has one and that follows from what is `refuted`.
+pub fn check_exact(claim: &Claim, refuted: &Refuted, stop: &AtomicBool) -> Result<Option<f64>, String> {
+    let Some(optimum) = &claim.exact else { return Ok(None) };
+    if Family::of(&claim.measure) != Some(Family::Star) {
+        return Err("only star discrepancy has an exact optimum".into());
+    }
+    check_optimum(optimum, (claim.n, claim.dim), refuted, stop).map(Some)
 }
 
 /// Checks the certificate in the folder `certificate`, on rayon's threads. Another thread may set `stop`.
@@ -101,16 +121,24 @@ fn check(certificate: &Path, stop: &AtomicBool) -> Result<Verified, String> {
         return check_square(certificate, claim, stop);
     }
     let (n, dim, discrepancy) = (claim.n, claim.dim, check_witness(&claim, stop)?.unwrap_or(f64::NAN));
-    let (target, parts) = claim.proof.map_or(Ok((0, 0)), |proof| check_proof(certificate, &claim, proof, stop))?;
-    let lower_bound = check_bound(&claim, target)?;
-    let pending = claim.pending.filter(|pending| pending.fits(n, dim));
+    let checked = claim.proof.map(|proof| check_proof(certificate, &claim, proof, stop));
+    let (refuted, parts) = checked.transpose()?.unwrap_or_default();
+    let lower_bound = match check_exact(&claim, &refuted, stop)? {
+        Some(optimum) if claim.lower_bound > optimum => {
+            return Err(format!("the claimed lower bound {} is above the proven {optimum}", claim.lower_bound));
+        }
+        Some(optimum) => optimum,
+        None => check_bound(&claim, refuted.ticks())?,
+    };
+    let pending = claim.pending.filter(|pending| pending.fits(n, dim, &claim.measure));
     let mut pending_parts = pending.map_or(Vec::new(), |pending| match Tree::read(certificate, pending) {
         Ok(tree) => tree.missing().iter().map(|name| name.root).collect(),
         Err(Damage::Part(damaged, _)) => vec![damaged.root],
         Err(Damage::Variables(..)) => (1..=pending.parts).collect(),
     });
     pending_parts.dedup();
-    Ok(Verified { n, dim, measure: claim.measure, levels: Vec::new(), discrepancy, lower_bound, parts, pending_parts })
+    let (measure, exact) = (claim.measure, claim.exact.map(|optimum| optimum.value));
+    Ok(Verified { n, dim, measure, levels: Vec::new(), discrepancy, lower_bound, exact, parts, pending_parts })
 }
 
 fn check_square(certificate: &Path, claim: Claim, stop: &AtomicBool) -> Result<Verified, String> {
@@ -121,7 +149,7 @@ fn check_square(certificate: &Path, claim: Claim, stop: &AtomicBool) -> Result<V
         claim.levels.clone()
     };
     let sets = Some(levels)
-        .filter(|levels| levels.len() == dim && claim.proofs().next().is_none())
+        .filter(|levels| levels.len() == dim && claim.proofs().next().is_none() && claim.exact.is_none())
         .and_then(|levels| Sets::new(n, &claim.measure, levels));
     let lower_bound = sets.ok_or("the claim is not about a mean square on the cube, within its limits")?.check(
         &claim,
@@ -130,13 +158,13 @@ fn check_square(certificate: &Path, claim: Claim, stop: &AtomicBool) -> Result<V
     )?;
     let (discrepancy, parts) = (claim.discrepancy.unwrap_or(f64::NAN), usize::from(spectrum.is_some()));
     let Claim { measure, levels, .. } = claim;
-    Ok(Verified { n, dim, measure, levels, discrepancy, lower_bound, parts, pending_parts: Vec::new() })
+    Ok(Verified { n, dim, measure, levels, discrepancy, lower_bound, exact: None, parts, pending_parts: Vec::new() })
 }
 
-/// The target that the proof refutes, and the number of its parts.
-fn check_proof(certificate: &Path, claim: &Claim, proof: Proof, stop: &AtomicBool) -> Result<(i64, usize), String> {
+/// What the proof refutes, and the number of its parts.
+fn check_proof(certificate: &Path, claim: &Claim, proof: Proof, stop: &AtomicBool) -> Result<(Refuted, usize), String> {
     let Proof { n, dim, .. } = proof;
-    if !proof.fits(claim.n, claim.dim) {
+    if !proof.fits(claim.n, claim.dim, &claim.measure) {
         return Err(format!("the proof, for n = {n} in dimension {dim}, is for another problem or past the limits"));
     }
     check_carry(&proof, claim.n)?;
@@ -149,5 +177,5 @@ fn check_proof(certificate: &Path, claim: &Claim, proof: Proof, stop: &AtomicBoo
         return Err(format!("{} of {} parts are missing: {}", missing.len(), parts + missing.len(), names.join(", ")));
     }
     check_parts(certificate, &tree, stop).map_err(described)?;
-    Ok((tree.target, parts))
+    Ok((tree.refuted(), parts))
 }

@@ -131,7 +131,7 @@ impl Checks<'_> {
                 &facts_of_part
             }
         };
-        let mut judge = Judge::new(facts, &part.conflicts)?;
+        let mut judge = Judge::new(facts, part)?;
         let mut answers = Some(proof.root_answers(name.root - 1).chain(node.path.iter().cloned()));
         let mut cited = part.cites.iter().flat_map(|citation| citation.offsets.iter().map(|&at| (&citation.part, at)));
         let mut source = None;

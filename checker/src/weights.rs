@@ -4,7 +4,7 @@
 //! ones, each to its weight, bounds a product of powers of coordinates from below. With each axis
 //! sorted between f and 1, that product is largest when some lowest ranks are f and the rest are 1.
 
-use crate::format::TICKS;
+use crate::format::{TICKS, Term};
 
 /// `mantissa · 2^exponent`, with the top bit of the mantissa set, so that the derived order is that of the values.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -37,35 +37,51 @@ impl Wide {
     }
 }
 
-/// A term says whether its box is closed, and gives its cut, count and weight.
-/// Every cut must lie in `0..=n`, every count in `0..=n`, and `target` must be positive.
-pub(super) fn holds<'a>(terms: impl Iterator<Item = (bool, &'a [usize], usize, u32)>, n: usize, target: i64) -> bool {
-    let whole = n as i64 * TICKS;
-    // The claim is `needed > allowed`, with all denominators moved across.
-    let (mut needed, mut allowed) = (Wide::new(1, 0, false), Wide::new(1, 0, true));
+/// Whether a box is closed, and its cut, count and weight.
+type Weighted<'a> = (bool, &'a [usize], usize, u32);
+
+pub(crate) fn of(terms: &[Term]) -> impl Iterator<Item = Weighted<'_>> + Clone {
+    terms.iter().map(|term| (term.closed, term.cut.as_slice(), term.count, term.weight))
+}
+
+/// The largest that the product of the coordinates' powers can be is 1/f to this power. `None` if a closed box has no
+/// corner.
+pub(crate) fn divisors<'a>(terms: impl Iterator<Item = Weighted<'a>>, n: usize) -> Option<u64> {
     let mut exponents = Vec::with_capacity(32);
-    for (closed, cut, count, weight) in terms {
-        let limit = count as i64 * TICKS + if closed { -target } else { target };
-        if limit <= 0 || (closed && cut.contains(&0)) {
-            return false;
-        }
-        let (below, above) = if closed { (limit, whole) } else { (whole, limit) };
-        needed = needed.times_power(below, weight.into(), false);
-        allowed = allowed.times_power(above, weight.into(), true);
+    for (closed, cut, _, weight) in terms {
         for (axis, &end) in cut.iter().enumerate().filter(|&(_, &end)| closed || end < n) {
-            let (rank, power) = if closed { (end - 1, i64::from(weight)) } else { (end, -i64::from(weight)) };
+            let (rank, power) =
+                if closed { (end.checked_sub(1)?, i64::from(weight)) } else { (end, -i64::from(weight)) };
             exponents.push((axis, rank, power));
         }
     }
     exponents.sort_unstable();
+    let mut divisors = 0;
     for axis in exponents.chunk_by(|a, b| a.0 == b.0) {
         let (mut sum, mut least) = (0, 0);
         for rank in axis.chunk_by(|a, b| a.1 == b.1) {
             sum += rank.iter().map(|exponent| exponent.2).sum::<i64>();
             least = sum.min(least);
         }
-        needed = needed.times_power(target, least.unsigned_abs(), false);
-        allowed = allowed.times_power(whole, least.unsigned_abs(), true);
+        divisors += least.unsigned_abs();
+    }
+    Some(divisors)
+}
+
+/// Every cut must lie in `0..=n`, every count in `0..=n`, and `target` must be positive.
+pub(crate) fn holds<'a>(terms: impl Iterator<Item = Weighted<'a>> + Clone, n: usize, target: i64) -> bool {
+    let (whole, Some(divisors)) = (n as i64 * TICKS, divisors(terms.clone(), n)) else { return false };
+    // The claim is `needed > allowed`, with all denominators moved across.
+    let mut needed = Wide::new(1, 0, false).times_power(target, divisors, false);
+    let mut allowed = Wide::new(1, 0, true).times_power(whole, divisors, true);
+    for (closed, _, count, weight) in terms {
+        let limit = count as i64 * TICKS + if closed { -target } else { target };
+        if limit <= 0 {
+            return false;
+        }
+        let (below, above) = if closed { (limit, whole) } else { (whole, limit) };
+        needed = needed.times_power(below, weight.into(), false);
+        allowed = allowed.times_power(above, weight.into(), true);
     }
     needed > allowed
 }

@@ -5,13 +5,13 @@
 
 use num_rational::BigRational;
 
-use super::regions;
+use super::worst_boxes;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Over a hundred times the rounding error of a local discrepancy in fifty dimensions.
-const MARGIN: f64 = 1e-12;
+pub(crate) const MARGIN: f64 = 1e-12;
 /// The largest grid of boxes that is visited whole.
-const MAX_BOXES: f64 = 1e8;
+pub(crate) const MAX_BOXES: f64 = 1e8;
 
 struct Search<'a> {
     stop: &'a AtomicBool,
@@ -37,7 +37,7 @@ pub(super) fn discrepancy(points: &[Vec<f64>], stated: f64, stop: &AtomicBool) -
             search.consider(count, closed);
             search.estimate < stated + MARGIN
         };
-        return regions::for_worst(points, stated, stop, visit).then_some(search.worst);
+        return worst_boxes::for_worst(points, stated, stop, visit).then_some(search.worst);
     }
     for closed in [true, false] {
         search.choose(0, &sorted, closed);

@@ -42,6 +42,13 @@ pub(crate) fn array<'py>(py: Python<'py>, points: &PointSet) -> PyResult<Array<'
     PyArray1::from_slice(py, points.coordinates()).reshape([points.n(), points.dim()])
 }
 
+/// The fields of an `Exact`, with its numbers as text.
+pub(crate) type ExactFields = (Vec<String>, [String; 2], Option<String>, String);
+
+pub(crate) fn exact_fields(exact: &stardisc::Exact, n: usize) -> ExactFields {
+    (exact.polynomial.clone(), exact.between.clone(), exact.fraction(n), exact.in_words(n))
+}
+
 /// The fields of a `Result`.
 pub(crate) fn result<'py>(py: Python<'py>, outcome: &Outcome) -> PyResult<Bound<'py, PyDict>> {
     let fields = PyDict::new(py);
@@ -56,6 +63,7 @@ pub(crate) fn result<'py>(py: Python<'py>, outcome: &Outcome) -> PyResult<Bound<
     fields.set_item("at_most", outcome.at_most())?;
     fields.set_item("estimate", outcome.estimate())?;
     fields.set_item("lower_bound", outcome.lower_bound())?;
+    fields.set_item("exact", outcome.exact_optimum().map(|exact| exact_fields(exact, outcome.problem().n())))?;
     fields.set_item("status", outcome.status().to_string())?;
     fields.set_item("seconds", outcome.elapsed().as_secs_f64())?;
     fields.set_item("rigorous", outcome.is_rigorous())?;

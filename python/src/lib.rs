@@ -15,7 +15,7 @@ use pyo3::prelude::*;
 use stardisc::Baseline;
 use stardisc::plot::Drawing;
 
-use crate::convert::{Array, Shown, array, choice, interruptible, raised, set, write};
+use crate::convert::{Array, ExactFields, Shown, array, choice, exact_fields, interruptible, raised, set, write};
 use crate::spaces::Table;
 
 #[pyfunction]
@@ -57,7 +57,8 @@ fn replicates<'py>(
 }
 
 /// The fields of a `Verified`, in order.
-type Verified = (usize, usize, f64, f64, usize, Vec<usize>, String, Option<Vec<f64>>, Vec<Option<usize>>);
+type Verified =
+    (usize, usize, f64, f64, usize, Vec<usize>, String, Option<Vec<f64>>, Vec<Option<usize>>, Option<ExactFields>);
 
 #[pyfunction]
 fn verify(py: Python<'_>, certificate: PathBuf, workers: usize) -> PyResult<Verified> {
@@ -75,6 +76,7 @@ fn verify(py: Python<'_>, certificate: PathBuf, workers: usize) -> PyResult<Veri
         measure.name(),
         measure.weights(),
         found.levels,
+        found.exact.map(|exact| exact_fields(&exact, found.n)),
     ))
 }
 
@@ -114,7 +116,7 @@ mod _native {
     #[pymodule_export]
     use super::files::{Runs, write_set, write_table};
     #[pymodule_export]
-    use super::searches::{best, design, lattice, solve, unbiased_points};
+    use super::searches::{best, design, lattice, place, solve, unbiased_points};
     #[pymodule_export]
     use super::spaces::{Space, Table};
     #[pymodule_export]

@@ -1,4 +1,4 @@
-//! The calls that give a `Result`: `solve`, `design`, `best` and `lattice`.
+//! The calls that give a `Result`: `solve`, `design`, `best`, `place` and `lattice`.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -11,7 +11,7 @@ use pyo3::types::{PyDict, PyTuple};
 use stardisc::{Designer, Measure, Outcome, Problem, Settings};
 
 use crate::cluster::Pool;
-use crate::convert::{Array, Shown, array, choice, duration, interruptible, raised, result, set, state};
+use crate::convert::{Array, Shown, array, choice, duration, exact_fields, interruptible, raised, result, set, state};
 use crate::files::Runs;
 use crate::spaces::{Space, Table};
 
@@ -25,7 +25,8 @@ pub(crate) struct SolveOptions<'py> {
     work: Option<u64>,
     workers: usize,
     seed: u64,
-    tolerance: f64,
+    tolerance: Option<f64>,
+    digits: Option<u32>,
     start: Option<PyReadonlyArray2<'py, f64>>,
     keep: Option<Py<Table>>,
     latin: bool,
@@ -48,9 +49,11 @@ impl SolveOptions<'_> {
     }
 
     fn settings(&self) -> PyResult<Settings> {
-        let mut settings = (Settings::default().seed(self.seed).tolerance(self.tolerance))
-            .time_limit(duration(self.time)?)
-            .engine(choice(&self.engine)?);
+        let mut settings =
+            Settings::default().seed(self.seed).time_limit(duration(self.time)?).engine(choice(&self.engine)?);
+        if let Some(tolerance) = self.tolerance {
+            settings = settings.tolerance(tolerance);
+        }
         if let Some(units) = self.work {
             settings = settings.work_budget(units);
         }
@@ -76,6 +79,10 @@ impl SolveOptions<'_> {
     }
 }
 
+fn with_digits(outcome: Outcome, digits: Option<u32>) -> stardisc::Result<Outcome> {
+    Ok(digits.map(|digits| outcome.with_digits(digits)).transpose()?.unwrap_or(outcome))
+}
+
 #[pyfunction]
 pub(crate) fn solve<'py>(
     py: Python<'py>,
@@ -87,6 +94,7 @@ pub(crate) fn solve<'py>(
     let (measure, settings) = (space.measure(measure)?, options.settings()?.since(Instant::now()));
     let time = options.work.is_none().then_some(duration(options.time)?);
     let problem = options.problem(n, &space.prepared(py, time, options.workers)?, measure).map_err(raised)?;
+    options.digits.map_or(Ok(()), |digits| problem.check_digits(digits)).map_err(raised)?;
     let (pool, raised_there) = (options.pool.as_ref(), Mutex::new(None));
     let (outcome, interruption) = interruptible(py, options.progress.as_ref(), |report| {
         let is_raised = || raised_there.lock().is_ok_and(|error| error.is_some());
@@ -96,8 +104,8 @@ pub(crate) fn solve<'py>(
             None => stardisc::solve_with(&problem, &settings, observer),
         }
     });
-    let interruption = interruption.or(raised_there.into_inner().ok().flatten());
-    let outcome = outcome.map_err(raised)?;
+    let (interruption, digits) = (interruption.or(raised_there.into_inner().ok().flatten()), options.digits);
+    let outcome = py.detach(|| with_digits(outcome?, digits)).map_err(raised)?;
     Ok((result(py, &outcome)?, vec![Table(outcome.table())], interruption))
 }
 
@@ -153,11 +161,29 @@ pub(crate) fn design<'py>(py: Python<'py>, n: usize, space: &Space, options: Des
 }
 
 #[pyfunction]
-pub(crate) fn best<'py>(py: Python<'py>, n: usize, space: &Space, measure: &str) -> PyResult<Found<'py>> {
+pub(crate) fn best<'py>(
+    py: Python<'py>,
+    n: usize,
+    space: &Space,
+    measure: &str,
+    digits: Option<u32>,
+) -> PyResult<Found<'py>> {
     let measure = choice(measure)?;
     let find = || stardisc::best(&Problem::new(n, space.0.dim())?.with_measure(measure)?)?.in_space(&space.0);
-    let outcome = py.detach(find).map_err(raised)?;
+    let outcome = py.detach(|| with_digits(find()?, digits)).map_err(raised)?;
     Ok((result(py, &outcome)?, vec![Table(outcome.table())], None))
+}
+
+#[pyfunction]
+pub(crate) fn place<'py>(py: Python<'py>, table: &Table, digits: Option<u32>) -> PyResult<Found<'py>> {
+    let (placed, interruption) = interruptible(py, None, |report| {
+        let (outcome, value) = table.0.placed(|| report(Shown::Nothing))?;
+        Ok((with_digits(outcome, digits)?, value))
+    });
+    let (outcome, value) = interruption.map_or_else(|| placed.map_err(raised), Err)?;
+    let fields = result(py, &outcome)?;
+    fields.set_item("ordering_value", value.map(|value| exact_fields(&value, outcome.problem().n())))?;
+    Ok((fields, vec![Table(outcome.table())], None))
 }
 
 #[pyfunction]

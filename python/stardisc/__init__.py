@@ -14,8 +14,19 @@ from ._arguments import Measure as Measure
 from ._arguments import Member as Member
 from ._designs import average, design
 from ._native import CertificateError
-from ._results import Average, Bracket, Interrupted, Progress, ProofProgress, Result, Verified, WorstBox
-from ._searches import best, lattice, solve
+from ._results import (
+    Average,
+    Bracket,
+    Exact,
+    Interrupted,
+    Progress,
+    ProofProgress,
+    Result,
+    Verified,
+    WorstBox,
+    exact_of,
+)
+from ._searches import best, lattice, place, solve
 from ._sets import bracket, discrepancy, plot, replicates, rivals, worst_box
 from ._spaces import Space, read_table, to_frame, to_table
 
@@ -25,6 +36,7 @@ __all__ = [
     "Bracket",
     "CertificateError",
     "Chance",
+    "Exact",
     "Figure",
     "Importance",
     "Interrupted",
@@ -47,6 +59,7 @@ __all__ = [
     "hammersley",
     "latin_hypercube",
     "lattice",
+    "place",
     "plot",
     "proof_progress",
     "random",
@@ -67,7 +80,8 @@ analyze = analyse
 
 def verify(certificate: str | PathLike[str], *, workers: int = -1) -> Verified:
     """Checks a certificate's folder, with no solver. Raises CertificateError with the reason if it fails."""
-    return Verified(*_native.verify(certificate, _arguments.threads(workers)))
+    found = _native.verify(certificate, _arguments.threads(workers))
+    return Verified(*found[:-1], exact_of(found[-1]))
 
 
 def proof_progress(certificate: str | PathLike[str]) -> ProofProgress:

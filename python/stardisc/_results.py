@@ -7,12 +7,37 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from . import _files, _native, _spaces
 from ._arguments import Array
+
+
+@dataclass(frozen=True)
+class Exact:
+    """A discrepancy with no tolerance. It is F/n, where F is a root of a polynomial. `str` gives a form to quote."""
+
+    polynomial: tuple[int, ...]
+    """F's least polynomial, with the highest power first."""
+    between: tuple[Fraction, Fraction]
+    """F is its only root between these."""
+    fraction: Fraction | None
+    """The discrepancy itself, if that is a fraction."""
+    _words: str = field(repr=False, compare=False)
+
+    def __str__(self) -> str:
+        return self._words
+
+
+def exact_of(fields: tuple[list[str], list[str], str | None, str] | None) -> Exact | None:
+    if fields is None:
+        return None
+    polynomial, (low, high), fraction, words = fields
+    value = Fraction(fraction) if fraction else None
+    return Exact(tuple(map(int, polynomial)), (Fraction(low), Fraction(high)), value, words)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,6 +51,10 @@ class Result:
     lower_bound: float
     status: str
     """One of "optimal", "time_limit", "work_limit", "interrupted", or from the catalogue "best_known"."""
+    exact: Exact | None = None
+    """The optimum, if some set is proven to reach it and none to be below it by any amount."""
+    ordering_value: Exact | None = None
+    """From `place`: the lowest value of any set with this ordering, up to 400 coordinates."""
     seconds: float = 0.0
     seed: int | None = None
     rigorous: bool = True
@@ -202,6 +231,8 @@ class Verified:
     weights: list[float] | None = None
     levels: list[int | None] = field(default_factory=list)
     """For a mean square, each axis's number of levels if any has some. The bound is then about sets on those."""
+    exact: Exact | None = None
+    """The optimum, if some set reaches it and none is below it by any amount."""
 
 
 @dataclass(frozen=True)
@@ -239,6 +270,7 @@ def finished(
         table = {name: [value for part in parts for value in part[name]] for name in parts[0]}
         if has_replicates:
             table = {"replicate": [copy + 1 for copy in range(len(parts)) for _ in fields["points"]]} | table
+    fields |= {name: exact_of(fields.get(name)) for name in ("exact", "ordering_value")}
     result = Result(**fields, seed=seed, space=space, table=table, rows=tables[0].rows())
     if interruption is not None:
         raise Interrupted(result) if isinstance(interruption, KeyboardInterrupt) else interruption

@@ -1,4 +1,4 @@
-"""Sets with a value and a bound: found now, stored, or lattices."""
+"""Sets with a value and a bound: found now, stored, placed, or lattices."""
 
 from collections.abc import Sequence
 from os import PathLike
@@ -10,7 +10,12 @@ from . import _arguments, _native, _spaces
 from ._arguments import Engine, Measure, Member, Seed
 from ._cluster import pool_of
 from ._results import Observer, Result, finished, observing
+from ._sets import table_of
 from ._spaces import Factors, Sample, native_space, space_of
+
+
+def _digits(digits: int | None) -> int | None:
+    return None if digits is None else _arguments.whole("digits", digits)
 
 
 def solve(
@@ -24,7 +29,8 @@ def solve(
     workers: int = -1,
     rng: Seed = None,
     seed: Seed = None,
-    tolerance: float = 1e-6,
+    tolerance: float | None = None,
+    digits: int | None = None,
     start: Sample | None = None,
     keep: Sample | None = None,
     factors: Factors | None = None,
@@ -51,6 +57,8 @@ def solve(
         workers: The number of threads, or -1 for one on each core.
         rng: A seed or a NumPy generator. `seed` is another name for it. Default: fresh entropy.
         tolerance: A set is optimal once it is within this of the bound, or for a mean square within this share.
+            Default: 1e-6, and under "star" with no restriction the proof goes on to the `exact` optimum.
+        digits: Gives coordinates with so many decimals, chosen so that the value is as low as can be found.
         start: A set to improve on.
         keep: Points that come first in the result, exactly as they are.
         factors: Named factors, whose values the result's `table` holds. `start` and `keep` may then be DataFrames.
@@ -77,7 +85,8 @@ def solve(
         "work": None if work is None else _arguments.whole("work", work, least=0),
         "workers": _arguments.threads(workers),
         "seed": number,
-        "tolerance": float(tolerance),
+        "tolerance": None if tolerance is None else float(tolerance),
+        "digits": _digits(digits),
         "start": None if start is None else _spaces.points("start", start, space),
         "keep": None if keep is None else _spaces.read("keep", keep, space),
         "latin": bool(latin),
@@ -101,11 +110,21 @@ def best(
     measure: Measure = "star",
     weights: ArrayLike | None = None,
     factors: Factors | None = None,
+    digits: int | None = None,
 ) -> Result:
-    """The best stored set, at once. Raises LookupError if there is none of this size. `d` is as in `solve`."""
+    """The best stored set, at once. Raises LookupError if there is none. `d` and `digits` are as in `solve`."""
     space = space_of(factors)
     size = _arguments.whole("n", n), native_space(space, d, [], 2)
-    return finished(_native.best(*size, _arguments.weighted(measure, weights)), space)
+    return finished(_native.best(*size, _arguments.weighted(measure, weights), _digits(digits)), space)
+
+
+def place(sample: Sample | Result, *, factors: Factors | None = None, digits: int | None = None) -> Result:
+    """The same rows, moved to the lowest star discrepancy that keeps their order along every axis.
+
+    The result is never worse than `sample`, unless it is rounded to `digits` as in `solve`.
+    """
+    space = space_of(factors) or (sample.space if isinstance(sample, Result) else None)
+    return finished(_native.place(table_of("sample", sample, factors), _digits(digits)), space)
 
 
 def lattice(n: int, *, parameters: int = 1, time: float = 10.0, factors: Factors | None = None) -> Result:

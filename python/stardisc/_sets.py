@@ -16,7 +16,7 @@ from ._spaces import Factors, Sample
 SCIPY_NAMES = {"CD": "centered", "WD": "wraparound", "MD": "mixture", "L2-star": "l2star"}
 
 
-def _table(name: str, sample: Sample | Result, factors: Factors | None) -> _native.Table:
+def table_of(name: str, sample: Sample | Result, factors: Factors | None) -> _native.Table:
     """A result knows its space."""
     if isinstance(sample, Result):
         return sample._rows() if factors is None else _spaces.read(name, sample.table or sample.points, factors)
@@ -39,7 +39,7 @@ def _evaluated(
         # Points of the cube count as they are, and not as levels would round them.
         table = _native.Table.of_points(_spaces.points("sample", sample, space))
     else:
-        table = _table("sample", sample, space)
+        table = table_of("sample", sample, space)
     with observing(progress) as report:
         at_least, at_most, estimate, box = table.evaluate(measure, _arguments.threads(workers), float(time), report)
     return Bracket(at_least, at_most), estimate, None if box is None else WorstBox(*box)
@@ -105,7 +105,7 @@ def rivals(
     factors: Factors | None = None,
 ) -> dict[str, float]:
     """The usual ways to choose as many points, each with its value. The measure defaults as in `discrepancy`."""
-    return dict(_table("sample", sample, factors).rivals(_measure(sample, measure, weights)))
+    return dict(table_of("sample", sample, factors).rivals(_measure(sample, measure, weights)))
 
 
 def plot(
@@ -131,7 +131,7 @@ def plot(
         force: As in `Result.save`.
     """
     named = sets if isinstance(sets, Mapping) else {"": sets}
-    tables = [(str(title), _table(str(title), sample, factors)) for title, sample in named.items()]
+    tables = [(str(title), table_of(str(title), sample, factors)) for title, sample in named.items()]
     own = sets.space if isinstance(sets, Result) else None
     kept = None if keep is None else _spaces.read("keep", keep, factors or own)
     measures = {_measure(sample, measure, weights) for sample in named.values()} - {None}

@@ -84,7 +84,14 @@ class UniformDesign(qmc.QMCEngine):  # type: ignore[misc, unused-ignore]
             ).points
             return self._drawn[before:].copy()
         unset = dict.fromkeys(["start", "parts", "shard", "members", "certificate", "pool", "progress"])
-        options = unset | {"time": 0.0, "work": self.work, "tolerance": 1e-6, "engine": "none", "latin": self.latin}
+        options = unset | {
+            "time": 0.0,
+            "work": self.work,
+            "tolerance": None,
+            "digits": None,
+            "engine": "none",
+            "latin": self.latin,
+        }
         kept = None if keep is None else _native.Table.of_points(keep)
         own = {"workers": _arguments.threads(workers), "seed": seed, "keep": kept}
         measure = _arguments.weighted(self.measure, self.weights)

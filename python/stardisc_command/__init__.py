@@ -1,4 +1,4 @@
-"""The `stardisc` command. It loads the package's native module alone, since NumPy would take longer than most commands."""
+"""The `stardisc` command. It loads the native module alone, since NumPy would take longer than most commands."""
 
 import signal
 import sys

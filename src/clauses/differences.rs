@@ -47,6 +47,9 @@ pub(super) struct Differences {
     saved: Vec<(Vec<Block>, Vec<[i32; LANES]>, usize)>,
     level: usize,
     pending: Vec<(usize, usize)>,
+    /// A cycle that falls short of a clash by less than this is noted as the `near_clash`.
+    pub(super) nearness: i32,
+    pub(super) near_clash: Option<Vec<Literal>>,
 }
 
 impl Differences {
@@ -65,6 +68,8 @@ impl Differences {
             saved: Vec::new(),
             level: 0,
             pending: Vec::new(),
+            nearness: 0,
+            near_clash: None,
         };
         (0..nodes).for_each(|node| this.matrix[node * width + node / LANES].least[node % LANES] = 0);
         let mut outcome = Ok(());
@@ -128,8 +133,13 @@ impl Differences {
         if weight <= self.least(from, to) {
             return Ok(0);
         }
-        if weight + self.least(to, from) > 0 {
-            return Err(Clash::Cycle(self.cycle(edge, trail)));
+        let around = weight + self.least(to, from);
+        if around > -self.nearness {
+            let cycle = self.cycle(edge, trail);
+            if around > 0 {
+                return Err(Clash::Cycle(cycle));
+            }
+            self.near_clash = Some(trail.cycle(cycle).into());
         }
         self.edges.push(edge);
         Ok(self.nodes / 4 + in_lanes!(simd => self.raise(simd, from, to, weight)))

@@ -23,9 +23,11 @@ const AHEAD: [usize; 2] = [8, 16];
 /// The work of an event, a short clause, a watch, a sum and a block of differences.
 const WORK: [usize; 5] = [90, 12, 20, 4, 4];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Answer {
     Satisfied,
+    /// These true literals close a cycle that is [all but](Solver::watch_cycles) a clash.
+    NearClash(Vec<Literal>),
     /// Nothing satisfies the formula and the assumptions.
     Refuted,
     Paused,
@@ -88,7 +90,8 @@ impl Solver {
     /// Adds a clause that the caller has proven, for good.
     pub(crate) fn accept(&mut self, clause: &[Literal]) {
         let clause: Vec<_> = clause.iter().copied().filter(|&literal| literal != Literal::FALSE).collect();
-        let lemma = self.lemmas.accept(&clause);
+        // No proof can cite the empty clause, so that counts as one of the formula.
+        let lemma = if clause.is_empty() { 0 } else { self.lemmas.accept(&clause) };
         self.insert(&clause, 0, lemma);
     }
 
@@ -114,6 +117,11 @@ impl Solver {
             1 => self.trail.set(clause[0], Reason::Long(at)),
             _ => {}
         }
+    }
+
+    /// From now on, the search reports each cycle whose weight is above −`nearness`.
+    pub(crate) fn watch_cycles(&mut self, nearness: i32) {
+        self.differences.nearness = nearness;
     }
 
     /// Replaces the assumptions.
@@ -215,6 +223,7 @@ impl Solver {
             meter.spend(std::mem::take(&mut self.work));
             let begun = if self.trail.level() == 0 { self.begin() } else { Ok(()) };
             if let Err(conflict) = begun.and_then(|()| self.propagate()) {
+                self.differences.near_clash = None;
                 let is_final = self.trail.level() <= 1;
                 self.analysis.analyse(conflict, is_final, &self.trail, &mut self.store, &mut self.order);
                 let lemma = self.derive();
@@ -230,6 +239,8 @@ impl Solver {
                 self.order.age();
                 let at = self.store.add(&self.analysis.clause, self.analysis.glue, lemma, &self.trail);
                 self.trail.set(self.analysis.clause[0], Reason::Long(at));
+            } else if let Some(cycle) = self.differences.near_clash.take() {
+                return Answer::NearClash(cycle);
             } else if !meter.running() {
                 return Answer::Paused;
             } else if self.conflicts >= self.next_restart {

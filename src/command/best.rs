@@ -2,23 +2,24 @@
 
 use std::path::PathBuf;
 
+use crate::io::{Cell, Spreadsheet};
 use crate::plot::Curves;
-use crate::{Entry, Problem, Status, Value};
+use crate::{Entry, Exact, Problem, Status, Value};
 use anyhow::{Result, anyhow, ensure};
 use serde::Serialize;
 use serde_json::json;
 
-use super::destination::{Delivery, Destination};
+use super::destination::{Delivery, Destination, Digits};
 use super::input::Goal;
 use super::output::{note, print, print_json, warn};
 use super::report::{Bound, JSON_VERSION, Report};
-use super::summary::{in_words, note_ranked_levels};
+use super::summary::{in_words, note_optimum, note_ranked_levels};
 use super::units::UnitOptions;
 
 /// Give the best stored set at once, or without -n list what is stored
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  stardisc best -n 64 --bounds 0:10,-5:5 -o points.csv\n  stardisc best --list -d 3"
+    after_help = "Examples:\n  stardisc best -n 64 --bounds 0:10,-5:5 -o points.csv\n  stardisc best --list -d 3\n  stardisc best --list --measure star -o optima.csv"
 )]
 pub(crate) struct Arguments {
     /// The number of points
@@ -26,8 +27,8 @@ pub(crate) struct Arguments {
     n: Option<usize>,
     #[command(flatten)]
     goal: Goal,
-    /// List the stored sets, for the dimension and measure if those are given
-    #[arg(long, conflicts_with_all = ["n", "output"])]
+    /// List the stored sets, for the dimension and measure if those are given; with -o as a table
+    #[arg(long, conflicts_with_all = ["n", "digits", "replicates"])]
     list: bool,
     /// Draw the stored discrepancies and bounds against n, beside Kronecker's and Sobol's points
     #[arg(long, value_name = "FILE.png|FILE.svg", conflicts_with_all = ["n", "output", "list", "json"])]
@@ -38,6 +39,8 @@ pub(crate) struct Arguments {
     #[arg(long, default_value_t = 0, requires = "replicates")]
     seed: u64,
     #[command(flatten)]
+    digits: Digits,
+    #[command(flatten)]
     destination: Destination,
 }
 
@@ -47,6 +50,7 @@ struct Details<'a> {
     value: Value,
     #[serde(flatten)]
     bound: Bound,
+    exact: Option<&'a Exact>,
     status: Status,
     made_by: &'a str,
     bound_by: &'a str,
@@ -59,15 +63,18 @@ impl<'a> Details<'a> {
 
     fn new(entry: &'a Entry, value: Value, status: Status) -> Self {
         let bound = Bound::new(entry.lower_bound, value);
-        Self { value, bound, status, made_by: &entry.made_by, bound_by: &entry.bound_by }
+        Self { value, bound, exact: entry.exact.as_ref(), status, made_by: &entry.made_by, bound_by: &entry.bound_by }
     }
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { goal, options, destination, .. } = arguments;
     let Some(n) = arguments.n else {
-        ensure!(destination.output.is_none(), "say with -n which set to write");
-        let Some(path) = &arguments.plot else { return list(goal, destination.json) };
+        ensure!(
+            destination.output.is_none() || arguments.list,
+            "say with -n which set to write, or --list for the table"
+        );
+        let Some(path) = &arguments.plot else { return list(goal, destination) };
         let curves = Curves::of_catalogue(goal.dim.unwrap_or(2), goal.measure()?.unwrap_or_default())?;
         return Ok(curves.save(&mut destination.overwrite.picture(path)?)?);
     };
@@ -77,9 +84,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         let flags = problem.measure().to_string().replace('(', " --weights ").replace(')', "");
         anyhow!("{error} with `stardisc solve -n {n} -d {} --measure {flags}`", problem.dim())
     })?;
-    let outcome = entry.in_space(&space)?;
+    let outcome = arguments.digits.applied(entry.in_space(&space)?)?;
     let (table, value) = (outcome.table(), outcome.value());
-    let details = Details::new(&entry, value, outcome.status());
+    let details = Details { exact: outcome.exact_optimum(), ..Details::new(&entry, value, outcome.status()) };
     note_ranked_levels(&space);
     destination.deliver(
         destination.open(n, &space, options, None)?.as_mut(),
@@ -96,12 +103,38 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             entry.measure,
             in_words(details.status)
         ));
-        note(format_args!("  best {value}  {}\n  made by {}", details.bound, entry.made_by));
+        note(format_args!(
+            "  best {value:.decimals$}  {:.decimals$}",
+            details.bound,
+            decimals = arguments.digits.shown()
+        ));
+        note_optimum(&outcome);
+        note(format_args!("  made by {}", entry.made_by));
     }
     Ok(())
 }
 
-fn list(goal: &Goal, json: bool) -> Result<()> {
+/// The optimum of an entry is F/n, where F is the root of its polynomial between its two fractions.
+fn table(entries: &[Entry]) -> Spreadsheet {
+    let header = "measure dim n discrepancy lower_bound status optimum polynomial root_above root_below".split(' ');
+    let row = |entry: &Entry| {
+        let numbers = [entry.dim as f64, entry.n as f64, entry.discrepancy, entry.lower_bound].map(Cell::number);
+        let exact = entry.exact.iter().flat_map(|exact| {
+            let [low, high] = exact.between.clone();
+            [exact.fraction(entry.n).unwrap_or_else(|| format!("F/{}", entry.n)), exact.equation(), low, high]
+        });
+        let words = [entry.status().to_string()].into_iter().chain(exact).map(|text| Cell::Text(text.into()));
+        let mut cells =
+            Vec::from_iter([Cell::of_text(&entry.measure.to_string())].into_iter().chain(numbers).chain(words));
+        cells.resize(header.clone().count(), Cell::Blank);
+        cells
+    };
+    Spreadsheet::of_figures(
+        [header.clone().map(Cell::of_text).collect()].into_iter().chain(entries.iter().map(row)).collect(),
+    )
+}
+
+fn list(goal: &Goal, destination: &Destination) -> Result<()> {
     let measure = goal.measure()?;
     let is_wanted = |entry: &Entry| {
         goal.dim.is_none_or(|dim| dim == entry.dim)
@@ -110,16 +143,27 @@ fn list(goal: &Goal, json: bool) -> Result<()> {
             })
     };
     let entries: Vec<Entry> = crate::catalogue().filter(is_wanted).collect();
-    if json {
+    if let Some(path) = &destination.output {
+        destination.overwrite.output(path)?.write(&table(&entries))?;
+    }
+    if destination.json {
         let reports = entries.iter().map(|entry| {
             Report::new((entry.n, entry.dim), entry.measure, Some(entry.discrepancy), Details::stored(entry))
         });
         return print_json(&json!({"format_version": JSON_VERSION, "entries": reports.collect::<Vec<_>>()}));
     }
+    if destination.output.is_some() {
+        return Ok(());
+    }
     print(|sink| {
         entries.iter().try_for_each(|entry| {
             let (Entry { n, dim, discrepancy, .. }, Details { bound, status, .. }) = (entry, Details::stored(entry));
-            writeln!(sink, "{:<10}  d = {dim:<2}  n = {n:<4}  {discrepancy:.7}  {bound}  {status}", entry.measure)
+            let exact = entry.exact.as_ref().map_or(String::new(), |exact| format!("  exactly {}", exact.in_words(*n)));
+            writeln!(
+                sink,
+                "{:<10}  d = {dim:<2}  n = {n:<4}  {discrepancy:.7}  {bound}  {status}{exact}",
+                entry.measure
+            )
         })
     })?;
     note(format_args!("{} sets; for any other size use `stardisc solve`", entries.len()));

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::io::{Content, Output, Set, Spreadsheet, Table, check_distinct};
-use crate::{Measure, Space};
+use crate::{Measure, Outcome, Problem, Space};
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
@@ -26,6 +26,28 @@ pub(crate) struct Destination {
     pub(crate) replicates: Option<u32>,
     #[command(flatten)]
     pub(crate) overwrite: Overwrite,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Digits {
+    /// Give coordinates with this many decimals, chosen so that the value is as low as can be found
+    #[arg(long, conflicts_with = "replicates")]
+    digits: Option<u32>,
+}
+
+impl Digits {
+    pub(crate) fn check(&self, problem: &Problem) -> Result<()> {
+        Ok(self.digits.map_or(Ok(()), |digits| problem.check_digits(digits))?)
+    }
+
+    pub(crate) fn applied(&self, outcome: Outcome) -> Result<Outcome> {
+        Ok(self.digits.map(|digits| outcome.with_digits(digits)).transpose()?.unwrap_or(outcome))
+    }
+
+    /// The decimals of a value in a summary, which show what the rounding cost.
+    pub(crate) fn shown(&self) -> usize {
+        self.digits.map_or(7, |digits| (digits as usize + 3).clamp(7, 15))
+    }
 }
 
 /// A set with its randomised copies, and any table with more columns that is written in its place.

@@ -13,6 +13,7 @@ mod input;
 mod lattice;
 mod model;
 mod output;
+mod place;
 mod plot;
 mod progress;
 mod report;
@@ -46,6 +47,7 @@ enum Command {
     Average(Box<average::Arguments>),
     Solve(Box<solve::Arguments>),
     Best(best::Arguments),
+    Place(place::Arguments),
     Eval(eval::Arguments),
     Generate(generate::Arguments),
     Plot(plot::Arguments),
@@ -77,6 +79,7 @@ fn run(arguments: Vec<OsString>) -> u8 {
         Command::Average(arguments) => average::run(&arguments),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Best(arguments) => best::run(&arguments),
+        Command::Place(arguments) => place::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
         Command::Plot(arguments) => plot::run(&arguments),

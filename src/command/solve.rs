@@ -9,7 +9,7 @@ use crate::{Bounder, Engine, Formulation, Measure, Member, Model, Outcome, Probl
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 
-use super::destination::{Delivery, Destination};
+use super::destination::{Delivery, Destination, Digits};
 use super::input::{Size, Source, duration, prepared};
 use super::output::{check_extension, note, output_path, warn};
 use super::report::Bound;
@@ -36,10 +36,10 @@ pub(crate) struct Arguments {
     /// The source of all random choices [default: 0]
     #[arg(long)]
     seed: Option<u64>,
-    /// A set is optimal once it is within this of the lower bound, or under a mean square within this share of its
-    /// value
-    #[arg(long, default_value = "1e-6", allow_hyphen_values = true)]
-    tolerance: f64,
+    /// Settle for a set within this of the lower bound, or under a mean square within this share of its value
+    /// [default: the exact optimum under star with no restriction, and otherwise 1e-6]
+    #[arg(long, allow_hyphen_values = true)]
+    tolerance: Option<f64>,
     /// Start the search and the proof from this set
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
@@ -77,6 +77,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_enum, value_delimiter = ',', num_args = 0..)]
     members: Option<Vec<Member>>,
     #[command(flatten)]
+    digits: Digits,
+    #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
     source: Source,
@@ -89,11 +91,13 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
 
 impl Arguments {
     fn settings(&self, start: Option<&Table>) -> Settings {
-        let mut settings =
-            (Settings::default().time_limit(self.time).seed(self.seed.unwrap_or(0)).tolerance(self.tolerance))
-                .engine(self.engine)
-                .model(Model::new(self.formulation).strengthened(self.strengthen))
-                .bounder(self.bounder);
+        let mut settings = (Settings::default().time_limit(self.time).seed(self.seed.unwrap_or(0)))
+            .engine(self.engine)
+            .model(Model::new(self.formulation).strengthened(self.strengthen))
+            .bounder(self.bounder);
+        if let Some(tolerance) = self.tolerance {
+            settings = settings.tolerance(tolerance);
+        }
         if let Some(units) = self.work {
             settings = settings.work_budget(units);
         }
@@ -178,6 +182,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let (kept, start, seed) = (kept?, start?, arguments.seed.unwrap_or(0));
     let space = source.space(kept.as_ref().or(start.as_ref()), arguments.size.goal.dim, Some(2))?;
     let problem = arguments.problem(&space, kept.as_ref())?;
+    arguments.digits.check(&problem)?;
     arguments.advise(&problem);
     let (mut output, histories) = arguments.outputs(&problem)?;
     let (signals, left) =
@@ -208,7 +213,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     };
 
     history.record(&outcome);
-    let outcome = outcome.as_written()?;
+    let outcome = arguments.digits.applied(outcome.as_written()?)?;
     let (table, details) = (outcome.table(), Details::new(&outcome, seed));
     destination.deliver(
         output.as_mut(),
@@ -222,7 +227,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         if is_picture(output.path()) { history.curves().save(&mut output) } else { output.write(&history) }?;
     }
     failure?;
-    if destination.json { Ok(()) } else { details.summarise(&outcome) }
+    if destination.json { Ok(()) } else { details.summarise(&outcome, arguments.digits.shown()) }
 }
 
 fn state(outcome: &Outcome) -> String {

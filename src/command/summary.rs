@@ -1,6 +1,6 @@
 //! What `solve` says about its run.
 
-use crate::{Outcome, Space, Status, Value};
+use crate::{Exact, Outcome, Space, Status, Value};
 use anyhow::Result;
 use serde::Serialize;
 
@@ -13,6 +13,7 @@ pub(crate) struct Details {
     value: Value,
     #[serde(flatten)]
     bound: Bound,
+    exact: Option<Exact>,
     rigorous: bool,
     status: Status,
     seconds: f64,
@@ -36,6 +37,7 @@ impl Details {
         Self {
             value: outcome.value(),
             bound: Bound::new(outcome.lower_bound(), outcome.value()),
+            exact: outcome.exact_optimum().cloned(),
             rigorous: outcome.is_rigorous(),
             status: outcome.status(),
             seconds: outcome.elapsed().as_secs_f64(),
@@ -56,7 +58,7 @@ impl Details {
         super::output::warn(&self.warnings);
     }
 
-    pub(crate) fn summarise(&self, outcome: &Outcome) -> Result<()> {
+    pub(crate) fn summarise(&self, outcome: &Outcome, decimals: usize) -> Result<()> {
         let (n, dim, measure) = (outcome.problem().n(), outcome.problem().dim(), outcome.problem().measure());
         note(format_args!("{n} points in dimension {dim}, {measure} discrepancy: {}", in_words(self.status)));
         let squared = self
@@ -65,12 +67,13 @@ impl Details {
             .filter(|_| measure.is_mean_square())
             .map(|root| format!("  squared {}", Value::Exact(root * root)));
         note(format_args!(
-            "  best {}{}  {}  {:.1} s",
+            "  best {:.decimals$}{}  {:.decimals$}  {:.1} s",
             self.value,
             squared.unwrap_or_default(),
             self.bound,
             self.seconds
         ));
+        note_optimum(outcome);
         if !self.restricted.is_empty() && outcome.lower_bound() > 0.0 {
             let words = |name: &&str| match *name {
                 "latin" => "are Latin",
@@ -94,6 +97,12 @@ impl Details {
             }
         }
         Ok(())
+    }
+}
+
+pub(crate) fn note_optimum(outcome: &Outcome) {
+    if let Some(exact) = outcome.exact_optimum() {
+        note(format_args!("  the optimum is exactly {}", exact.in_words(outcome.problem().n())));
     }
 }
 

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use crate::{Value, Verified};
+use crate::{Exact, Value, Verified};
 use anyhow::Result;
 use serde::Serialize;
 
@@ -31,6 +31,7 @@ pub(crate) struct Arguments {
 struct Details {
     #[serde(flatten)]
     bound: Bound,
+    exact: Option<Exact>,
     parts: usize,
     pending_parts: Vec<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -50,8 +51,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     if !arguments.json {
         return print(|sink| writeln!(sink, "{verified}"));
     }
-    let Verified { n, dim, measure, levels, discrepancy, lower_bound, parts, pending_parts, .. } = verified;
+    let Verified { n, dim, measure, levels, discrepancy, lower_bound, exact, parts, pending_parts, .. } = verified;
     let checked = Some(discrepancy).filter(|value| !value.is_nan());
     let bound = Bound::new(lower_bound, checked.map_or(Value::Between(lower_bound, 1.0), Value::Exact));
-    Report::new((n, dim), measure.parse()?, checked, Details { bound, parts, pending_parts, levels }).print()
+    Report::new((n, dim), measure.parse()?, checked, Details { bound, exact, parts, pending_parts, levels }).print()
 }

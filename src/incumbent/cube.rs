@@ -1,10 +1,16 @@
 //! The incumbent of a run on the cube, which evaluates the sets that it is offered.
 
+use std::sync::{Mutex, OnceLock};
+
+use stardisc_checker::format::exact::{Optimum, Tie};
+
 use super::{Incumbent, Solution};
 use crate::base::meter::Meter;
+use crate::base::threads::lock;
 use crate::measure::evaluate::{estimate, evaluation_work, score};
 use crate::measure::value::Value;
 use crate::problem::Cube;
+use crate::problem::target::Target;
 use crate::space::Table;
 use crate::space::points::PointSet;
 
@@ -53,10 +59,28 @@ impl Evaluator {
     }
 }
 
+/// How close to the optimum a proof is to come.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Aim {
+    pub(crate) tolerance: f64,
+    /// Whether it goes on from there to the optimum itself.
+    pub(crate) is_exact: bool,
+}
+
+/// An optimum that has been checked, and its discrepancy rounded down.
+pub(crate) struct Proven {
+    pub(crate) optimum: Optimum,
+    pub(crate) lower_bound: f64,
+}
+
 pub(crate) struct CubeIncumbent {
     problem: Cube,
     pub(crate) evaluator: Evaluator,
     incumbent: Incumbent,
+    pub(crate) aim: Aim,
+    /// All that the engines have used.
+    ties: Mutex<Vec<Tie>>,
+    optimum: OnceLock<Optimum>,
 }
 
 impl std::ops::Deref for CubeIncumbent {
@@ -68,8 +92,37 @@ impl std::ops::Deref for CubeIncumbent {
 }
 
 impl CubeIncumbent {
-    pub(crate) fn new(problem: Cube, evaluator: Evaluator, first: Solution, lower_bound: f64) -> Self {
-        Self { incumbent: Incumbent::new(&problem, first, lower_bound), problem, evaluator }
+    pub(crate) fn new(problem: Cube, evaluator: Evaluator, first: Solution, lower_bound: f64, aim: Aim) -> Self {
+        let (ties, optimum) = Default::default();
+        Self { incumbent: Incumbent::new(&problem, first, lower_bound), problem, evaluator, aim, ties, optimum }
+    }
+
+    /// The target whose refutation proves the best set optimal to within the tolerance.
+    pub(crate) fn near_top(&self) -> Target {
+        Target::proving(self.discrepancy(), self.aim.tolerance, self.problem.n())
+    }
+
+    /// The target of the proof of optimality. That of an exact one is just above the best set.
+    pub(crate) fn top(&self) -> Target {
+        if self.aim.is_exact { Target::reached_by(self.discrepancy(), self.problem.n()) } else { self.near_top() }
+    }
+
+    pub(crate) fn note_tie(&self, tie: Tie) {
+        lock(&self.ties).push(tie);
+    }
+
+    pub(crate) fn ties(&self) -> Vec<Tie> {
+        lock(&self.ties).clone()
+    }
+
+    pub(crate) fn proven(&self) -> Option<&Optimum> {
+        self.optimum.get()
+    }
+
+    /// Records a theorem: some set reaches this value, and none is below it.
+    pub(crate) fn accept(&self, Proven { optimum, lower_bound }: Proven) {
+        self.raise_lower_bound(lower_bound);
+        _ = self.optimum.set(optimum);
     }
 
     pub(crate) fn problem(&self) -> &Cube {

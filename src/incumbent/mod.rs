@@ -5,7 +5,7 @@ mod cube;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-pub(crate) use self::cube::{CubeIncumbent, Evaluator};
+pub(crate) use self::cube::{Aim, CubeIncumbent, Evaluator, Proven};
 use crate::base::meter::Meter;
 use crate::base::threads::lock;
 use crate::measure::value::Value;

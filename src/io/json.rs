@@ -21,7 +21,8 @@ const VERSION: u32 = 1;
 const MAX_VALUES: usize = 10_000_000;
 /// What our reports say about their points. It is made anew for a new set, so skipping it loses nothing.
 const REPORTED: &str = "warnings estimate rows replicates compared unbiased measure weights discrepancy at_least at_most squared \
-    lower_bound gap rigorous status seconds seed made_by bound_by parameters restricted forced crowded_axes";
+    lower_bound gap exact before ordering_value rigorous status seconds seed \
+    made_by bound_by parameters restricted forced crowded_axes";
 
 #[derive(Default, Deserialize)]
 pub(super) struct Object {

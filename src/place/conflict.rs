@@ -6,6 +6,8 @@
 
 use std::collections::BTreeMap;
 
+use stardisc_checker::format::Term;
+
 use crate::measure::boxes::Side;
 use crate::measure::boxes::critical::face;
 use crate::problem::target::Target;
@@ -22,6 +24,11 @@ impl CountedBox {
     /// The limit on n·volume: from below if closed, from above if open.
     pub(crate) fn limit(&self, scaled_target: f64) -> f64 {
         self.count as f64 - self.side.sign() * scaled_target
+    }
+
+    /// As a certificate records it.
+    pub(crate) fn term(&self, weight: u32) -> Term {
+        Term { closed: self.side == Side::Closed, cut: self.cut.clone(), count: self.count, weight }
     }
 
     /// The axis and rank of each coordinate in the volume.
@@ -67,12 +74,8 @@ impl Conflict {
     }
 
     /// The boxes with their weights.
-    pub(crate) fn terms(&self) -> &[(CountedBox, u32)] {
-        &self.terms
-    }
-
-    pub(crate) fn boxes(&self) -> impl Iterator<Item = &CountedBox> {
-        self.terms.iter().map(|(counted, _)| counted)
+    pub(crate) fn terms(&self) -> Vec<Term> {
+        self.terms.iter().map(|(counted, weight)| counted.term(*weight)).collect()
     }
 }
 

@@ -1,5 +1,7 @@
 //! A linear program, built through good_lp and solved by HiGHS, and the check of its multipliers.
 
+use std::cell::Cell;
+
 use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use highs::{HighsModelStatus, Model};
 
@@ -8,19 +10,24 @@ use crate::base::meter::Meter;
 
 /// HiGHS's feasibility tolerance.
 pub(super) const TOLERANCE: f64 = 1e-9;
+/// A thousand times the rounding error of a weighted sum of rows.
+const CLEAR_LEAD: f64 = 1e-11;
 /// A solve returns after this many simplex iterations, so that a stop is noticed in time.
 const ITERATIONS_AT_ONCE: i32 = 200;
 
 /// The oldest HiGHS that has been tested. The build links any that the system has, from 1.5 on.
 const OLDEST_HIGHS: (highs_sys::HighsInt, highs_sys::HighsInt) = (1, 16);
 
-/// Refuses a HiGHS that is older than the one tested.
-pub(crate) fn check_highs() -> Result<()> {
-    // SAFETY: both functions only return a constant.
-    check_version(unsafe { (highs_sys::Highs_versionMajor(), highs_sys::Highs_versionMinor()) })
+thread_local! {
+    /// The major and the minor version of the HiGHS that is linked. A test can pretend that it is another.
+    pub(super) static LINKED: Cell<(highs_sys::HighsInt, highs_sys::HighsInt)> =
+        // SAFETY: both functions only return a constant.
+        unsafe { (highs_sys::Highs_versionMajor(), highs_sys::Highs_versionMinor()) }.into();
 }
 
-pub(super) fn check_version(found: (highs_sys::HighsInt, highs_sys::HighsInt)) -> Result<()> {
+/// Refuses a HiGHS that is older than the one tested.
+pub(crate) fn check_highs() -> Result<()> {
+    let found = LINKED.get();
     if found >= OLDEST_HIGHS {
         return Ok(());
     }
@@ -121,7 +128,8 @@ impl Program {
 
 /// Whether the rows, weighted by `multipliers`, exclude every point within `ranges`.
 ///
-/// Terms in variables past `ranges` are left out. Every operation rounds towards "no".
+/// Terms in variables past `ranges` are left out. Every operation rounds towards "no", and the lead must be
+/// clear enough for a checker that rounds in another order.
 pub(crate) fn is_refutation(ranges: &[(f64, f64)], rows: &[Inequality], multipliers: &[f64]) -> bool {
     let mut sums = vec![(0.0_f64, 0.0_f64); ranges.len()];
     let mut allowed = 0.0_f64;
@@ -135,5 +143,5 @@ pub(crate) fn is_refutation(ranges: &[(f64, f64)], rows: &[Inequality], multipli
     let least = |(&(a, b), &(low, high)): (&(f64, f64), &(f64, f64))| {
         (a * low).min(a * high).min(b * low).min(b * high).next_down()
     };
-    sums.iter().zip(ranges).map(least).fold(0.0_f64, |sum, term| (sum + term).next_down()) > allowed
+    sums.iter().zip(ranges).map(least).fold(0.0_f64, |sum, term| (sum + term).next_down()) > allowed + CLEAR_LEAD
 }

@@ -4,10 +4,12 @@ pub(crate) mod conflict;
 pub(crate) mod coordinates;
 mod count_table;
 mod cycles;
+pub(crate) mod exact;
 pub(crate) mod frontier;
 pub(crate) mod linear;
 mod log_lp;
 pub(crate) mod network;
+pub(crate) mod rounding;
 mod sequential;
 pub(crate) mod spatial;
 #[cfg(test)]
@@ -18,7 +20,7 @@ use self::coordinates::even_lines;
 use self::log_lp::LogLp;
 use self::network::Network;
 use crate::base::error::{Error, Result};
-use crate::base::meter::{Meter, Stop};
+use crate::base::meter::{Meter, NEVER};
 use crate::measure::boxes::family::critical_boxes;
 use crate::problem::ordering::{Lines, Ordering};
 use crate::problem::target::Target;
@@ -144,12 +146,17 @@ fn midpoint(low: f64, high: f64) -> f64 {
 /// # Errors
 /// If the set has too many boxes, as with over 1,024 points in 3D or 20 in 10D, or HiGHS fails.
 pub fn place(points: &PointSet, bounder: Bounder) -> Result<PointSet> {
+    placed(points, bounder, &mut Meter::new(&NEVER, u64::MAX))
+}
+
+pub(crate) fn placed(points: &PointSet, bounder: Bounder, meter: &mut Meter<'_>) -> Result<PointSet> {
     if !Problem::new(points.n(), points.dim())?.cube()?.is_small() {
         let (n, dim) = (points.n(), points.dim());
         return Err(Error::TooLarge(format!("{n} points in dimension {dim} have too many boxes to be placed")));
     }
     linear::check_highs()?;
     let (ordering, lines) = Ordering::split(points);
-    (bounder.optimum(&ordering, lines, f64::INFINITY, &mut Meter::new(&Stop::default(), u64::MAX)))
+    bounder
+        .optimum(&ordering, lines, f64::INFINITY, meter)
         .ok_or_else(|| Error::Failed("HiGHS could not solve the placement".into()))
 }

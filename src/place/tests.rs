@@ -59,7 +59,7 @@ proptest! {
         let bound = |scaled| bounder.bound(&ordering, Target::from_scaled(scaled), &mut unlimited());
         prop_assert!(matches!(bound(scaled + 1e-9), Placement::Placed(Some(_))));
         let Placement::Refuted(conflict) = bound(scaled - 1e-6) else { panic!("not refuted") };
-        prop_assert!(conflict.boxes().all(|counted| counted.count == ordering.count(&counted.cut)));
+        prop_assert!(conflict.terms().iter().all(|counted| counted.count == ordering.count(&counted.cut)));
     }
 
     /// The plain twin of `fill` and `range`.
@@ -161,7 +161,30 @@ fn coordinates_with_slack_sit_inside_their_range() {
 
 #[test]
 fn an_older_highs_is_refused_by_name() {
+    struct Idle;
+    impl crate::Executor for Idle {
+        fn workers(&mut self) -> usize {
+            0
+        }
+
+        fn submit(&mut self, _: usize, _: Vec<u8>) {}
+
+        fn ended(&mut self, _: std::time::Duration) -> Vec<(usize, std::result::Result<Vec<u8>, String>)> {
+            Vec::new()
+        }
+    }
     linear::check_highs().unwrap();
-    assert!(linear::check_version((1, 5)).unwrap_err().to_string().contains("HiGHS 1.5, and needs 1.16"));
-    linear::check_version((2, 0)).unwrap();
+    linear::LINKED.set((1, 5));
+    let (problem, points) = (Problem::new(1, 2).unwrap(), PointSet::new(2, vec![0.5; 2]).unwrap());
+    let settings = crate::Settings::default().start(points.clone());
+    for error in [
+        crate::solve(&problem, &settings).err(),
+        crate::solve_on(&problem, &settings, &mut Idle, |_| std::ops::ControlFlow::Continue(())).err(),
+        crate::run_task(b"").err(),
+        place(&points, Bounder::Auto).err(),
+    ] {
+        assert!(error.unwrap().to_string().contains("HiGHS 1.5, and needs 1.16"));
+    }
+    linear::LINKED.set((2, 0));
+    linear::check_highs().unwrap();
 }

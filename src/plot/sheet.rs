@@ -16,6 +16,8 @@ use crate::study::analyse::{Analysis, Figure, ImportanceKind};
 const SIZE: (u32, u32) = (1400, 790);
 const MOST_SHEETS: usize = 40;
 const BARS: usize = 48;
+/// As a fraction of the panel, which is about two pixels.
+const NARROWEST_BAR: f64 = 0.003;
 /// The distribution is shown without this share at each end, unless a percentile or a limit lies there.
 const TAIL: f64 = 0.002;
 const MOST_STEPS: f64 = 6.0;
@@ -104,10 +106,13 @@ impl<B: DrawingBackend> Panel<'_, B> {
             .map(|percentile| percentile.1.value)
             .chain(analysis.chances.iter().map(|chance| chance.limit.value()));
         let (range, mut counts) = (ends(shown.iter().copied().chain(marks)), [0.0; BARS]);
-        shown
-            .iter()
-            .for_each(|&result| counts[((fraction(range, result) * BARS as f64) as usize).min(BARS - 1)] += 1.0);
-        let (top, edge) = (counts.into_iter().fold(0.0, f64::max) / 0.72, |bar: usize| bar as f64 / BARS as f64);
+        // The bars end where the results do, so that none reaches past a floor or a cap.
+        let [first, last] = [shown[0], shown[shown.len() - 1]].map(|end| fraction(range, end));
+        let width = ((last - first) / BARS as f64).max(NARROWEST_BAR);
+        for &result in shown {
+            counts[(((fraction(range, result) - first) / width) as usize).min(BARS - 1)] += 1.0;
+        }
+        let (top, edge) = (counts.into_iter().fold(0.0, f64::max) / 0.72, |bar: usize| first + width * bar as f64);
         (0..BARS)
             .filter(|&bar| counts[bar] > 0.0)
             .try_for_each(|bar| self.fill((edge(bar), 0.0), (edge(bar + 1), counts[bar] / top), LIGHT))?;

@@ -24,7 +24,7 @@ pub struct Drawing {
     pub sets: Vec<(String, Table)>,
     /// The family of boxes.
     pub measure: Measure,
-    /// As in [`HeatMaps::truncated`].
+    /// Leaves blank all of a heat map that is more than 1/n below the discrepancy.
     pub truncated: bool,
     /// Asks for a matrix of pairs, whatever the set.
     pub pairs: bool,
@@ -36,7 +36,7 @@ impl Drawing {
     /// Writes PNG or SVG, as the extension says.
     ///
     /// # Errors
-    /// As [`HeatMaps::save`] and [`Pairs::save`], and if several sets would need a matrix of pairs.
+    /// If a set is too large to draw, the picture cannot be written, or several sets would need a matrix of pairs.
     pub fn save(&self, output: &mut Output) -> Result<()> {
         let wants_pairs = self.pairs || self.kept.is_some();
         let has_boxes = |table: &Table| matches!(table.own_space().support(), Support::Independent);

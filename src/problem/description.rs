@@ -74,7 +74,6 @@ pub(crate) struct Description {
     pub(crate) takes_large: bool,
     /// A scaled lower bound of its own for (n, dim), which holds without any search.
     pub(crate) scaled_floor: Option<fn(usize, usize) -> f64>,
-    pub(crate) proofs: Proofs,
     pub(crate) averaging: AveragingSteps,
 }
 
@@ -110,16 +109,6 @@ pub(crate) enum Symmetry {
     Shifts,
 }
 
-/// Which of the bounds and engines for boxes apply.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Proofs {
-    None,
-    /// Every bound on star discrepancy, and the learning and model engines.
-    StarBoxes,
-    /// Those, the column engine, and certificates.
-    Certified,
-}
-
 impl MeasureName {
     /// Only `torus` takes notice of the `weights`.
     pub(super) fn description(self, weights: &Weights) -> Description {
@@ -129,7 +118,6 @@ impl MeasureName {
             small_points: &[],
             takes_large: true,
             scaled_floor: None,
-            proofs: Proofs::None,
             averaging: AveragingSteps::default(),
         };
         match self {
@@ -148,7 +136,6 @@ impl MeasureName {
                 small_points: &[],
                 takes_large: true,
                 scaled_floor: None,
-                proofs: Proofs::None,
                 averaging: AveragingSteps { free_dim: None, picks_mirror: true },
             },
             Self::Star => Description {
@@ -157,7 +144,6 @@ impl MeasureName {
                 small_points: &[100_000, 8192, 1024, 256, 128, 64, 40, 32, 24, 20],
                 takes_large: true,
                 scaled_floor: None,
-                proofs: Proofs::Certified,
                 averaging: AveragingSteps::default(),
             },
             Self::Corner => Description {
@@ -166,7 +152,6 @@ impl MeasureName {
                 small_points: &[100_000, 2048, 256],
                 takes_large: true,
                 scaled_floor: None,
-                proofs: Proofs::StarBoxes,
                 averaging: AveragingSteps::default(),
             },
             Self::Extreme => Description {
@@ -176,7 +161,6 @@ impl MeasureName {
                 takes_large: false,
                 // A box of no width can hold a point.
                 scaled_floor: Some(|_, _| 1.0),
-                proofs: Proofs::StarBoxes,
                 averaging: AveragingSteps::default(),
             },
             Self::Periodic => Description {
@@ -186,7 +170,6 @@ impl MeasureName {
                 takes_large: false,
                 // The open box that wraps all the way from one point's x and another's y misses both.
                 scaled_floor: Some(|n, dim| if n >= 2 && dim >= 2 { 2.0 } else { 1.0 }),
-                proofs: Proofs::StarBoxes,
                 averaging: AveragingSteps::default(),
             },
         }
@@ -201,21 +184,5 @@ impl Description {
 
     pub(crate) fn small_points(&self, dim: usize) -> usize {
         self.small_points.get(dim - 1).copied().unwrap_or(0)
-    }
-}
-
-impl Proofs {
-    pub(crate) fn has_star_bounds(self) -> bool {
-        match self {
-            Self::None => false,
-            Self::StarBoxes | Self::Certified => true,
-        }
-    }
-
-    pub(crate) fn is_certified(self) -> bool {
-        match self {
-            Self::None | Self::StarBoxes => false,
-            Self::Certified => true,
-        }
     }
 }

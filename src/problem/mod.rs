@@ -1,6 +1,6 @@
 //! What to solve: how many points, in how many dimensions, under which measure.
 
-mod cube;
+pub(crate) mod cube;
 mod description;
 pub(crate) mod distinct;
 pub(crate) mod kernel;

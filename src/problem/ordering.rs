@@ -20,6 +20,13 @@ impl Ordering {
         Self { ranks: std::iter::once((0..n).collect()).chain(later_axes).collect() }
     }
 
+    /// `None` unless `ranks` are those of an ordering of this size.
+    pub(crate) fn checked(ranks: &[Vec<usize>], n: usize, dim: usize) -> Option<Self> {
+        let is_permutation = |ranks: &Vec<usize>| ranks.len() == n && (0..n).all(|rank| ranks.contains(&rank));
+        (ranks.len() == dim && ranks.iter().all(is_permutation) && ranks[0].is_sorted())
+            .then(|| Self { ranks: ranks.into() })
+    }
+
     /// The two-dimensional ordering in which column `i` has its point in row `rows[i]`.
     pub(crate) fn planar(rows: Vec<usize>) -> Self {
         Self::new(rows.len(), [rows])
@@ -55,9 +62,16 @@ impl Ordering {
     }
 
     /// The number of points that `cut` holds.
-    #[cfg(test)]
     pub(crate) fn count(&self, cut: &[usize]) -> usize {
         (0..self.n()).filter(|&point| self.ranks.iter().zip(cut).all(|(ranks, &end)| ranks[point] < end)).count()
+    }
+}
+
+impl PointSet {
+    /// The same rows in the same order along every axis, with these coordinates.
+    pub(crate) fn with_lines(&self, lines: &Lines) -> Self {
+        let ranks = Vec::from_iter((0..self.dim()).map(|axis| inverse(&self.sorted_along(axis))));
+        Self::from_fn(self.n(), self.dim(), |point, axis| lines[axis][ranks[axis][point]])
     }
 }
 

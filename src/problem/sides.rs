@@ -1,5 +1,7 @@
 //! The families of boxes, and what sets them apart.
 
+use stardisc_checker::format::exclusion::Family as Stored;
+
 /// A family of boxes, by the intervals that their sides can be. Each contains the star boxes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Family {
@@ -11,6 +13,28 @@ pub(crate) enum Family {
     Extreme,
     /// [a, b] or its complement.
     Periodic,
+}
+
+impl From<Family> for Stored {
+    fn from(family: Family) -> Self {
+        match family {
+            Family::Star => Self::Star,
+            Family::Corner => Self::Corner,
+            Family::Extreme => Self::Extreme,
+            Family::Periodic => Self::Periodic,
+        }
+    }
+}
+
+impl From<Stored> for Family {
+    fn from(family: Stored) -> Self {
+        match family {
+            Stored::Star => Self::Star,
+            Stored::Corner => Self::Corner,
+            Stored::Extreme => Self::Extreme,
+            Stored::Periodic => Self::Periodic,
+        }
+    }
 }
 
 impl Family {

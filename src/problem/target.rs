@@ -33,6 +33,14 @@ impl Target {
         Self::from_scaled((discrepancy - tolerance / 2.0) * n as f64).max(Self::TRIVIAL)
     }
 
+    /// One that a set of `n` points with this `discrepancy` reaches, whatever the rounding of that. It moves in coarse
+    /// steps, so that a gain in the last digits does not start a proof again.
+    pub(crate) fn reached_by(discrepancy: f64, n: usize) -> Self {
+        const STEP: i64 = 1 << 12;
+        const MARGIN: i64 = 10;
+        Self { ticks: ((Self::from_scaled(discrepancy * n as f64).ticks + MARGIN) / STEP + 1) * STEP }
+    }
+
     pub(crate) fn scaled(self) -> f64 {
         self.ticks as f64 / Self::ONE as f64
     }

@@ -3,7 +3,9 @@
 //! A frontier never rejects a column that some set at the target has, so an
 //! exhausted search is a proof. It shares no reasoning with the clause relaxation.
 
-use super::{Refuter, Verdict};
+use stardisc_checker::format::exact::Tie;
+
+use super::{Refuter, Verdict, exact};
 use crate::base::meter::Meter;
 use crate::incumbent::CubeIncumbent;
 use crate::place::frontier::{Choices, Frontier, Limits};
@@ -27,6 +29,7 @@ pub(super) struct ColumnSearch {
     /// Indexed by column. `choices.rows` holds the rows not yet tried.
     levels: Vec<Level>,
     rows: Vec<usize>,
+    ties: Vec<Tie>,
     /// The part in hand, and the column being chosen.
     position: Option<(usize, usize)>,
 }
@@ -41,7 +44,7 @@ impl ColumnSearch {
         let limits = Limits::new(n, target);
         let mut levels = vec![Level::default(); n];
         levels[n - 1].frontier = limits.start();
-        Self { n, target, bounder, limits, levels, rows: vec![0; n], position: None }
+        Self { n, target, bounder, limits, levels, rows: vec![0; n], ties: Vec::new(), position: None }
     }
 
     fn open(&mut self, column: usize, part: usize) {
@@ -72,7 +75,7 @@ impl Refuter for ColumnSearch {
             }
         };
         while column < n {
-            if !meter.running() || incumbent.discrepancy() <= self.target.discrepancy(n) {
+            if !meter.running() || incumbent.top() < self.target {
                 self.position = Some((part, column));
                 return Verdict::Paused;
             }
@@ -89,10 +92,24 @@ impl Refuter for ColumnSearch {
                 column -= 1;
                 self.open(column, part);
                 meter.spend(5 * self.limits.pass_work());
-            } else if let Placement::Placed(points) =
-                self.bounder.bound(&Ordering::planar(self.rows.clone()), self.target, meter)
+                continue;
+            }
+            let ordering = Ordering::planar(self.rows.clone());
+            if !self.ties.iter().any(|tie| exact::covers(tie, &ordering))
+                && let Placement::Placed(points) = self.bounder.bound(&ordering, self.target, meter)
             {
-                return Verdict::unrefuted(points, self.target, incumbent, meter);
+                match exact::tie(&ordering, points, self.target, incumbent, meter) {
+                    Ok(tie) => {
+                        incumbent.note_tie(tie.clone());
+                        self.ties.push(tie);
+                    }
+                    Err(verdict) => {
+                        // The ordering stays untried, so that asking again can never turn into a refutation.
+                        self.levels[0].choices.rows |= 1 << self.rows[0];
+                        self.position = Some((part, 0));
+                        return verdict;
+                    }
+                }
             }
         }
         Verdict::Refuted

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod column;
+pub(crate) mod exact;
 pub(crate) mod folder;
 mod ladder;
 mod learning;

@@ -47,7 +47,7 @@ pub trait Executor {
 /// come.
 ///
 /// # Errors
-/// As [`solve_with`]. Also unless the problem is for star discrepancy and the settings have a certificate, a time limit
+/// As [`solve_with`]. Also unless the measure has a worst box and the settings have a certificate, a time limit
 /// and no shard, if n is past what a proof can cover, or if one task after another fails. Every part that was finished
 /// is then in the certificate.
 pub fn solve_on(
@@ -63,7 +63,8 @@ pub fn solve_on(
         (&settings.certificate, settings.limit, settings.shard, problem.measure().is_mean_square())
     else {
         return Err(Error::Unsupported(
-            "an executor proves star discrepancy: it needs a certificate, and takes no work budget or shard".into(),
+            "an executor proves a measure with a worst box: it needs a certificate, and takes no work budget or shard"
+                .into(),
         ));
     };
     let cube = problem.cube()?.within(settings.tolerance);
@@ -89,26 +90,30 @@ pub fn solve_on(
         Evaluator::Exact,
         first_set(&cube, starts, Evaluator::Exact)?,
         certified_bound(&cube),
+        settings.aim(&cube),
     );
     let outcome = |status, proof| Outcome {
         lower_bound: incumbent.lower_bound().min(incumbent.discrepancy()),
         tolerance: settings.tolerance,
+        optimum: incumbent.proven().map(|optimum| optimum.value.clone()),
         proof,
         ..Outcome::new(problem, incumbent.best(), status, began.elapsed())
     };
-    let (stop, mut progress) = (Stop::default(), None);
-    if let Some(intake) =
-        Intake::resume(&incumbent, &recorder, plan.as_ref(), settings.tolerance)?.filter(|_| !is_interrupted)
-    {
+    let (stop, mut progress, mut numbers) = (Stop::default(), None, 0..);
+    // A proof with a tolerance that the folder had begun is followed by the exact one.
+    while let Some(intake) = Intake::resume(&incumbent, &recorder, plan.as_ref())?.filter(|_| !is_interrupted) {
         let mut show = |running, workers| {
             is_interrupted |= observer(&outcome(Status::Running, Some(intake.progress(running, workers)))).is_break();
             Some(limit.saturating_sub(began.elapsed())).filter(|left| !is_interrupted && !left.is_zero())
         };
-        hand_out(&intake, executor, settings.threads, &mut show)?;
+        hand_out(Dispatch::new(&intake, &mut numbers), executor, settings.threads, &mut show)?;
         intake.finish(&stop);
         progress = Some(intake.progress(0, 0));
+        if !intake.is_complete() || recorder.store().has_failed() {
+            break;
+        }
     }
-    recorder.close(&incumbent.best(), &stop);
+    recorder.close(&incumbent.best(), &incumbent, &stop);
     recorder.store().take_failure()?;
     let is_optimal = incumbent.discrepancy() - incumbent.lower_bound() <= settings.tolerance;
     Ok(outcome(
@@ -127,12 +132,12 @@ pub fn solve_on(
 /// the workers, and gives the time that is left, if any is. Replies that have come by then are still checked and
 /// stored.
 fn hand_out(
-    intake: &Intake<'_>,
+    mut dispatch: Dispatch<'_>,
     executor: &mut impl Executor,
     threads: usize,
     show: &mut dyn FnMut(usize, usize) -> Option<Duration>,
 ) -> Result<()> {
-    let (mut dispatch, (sender, checked), stop) = (Dispatch::new(intake), channel(), &Stop::default());
+    let (intake, (sender, checked), stop) = (dispatch.intake, channel(), &Stop::default());
     let (mut in_check, mut failures, mut workers) = (0, 0, executor.workers());
     let (mut left, mut shown) = (show(0, workers), Instant::now());
     thread_pool(threads)?.in_place_scope(|scope| {

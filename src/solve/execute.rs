@@ -48,7 +48,7 @@ impl Run<'_> {
         };
         let forced = watch(interval, job, poll);
         let mut outcome = self.outcome(match () {
-            () if self.is_optimal() => Status::Optimal,
+            () if self.is_done() || self.is_optimal() => Status::Optimal,
             () if self.is_shard_done() => Status::ShardDone,
             () if interrupted => Status::Interrupted,
             () if is_line => Status::BestKnown,

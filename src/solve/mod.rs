@@ -2,6 +2,7 @@
 
 mod budget;
 mod cluster;
+mod coordinates;
 mod execute;
 mod finish;
 mod first_set;
@@ -96,7 +97,7 @@ fn under_kernel(
     let starts = settings.start.clone().into_iter().chain(store.as_ref().map_or(Ok(None), Store::witness)?).collect();
     let (pool, stop) = (thread_pool(settings.threads)?, Stop::default());
     let first = pool.install(|| first_set(problem, starts, Evaluator::Exact))?;
-    let incumbent = &CubeIncumbent::new(problem.clone(), Evaluator::Exact, first, 0.0);
+    let incumbent = &CubeIncumbent::new(problem.clone(), Evaluator::Exact, first, 0.0, settings.aim(problem));
     let squares = Squares::new(incumbent, kernel, (settings.tolerance, settings.threads), store.as_ref());
     let run = Run::new(problem, settings, began, incumbent, Context::Cube(Shared::new(incumbent)), &stop);
     run.proving(Proving { incumbent, method: Method::Squares(&squares, store.as_ref()) }).execute(&pool, observer)
@@ -144,9 +145,10 @@ fn on_cube(
         None => (settings.engine, bound_without_search(problem)),
     };
     let first = pool.install(|| first_set(problem, starts, budget.evaluator))?;
-    let (incumbent, stop) = (&CubeIncumbent::new(problem.clone(), budget.evaluator, first, bound), &Stop::default());
+    let (incumbent, stop) =
+        (&CubeIncumbent::new(problem.clone(), budget.evaluator, first, bound, settings.aim(problem)), &Stop::default());
     let plan = Plan::new(problem, engine, settings.model);
-    let ladder = Ladder::new(incumbent, plan, settings.tolerance, settings.threads, recorder, stop);
+    let ladder = Ladder::new(incumbent, plan, settings.threads, recorder, stop);
     let run = Run::new(problem, settings, began, incumbent, Context::Cube(Shared::new(incumbent)), stop);
     run.proving(Proving { incumbent, method: Method::Boxes(&ladder, recorder) }).execute(&pool, observer)
 }

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use stardisc_checker::Exact;
+
 use crate::base::error::Result;
 use crate::base::status::Status;
 use crate::incumbent::Solution;
@@ -20,6 +22,7 @@ pub struct Outcome {
     pub(super) best: Arc<Solution>,
     pub(super) lower_bound: f64,
     pub(super) tolerance: f64,
+    pub(crate) optimum: Option<Exact>,
     pub(super) is_rigorous: bool,
     pub(super) is_forced: bool,
     /// Whether the limit left next to no time to search.
@@ -39,6 +42,7 @@ impl Outcome {
             best,
             lower_bound: 0.0,
             tolerance: 0.0,
+            optimum: None,
             is_rigorous: true,
             is_forced: false,
             is_unsearched: false,
@@ -70,9 +74,9 @@ impl Outcome {
         let is_diagonal =
             problem.n() > 1 && problem.dim() > 1 && points.is_sorted_by(|a, b| a.iter().zip(*b).all(|(a, b)| a <= b));
         let sentences = [
-            (is_at_edge && self.moments.is_none(), "so small a tolerance needs a coordinate that rounds to 1 in single precision".into()),
+            (is_at_edge && self.moments.is_none(), "a coordinate rounds to 1 in single precision, because of the tolerance or the digits that were asked for".into()),
             (is_diagonal && problem.space().is_independent(), "the points lie on the diagonal, so they cannot tell the axes' effects apart: use more points".into()),
-            (self.status == Status::Rounded, "the set was optimal, but the bounds rounded its values past the tolerance".into()),
+            (self.status == Status::Rounded, "the set was optimal, but rounding its values took it past the tolerance".into()),
             (self.is_forced, format!("the {cause} alone fix the value, so the new points were spread as far apart as it allows")),
             (!crowded.is_empty(), format!("kept points share a slice on {}, so as many slices stay empty", crowded.join(", "))),
             (outliers > 0, format!("{outliers} of the kept rows lie well outside the space, so the new ones were chosen without regard to them")),
@@ -158,6 +162,18 @@ impl Outcome {
     /// A proven bound: no set that the problem allows has a lower discrepancy.
     pub fn lower_bound(&self) -> f64 {
         self.lower_bound
+    }
+
+    /// The optimum itself, if some set is proven to reach it and none to be below it by any amount. That set may touch
+    /// a wall, so [`Self::points`] can be a little above it.
+    ///
+    /// ```
+    /// let outcome = stardisc::solve(&stardisc::Problem::new(8, 2)?, &stardisc::Settings::default())?;
+    /// assert_eq!(outcome.exact_optimum().and_then(|exact| exact.fraction(8)).as_deref(), Some("17/128"));
+    /// # Ok::<(), stardisc::Error>(())
+    /// ```
+    pub fn exact_optimum(&self) -> Option<&Exact> {
+        self.optimum.as_ref()
     }
 
     /// False if the bound comes from the model engine, which relies on floating-point tolerances.

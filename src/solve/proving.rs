@@ -68,7 +68,7 @@ impl<'a> Proving<'a> {
     /// Writes the run's last set into any certificate.
     pub(super) fn close(self, best: &Solution, stop: &Stop) {
         match self.method {
-            Method::Boxes(_, Some(recorder)) => recorder.close(best, stop),
+            Method::Boxes(_, Some(recorder)) => recorder.close(best, self.incumbent, stop),
             Method::Squares(_, Some(store)) => _ = store.keep_failure(store.update(best.witness(), stop, |_| {})),
             Method::Boxes(_, None) | Method::Squares(_, None) => {}
         }

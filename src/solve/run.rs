@@ -65,6 +65,11 @@ impl<'a> Run<'a> {
             && !self.proving.and_then(Proving::ladder).is_some_and(Ladder::owes_parts)
     }
 
+    /// Whether there is nothing left to find or to prove.
+    pub(super) fn is_done(&self) -> bool {
+        self.is_optimal() && !self.proving.and_then(Proving::ladder).is_some_and(Ladder::seeks_optimum)
+    }
+
     pub(super) fn is_shard_done(&self) -> bool {
         self.proving.and_then(Proving::ladder).is_some_and(Ladder::is_shard_done)
     }
@@ -88,6 +93,7 @@ impl<'a> Run<'a> {
         let mut outcome = Outcome {
             lower_bound: lower_bound.min(at_most),
             tolerance: self.settings.tolerance,
+            optimum: self.proving.and_then(|proving| Some(proving.incumbent.proven()?.value.clone())),
             is_rigorous: self.settings.engine != Engine::Model,
             ..Outcome::new(self.problem, best, status, self.began.elapsed())
         };

@@ -9,8 +9,9 @@ use crate::base::error::{Error, Result};
 use crate::base::meter::{Meter, Stop};
 use crate::base::status::Status;
 use crate::base::threads::MAX_THREADS;
+use crate::incumbent::Aim;
 use crate::place::{Bounder, frontier};
-use crate::problem::{Cube, Objective, Problem};
+use crate::problem::{Cube, Measure, Objective, Problem};
 use crate::prove::{Engine, Model};
 use crate::search::Member;
 use crate::space::Support;
@@ -53,6 +54,8 @@ pub struct Settings {
     pub(crate) threads: usize,
     pub(crate) seed: u64,
     pub(super) tolerance: f64,
+    /// Whether no tolerance was given.
+    pub(super) is_exact: bool,
     pub(super) start: Option<PointSet>,
     pub(super) engine: Engine,
     pub(super) model: Model,
@@ -71,6 +74,7 @@ impl Default for Settings {
             began: None,
             seed: 0,
             tolerance: 1e-6,
+            is_exact: true,
             start: None,
             engine: Engine::Auto,
             model: Model::default(),
@@ -146,9 +150,17 @@ impl Settings {
     }
 
     /// A set is optimal once it is within this of the lower bound, or under a mean square within this share of its
-    /// value. Default: 1e-6; at least 1e-9.
+    /// value. It is at least 1e-9. Default: 1e-6, and under star discrepancy with no restriction the proof goes on to
+    /// the [exact optimum](crate::Outcome::exact_optimum).
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+        Self { tolerance, is_exact: false, ..self }
+    }
+
+    pub(super) fn aim(&self, problem: &Cube) -> Aim {
+        let has_theorem = problem.measure() == Measure::Star
+            && problem.is_free()
+            && !matches!(self.engine, Engine::Model | Engine::None);
+        Aim { tolerance: self.tolerance, is_exact: self.is_exact && has_theorem }
     }
 
     /// A set to improve on, which also gives the proof its first target. Default: none.
@@ -237,15 +249,13 @@ impl Settings {
                     unsupported("a certificate for a mean square takes no kept points, Latin design or weighted levels")
                 }
                 true if self.parts.is_some() || self.shard.is_some() => {
-                    unsupported("parts and shards are for star discrepancy")
+                    unsupported("parts and shards are for the measures with a worst box")
                 }
                 true => Ok(()),
             };
         }
-        if !problem.description().proofs.is_certified() || !problem.is_free() {
-            return unsupported(
-                "certificates are for star discrepancy, with no kept points or restricted axes, and for the mean squares",
-            );
+        if !problem.is_free() {
+            return unsupported("a certificate for a worst box takes no kept points or restricted axes");
         }
         if !matches!(self.engine, Engine::Auto | Engine::Learning) {
             return unsupported("only the learning engine writes certificates");
@@ -290,7 +300,7 @@ impl Settings {
     fn check_for_moments(&self, problem: &Problem) -> Result<()> {
         Err(Error::Unsupported(match problem.space().support() {
             _ if !matches!(self.engine, Engine::Auto | Engine::None) => "no engine bounds moments discrepancy",
-            _ if self.certificate.is_some() || self.parts.is_some() || self.shard.is_some() => "certificates are for star discrepancy and the mean squares of the cube, and moments has no bound",
+            _ if self.certificate.is_some() || self.parts.is_some() || self.shard.is_some() => "certificates are for the measures of the cube, and moments has no bound",
             Support::Region(_) | Support::Candidates(_) if problem.is_latin() => {
                 "a Latin design needs independent factors: with rules or candidates, the measure itself keeps each factor even"
             }
@@ -312,14 +322,14 @@ impl Settings {
             self.model.check_solvable(problem)?;
         }
         if self.engine == Engine::Column
-            && (!problem.description().proofs.is_certified() || dim > 2 || (dim == 2 && n > frontier::MAX_POINTS))
+            && (problem.measure() != Measure::Star || dim > 2 || (dim == 2 && n > frontier::MAX_POINTS))
         {
             return Err(Error::Unsupported(format!(
                 "the column engine is for star discrepancy of at most {} points in two dimensions: use the learning engine",
                 frontier::MAX_POINTS
             )));
         }
-        if self.engine == Engine::Learning && !problem.description().proofs.has_star_bounds() {
+        if self.engine == Engine::Learning && problem.family().is_none() {
             return Err(Error::Unsupported(format!("no engine bounds {} discrepancy but auto", problem.measure())));
         }
         self.check_certificate(problem)

@@ -58,7 +58,7 @@ pub(super) fn work(run: &Run<'_>, thread: usize) {
     let is_timed = matches!(settings.limit, Limit::Time(_));
     role.prepare_thread();
 
-    while !run.stop.is_raised() && !run.is_optimal() && !run.is_shard_done() {
+    while !run.stop.is_raised() && !run.is_done() && !run.is_shard_done() {
         // The first turn may be the only one, so its length must not depend on how far the other threads have come.
         let used = if current.is_none() && !is_timed { 0.0 } else { run.used() };
         if used >= run.budget.search {

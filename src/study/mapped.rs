@@ -20,7 +20,7 @@ const QUICK_SIZE: usize = 4000;
 const LATTICE_TOLERANCE: f64 = 2e-9;
 
 impl Space {
-    /// The table of a set that was made without regard to levels, which are [assigned](Self::assign) by rank.
+    /// The table of a set that was made without regard to levels, which are assigned by rank.
     ///
     /// # Errors
     /// As [`Table::with_factors`].
@@ -46,8 +46,9 @@ impl Entry {
         };
         let status = if space.has_levels() { Status::BestKnown } else { self.status() };
         let problem = Problem::in_space(self.n, space, self.measure)?;
-        Ok(Outcome::new(&problem, Solution::new(table, value).into(), status, Duration::ZERO)
-            .bounded(self.lower_bound, Self::TOLERANCE))
+        let mut outcome = Outcome::new(&problem, Solution::new(table, value).into(), status, Duration::ZERO);
+        outcome.optimum = self.exact.clone().filter(|_| !space.has_levels());
+        Ok(outcome.bounded(self.lower_bound, Self::TOLERANCE))
     }
 }
 

@@ -23,7 +23,12 @@ pub(crate) fn table(lines: &str, rows: &[Vec<f64>]) -> Table {
     reader.read(Source::stream(text.as_bytes(), "rows")).unwrap()
 }
 
-pub(crate) fn analysed(lines: &str, rows: &[Vec<f64>], analyser: Analyser, mut function: impl FnMut(&[f64]) -> f64) -> Analysis {
+pub(crate) fn analysed(
+    lines: &str,
+    rows: &[Vec<f64>],
+    analyser: Analyser,
+    mut function: impl FnMut(&[f64]) -> f64,
+) -> Analysis {
     let results = rows.iter().map(|row| function(row)).collect();
     analyser.run(&Runs::new(table(lines, rows), vec![("y".into(), results)]).unwrap()).unwrap().remove(0)
 }

@@ -145,7 +145,8 @@ fn weights_do_not_spoil_the_mean_of_noisy_results() {
     for _ in 0..40 {
         let rows = Vec::from_iter((0..60).map(|_| vec![rng.random::<f64>().powf(1.3), rng.random()]));
         let results = Vec::from_iter(rows.iter().map(|x| 0.2 * x[1] + rng.random_range(-1.0..1.0)));
-        let means = [table("a=0:1;b=0:1", &rows).average(&results, None).unwrap().mean, results.iter().sum::<f64>() / 60.0];
+        let means =
+            [table("a=0:1;b=0:1", &rows).average(&results, None).unwrap().mean, results.iter().sum::<f64>() / 60.0];
         (0..2).for_each(|at| squares[at] += (means[at] - 0.1).powi(2));
     }
     assert!(squares[0] < 1.15 * squares[1], "{squares:?}");

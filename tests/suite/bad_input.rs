@@ -31,7 +31,7 @@ fn bad_arguments() {
         ("generate sobol -n 0", "n must be at least 1"),
         ("generate random -n 999999999999", "past the limit"),
         ("solve -n 5 -d 3 --measure extreme", "past the limit of 2"),
-        ("solve -n 5 --measure corner --certificate proof", "certificates are for star discrepancy"),
+        ("solve -n 5 --latin --certificate proof", "takes no kept points or restricted axes"),
         ("solve -n 5 --engine column --certificate proof", "only the learning engine"),
         ("solve -n 5 --certificate proof --shard 3/2", "shard I/K needs"),
         ("solve -n 5 --bounds 1:0", "swapped"),

@@ -26,12 +26,9 @@ fn every_entry_has_its_stated_value() {
 }
 
 #[test]
-fn the_plain_catalogue_needs_no_weights() {
-    let (plain, weighted): (Vec<_>, Vec<_>) = catalogue().partition(|entry| entry.measure == entry.measure);
-    assert_eq!(plain.len(), catalogue().count());
-    assert!(catalogue().all(|entry| entry.measure == entry.measure));
-    let entry = &weighted[0];
-    assert_ne!(evaluate(&entry.points(), entry.measure).unwrap().discrepancy, entry.discrepancy);
+fn an_entry_keeps_its_weights() {
+    let entry = catalogue().find(|entry| entry.measure.name() == "torus").unwrap();
+    assert_ne!(evaluate(&entry.points(), Measure::Torus).unwrap().discrepancy, entry.discrepancy);
     let problem = Problem::new(entry.n, entry.dim).unwrap().with_measure(entry.measure).unwrap();
     let outcome = stardisc::best(&problem).unwrap().in_space(problem.space()).unwrap();
     assert_eq!((outcome.problem(), outcome.discrepancy()), (&problem, entry.discrepancy));

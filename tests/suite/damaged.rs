@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::common::Folder;
 
@@ -23,6 +23,35 @@ impl Damaged {
         let folder = Folder::new();
         copy(Path::new(sample), &folder.path("proof"));
         Self(folder)
+    }
+
+    /// With a folder in the place of each part's archive.
+    pub(crate) fn unpacked(sample: &str) -> Self {
+        let damaged = Self::of(sample);
+        unpack(&damaged.0.proof_folder());
+        damaged
+    }
+
+    /// The description of each unpacked part.
+    pub(crate) fn parts(&self) -> Vec<String> {
+        let names =
+            fs::read_dir(self.0.proof_folder()).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        names.filter(|name| name.starts_with("part-")).map(|name| format!("{name}/part.json")).collect()
+    }
+
+    /// With every target higher by so many `ticks`.
+    pub(crate) fn raised(self, ticks: i64) -> Self {
+        let raise = |target: &mut Value| *target = json!(target.as_i64().unwrap() + ticks);
+        let mut damaged = self.json("claim.json", |claim| raise(&mut claim["proof"]["target"]));
+        for name in damaged.parts() {
+            damaged = damaged.json(&name, |part| {
+                ["/target", "/proof/target"].into_iter().for_each(|at| raise(part.pointer_mut(at).unwrap()))
+            });
+        }
+        let claim: Value = serde_json::from_str(&damaged.0.read("proof/claim.json")).unwrap();
+        fs::rename(damaged.0.proof_folder(), damaged.0.path(&format!("proof/proof-{}-0", claim["proof"]["target"])))
+            .unwrap();
+        damaged
     }
 
     /// `claim.json`, or a file or folder of the proof.

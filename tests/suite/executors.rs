@@ -170,7 +170,7 @@ fn what_an_executor_cannot_do_is_refused() {
     assert!(refusal(problem.clone(), &Settings::default()).contains("needs a certificate"));
     assert!(
         refusal(problem.with_measure(Measure::Torus).unwrap(), &settings(&folder, 9))
-            .contains("proves star discrepancy")
+            .contains("proves a measure with a worst box")
     );
     assert!(refusal(Problem::new(128, 2).unwrap(), &settings(&folder, 128)).contains("past the limit"));
 }

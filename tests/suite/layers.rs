@@ -96,7 +96,9 @@ fn faults(sources: &Sources) -> Vec<String> {
         if code(module, &sources[module]).contains("dyn Any") {
             faults.push(format!("{module} has a dyn Any, which can carry anything past the layers"));
         }
-        for used in paths(module, sources).iter().map(|path| home(path, sources)) {
+        // The command stands on the public API, as any other program would.
+        let is_internal = |used: &String| (top(module), &**used) != ("command".into(), "lib");
+        for used in paths(module, sources).iter().map(|path| home(path, sources)).filter(is_internal) {
             if level(&used) > level(module) || level(module) == usize::MAX {
                 faults.push(format!("{module} imports {used}, which is not below it"));
             } else if *module != used && !module.starts_with(&format!("{used}::")) {
@@ -150,7 +152,10 @@ fn without_twin(sources: &Sources) -> Vec<String> {
     for (text, at) in
         sources.values().flat_map(|text| text.match_indices("plain twin of").map(move |found| (text, found.0)))
     {
-        let (comment, item) = text[at..].split_once('\n').unwrap();
+        let (comment, mut item) = text[at..].split_once('\n').unwrap();
+        while item.trim_start().starts_with("///") {
+            item = item.split_once('\n').unwrap().1;
+        }
         let test = item.trim_start().strip_prefix("#[test]").map(|rest| rest.split("#[test]").next().unwrap());
         named += if test.is_some_and(|test| test.contains("assert")) { comment } else { "" };
     }

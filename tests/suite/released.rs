@@ -71,9 +71,9 @@ fn a_stored_certificate_of_version_3_verifies() {
 #[test]
 fn stored_replicates_are_read_and_get_an_interval_that_holds() {
     for table in ["designed.csv", "solved.csv"] {
-        let found = json("tests/released/replicates-v1", &format!("average {table} --factors factors.txt"))
-            ["responses"][0]
-            .take();
+        let found =
+            json("tests/released/replicates-v1", &format!("average {table} --factors factors.txt"))["responses"][0]
+                .take();
         let [low, high] = [0, 1].map(|end| found["interval"][end].as_f64().unwrap());
         assert!(
             (low..high).contains(&0.125_f64.exp())

@@ -50,7 +50,7 @@ fn a_raised_target_is_never_believed() {
 #[test]
 fn a_false_claim_is_refused() {
     for (field, value, reason) in
-        [("discrepancy", 0.05, "not the claimed"), ("lower_bound", 0.0888965, "above the proven")]
+        [("discrepancy", 0.05, "not the claimed"), ("lower_bound", 0.08889655, "above the proven")]
     {
         let folder = Folder::new();
         folder.run(SOLVE);

@@ -3,6 +3,8 @@
 #![allow(missing_docs, reason = "the specification describes each field")]
 
 mod archive;
+pub mod exact;
+pub mod exclusion;
 pub mod spectrum;
 pub mod stored;
 pub mod tree;
@@ -13,7 +15,10 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-pub const VERSION: u32 = 3;
+use self::exact::{Optimum, Tie};
+use self::exclusion::{Exclusion, Family};
+
+pub const VERSION: u32 = 4;
 /// Files of variables are as they were in this version, so that new parts can cite the lemmas of older ones.
 pub const VARIABLES_VERSION: u32 = 2;
 pub const CLAIM: &str = "claim.json";
@@ -30,6 +35,8 @@ pub const MAX_PARTS: usize = 10_000;
 pub const TICKS: i64 = 1 << 32;
 const MAX_CUTS: usize = 50_000;
 const MAX_AXES: usize = 6;
+const MAX_CORNER_POINTS: usize = 64;
+const MAX_EXTREME_POINTS: usize = 16;
 const MAX_CELLS: usize = 256;
 const MAX_JSON_BYTES: u64 = 64 << 20;
 pub const MAX_LEMMA_BYTES: u64 = 256 << 20;
@@ -50,6 +57,9 @@ pub struct Claim {
     pub proof: Option<Proof>,
     /// An unfinished proof of a higher bound, which claims nothing.
     pub pending: Option<Proof>,
+    /// The optimum with no tolerance, if the proof or peeling gives that.
+    #[serde(default)]
+    pub exact: Option<Optimum>,
     pub points: Vec<Vec<f64>>,
 }
 
@@ -74,12 +84,22 @@ pub struct Proof {
     pub parts: usize,
     /// n·f in ticks when the proof was begun. A part has a lower target if a better set had been found by then.
     pub target: i64,
+    /// The boxes that it uses. Those of star discrepancy belong to every family.
+    #[serde(default, skip_serializing_if = "Family::is_star")]
+    pub family: Family,
 }
 
 impl Proof {
     /// Whether it is about this problem, and within limits that are well past what `solve` writes.
-    pub fn fits(&self, n: usize, dim: usize) -> bool {
-        (self.n <= n && self.first < self.n && (2..=dim.min(MAX_AXES)).contains(&self.dim))
+    pub fn fits(&self, n: usize, dim: usize, measure: &str) -> bool {
+        let is_whole = Family::of(measure) == Some(self.family) && (self.n, dim, self.first) == (n, 2, 0);
+        let has_boxes = match self.family {
+            Family::Star => Family::of(measure).is_some(),
+            Family::Corner => is_whole && n <= MAX_CORNER_POINTS,
+            Family::Extreme | Family::Periodic => is_whole && n <= MAX_EXTREME_POINTS,
+        };
+        has_boxes
+            && (self.n <= n && self.first < self.n && (2..=dim.min(MAX_AXES)).contains(&self.dim))
             && (self.n + 1 - self.first).checked_pow(self.dim as u32).is_some_and(|cuts| cuts <= MAX_CUTS)
             && (1..=MAX_CELLS).contains(&self.cells)
             && (1..=MAX_PARTS).contains(&self.parts)
@@ -119,7 +139,7 @@ pub struct Question {
 impl Question {
     /// A part with a higher target raises the coordinates further, which keeps the counts and steps but not the cells.
     pub fn check(&self) -> Result<(), &'static str> {
-        let is_fair = !matches!(self.quantity, Quantity::Cell(_)) && self.at_least.unsigned_abs() < 1 << 40;
+        let is_fair = self.quantity.may_be_asked() && self.at_least.unsigned_abs() < 1 << 40;
         is_fair.then_some(()).ok_or("a question is not about a count or a step")
     }
 }
@@ -178,6 +198,10 @@ pub struct Part {
     #[serde(default, skip_serializing)]
     pub variables: Vec<Variables>,
     pub conflicts: Vec<Vec<Term>>,
+    #[serde(default)]
+    pub ties: Vec<Tie>,
+    #[serde(default)]
+    pub exclusions: Vec<Exclusion>,
 }
 
 /// Some lemmas of another part.
@@ -213,10 +237,23 @@ pub enum Quantity {
     Step(usize, Vec<usize>),
     /// ⌊n · cells · product⌋ for the product of these coordinates, each an axis and a rank.
     Cell(Vec<(usize, usize)>),
+    /// The points whose ranks are in `start..end` on each of two axes.
+    Block([(usize, usize); 2]),
+    /// The cell of the distance on an axis from the coordinate of one rank to that of a higher one.
+    Span(usize, usize, usize),
+    /// A total less another quantity.
+    Rest(i64, Box<Quantity>),
+}
+
+impl Quantity {
+    /// Whether a question may be about it.
+    pub fn may_be_asked(&self) -> bool {
+        matches!(self, Self::Count(_) | Self::Step(..))
+    }
 }
 
 /// One box of a conflict.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Term {
     pub closed: bool,
     pub cut: Vec<usize>,

@@ -6,8 +6,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::exact::Tie;
 use super::stored::StoredPart;
-use super::{Answer, MAX_JSON_BYTES, Name, PART, Part, Proof, Question, TICKS, parse_json, read_whole};
+use super::{Answer, MAX_JSON_BYTES, Name, PART, Part, Proof, Question, TICKS, Term, parse_json, read_whole};
+use crate::Refuted;
 
 /// This keeps a name within what file systems allow.
 pub const MAX_DEPTH: usize = 200;
@@ -40,6 +42,9 @@ impl Node {
     pub fn read_from(&self, source: impl std::io::Read, proof: &Proof) -> Result<Part, String> {
         let found: Part = parse_json(&read_whole(source, PART, MAX_JSON_BYTES)?, PART)?;
         found.question.iter().try_for_each(Question::check)?;
+        let is_box = |term: &Term| {
+            term.cut.len() == proof.dim && term.cut.iter().chain([&term.count]).all(|&number| number <= proof.n)
+        };
         let (stated, n) = (found.proof, proof.n as f64 * TICKS as f64);
         if (stated.n, stated.dim) != (proof.n, proof.dim) {
             Err(format!("it belongs to another problem, with n = {} in dimension {}", stated.n, stated.dim))
@@ -57,6 +62,8 @@ impl Node {
             Err("it belongs to another branch: its answers are not those that lead here".into())
         } else if found.format_version == 1 && (found.question.is_some() || !found.cites.is_empty()) {
             Err("a part of version 1 has no question, and cites none".into())
+        } else if !found.ties.iter().all(|tie| proof.family.is_star() && tie.boxes.iter().all(is_box)) {
+            Err("a tie has a box that is outside the relaxation".into())
         } else if found.generation > u64::MAX / 2 {
             Err("its generation is past the limit".into())
         } else if found.question.is_some() && self.path.len() >= MAX_DEPTH {
@@ -76,13 +83,14 @@ pub struct Summary {
     pub variables_key: Option<u64>,
     pub generation: u64,
     pub work: u64,
+    pub ties: Vec<Tie>,
 }
 
 impl Summary {
     pub fn of(part: &Part) -> Self {
         let &Part { format_version, target, generation, work, variables_key, .. } = part;
         let variables_key = (format_version > 1).then_some(variables_key);
-        Self { question: part.question.clone(), target, variables_key, generation, work }
+        Self { question: part.question.clone(), target, variables_key, generation, work, ties: part.ties.clone() }
     }
 }
 
@@ -109,7 +117,7 @@ pub struct Tree {
     pub stored: BTreeMap<Name, Summary>,
     /// The parts that it needs and does not have.
     pub open: Vec<Node>,
-    /// The lowest target of any stored part, which a complete tree refutes.
+    /// The lowest target of any stored part, which a complete tree refutes but for its ties.
     pub target: i64,
 }
 
@@ -158,6 +166,12 @@ impl Tree {
     pub fn node(&self, name: &Name) -> Node {
         let questions = name.above().filter_map(|above| self.stored.get(&above)?.question.clone());
         Node { name: name.clone(), path: questions.zip(name.answers.chars().map(|digit| digit == '1')).collect() }
+    }
+
+    /// What it shows, if it is complete and its parts hold.
+    pub fn refuted(&self) -> Refuted {
+        let ties = self.stored.values().flat_map(|part| &part.ties).cloned().collect();
+        Refuted { n: self.proof.n, target: self.target, ties }
     }
 
     /// The names of the open parts, in order.

@@ -1,6 +1,6 @@
 //! The verifier's own account of each mean square on one axis. `docs/squares.md` derives it.
 
-use super::interval::{Interval, exact, ratio};
+use crate::interval::{Interval, exact, ratio};
 
 /// The weights of `torus`.
 const WEIGHTS: std::ops::RangeInclusive<f64> = 1e-3..=1e3;

@@ -1,16 +1,15 @@
 //! Checks bounds and witnesses of the mean squares, in arithmetic that is rounded outward. `docs/squares.md` has the
 //! proofs.
 
-mod interval;
 mod kernels;
 mod program;
 mod wholes;
 
-use self::interval::{Interval, exact, ratio};
 use self::kernels::{Axis, Periodic};
 use self::program::{OnGrid, least_mean};
 use crate::format::Claim;
 use crate::format::spectrum::Spectrum;
+use crate::interval::{Interval, exact, ratio};
 use crate::{MAX_DIM, MAX_POINTS};
 use rayon::prelude::*;
 use std::sync::atomic::AtomicBool;

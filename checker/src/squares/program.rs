@@ -1,7 +1,7 @@
 //! Checks a spectrum against a periodic kernel, and gives the bound that it proves.
 
-use super::interval::{Interval, cosine, exact, ratio};
 use crate::format::spectrum::{Group, Spectrum};
+use crate::interval::{Interval, cosine, exact, ratio};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// No table of a transform is larger than this, and no grid finer. Both are well past what `solve` writes.

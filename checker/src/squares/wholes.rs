@@ -1,8 +1,8 @@
 //! A box holds a whole number of points, so its error is at least the distance from n times its volume to the nearest
 //! whole number. This is the mean square of that distance, over the boxes that have a side from a kernel's [`Rest`].
 
-use super::interval::{Interval, exact, ratio};
 use super::kernels::Rest;
+use crate::interval::{Interval, exact, ratio};
 
 /// Volumes are rounded down to a grid with this many steps to each doubling, over so many doublings below 1.
 const STEPS: usize = 64;

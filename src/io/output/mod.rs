@@ -112,7 +112,7 @@ impl Output {
     /// it.
     ///
     /// # Errors
-    /// As [`Self::check`], and if the file cannot be written. It is then left as it was.
+    /// If the file holds something that `content` lacks, or cannot be written. It is then left as it was.
     pub fn write(&mut self, content: &dyn Content) -> Result<()> {
         let bytes = content.bytes(&self.path)?;
         let mut sum = flate2::Crc::new();

@@ -26,6 +26,11 @@ pub(crate) struct Length {
 }
 
 impl Length {
+    /// As a certificate records it.
+    pub(crate) fn side(self) -> (usize, usize, bool) {
+        (self.low, self.high, self.wraps)
+    }
+
     /// Given the n + 2 positions of its axis.
     pub(crate) fn at(self, positions: &[f64]) -> f64 {
         positions[self.high] - positions[self.low] + f64::from(self.wraps)

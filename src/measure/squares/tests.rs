@@ -14,7 +14,7 @@ fn energy(moments: &Moments, places: &[f64], gradient: &mut [f64]) -> f64 {
     }
 }
 
-/// The sum of the plain matrix is the plain twin of `pair_slopes` and of `measure/squares/nodes.rs`.
+/// The sum of the plain matrix is the plain twin of `pair_gradient` and of `measure/squares/nodes.rs`.
 #[test]
 fn energies_and_slopes_agree_with_the_matrix() {
     for (lines, step, tolerance) in [
@@ -84,7 +84,7 @@ fn a_weighted_part_of_a_cloud_has_the_means_of_the_whole() {
 proptest! {
     #![proptest_config(seeded(60))]
 
-    /// The definition and its differences are the plain twin of `cube_pair_slopes`.
+    /// The definition and its differences are the plain twin of `cube_pair_gradient`.
     #[test]
     fn slopes_on_the_cube_agree_with_the_definition(n in 1..70_usize, dim in 1..4_usize, kind in 0..6_usize, seed in 0..99_u64) {
         use crate::problem::kernel::Kernel::{Centered, L2Star, Mixture, Smooth, Torus, Wraparound};

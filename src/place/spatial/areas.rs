@@ -11,8 +11,14 @@ use crate::measure::boxes::family::{FamilyBox, Length};
 use crate::place::linear::{Inequality, Program, TOLERANCE, is_refutation};
 use crate::problem::target::Target;
 
-/// Whether no distribution of area over the ordering's grid lets `boxes` reach the target.
-pub(super) fn is_refuted(n: usize, boxes: &[FamilyBox], target: Target, meter: &mut Meter<'_>) -> bool {
+/// The multipliers of some `boxes`, by their places, that show that no distribution of area over the ordering's grid
+/// lets them reach the target.
+pub(super) fn refutation(
+    n: usize,
+    boxes: &[FamilyBox],
+    target: Target,
+    meter: &mut Meter<'_>,
+) -> Option<Vec<(usize, f64)>> {
     let (size, slack) = (n + 2, (n + 2) * (n + 2));
     let range = |at: usize| (f64::from(at == slack - 1), f64::from((at / size).min(at % size) > 0));
     let ranges: Vec<_> = (0..slack).map(range).chain([(-1.0, 10.0)]).collect();
@@ -26,28 +32,33 @@ pub(super) fn is_refuted(n: usize, boxes: &[FamilyBox], target: Target, meter: &
         row.terms.push((slack, -1.0));
         row
     });
-    // The rows that are not in the program yet, each with its surplus at the last solution.
-    let mut waiting: Vec<_> = cells.chain(limits).map(|row| (0.0, row)).collect();
-    let (mut program, mut rows) = (Program::new(&ranges, &[], meter), Vec::new());
+    // The rows that are not in the program yet, each with its surplus at the last solution and the place of any box.
+    let mut waiting = Vec::from_iter(cells.map(|row| (0.0, row, None)));
+    waiting.extend(limits.enumerate().map(|(index, row)| (0.0, row, Some(index))));
+    let (mut program, mut rows, mut sources) = (Program::new(&ranges, &[], meter), Vec::new(), Vec::new());
     while let Some(solution) = program.solve(meter) {
         if solution.values[slack] > 0.0 && is_refutation(&ranges[..slack], &rows, &solution.multipliers) {
-            return true;
+            let used = sources.into_iter().zip(solution.multipliers).filter(|&(_, multiplier)| multiplier > 0.0);
+            return Some(
+                used.filter_map(|(index, multiplier): (Option<usize>, _)| Some((index?, multiplier))).collect(),
+            );
         }
         meter.spend(100 * waiting.len());
-        for (surplus, row) in &mut waiting {
+        for (surplus, row, _) in &mut waiting {
             *surplus = row.surplus(&solution.values);
         }
         waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let satisfied = waiting.partition_point(|&(surplus, _)| surplus <= 10.0 * TOLERANCE);
+        let satisfied = waiting.partition_point(|&(surplus, ..)| surplus <= 10.0 * TOLERANCE);
         if satisfied == waiting.len() {
             break;
         }
-        for (_, row) in waiting.drain(satisfied.max(waiting.len().saturating_sub(n * n))..) {
+        for (_, row, source) in waiting.drain(satisfied.max(waiting.len().saturating_sub(n * n))..) {
             program.add(&row);
             rows.push(row);
+            sources.push(source);
         }
     }
-    false
+    None
 }
 
 /// `weight` · area ≤ `bound`, over the products of two positions.
@@ -74,12 +85,13 @@ mod tests {
     use crate::{Engine, PointSet, Settings, solve};
 
     fn refutes(ordering: &Ordering, measure: Measure, scaled: f64) -> bool {
-        is_refuted(
+        refutation(
             ordering.n(),
             &critical_boxes(ordering, measure.family().unwrap()),
             Target::from_scaled(scaled),
             &mut unlimited(),
         )
+        .is_some()
     }
 
     fn survives(points: &PointSet, measure: Measure) -> bool {

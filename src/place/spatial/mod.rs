@@ -7,6 +7,8 @@
 mod areas;
 mod region;
 
+use stardisc_checker::format::exclusion::{Exclusion, Row, Step};
+
 use self::region::Ranges;
 use super::coordinates::tidied;
 use super::linear::{Inequality, Program, is_refutation};
@@ -47,10 +49,29 @@ pub(crate) struct Spatial {
     /// Each with the boxes and tangent points whose rows mattered to its parent.
     regions: Vec<(Ranges, Vec<Cut>)>,
     visited: usize,
+    /// What has been done to the regions so far.
+    steps: Vec<Step>,
 }
 
 /// A box, and for a closed one the ratio of its lengths at which to take the tangent.
 type Cut = (usize, f64);
+
+/// Where a row of a relaxation comes from.
+#[derive(Clone, Copy)]
+enum Source {
+    Box(Cut),
+    /// The region's bound on a length of an axis.
+    Difference(usize, Length),
+}
+
+impl Source {
+    fn cut(self) -> Option<Cut> {
+        match self {
+            Self::Box(cut) => Some(cut),
+            Self::Difference(..) => None,
+        }
+    }
+}
 
 /// The optimum of a region's relaxation.
 struct Relaxed {
@@ -71,25 +92,39 @@ impl Spatial {
             region.pin_to_origin();
         }
         let boxes = all_boxes.iter().filter(binds).cloned().collect();
-        Self { ordering, target, boxes, all_boxes, regions: vec![(region, Vec::new())], visited: 0 }
+        Self { ordering, target, boxes, all_boxes, regions: vec![(region, Vec::new())], visited: 0, steps: Vec::new() }
     }
 
     pub(crate) fn ordering(&self) -> &Ordering {
         &self.ordering
     }
 
+    /// Its reasoning, once it has refuted the ordering.
+    pub(crate) fn exclusion(self) -> Exclusion {
+        let described =
+            |counted: &FamilyBox| (counted.side == Side::Closed, [0, 1].map(|axis| counted.lengths[axis].side()));
+        Exclusion {
+            rows: self.ordering.ranks(1).into(),
+            boxes: self.boxes.iter().map(described).collect(),
+            steps: self.steps,
+        }
+    }
+
     pub(crate) fn advance(&mut self, meter: &mut Meter<'_>) -> Progress {
         while meter.running() {
             let Some((mut region, mut cuts)) = self.regions.pop() else { return Progress::Refuted };
             let mut work = 0;
-            let inhabited = region.tighten(&self.boxes, self.target, &mut work);
+            let inhabited = region.tighten(&self.boxes, self.target, &mut self.steps, &mut work);
             meter.spend(work);
             if !inhabited {
                 continue;
             }
             let Relaxed { at, culprit } = match self.relax(&region, &mut cuts, meter) {
-                Some(Some(relaxed)) => relaxed,
-                Some(None) => continue,
+                Some(Ok(relaxed)) => relaxed,
+                Some(Err(rows)) => {
+                    self.steps.push(Step::Rows(rows));
+                    continue;
+                }
                 None => return self.give_up(region, cuts, None),
             };
             let choice = self.choose_split(&region, &at, culprit);
@@ -102,12 +137,16 @@ impl Spatial {
                 }
             }
             self.visited += 1;
-            if self.visited == AREAS_AFTER && areas::is_refuted(self.ordering.n(), &self.boxes, self.target, meter) {
+            if self.visited == AREAS_AFTER
+                && let Some(terms) = areas::refutation(self.ordering.n(), &self.boxes, self.target, meter)
+            {
+                self.steps = vec![Step::Areas(terms)];
                 self.regions.clear();
                 continue;
             }
             if let Some((axis, length, value)) = choice {
-                self.regions.extend(region.split(axis, length, value).map(|half| (half, cuts.clone())));
+                self.regions
+                    .extend(region.split(axis, length, value, &mut self.steps).map(|half| (half, cuts.clone())));
             }
         }
         Progress::Paused
@@ -134,13 +173,31 @@ impl Spatial {
         counted.side.sign() * (self.limit(counted) - counted.volume(at))
     }
 
+    /// The coefficients of a closed box's sides in its tangent.
+    fn tangent(&self, (index, ratio): Cut) -> (f64, f64) {
+        let limit = self.limit(&self.boxes[index]);
+        ((limit / ratio).sqrt(), (limit * ratio).sqrt())
+    }
+
+    /// A row with its `multiplier`, as a certificate records it.
+    fn recorded(&self, source: Source, multiplier: f64) -> Row {
+        match source {
+            Source::Difference(axis, Length { low, high, .. }) => Row::Difference(axis, low, high, multiplier),
+            Source::Box((index, _)) if self.boxes[index].side == Side::Open => Row::Envelope(index, multiplier),
+            Source::Box(cut) => {
+                let (p, q) = self.tangent(cut);
+                Row::Tangent(cut.0, multiplier * p, multiplier * q)
+            }
+        }
+    }
+
     /// A row that every set in the region satisfies if it reaches the target.
     fn row(&self, region: &Ranges, (index, ratio): Cut) -> Inequality {
         let (counted, n) = (&self.boxes[index], self.ordering.n());
         let limit = self.limit(counted);
         if counted.side == Side::Closed {
             // p·a + q·b ≥ 2·√(p·q·a·b) for any positive p and q.
-            let (p, q) = ((limit / ratio).sqrt(), (limit * ratio).sqrt());
+            let (p, q) = self.tangent((index, ratio));
             let least = ((p * q).next_down() * limit.next_down()).next_down().sqrt().next_down();
             over_lengths(n, counted, &[-p, -q], -2.0 * least)
         } else {
@@ -150,8 +207,8 @@ impl Spatial {
         }
     }
 
-    /// `Some(None)` if the relaxation is refuted, and `None` on failure.
-    fn relax(&self, region: &Ranges, cuts: &mut Vec<Cut>, meter: &mut Meter<'_>) -> Option<Option<Relaxed>> {
+    /// Its optimum, or the rows that refute it. `None` on failure.
+    fn relax(&self, region: &Ranges, cuts: &mut Vec<Cut>, meter: &mut Meter<'_>) -> Option<Result<Relaxed, Vec<Row>>> {
         let n = self.ordering.n();
         let from_zero = |at: usize| region.range(at / (n + 2), Length { low: 0, high: at % (n + 2), wraps: false });
         let mut ranges: Vec<_> = (0..2 * (n + 2)).map(from_zero).collect();
@@ -162,32 +219,33 @@ impl Spatial {
             row
         };
         let mut rows: Vec<_> = cuts.iter().map(|&cut| loosened(self.row(region, cut))).collect();
-        // The cut that each row came from. The others bound a difference, as the region does.
-        let mut sources: Vec<_> = cuts.drain(..).map(Some).collect();
+        let mut sources: Vec<_> = cuts.drain(..).map(Source::Box).collect();
         let mut program = Program::new(&ranges, &rows, meter);
         for round in 0.. {
             let solution = program.solve(meter)?;
             let (values, excess) = (&solution.values, solution.values[slack]);
             if excess > 0.0 && is_refutation(&ranges[..slack], &rows, &solution.multipliers) {
-                return Some(None);
+                let used = sources.into_iter().zip(solution.multipliers).filter(|&(_, multiplier)| multiplier > 0.0);
+                return Some(Err(used.map(|(source, multiplier)| self.recorded(source, multiplier)).collect()));
             }
             let at: Vec<Vec<f64>> = values[..slack].chunks(n + 2).map(<[f64]>::to_vec).collect();
-            let mut fresh: Vec<_> = (self.candidate_cuts(&at).map(|cut| (Some(cut), loosened(self.row(region, cut)))))
-                .chain(difference_rows(region, n).map(|row| (None, row)))
-                .map(|(cut, row)| (row.surplus(values), cut, row))
-                .filter(|&(surplus, ..)| surplus > (0.02 * excess.abs()).max(1e-9))
-                .collect();
+            let mut fresh: Vec<_> =
+                (self.candidate_cuts(&at).map(|cut| (Source::Box(cut), loosened(self.row(region, cut)))))
+                    .chain(difference_rows(region, n))
+                    .map(|(cut, row)| (row.surplus(values), cut, row))
+                    .filter(|&(surplus, ..)| surplus > (0.02 * excess.abs()).max(1e-9))
+                    .collect();
             meter.spend(150 * (self.boxes.len() + 2 * n * n));
             if fresh.is_empty() || round == ROUNDS {
                 let is_tight = |row: &Inequality| row.surplus(values) > -2.0 * excess.abs() - 1e-8;
                 // Rows without a multiplier may be loose too, but splitting for them would not raise the bound.
                 let gains = sources.iter().zip(&solution.multipliers).filter_map(|(cut, multiplier)| {
-                    cut.map(|(index, _)| (multiplier * (self.violation(&self.boxes[index], &at) - excess), index))
+                    cut.cut().map(|(index, _)| (multiplier * (self.violation(&self.boxes[index], &at) - excess), index))
                 });
                 let culprit = gains.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > 0.01 * excess.abs());
-                cuts.extend(rows.iter().zip(sources).filter_map(|(row, cut)| cut.filter(|_| is_tight(row))));
+                cuts.extend(rows.iter().zip(sources).filter_map(|(row, cut)| cut.cut().filter(|_| is_tight(row))));
                 let at = at.into_iter().map(tidied).collect();
-                return Some(Some(Relaxed { at, culprit: culprit.map(|(_, index)| index) }));
+                return Some(Ok(Relaxed { at, culprit: culprit.map(|(_, index)| index) }));
             }
             fresh.sort_by(|a, b| b.0.total_cmp(&a.0));
             for (_, cut, row) in fresh.into_iter().take(6 * n) {
@@ -222,10 +280,11 @@ impl Spatial {
     }
 }
 
-fn difference_rows(region: &Ranges, n: usize) -> impl Iterator<Item = Inequality> {
+fn difference_rows(region: &Ranges, n: usize) -> impl Iterator<Item = (Source, Inequality)> {
     let pairs = (0..2).flat_map(move |axis| (1..=n).flat_map(move |high| (1..=n).map(move |low| (axis, low, high))));
-    pairs.filter(|&(_, low, high)| low != high).map(move |(axis, low, high)| Inequality {
-        terms: vec![(variable(n, axis, high), 1.0), (variable(n, axis, low), -1.0)],
-        bound: region.range(axis, Length { low, high, wraps: false }).1,
+    pairs.filter(|&(_, low, high)| low != high).map(move |(axis, low, high)| {
+        let length = Length { low, high, wraps: false };
+        let terms = vec![(variable(n, axis, high), 1.0), (variable(n, axis, low), -1.0)];
+        (Source::Difference(axis, length), Inequality { terms, bound: region.range(axis, length).1 })
     })
 }

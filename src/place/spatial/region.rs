@@ -2,11 +2,13 @@
 //!
 //! Bounds are whole multiples of 2⁻⁴⁰ and every step rounds outward, so no set is ever lost.
 
+use stardisc_checker::format::exclusion::{Step, UNITS};
+
 use crate::measure::boxes::Side;
 use crate::measure::boxes::family::{FamilyBox, Length};
 use crate::problem::target::Target;
 
-const ONE: i64 = 1 << 40;
+const ONE: i64 = UNITS;
 /// Tightening goes on while some bound moves by this share of its interval.
 const PROGRESS: i64 = 50;
 
@@ -39,8 +41,9 @@ impl Ranges {
     }
 
     /// Two regions that together cover this one, with the length below and above about `value`.
-    pub(super) fn split(&self, axis: usize, length: Length, value: f64) -> [Self; 2] {
+    pub(super) fn split(&self, axis: usize, length: Length, value: f64, steps: &mut Vec<Step>) -> [Self; 2] {
         let (value, mut halves) = ((value * ONE as f64) as i64, [self.clone(), self.clone()]);
+        steps.push(Step::Split(axis, length.side(), value));
         halves[0].cap(axis, length, value);
         halves[1].floor(axis, length, value);
         halves
@@ -70,13 +73,34 @@ impl Ranges {
         }
     }
 
-    /// Tightens until little moves. False if no coordinates are left.
-    pub(super) fn tighten(&mut self, boxes: &[FamilyBox], target: Target, work: &mut usize) -> bool {
+    /// Tightens until little moves, and adds that to `steps`. False if no coordinates are left.
+    pub(super) fn tighten(
+        &mut self,
+        boxes: &[FamilyBox],
+        target: Target,
+        steps: &mut Vec<Step>,
+        work: &mut usize,
+    ) -> bool {
+        let mut narrowed = Vec::new();
+        let culprit = self.narrow(boxes, target, &mut narrowed, work);
+        steps.push(Step::Narrow(narrowed));
+        steps.extend(culprit.map(Step::Empty));
+        culprit.is_none()
+    }
+
+    /// Notes each box and axis that it has `narrowed`, and gives any box that no coordinates satisfy.
+    fn narrow(
+        &mut self,
+        boxes: &[FamilyBox],
+        target: Target,
+        narrowed: &mut Vec<(usize, usize)>,
+        work: &mut usize,
+    ) -> Option<usize> {
         let n = (self.size - 2) as i128;
         loop {
             let mut moved = false;
             *work += 40 * boxes.len();
-            for counted in boxes {
+            for (index, counted) in boxes.iter().enumerate() {
                 let units = counted.count as i64 * Target::ONE - counted.side.sign() as i64 * target.ticks();
                 // n times the limit on the product of two lengths.
                 let limit = i128::from(units) * i128::from(ONE / Target::ONE) * i128::from(ONE);
@@ -85,8 +109,8 @@ impl Ranges {
                     let (other_low, other_high) = self.whole_range(1 - axis, counted.lengths[1 - axis]);
                     let times = |a: i64, b: i64| n * i128::from(a) * i128::from(b);
                     let gain = match counted.side {
-                        Side::Closed if times(high, other_high) < limit => return false,
-                        Side::Open if times(low, other_low) > limit => return false,
+                        Side::Closed if times(high, other_high) < limit => return Some(index),
+                        Side::Open if times(low, other_low) > limit => return Some(index),
                         Side::Closed if times(low, other_high) < limit => {
                             let least = (limit / times(1, other_high)) as i64;
                             self.floor(axis, length, least);
@@ -99,12 +123,13 @@ impl Ranges {
                         }
                         _ => continue,
                     };
+                    narrowed.push((index, axis));
                     *work += self.size * self.size;
                     moved |= gain * PROGRESS > high - low;
                 }
             }
             if !moved {
-                return true;
+                return None;
             }
         }
     }

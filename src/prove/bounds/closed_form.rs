@@ -8,7 +8,7 @@ use crate::problem::{Cube, Measure};
 pub(crate) fn known_lower_bound(n: usize, dim: usize, measure: Measure) -> f64 {
     let description = measure.description();
     let own = description.scaled_floor.map_or(0.0, |floor| floor(n, dim));
-    let star = if description.proofs.has_star_bounds() { scaled_star_bound(n, dim) } else { 0.0 };
+    let star = if measure.family().is_some() { scaled_star_bound(n, dim) } else { 0.0 };
     (own.max(star) / n as f64).next_down().max(0.0)
 }
 
@@ -31,7 +31,7 @@ pub(crate) fn bound_from_levels(problem: &Cube) -> f64 {
             .flat_map(|kept| kept.iter())
             .fold(problem.restriction().top(axis), |top, point| top.max(point[axis]))
     };
-    let has_boxes = problem.description().proofs.has_star_bounds();
+    let has_boxes = problem.family().is_some();
     if has_boxes { (1.0 - (0..problem.dim()).map(top).product::<f64>() - 1e-13).max(0.0) } else { 0.0 }
 }
 

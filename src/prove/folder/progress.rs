@@ -41,9 +41,10 @@ pub struct ProofProgress {
 /// # Errors
 /// [`Error::Rejected`] if it is no certificate, or its files do not form a tree.
 pub fn proof_progress(certificate: &Path) -> Result<ProofProgress> {
-    let Claim { n, dim, lower_bound, proof, pending, .. } =
+    let Claim { n, dim, measure, lower_bound, proof, pending, .. } =
         read_json(&certificate.join(CLAIM)).map_err(Error::Rejected)?;
-    let highest = proof.into_iter().chain(pending).filter(|proof| proof.fits(n, dim)).max_by_key(|proof| proof.target);
+    let highest =
+        proof.into_iter().chain(pending).filter(|proof| proof.fits(n, dim, &measure)).max_by_key(|proof| proof.target);
     let tree = highest.map(|proof| Tree::read(certificate, proof)).transpose();
     let tree = tree.map_err(|damage| Error::Rejected(damage.to_string()))?;
     let running = highest.map_or(0, |proof| locks::parts_in_hand(&proof.folder(certificate)));

@@ -161,7 +161,7 @@ impl Store {
         if claim.levels != self.levels() {
             return Err(self.refusal("it is for other levels".into()));
         }
-        if claim.proofs().any(|proof| !proof.fits(n, dim)) {
+        if claim.proofs().any(|proof| !proof.fits(n, dim, measure)) {
             return Err(self.refusal("its proof is for another problem, or past the limits".into()));
         }
         Ok(Some(claim))
@@ -228,6 +228,7 @@ impl Store {
             lower_bound: if self.problem.measure().is_mean_square() { 0.0 } else { Target::TRIVIAL.discrepancy(n) },
             proof: None,
             pending: None,
+            exact: None,
             points: Vec::new(),
         });
         if claim.discrepancy.is_none_or(|stated| discrepancy.is_some_and(|value| value < stated)) {

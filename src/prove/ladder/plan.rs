@@ -46,8 +46,7 @@ impl Plan {
     /// `None` if no engine bounds the problem's measure.
     pub(crate) fn new(problem: &Cube, engine: Engine, model: Model) -> Option<Self> {
         let n = problem.n();
-        let asked_family =
-            problem.family().filter(|_| problem.description().proofs.has_star_bounds() && problem.dim() > 1)?;
+        let asked_family = problem.family().filter(|_| problem.dim() > 1)?;
         let is_worth_trying = |family, dim| proof_work(family, dim, n) < WORTH_TRYING;
         let dim =
             (4..=problem.dim()).rev().find(|&dim| is_worth_trying(Family::Star, dim)).unwrap_or(problem.dim().min(3));
@@ -72,9 +71,14 @@ impl Plan {
         self.whole_work.unwrap_or(f64::INFINITY)
     }
 
+    /// Whether a proof of optimality at this scaled target may still succeed.
+    pub(in crate::prove) fn can_prove(&self, top: f64) -> bool {
+        self.whole_work.is_some() && top < self.ceiling
+    }
+
     /// The work that proving `top` should take, if that is worth beginning now.
     pub(in crate::prove) fn proof_work(&self, proven: f64, top: f64, work_left: f64) -> Option<f64> {
-        let whole = self.whole_work.filter(|_| top > proven + 1e-9 && top < self.ceiling)?;
+        let whole = self.whole_work.filter(|_| top > proven + 1e-9 && self.can_prove(top))?;
         let leap = work::leap_ratio((self.family, self.dim) == (Family::Star, 2));
         // Near the top the rungs so far say more than the size does.
         let after_rungs = self.last.and_then(|(_, work)| {

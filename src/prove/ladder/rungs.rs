@@ -13,12 +13,13 @@ use crate::base::meter::Stop;
 use crate::base::threads::lock;
 use crate::incumbent::CubeIncumbent;
 use crate::problem::target::Target;
-use crate::prove::Verdict;
 use crate::prove::column::ColumnSearch;
 use crate::prove::learning::Scope;
 use crate::prove::model::ModelSearch;
 use crate::prove::parts::board::Board;
 use crate::prove::parts::recorder::{Recorder, Unfinished};
+use crate::prove::{Verdict, exact};
+use stardisc_checker::Refuted;
 
 /// While a proof of optimality is under way, the lower rungs get this share of its work.
 const CLIMB_SHARE: f64 = 0.08;
@@ -57,7 +58,6 @@ impl State<'_> {
 
 pub(crate) struct Ladder<'a> {
     incumbent: &'a CubeIncumbent,
-    tolerance: f64,
     /// The number of threads that climb it.
     threads: usize,
     recorder: Option<&'a Recorder>,
@@ -69,28 +69,35 @@ impl<'a> Ladder<'a> {
     pub(crate) fn new(
         incumbent: &'a CubeIncumbent,
         plan: Option<Plan>,
-        tolerance: f64,
         threads: usize,
         recorder: Option<&'a Recorder>,
         stop: &'a Stop,
     ) -> Self {
         let state = Mutex::new(State { tracks: Default::default(), expected: 0.0, is_owed: false, plan });
-        Self { incumbent, tolerance, threads, recorder, stop, state }
+        Self { incumbent, threads, recorder, stop, state }
     }
 
     /// Checks what the certificate holds, if there is one, and carries on from it.
     pub(crate) fn resume(&self) -> Result<()> {
         let Some(recorder) = self.recorder else { return Ok(()) };
         let state = &mut *lock(&self.state);
-        if let Some(Unfinished { tree, is_owed }) =
-            recorder.resume(self.incumbent, state.plan.as_ref(), self.top(), self.stop)?
-        {
-            let (method, target) = (Method::Learning(Scope::of(&tree.proof)), Target::from_ticks(tree.target));
-            let track = if is_owed || target >= self.top() { Track::Proof } else { Track::Climb };
-            state.tracks[track as usize].begin(Some(Rung { method, target, board: recorder.board(tree), work: 0.0 }));
-            state.is_owed = is_owed;
-        }
+        let unfinished = recorder.resume(self.incumbent, state.plan.as_ref(), self.stop)?;
+        self.take_up(state, recorder, unfinished);
         Ok(())
+    }
+
+    fn take_up(&self, state: &mut State<'a>, recorder: &'a Recorder, unfinished: Option<Unfinished>) {
+        let Some(Unfinished { tree, is_owed }) = unfinished else { return };
+        let (method, target) = (Method::Learning(Scope::of(&tree.proof)), Target::from_ticks(tree.target));
+        let track = if is_owed || target >= self.incumbent.near_top() { Track::Proof } else { Track::Climb };
+        state.tracks[track as usize].begin(Some(Rung { method, target, board: recorder.board(tree), work: 0.0 }));
+        state.is_owed = is_owed;
+    }
+
+    /// Whether the run wants an exact optimum, and may yet prove one.
+    pub(crate) fn seeks_optimum(&self) -> bool {
+        let top = self.incumbent.top().scaled();
+        exact::lacks_optimum(self.incumbent) && lock(&self.state).plan.as_ref().is_some_and(|plan| plan.can_prove(top))
     }
 
     /// Whether the certificate needs parts from this run, however close the bound is.
@@ -112,21 +119,25 @@ impl<'a> Ladder<'a> {
         self.recorder.is_some_and(Recorder::is_shard) && !self.is_at_top()
     }
 
-    fn top(&self) -> Target {
-        Target::proving(self.incumbent.discrepancy(), self.tolerance, self.incumbent.problem().n())
+    /// The highest target that a rung on `track` should have.
+    fn top(&self, track: Track) -> Target {
+        match track {
+            Track::Climb => self.incumbent.near_top(),
+            Track::Proof => self.incumbent.top(),
+        }
     }
 
     /// The track to work on next, whose hand then has a task: the one it held if that rung still stands, or else a new
     /// one. `None` while others finish the rungs. `horizon` is the work that the caller can still expect to do.
     pub(in crate::prove) fn claim(&self, assignments: &mut [Assignment; 2], horizon: f64) -> Option<Track> {
-        let (state, top) = (&mut *lock(&self.state), self.top());
+        let state = &mut *lock(&self.state);
         if state.tracks[Track::Climb as usize].rung.is_none() && !self.recorder.is_some_and(Recorder::is_shard) {
             self.begin_rungs(state, horizon * self.threads as f64);
         }
         let order = if state.is_climb_due() { [Track::Climb, Track::Proof] } else { [Track::Proof, Track::Climb] };
         order.into_iter().find(|&track| {
             let assignment = &mut assignments[track as usize];
-            self.keep_failure(state.tracks[track as usize].deal(assignment, top));
+            self.keep_failure(state.tracks[track as usize].deal(assignment, self.top(track)));
             self.conclude(state, track);
             assignment.task.is_some() && state.tracks[track as usize].rung.is_some()
         })
@@ -148,7 +159,8 @@ impl<'a> Ladder<'a> {
 
     fn begin_rungs(&self, state: &mut State<'a>, work_left: f64) {
         let Some(plan) = &state.plan else { return };
-        let (scaled_proven, top) = (self.incumbent.lower_bound() * self.incumbent.problem().n() as f64, self.top());
+        let (scaled_proven, top) =
+            (self.incumbent.lower_bound() * self.incumbent.problem().n() as f64, self.top(Track::Proof));
         if !state.is_proving()
             && let Some(expected) = plan.proof_work(scaled_proven, top.scaled(), work_left)
         {
@@ -156,7 +168,7 @@ impl<'a> Ladder<'a> {
             state.expected = expected;
         }
         if state.is_climb_due() {
-            let target = plan.target(scaled_proven, top.scaled(), work_left, state.is_proving());
+            let target = plan.target(scaled_proven, self.top(Track::Climb).scaled(), work_left, state.is_proving());
             let rung = target
                 .and_then(|scaled| self.rung(plan, Target::from_scaled(scaled), Track::Climb, state.is_proving()));
             state.tracks[Track::Climb as usize].begin(rung);
@@ -206,10 +218,24 @@ impl<'a> Ladder<'a> {
         };
         match self.recorder.zip(rung.board.tree()) {
             Some((recorder, tree)) => recorder.finish(self.incumbent, tree, rung.work, self.stop),
-            None => self.incumbent.raise_lower_bound(rung.target.discrepancy(self.incumbent.problem().n())),
+            None => {
+                let n = self.incumbent.problem().n();
+                let refuted = Refuted { n, target: rung.target.ticks(), ties: self.incumbent.ties() };
+                exact::optimum(&refuted, self.incumbent).into_iter().for_each(|proven| self.incumbent.accept(proven));
+                self.incumbent.raise_lower_bound(Target::from_ticks(refuted.ticks()).discrepancy(n));
+            }
         }
-        state.plan.iter_mut().for_each(|plan| plan.refuted(rung.target.scaled(), rung.work));
+        let (target, work) = (rung.target, rung.work);
         state.end(track);
+        let Some(plan) = &mut state.plan else { return };
+        plan.refuted(target.scaled(), work);
+        if self.incumbent.aim.is_exact && target >= self.incumbent.top() {
+            // If that has given no optimum, nor would doing it again.
+            plan.failed(self.incumbent.top().scaled());
+        } else if let Some(recorder) = self.recorder {
+            let unfinished = recorder.store().keep_failure(recorder.go_on_to_optimum(self.incumbent, plan, self.stop));
+            self.take_up(state, recorder, unfinished.flatten());
+        }
     }
 }
 
@@ -226,7 +252,7 @@ mod tests {
         let (problem, stop) = (problem(50, 2, Measure::Star), Stop::default());
         let incumbent = crate::testing::incumbent_at(crate::best(&problem).unwrap().points(), Measure::Star);
         let plan = Plan::new(&problem, Engine::Auto, Model::default());
-        let ladder = Ladder::new(&incumbent, plan, 1e-6, 1, None, &stop);
+        let ladder = Ladder::new(&incumbent, plan, 1, None, &stop);
         let (mut assignments, mut turns, mut bounds) = (<[Assignment; 2]>::default(), [0; 2], Vec::new());
         for turn in 0..20_000 {
             let track = ladder.claim(&mut assignments, 1e13).unwrap();

@@ -12,7 +12,7 @@ use stardisc_checker::format::{Name, Proof};
 pub(in crate::prove) enum Track {
     /// Rising targets, each of which raises the bound.
     Climb,
-    /// The target just below the incumbent, which proves it optimal.
+    /// The target next to the incumbent, which proves it optimal.
     Proof,
 }
 

@@ -6,11 +6,9 @@
 use super::relaxation::Relaxation;
 use super::scope::Scope;
 use crate::clauses::{Literal, Number};
-use crate::measure::boxes::Side;
-use crate::place::conflict::CountedBox;
 use crate::problem::Family;
 use crate::problem::ordering::Ordering;
-use stardisc_checker::format::Quantity;
+use stardisc_checker::format::{Quantity, Term};
 
 /// The literals for counts and steps, in tables indexed by the scope.
 pub(super) struct Counts {
@@ -114,13 +112,13 @@ impl Counts {
         }
     }
 
-    /// The literal that frees an ordering from `counted`: fewer points if it is closed, more if it is open.
-    pub(super) fn escape(&self, counted: &CountedBox) -> Literal {
-        let count = self.count(&counted.cut);
-        match counted.side {
-            Side::Closed => !count.at_least(counted.count as i64),
-            Side::Open => !count.at_most(counted.count as i64),
-        }
+    /// The clause that frees an ordering from some `boxes`: fewer points in a closed one, or more in an open one.
+    pub(super) fn escape(&self, boxes: &[Term]) -> Vec<Literal> {
+        let escape = |term: &Term| {
+            let (number, count) = (self.count(&term.cut), term.count as i64);
+            if term.closed { !number.at_least(count) } else { !number.at_most(count) }
+        };
+        boxes.iter().map(escape).collect()
     }
 
     /// The clause that excludes one two-dimensional ordering.

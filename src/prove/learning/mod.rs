@@ -1,8 +1,8 @@
 //! The learning engine: branch on counts, bound by placement, remember each failure.
 //!
 //! Every set that reaches the target satisfies the relaxation, up to a permutation of
-//! the axes, and every clause from placement has a checked conflict. So if the solver
-//! refutes them, no set reaches the target.
+//! the axes, and every clause from placement has a checked conflict or is a tie. So if the
+//! solver refutes them, no set reaches the target but those that have the counts of a tie.
 
 mod certified;
 mod counts;
@@ -10,6 +10,7 @@ mod dimacs;
 mod hints;
 mod other_boxes;
 mod part_files;
+mod plateau;
 mod probe;
 mod ratios;
 mod recording;
@@ -20,28 +21,31 @@ mod scope;
 mod tests;
 mod volumes;
 
+use std::cell::OnceCell;
 use std::collections::HashSet;
 use std::sync::Arc;
 
 pub(super) use self::certified::Certified;
 use self::counts::Counts;
 pub(super) use self::part_files::lines;
+use self::plateau::{NEARNESS, Plateau};
 pub(crate) use self::probe::{Look, Probe};
 pub(super) use self::recording::Recording;
 use self::relaxation::{Meanings, Relaxation};
 pub(super) use self::scope::Scope;
 use self::volumes::Volumes;
-use super::{Refuter, Verdict};
+use super::{Refuter, Verdict, exact};
 use crate::base::meter::Meter;
 use crate::clauses::{Answer, Literal, Solver};
 use crate::incumbent::CubeIncumbent;
-use crate::place::conflict::Conflict;
 use crate::place::spatial::{Progress, Spatial};
 use crate::place::{Bounder, Placement};
 use crate::problem::Family;
 use crate::problem::target::Target;
 use crate::prove::parts::part::{Part, PartLemmas};
-use stardisc_checker::format::{self as certificate, Name, Question};
+use stardisc_checker::format::exact::Tie;
+use stardisc_checker::format::exclusion::Exclusion;
+use stardisc_checker::format::{self as certificate, Name, Question, Term};
 
 /// The work of setting up one literal of the formula.
 const LITERAL_WORK: usize = 40;
@@ -60,8 +64,19 @@ pub(super) struct Learning {
     learned_from: HashSet<Name>,
     /// The ordering being bounded, for a measure where that can take more than a turn. It is kept from part to part.
     spatial: Option<Spatial>,
-    /// The reason for each clause from placement in this part.
-    conflicts: Vec<Conflict>,
+    reasons: Reasons,
+    /// Found at the first search, if the target is that of an exact proof in the plane.
+    plateau: OnceCell<Option<Plateau>>,
+}
+
+/// The reason for each clause from placement in the part in hand.
+#[derive(Clone, Default)]
+struct Reasons {
+    /// Whether one of those clauses is empty. Every later part then needs its reason too.
+    has_empty_clause: bool,
+    conflicts: Vec<Vec<Term>>,
+    ties: Vec<Tie>,
+    exclusions: Vec<Exclusion>,
 }
 
 /// The relaxation of "some set reaches `target`".
@@ -106,7 +121,8 @@ impl Learning {
             assumptions: Vec::new(),
             learned_from: HashSet::new(),
             spatial: None,
-            conflicts: Vec::new(),
+            reasons: Reasons::default(),
+            plateau: OnceCell::new(),
         })
     }
 
@@ -116,25 +132,58 @@ impl Learning {
             answers.map(|(question, answer)| self.meanings.literal(&question, answer)).collect::<Option<_>>()?;
         self.solver.assume(self.assumptions.clone());
         self.learned_from.insert(name.clone());
-        self.conflicts.clear();
+        if !self.reasons.has_empty_clause {
+            self.reasons = Reasons::default();
+        }
         self.part = Some(name.clone());
         Some(())
     }
 
+    fn accept(&mut self, clause: &[Literal]) {
+        self.reasons.has_empty_clause |= clause.iter().all(|&literal| literal == Literal::FALSE);
+        self.solver.accept(clause);
+    }
+
+    fn accept_tie(&mut self, tie: Tie, incumbent: &CubeIncumbent) {
+        self.accept(&self.counts.escape(&tie.boxes));
+        incumbent.note_tie(tie.clone());
+        self.reasons.ties.push(tie);
+    }
+
     fn search(&mut self, incumbent: &CubeIncumbent, meter: &mut Meter<'_>) -> Verdict {
+        self.plateau.get_or_init(|| {
+            let has_cycles = self.scope.is_whole(incumbent.problem()) && incumbent.problem().is_planar();
+            (has_cycles && exact::takes_ties(self.target, incumbent)).then(|| self.solver.watch_cycles(NEARNESS))?;
+            Plateau::new(incumbent, meter)
+        });
         while meter.running() {
             if let Some(spatial) = &mut self.spatial {
                 match spatial.advance(meter) {
                     Progress::Paused => break,
                     Progress::Placed(points) => return Verdict::unrefuted(points, self.target, incumbent, meter),
-                    Progress::Refuted => self.solver.accept(&self.counts.other_than(spatial.ordering())),
+                    Progress::Refuted => {
+                        let clause = self.counts.other_than(spatial.ordering());
+                        self.accept(&clause);
+                    }
                 }
-                self.spatial = None;
+                self.reasons.exclusions.extend(self.spatial.take().map(Spatial::exclusion));
                 continue;
             }
             match self.solver.solve(meter) {
                 Answer::Refuted => return Verdict::Refuted,
                 Answer::Paused => break,
+                Answer::NearClash(literals) => {
+                    let cycle =
+                        literals.into_iter().map(|literal| self.meanings.counted(literal)).collect::<Option<_>>();
+                    let ties = self
+                        .plateau
+                        .get_mut()
+                        .and_then(Option::as_mut)
+                        .zip(cycle)
+                        .map(|(plateau, cycle)| plateau.ties(cycle));
+                    ties.into_iter().flatten().for_each(|tie| self.accept_tie(tie, incumbent));
+                    continue;
+                }
                 Answer::Satisfied if !self.scope.can_place(incumbent.problem()) => return Verdict::TooLoose,
                 Answer::Satisfied => {}
             }
@@ -145,11 +194,14 @@ impl Learning {
             }
             match self.bounder.bound(&ordering, self.target, meter) {
                 Placement::Placed(_) if !self.scope.is_whole(incumbent.problem()) => return Verdict::TooLoose,
-                Placement::Placed(points) => return Verdict::unrefuted(points, self.target, incumbent, meter),
+                Placement::Placed(points) => match exact::tie(&ordering, points, self.target, incumbent, meter) {
+                    Ok(tie) => self.accept_tie(tie, incumbent),
+                    Err(verdict) => return verdict,
+                },
                 Placement::Refuted(conflict) => {
-                    self.solver
-                        .accept(&conflict.boxes().map(|counted| self.counts.escape(counted)).collect::<Vec<_>>());
-                    self.conflicts.push(conflict);
+                    let terms = conflict.terms();
+                    self.accept(&self.counts.escape(&terms));
+                    self.reasons.conflicts.push(terms);
                 }
             }
         }

@@ -12,10 +12,8 @@ use super::refutation::Refutation;
 use super::relaxation::Meanings;
 use crate::base::atomic;
 use crate::clauses::Lemma;
-use crate::measure::boxes::Side;
-use crate::place::conflict::{Conflict, CountedBox};
 use stardisc_checker::format::{
-    DRAFT, Dictionary, FORMULA, LEMMAS, PART, Part, Proof, REFUTATION, Term, VARIABLES_VERSION, read_text,
+    DRAFT, Dictionary, FORMULA, LEMMAS, PART, Part, Proof, REFUTATION, VARIABLES_VERSION, read_text,
 };
 
 /// What an engine's variables mean, as its parts' folder must have it.
@@ -81,17 +79,6 @@ pub(super) fn read_lemma(line: &str, dimacs: &Dimacs) -> Option<Lemma> {
         glue,
         clause: words.map(|word| dimacs.literal(word.parse().ok()?)).collect::<Option<_>>()?,
     })
-}
-
-/// A conflict as a certificate records it.
-pub(super) fn terms(conflict: &Conflict) -> Vec<Term> {
-    let term = |&(CountedBox { side, ref cut, count }, weight): &_| Term {
-        closed: side == Side::Closed,
-        cut: cut.clone(),
-        count,
-        weight,
-    };
-    conflict.terms().iter().map(term).collect()
 }
 
 /// The archive of some `files`. Readers stop at the one that they want, so the small ones should come first.

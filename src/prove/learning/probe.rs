@@ -65,7 +65,7 @@ impl Probe {
 
     /// Turns to the orderings that have the guide's count at every cut that `is_held`.
     pub(crate) fn hold(&mut self, is_held: impl Fn([usize; 2]) -> bool, meter: &mut Meter<'_>) {
-        let Learning { scope, counts, solver, conflicts, .. } = &mut self.learning;
+        let Learning { scope, counts, solver, reasons, .. } = &mut self.learning;
         let cuts = (0..=scope.n)
             .rev()
             .flat_map(|across| (0..=scope.n).rev().map(move |up| [across, up]))
@@ -77,7 +77,7 @@ impl Probe {
         solver.assume(
             cuts.flat_map(bounds).filter(|&literal| literal != Literal::TRUE && literal != Literal::FALSE).collect(),
         );
-        conflicts.clear();
+        *reasons = Default::default();
         meter.spend(60 * scope.len());
     }
 

@@ -4,9 +4,9 @@ use std::io;
 use std::rc::Rc;
 
 use super::dimacs::Dimacs;
-use super::part_files::{VariablesFile, archive, read_lemma, terms};
+use super::part_files::{VariablesFile, archive, read_lemma};
 use super::refutation::{Library, Refutation, Stored};
-use super::{Learning, Scope};
+use super::{Learning, Reasons, Scope};
 use crate::base::meter::Meter;
 use crate::incumbent::CubeIncumbent;
 use crate::place::Bounder;
@@ -28,11 +28,12 @@ pub(in crate::prove) struct Recording {
 
 impl Scope {
     pub(in crate::prove) fn of(proof: &Proof) -> Self {
-        Self::new(proof.n, proof.dim, proof.n + 1 - proof.first, proof.cells)
+        Self::new(proof.n, proof.dim, proof.n + 1 - proof.first, proof.cells).with_family(proof.family.into())
     }
 
     pub(in crate::prove) fn proof(self, target: Target, parts: usize) -> Proof {
-        Proof { n: self.n, dim: self.dim, first: self.first, cells: self.cells, parts, target: target.ticks() }
+        let Self { n, dim, first, cells, family } = self;
+        Proof { n, dim, first, cells, parts, target: target.ticks(), family: family.into() }
     }
 }
 
@@ -87,7 +88,8 @@ impl Recording {
         question: Option<Question>,
         meter: &mut Meter<'_>,
     ) -> io::Result<(Part, Vec<u8>)> {
-        let Learning { solver, assumptions, conflicts, target, .. } = &mut self.learning;
+        let Learning { solver, assumptions, reasons, target, .. } = &mut self.learning;
+        let Reasons { conflicts, ties, exclusions, .. } = reasons.clone();
         let (lemmas, record) = (solver.take_lemmas(), solver.take_record());
         let refutation = Refutation::new(&record, &lemmas, assumptions, &self.library, &self.dimacs);
         let refutation = refutation.ok_or_else(|| io::Error::other("the solver's reasoning does not hold"))?;
@@ -105,7 +107,9 @@ impl Recording {
             cites: refutation.citations(),
             assumed: refutation.assumed(),
             variables: Vec::new(),
-            conflicts: conflicts.iter().map(terms).collect(),
+            conflicts,
+            ties,
+            exclusions,
         };
         let (text, listed) = refutation.lemma_file(&lemmas)?;
         let (bytes, source) = (archive(&part, &refutation, &text)?, Rc::new((node.name.clone(), part.generation)));

@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use crate::clauses::{Formula, Literal, Number};
-use stardisc_checker::format::{Quantity, Question, Variables};
+use stardisc_checker::format::{Quantity, Question, Term, Variables};
 
 #[derive(Default)]
 pub(super) struct Relaxation {
@@ -11,7 +11,7 @@ pub(super) struct Relaxation {
     pub(super) meanings: Meanings,
 }
 
-/// The numbers of the star relaxation.
+/// In the order in which the formula made them.
 #[derive(Default)]
 pub(super) struct Meanings(Vec<(Quantity, Number)>);
 
@@ -22,6 +22,11 @@ impl Relaxation {
         if let Quantity::Cell(_) = quantity {
             self.formula.mark_minor(number);
         }
+        self.named(quantity, number)
+    }
+
+    /// Says what the newest number of the formula means.
+    pub(super) fn named(&mut self, quantity: Quantity, number: Number) -> Number {
         self.meanings.0.push((quantity, number));
         number
     }
@@ -58,10 +63,22 @@ impl Meanings {
 
     /// Each question that may split a part: its literal, its quantity and its value.
     pub(super) fn questions(&self) -> impl Iterator<Item = (Literal, (&Quantity, i64))> {
-        let asked = self.0.iter().filter(|meaning| !matches!(meaning.0, Quantity::Cell(_)));
+        let asked = self.0.iter().filter(|meaning| meaning.0.may_be_asked());
         asked.flat_map(|(quantity, number)| {
             (number.low + 1..=number.high).map(move |value| (number.at_least(value), (quantity, value)))
         })
+    }
+
+    /// The box, with a weight of 1, that has at least or at most the count that `literal` says.
+    pub(super) fn counted(&self, literal: Literal) -> Option<Term> {
+        let ((index, step), closed) = (literal.threshold(), literal.is_lower_bound());
+        let (Quantity::Count(cut), number) =
+            &self.0[self.0.binary_search_by_key(&index, |meaning| meaning.1.index()).ok()?]
+        else {
+            return None;
+        };
+        let count = (number.low + i64::from(step) - i64::from(!closed)).try_into().ok()?;
+        Some(Term { closed, cut: cut.clone(), count, weight: 1 })
     }
 
     /// `None` if the relaxation does not have its quantity.

@@ -34,13 +34,9 @@ impl Scope {
     }
 
     /// Whether placing a solution gives a set for `problem`.
-    pub(super) fn is_whole(&self, problem: &Cube) -> bool {
+    pub(crate) fn is_whole(&self, problem: &Cube) -> bool {
         (self.first, self.n, self.dim, Some(self.family)) == (0, problem.n(), problem.dim(), problem.family())
             && problem.is_free()
-    }
-
-    pub(crate) fn dim(&self) -> usize {
-        self.dim
     }
 
     /// The number of cut positions on one axis.

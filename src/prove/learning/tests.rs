@@ -150,6 +150,7 @@ fn value(points: &PointSet, scope: Scope, quantity: &certificate::Quantity) -> i
             let grid = BigRational::from_integer((scope.n * scope.cells).into());
             (factors.iter().map(exact).product::<BigRational>() * grid).floor().to_i64().unwrap()
         }
+        other => panic!("star discrepancy has no {other:?}"),
     }
 }
 

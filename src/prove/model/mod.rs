@@ -73,12 +73,12 @@ impl Model {
         in_memory(|sink| export::write_model(&self.algebra(problem, family), &title, sink))
     }
 
-    /// A warm start for [`Self::to_lp`]'s model from `points`: one name and value a line.
+    /// A warm start for the exported model from `points`: one name and value a line.
     ///
     /// For a strengthened model the points are first shifted, at no cost in discrepancy, to satisfy it.
     ///
     /// # Errors
-    /// As [`Self::to_lp`], and if the set has another size or cannot be made to satisfy the model.
+    /// If the model does not cover the problem, or the set has another size or cannot be made to satisfy it.
     pub fn to_solution(self, problem: &Problem, points: &PointSet) -> Result<Vec<u8>> {
         let family = self.check(&problem.cube()?, MAX_EXPORTED)?;
         problem.check_start(points)?;

@@ -14,7 +14,7 @@ use crate::prove::folder::store::Store;
 use stardisc_checker::format::stored::StoredPart;
 use stardisc_checker::format::tree::{Summary, Tree};
 use stardisc_checker::format::{CLAIM, Name, Proof};
-use stardisc_checker::{check_bound, check_carry, check_parts, check_witness};
+use stardisc_checker::{check_bound, check_carry, check_exact, check_parts, check_witness};
 
 pub(crate) struct Audit {
     pub(crate) store: Store,
@@ -44,6 +44,11 @@ impl Audit {
         let checked = self.on_threads(|| check_witness(&claim, stop))?.and_then(|discrepancy| {
             check_bound(&claim, claim.proof.map_or(0, |proof| proof.target))?;
             claim.proofs().try_for_each(|proof| check_carry(&proof, claim.n))?;
+            // A tree that cannot be read is named when it is resumed.
+            let refuted = claim.proof.map(|proof| Tree::read(self.store.folder(), proof).map(|tree| tree.refuted()));
+            if let Ok(refuted) = refuted.transpose() {
+                check_exact(&claim, &refuted.unwrap_or_default(), stop)?;
+            }
             let is_possible = discrepancy.is_none_or(|value| claim.lower_bound <= value);
             is_possible.then_some(()).ok_or_else(|| "its lower bound is above its own witness".into())
         });
@@ -83,5 +88,20 @@ impl Audit {
             Err(damage) => return Err(self.store.damage(&tree.proof, damage)),
         }
         Ok(true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::Measure;
+
+    #[test]
+    fn checks_run_on_as_many_threads_as_were_asked_for() {
+        let (folder, problem) = (tempfile::tempdir().unwrap(), crate::testing::problem(5, 2, Measure::Star));
+        for threads in [1, 3] {
+            let audit = Audit::new(Store::open(folder.path(), &problem, std::time::Duration::ZERO).unwrap(), threads);
+            assert_eq!(audit.on_threads(rayon::current_num_threads).unwrap(), threads);
+        }
     }
 }

@@ -18,13 +18,14 @@ use crate::incumbent::{CubeIncumbent, Solution};
 use crate::problem::Cube;
 use crate::problem::target::Target;
 use crate::prove::bounds::closed_form::certified_bound;
+use crate::prove::exact;
 use crate::prove::folder::locks::{Lock, forget_dead_workers};
 use crate::prove::folder::store::Store;
 use crate::prove::folder::upkeep::{pruned_tree, sweep};
 use crate::prove::ladder::plan::{Method, Plan};
 use crate::prove::learning::Scope;
 use stardisc_checker::format::tree::Tree;
-use stardisc_checker::format::{Name, Proof};
+use stardisc_checker::format::{Claim, Name, Proof};
 
 /// A shard checks a tree if the others' parts take no more than this. If every shard checked a long proof, that would
 /// cost more than the proof.
@@ -100,13 +101,13 @@ impl Recorder {
 
     /// Writes the run's last set into the claim if it is better than the witness there, and removes what was left
     /// unfinished.
-    pub(crate) fn close(&self, best: &Solution, stop: &Stop) {
+    pub(crate) fn close(&self, best: &Solution, incumbent: &CubeIncumbent, stop: &Stop) {
         let store = self.store();
-        store.keep_failure(
-            store.update(best.witness(), stop, |claim| {
-                store.discard(lock(&self.begun).iter().map(|rung| rung.0), claim)
-            }),
-        );
+        let peeled = incumbent.proven().filter(|optimum| incumbent.problem().dim() == 1 || exact::is_peeled(optimum));
+        store.keep_failure(store.update(best.witness(), stop, |claim| {
+            claim.exact = claim.exact.take().or_else(|| peeled.cloned());
+            store.discard(lock(&self.begun).iter().map(|rung| rung.0), claim)
+        }));
     }
 
     /// The tree of `proof`, whose folder is made if it is new.
@@ -117,28 +118,18 @@ impl Recorder {
     }
 
     /// Takes over the bound that the certificate has finished, and gives its unfinished proof.
-    /// The first shard starts that proof at `top`.
+    /// The first shard starts that proof.
     pub(in crate::prove) fn resume(
         &self,
         incumbent: &CubeIncumbent,
         plan: Option<&Plan>,
-        top: Target,
         stop: &Stop,
     ) -> Result<Option<Unfinished>> {
         self.audit.check_claim(stop)?;
-        let n = incumbent.problem().n();
-        let (mut goal, peeled) = (None, certified_bound(incumbent.problem()));
-        if let Some(Method::Learning(scope)) =
-            plan.filter(|_| self.aims_at_top).map(|plan| plan.method(top.scaled(), true))
-        {
-            if scope.side() <= n || scope.dim() < incumbent.problem().dim() {
-                return Err(Error::TooLarge(format!(
-                    "shards and executors prove optimality, and n = {n} is past the limit for that"
-                )));
-            }
-            goal = Some(scope.proof(top, self.roots));
-        }
-        let (store, is_short) = (self.store(), |proof: Proof| goal.is_some() && proof.target < top.ticks());
+        let goal = plan.map_or(Ok(None), |plan| self.goal(incumbent, plan))?;
+        let peeled = certified_bound(incumbent.problem());
+        let (store, near_top) = (self.store(), incumbent.near_top());
+        let is_short = |proof: Proof| goal.is_some() && proof.target < near_top.ticks();
         let whole = |proof: Proof| Tree::read(store.folder(), proof).ok().filter(|tree| tree.open.is_empty());
         // A run may have been killed between the last part of a proof and its claim.
         if let Some(tree) =
@@ -168,7 +159,45 @@ impl Recorder {
             }
             self.finish(incumbent, &tree, f64::INFINITY, stop);
         }
-        Ok(None)
+        plan.map_or(Ok(None), |plan| self.go_on_to_optimum(incumbent, plan, stop))
+    }
+
+    /// The proof of optimality, if this run is there for that alone.
+    fn goal(&self, incumbent: &CubeIncumbent, plan: &Plan) -> Result<Option<Proof>> {
+        let (top, n) = (incumbent.top(), incumbent.problem().n());
+        match plan.method(top.scaled(), true) {
+            Method::Learning(scope) if self.aims_at_top && scope.is_whole(incumbent.problem()) => {
+                Ok(Some(scope.proof(top, self.roots)))
+            }
+            _ if self.aims_at_top => Err(Error::TooLarge(format!(
+                "shards and executors prove optimality, and n = {n} is past the limit for that"
+            ))),
+            _ => Ok(None),
+        }
+    }
+
+    /// Gives such a run the proof of the exact optimum, if it wants that and the claim's finished proof has a
+    /// tolerance.
+    pub(in crate::prove) fn go_on_to_optimum(
+        &self,
+        incumbent: &CubeIncumbent,
+        plan: &Plan,
+        stop: &Stop,
+    ) -> Result<Option<Unfinished>> {
+        let Some(goal) = self.goal(incumbent, plan)?.filter(|_| exact::lacks_optimum(incumbent)) else {
+            return Ok(None);
+        };
+        let (store, mut pending) = (self.store(), None);
+        let is_short = |proof: Proof| {
+            Tree::read(store.folder(), proof).is_ok_and(|tree| tree.open.is_empty() && tree.target < goal.target)
+        };
+        store.update(incumbent.best().witness(), stop, |claim| {
+            if claim.exact.is_none() && claim.proof.is_some_and(is_short) {
+                pending = Some(*claim.pending.insert(claim.pending.unwrap_or_else(|| beside_finished(goal, claim))));
+            }
+        })?;
+        let tree = pending.map(|proof| self.tree(proof)).transpose()?.filter(|tree| !tree.open.is_empty());
+        Ok(tree.map(|tree| Unfinished { tree, is_owed: self.is_shard() }))
     }
 
     /// Notes a new rung as pending, unless it is `beside` one. `None` if that cannot be written.
@@ -180,13 +209,14 @@ impl Recorder {
         beside: bool,
         stop: &Stop,
     ) -> Option<Tree> {
-        let (store, proof) = (self.store(), scope.proof(target, self.roots));
+        let (store, mut proof) = (self.store(), scope.proof(target, self.roots));
         // A rung that failed has ended with its parts still stored, and a new one would displace them.
         if store.has_failed() {
             return None;
         }
-        lock(&self.begun).push((proof, beside));
         let noted = store.update(incumbent.best().witness(), stop, |claim| {
+            proof = beside_finished(proof, claim);
+            lock(&self.begun).push((proof, beside));
             // A killed run may have left parts of another relaxation there.
             store.discard([proof].into_iter(), claim);
             claim.pending = if beside { claim.pending } else { Some(proof) };
@@ -211,16 +241,22 @@ impl Recorder {
             }
             let is_skipped = is_costly && !displaces;
             let is_checked = !is_skipped && self.audit.check(tree, stop)?;
-            let bound = Target::from_ticks(tree.target).discrepancy(incumbent.problem().n());
+            let refuted = tree.refuted();
+            let proven = exact::optimum(&refuted, incumbent);
+            let to_the_tick = Target::from_ticks(refuted.ticks()).discrepancy(incumbent.problem().n());
+            let bound = proven.as_ref().map_or(to_the_tick, |proven| proven.lower_bound);
             let is_beside = lock(&self.begun).contains(&(proof, true));
             store.update(incumbent.best().witness(), stop, |claim| {
                 let is_ours = is_beside || claim.proofs().any(|named| named == proof);
-                let is_higher = bound > claim.lower_bound || (!is_beside && !displaces);
+                let is_higher = (proven.is_some(), bound) > (claim.exact.is_some(), claim.lower_bound)
+                    || (!is_beside && !displaces);
                 if (is_checked || is_skipped) && is_ours {
                     if is_higher {
                         let claimed = if is_checked { bound } else { bound.min(claim.lower_bound) };
                         (claim.proof, claim.lower_bound) =
                             (Some(proof), claimed.max(certified_bound(incumbent.problem())));
+                        let optimum = proven.as_ref().map(|proven| proven.optimum.clone());
+                        claim.exact = optimum.or_else(|| claim.exact.take().filter(exact::is_peeled));
                     }
                     claim.pending.take_if(|pending| *pending == proof);
                 }
@@ -233,9 +269,16 @@ impl Recorder {
             }
             if is_checked {
                 incumbent.raise_lower_bound(bound);
+                proven.into_iter().for_each(|proven| incumbent.accept(proven));
             }
             Ok(())
         };
         store.keep_failure(finish());
     }
+}
+
+/// `proof`, or the same with a target that is a tick higher if its folder would be that of the claim's.
+fn beside_finished(proof: Proof, claim: &Claim) -> Proof {
+    let is_taken = claim.proof.is_some_and(|claimed| (claimed.target, claimed.first) == (proof.target, proof.first));
+    Proof { target: proof.target + i64::from(is_taken), ..proof }
 }

@@ -1,6 +1,7 @@
 //! Which open part becomes a task next, and how much that is to do. Nothing here affects soundness.
 
 use std::collections::HashMap;
+use std::ops::RangeFrom;
 use std::time::{Duration, Instant};
 
 use super::intake::Intake;
@@ -32,17 +33,19 @@ const OVERDUE: Duration = Duration::from_secs(120);
 const PAUSE: Duration = Duration::from_millis(100);
 
 pub(crate) struct Dispatch<'a> {
-    intake: &'a Intake<'a>,
+    pub(crate) intake: &'a Intake<'a>,
     /// The part and the target of every task so far, by its number.
-    given: Vec<(Name, i64)>,
+    given: HashMap<usize, (Name, i64)>,
+    /// The numbers that no task of the run has had.
+    numbers: &'a mut RangeFrom<usize>,
     /// The last task of each part that is out or being checked, and when it was given.
     out: HashMap<Name, (usize, Instant)>,
     paused: HashMap<Name, Instant>,
 }
 
 impl<'a> Dispatch<'a> {
-    pub(crate) fn new(intake: &'a Intake<'a>) -> Self {
-        Self { intake, given: Vec::new(), out: HashMap::new(), paused: HashMap::new() }
+    pub(crate) fn new(intake: &'a Intake<'a>, numbers: &'a mut RangeFrom<usize>) -> Self {
+        Self { intake, given: HashMap::new(), numbers, out: HashMap::new(), paused: HashMap::new() }
     }
 
     pub(crate) fn out(&self) -> usize {
@@ -51,13 +54,13 @@ impl<'a> Dispatch<'a> {
 
     /// That of the task with this number, if there is one.
     pub(crate) fn target(&self, task: usize) -> Option<i64> {
-        self.given.get(task).map(|given| given.1)
+        self.given.get(&task).map(|given| given.1)
     }
 
     /// Notes that a task is over, and whether it `has_failed`.
     pub(crate) fn ended(&mut self, task: usize, has_failed: bool) {
         if let Some((name, _)) =
-            self.given.get(task).filter(|given| self.out.get(&given.0).is_some_and(|out| out.0 == task))
+            self.given.get(&task).filter(|given| self.out.get(&given.0).is_some_and(|out| out.0 == task))
         {
             self.out.remove(name);
             self.paused.extend(has_failed.then(|| (name.clone(), Instant::now())));
@@ -104,7 +107,7 @@ impl<'a> Dispatch<'a> {
         let task = Task {
             proof: self.intake.proof,
             target,
-            tolerance: self.intake.tolerance,
+            aim: self.intake.incumbent.aim,
             points: self.intake.incumbent.best().points().coordinates().into(),
             part: node.name.clone(),
             path: node.path,
@@ -113,8 +116,9 @@ impl<'a> Dispatch<'a> {
             part_work: (if spreads { work / SPREAD } else { work }).min(MOST_PART) as u64,
             spreads,
         };
-        self.out.insert(node.name.clone(), (self.given.len(), Instant::now()));
-        self.given.push((node.name, target));
-        Ok(Some((self.given.len() - 1, encoded(task, &blocks))))
+        let number = self.numbers.next().expect("they never end");
+        self.out.insert(node.name.clone(), (number, Instant::now()));
+        self.given.insert(number, (node.name, target));
+        Ok(Some((number, encoded(task, &blocks))))
     }
 }

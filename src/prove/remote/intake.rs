@@ -10,6 +10,7 @@ use crate::base::threads::lock;
 use crate::incumbent::CubeIncumbent;
 use crate::place::Bounder;
 use crate::problem::target::Target;
+use crate::prove::exact::lacks_optimum;
 use crate::prove::folder::progress::ProofProgress;
 use crate::prove::ladder::plan::Plan;
 use crate::prove::learning::{Recording, lines};
@@ -36,7 +37,6 @@ pub(crate) enum Taken {
 pub(crate) struct Intake<'a> {
     pub(super) incumbent: &'a CubeIncumbent,
     recorder: &'a Recorder,
-    pub(super) tolerance: f64,
     pub(super) proof: Proof,
     pub(super) tree: Mutex<Tree>,
     /// For each target that a task has had: its variables, which the caller makes itself.
@@ -59,16 +59,15 @@ impl<'a> Intake<'a> {
         incumbent: &'a CubeIncumbent,
         recorder: &'a Recorder,
         plan: Option<&Plan>,
-        tolerance: f64,
     ) -> Result<Option<Self>> {
-        let plan = plan.filter(|_| incumbent.discrepancy() - incumbent.lower_bound() > tolerance);
-        let unfinished =
-            recorder.resume(incumbent, plan, top(incumbent, tolerance), &NEVER)?.filter(|_| plan.is_some());
+        let plan = plan.filter(|_| {
+            lacks_optimum(incumbent) || incumbent.discrepancy() - incumbent.lower_bound() > incumbent.aim.tolerance
+        });
+        let unfinished = recorder.resume(incumbent, plan, &NEVER)?.filter(|_| plan.is_some());
         let (bases, held) = Default::default();
         Ok(unfinished.map(|resumed| Self {
             incumbent,
             recorder,
-            tolerance,
             proof: resumed.tree.proof,
             tree: resumed.tree.into(),
             bases,
@@ -78,7 +77,7 @@ impl<'a> Intake<'a> {
 
     /// That of new tasks, which falls when a better set is found.
     pub(super) fn target(&self) -> i64 {
-        top(self.incumbent, self.tolerance).ticks().min(lock(&self.tree).target)
+        self.incumbent.top().ticks().min(lock(&self.tree).target)
     }
 
     /// Writes the variables of a `target` if they are new.
@@ -172,8 +171,4 @@ impl<'a> Intake<'a> {
     pub(crate) fn progress(&self, parts_running: usize, workers: usize) -> ProofProgress {
         ProofProgress { parts_running, workers, ..ProofProgress::of(&lock(&self.tree), self.proof.n, self.proof.dim) }
     }
-}
-
-fn top(incumbent: &CubeIncumbent, tolerance: f64) -> Target {
-    Target::proving(incumbent.discrepancy(), tolerance, incumbent.problem().n())
 }

@@ -3,10 +3,11 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::incumbent::Aim;
 use stardisc_checker::format::{Answer, Name, Proof};
 
 /// Both sides must have the same. It changes with the messages, and with every release.
-const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), ", task version 1");
+const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), ", task version 2");
 
 /// Its blocks are lemmas, one for each of its `sources`. Each line is a lemma's offset, a blank, and the line that is
 /// there.
@@ -14,7 +15,7 @@ const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), ", task version 1");
 pub(super) struct Task {
     pub(super) proof: Proof,
     pub(super) target: i64,
-    pub(super) tolerance: f64,
+    pub(super) aim: Aim,
     /// The best set so far.
     pub(super) points: Vec<f64>,
     pub(super) part: Name,

@@ -8,8 +8,8 @@ use crate::base::meter::{Meter, NEVER};
 use crate::incumbent::{CubeIncumbent, Evaluator};
 use crate::place::Bounder;
 use crate::place::linear::check_highs;
-use crate::problem::Problem;
 use crate::problem::target::Target;
+use crate::problem::{Family, Problem};
 use crate::prove::Verdict;
 use crate::prove::learning::Recording;
 use crate::space::points::PointSet;
@@ -27,10 +27,10 @@ pub fn run_task(task: &[u8]) -> Result<Vec<u8>> {
     check_highs()?;
     let (task, blocks): (Task, _) = decoded(task).map_err(Error::Invalid)?;
     let (proof, damaged) = (task.proof, || Error::Invalid("the task is damaged".into()));
-    let (problem, points) =
-        (Problem::new(proof.n, proof.dim)?.cube()?.within(task.tolerance), PointSet::new(proof.dim, task.points)?);
+    let (measure, points) = (Family::from(proof.family).measure(), PointSet::new(proof.dim, task.points)?);
+    let problem = Problem::new(proof.n, proof.dim)?.with_measure(measure)?.cube()?.within(task.aim.tolerance);
     problem.check_start(&points)?;
-    if !proof.fits(proof.n, proof.dim)
+    if !proof.fits(proof.n, proof.dim, &measure.name())
         || !(1..=proof.target).contains(&task.target)
         || !(1..=proof.parts).contains(&task.part.root)
     {
@@ -38,7 +38,8 @@ pub fn run_task(task: &[u8]) -> Result<Vec<u8>> {
     }
     let setup = &mut Meter::new(&NEVER, 0);
     let first = Evaluator::Exact.judge(points, &problem, f64::INFINITY, setup).expect("nothing stops it");
-    let (given, incumbent) = (first.score, CubeIncumbent::new(problem, Evaluator::Exact, first, 0.0));
+    let (given, incumbent) = (first.score, CubeIncumbent::new(problem, Evaluator::Exact, first, 0.0, task.aim));
+    let is_overtaken = || incumbent.to_beat() < given && incumbent.top().ticks() < task.target;
     let mut recording =
         Recording::new(proof, Target::from_ticks(task.target), Bounder::Auto, setup).ok_or_else(damaged)?;
     for (source, block) in task.sources.into_iter().zip(blocks) {
@@ -52,7 +53,7 @@ pub fn run_task(task: &[u8]) -> Result<Vec<u8>> {
     }
     let (mut open, mut spent) = (VecDeque::from([Node { name: task.part, path: task.path }]), 0);
     let (mut parts, mut archives) = (Vec::new(), Vec::new());
-    while spent < task.work && incumbent.to_beat() == given {
+    while spent < task.work && !is_overtaken() {
         let Some(node) = (if task.spreads { open.pop_front() } else { open.pop_back() }) else { break };
         recording.enter(&node).ok_or_else(damaged)?;
         let end = task.work.min(spent + task.part_work).max(spent + task.part_work / 2);
@@ -62,7 +63,7 @@ pub fn run_task(task: &[u8]) -> Result<Vec<u8>> {
             spent += slice.spent();
             match verdict {
                 Verdict::Refuted => break Some(None),
-                Verdict::Paused if incumbent.to_beat() < given => break None,
+                Verdict::Paused if is_overtaken() => break None,
                 Verdict::Paused if spent < end || node.path.len() >= MAX_DEPTH => {}
                 Verdict::Paused => {
                     if let Some(question) = recording.question() {

@@ -53,7 +53,9 @@ impl Answers<'_> {
         let counted =
             self.counted.as_ref().map(|(tally, evenness)| (tally.figure(statistic).mapped(possible), *evenness));
         let found = match (modelled, counted) {
-            (Some(modelled), Some((counted, evenness))) => weighed(modelled, counted, evenness, self.spread.map_or(1.0, Spread::untested)),
+            (Some(modelled), Some((counted, evenness))) => {
+                weighed(modelled, counted, evenness, self.spread.map_or(1.0, Spread::untested))
+            }
             (modelled, counted) => modelled.or(counted.map(|tallied| tallied.0)).unwrap_or(Figure::bare(plain)),
         };
         Figure { plain: Some(plain), ..self.failed.allowed_for(found, statistic, self.suspect_side) }.mapped(possible)

@@ -54,7 +54,8 @@ impl<'a> Tally<'a> {
             // Bonett's, whose kurtosis is about a trimmed mean.
             Statistic::Deviation => {
                 let trimmed = self.results.mean_around(0.5, 0.5 - 0.5 / (runs - 4.0).max(2.0).sqrt(), |result| result);
-                let (growth, kurtosis, skewness) = (runs / (runs - SCORE).max(0.1), moment(trimmed, 4), moment(mean, 3));
+                let (growth, kurtosis, skewness) =
+                    (runs / (runs - SCORE).max(0.1), moment(trimmed, 4), moment(mean, 3));
                 // Runs seldom show a long tail. So the upper end allows for a gamma distribution that is more skewed.
                 let has_tail = self.outcomes.ends()[usize::from(skewness > 0.0)].is_infinite();
                 let of_gamma = 3.0 + 1.5 * (skewness * (1.0 + SCORE * (6.0 / runs).sqrt())).powi(2);

@@ -72,6 +72,10 @@ impl Question<'_, '_> {
             (variance(&data.results), importance::importances(model, data, domain, spread, unseen, effort));
         analysis.explained = (whole * (1.0 - spread.unexplained) / (whole + data.scatter)).max(0.0);
         analysis.noise = range.1 * spread.noise;
+        if analysis.predictor.has_intervals && !analysis.explains_something() {
+            // Detail too fine for any prediction cannot be told from noise.
+            analysis.noise = analysis.noise.max(range.1 * (whole * spread.unexplained.min(1.0) + data.scatter).sqrt());
+        }
         let mut leading = Vec::from_iter(0..importances.len());
         leading.sort_by(|&a, &b| importances[b].total.value.total_cmp(&importances[a].total.value));
         leading.retain(|&axis| !analysis.untold.contains(&importances[axis].factor) && analysis.explains_something());
@@ -140,6 +144,7 @@ impl Question<'_, '_> {
         };
         outcomes.jumps = model.iter().flat_map(Model::jumps).map(|ends| ends.map(|end| nearest(end - 1e-9))).collect();
         let (blind, untold) = layout.blind.unzip();
+        let is_blind = blind.is_some();
         let withheld = warnings::no_intervals(&data, known.len()).or(blind).or_else(|| {
             (!self.has_time).then(|| {
                 "no time was left for a model, so the figures are those of the results themselves: allow more time"
@@ -217,7 +222,7 @@ impl Question<'_, '_> {
             }
             None => self.advice(&mut analysis, answers.suspect_side),
         }
-        if self.has_time && analysis.untold.is_empty() {
+        if self.has_time && !is_blind {
             analysis.warnings.extend(self.study.uncovered(&rows));
         }
         if effort.is_cut_short() {

@@ -21,7 +21,7 @@ pub(super) const TAIL_RUNS: f64 = 0.05;
 pub(super) fn no_intervals(data: &Data, used: usize) -> Option<String> {
     let (n, dim) = (data.n(), data.axes.len());
     let needed = FEWEST_RUNS.max(dim + FEWEST_SPARE_RUNS);
-    if used > 1 && data.scatter == 0.0 && data.results.iter().all(|&result| result == data.results[0]) {
+    if n >= needed && data.scatter == 0.0 && data.results.iter().all(|&result| result == data.results[0]) {
         let unseen = 100.0 * (1.0 - 0.05_f64.powf(1.0 / n as f64));
         return Some(format!(
             "all {used} results are equal, which supports no interval: check that the factors reached the runs. Up to {unseen:.1}% of the space may still give another"

@@ -1,10 +1,9 @@
 //! Finds likely parameters: first with each kind of kernel alone, and then with one ridge after another.
 
-use super::censoring::settled;
 use super::data::{Data, variance};
 use super::effort::{Effort, Step};
 use super::parameters::{Kind, Parameters};
-use super::process::Process;
+use super::process::{Process, settled, step_work};
 use super::warp::Warp;
 use crate::base::algebra::{Matrix, dot};
 use crate::base::lbfgs;
@@ -191,11 +190,6 @@ fn search(data: &Data, effort: &Effort<'_>) -> Vec<Fit> {
         fits = ranked(fits);
     }
     fits
-}
-
-/// About the nanoseconds of one step of a descent.
-pub(super) fn step_work(data: &Data) -> f64 {
-    (data.n() as f64).powi(2) * (0.9 * data.axes.len() as f64 + 0.03 * data.n() as f64)
 }
 
 /// Likely fits, the best first. At least one is plain.

@@ -3,7 +3,7 @@
 //! Its constant mean and its variance are integrated out, which is known as restricted likelihood. Where single runs
 //! have a variance of their own, the process's is a parameter instead.
 
-use super::censoring::settled;
+use super::censoring::Site;
 use super::data::Data;
 use super::kernel::{Blocks, Kernel, Slopes, WIDTH, add_gradient, kernels, weighted_sums};
 use super::parameters::{Parameters, View};
@@ -19,6 +19,10 @@ const JOB_ROWS: usize = 512;
 const JOB_COLUMNS: usize = 256;
 /// The step, in standard deviations, by which the slopes of the predictions are found.
 const NUDGE: f64 = 0.05;
+/// The fewest and the most times that all sites move halfway at once.
+const SWEEPS: [usize; 2] = [4, 12];
+/// Within those limits, they move as often as this much work allows.
+const SWEEP_WORK: f64 = 2e9;
 
 #[derive(Clone, Debug)]
 pub(super) struct Process {
@@ -53,6 +57,35 @@ fn matrix(kernel: &Kernel, rows: &[f64], blocks: &Blocks, count: usize, is_half:
         }
     });
     matrix
+}
+
+/// About the nanoseconds of one step of a descent.
+pub(super) fn step_work(data: &Data) -> f64 {
+    (data.n() as f64).powi(2) * (0.9 * data.axes.len() as f64 + 0.03 * data.n() as f64)
+}
+
+/// The `parameters` with sites that suit them, and what must be added to the surprise of those to give that of the
+/// runs.
+pub(super) fn settled(parameters: &Parameters, data: &Data) -> Option<(Parameters, f64)> {
+    let (mut parameters, mut surprise) = (parameters.clone(), 0.0);
+    if !data.is_censored() {
+        return Some((parameters, surprise));
+    } else if parameters.sites.len() != data.n() {
+        parameters.sites = data.sides.iter().map(|side| Site { offset: side / 2.0, precision: 1.0 }).collect();
+    }
+    let sweeps = ((SWEEP_WORK / step_work(data)) as usize).clamp(SWEEPS[0], SWEEPS[1]);
+    for sweep in 0..=sweeps {
+        let process = Process::with_kernels(&parameters, data)?.0;
+        for (at, (mean, variance)) in process.left_out().into_iter().enumerate().filter(|run| data.sides[run.0] != 0.0)
+        {
+            let (site, offset) = (&mut parameters.sites[at], mean - process.warp.at(data.bound(at)));
+            match sweep < sweeps {
+                true => *site = site.halfway(Site::matching(data.sides[at], offset, variance)),
+                false => surprise += site.surprise(data.sides[at], offset, variance),
+            }
+        }
+    }
+    surprise.is_finite().then_some((parameters, surprise))
 }
 
 impl Process {

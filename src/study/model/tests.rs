@@ -29,7 +29,7 @@ fn cases() -> impl Iterator<Item = (Data, Parameters)> {
     })
 }
 
-/// Differences of the surprise are the plain twin of `add_slopes`.
+/// Differences of the surprise are the plain twin of `add_gradient`.
 #[test]
 fn the_slopes_are_those_of_the_surprise() {
     for (data, parameters) in cases() {

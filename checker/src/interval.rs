@@ -3,17 +3,17 @@
 use std::ops::{Add, Div, Mul, Sub};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Interval {
-    pub(super) low: f64,
-    pub(super) high: f64,
+pub(crate) struct Interval {
+    pub(crate) low: f64,
+    pub(crate) high: f64,
 }
 
 /// A number that is exact as it stands.
-pub(super) fn exact(value: f64) -> Interval {
+pub(crate) fn exact(value: f64) -> Interval {
     Interval { low: value, high: value }
 }
 
-pub(super) fn ratio(above: usize, below: usize) -> Interval {
+pub(crate) fn ratio(above: usize, below: usize) -> Interval {
     exact(above as f64) / exact(below as f64)
 }
 
@@ -22,12 +22,12 @@ fn around(ends: [f64; 4]) -> Interval {
     Interval { low: low.next_down(), high: high.next_up() }
 }
 
-pub(super) fn pi() -> Interval {
+pub(crate) fn pi() -> Interval {
     around([std::f64::consts::PI; 4])
 }
 
 /// cos(2π·`above`/`below`), by Taylor's series within the first quarter of the circle.
-pub(super) fn cosine(above: usize, below: usize) -> Interval {
+pub(crate) fn cosine(above: usize, below: usize) -> Interval {
     let turned = (above % below).min(below - above % below);
     if 4 * turned > below {
         return exact(0.0) - cosine(below - 2 * turned, 2 * below);
@@ -39,12 +39,12 @@ pub(super) fn cosine(above: usize, below: usize) -> Interval {
 }
 
 impl Interval {
-    pub(super) fn abs(self) -> Self {
+    pub(crate) fn abs(self) -> Self {
         Self { low: self.low.max(-self.high).max(0.0), high: self.high.max(-self.low) }
     }
 
     /// The lower end of its root, or zero.
-    pub(super) fn root_below(self) -> f64 {
+    pub(crate) fn root_below(self) -> f64 {
         self.low.max(0.0).sqrt().next_down().max(0.0)
     }
 }
