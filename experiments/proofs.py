@@ -43,10 +43,10 @@ def _exact_rows(dim: int) -> Iterator[list[object]]:
     with open(SCRATCH / "optima.csv", encoding="utf-8-sig") as table:
         equations = {int(row["n"]): row["polynomial"] for row in csv.DictReader(table)}
     for exact, same in groupby(entries, key=lambda entry: entry["exact"]):
-        sizes, polynomial = [entry["n"] for entry in same], [int(number) for number in exact["polynomial"]]
+        bounds = {entry["n"]: entry["lower_bound"] for entry in same}
+        sizes, polynomial = list(bounds), [int(number) for number in exact["polynomial"]]
         value = Fraction(-polynomial[1], polynomial[0]) if len(polynomial) == 2 else equations[sizes[0]]
-        middle = float(sum(map(Fraction, exact["between"])) / 2)
-        yield [dim, "–".join(map(str, sorted({sizes[0], sizes[-1]}))), f"{middle:.10f}", value]
+        yield [dim, "–".join(map(str, sorted({sizes[0], sizes[-1]}))), f"{sizes[0] * bounds[sizes[0]]:.10f}", value]
 
 
 def optima(lab: Lab) -> Iterator[Table]:

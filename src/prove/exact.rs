@@ -63,7 +63,7 @@ pub(super) fn optimum(refuted: &Refuted, incumbent: &CubeIncumbent) -> Option<Pr
     let (n, dim, meter) = (incumbent.problem().n(), incumbent.problem().dim(), &mut Meter::new(&NEVER, u64::MAX));
     // Each root, to the tick below it. Only the lowest can be the optimum.
     let ticks = |tie: &Tie| Refuted { ties: vec![tie.clone()], ..*refuted }.ticks();
-    let lowest = refuted.ticks();
+    let lowest = Some(refuted.ticks()).filter(|&lowest| lowest < refuted.target)?;
     refuted.ties.iter().filter(|tie| !tie.ranks.is_empty() && ticks(tie) <= lowest + 1).find_map(|tie| {
         let ordering = Ordering::checked(&tie.ranks, n, dim)?;
         let proven = checked(ExactPlacement::new(&ordering, meter)?, refuted)?;

@@ -22,6 +22,7 @@ pub use self::bounds::best_lattice::{Lattice, best_lattice};
 use self::bounds::closed_form::known_lower_bound;
 pub(crate) use self::bounds::closed_form::{bound_from_levels, bound_without_search, certified_bound};
 pub(crate) use self::bounds::kept::bound_from_kept;
+pub(crate) use self::bounds::peeling::peeled;
 pub(crate) use self::ladder::plan::Plan;
 pub(crate) use self::ladder::prover::Prover;
 pub(crate) use self::ladder::rungs::Ladder;

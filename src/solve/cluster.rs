@@ -100,7 +100,7 @@ pub fn solve_on(
         ..Outcome::new(problem, incumbent.best(), status, began.elapsed())
     };
     let (stop, mut progress, mut numbers) = (Stop::default(), None, 0..);
-    // A proof with a tolerance that the folder had begun is followed by the exact one.
+    // A proof that the folder had begun with a wider tolerance is followed by another.
     while let Some(intake) = Intake::resume(&incumbent, &recorder, plan.as_ref())?.filter(|_| !is_interrupted) {
         let mut show = |running, workers| {
             is_interrupted |= observer(&outcome(Status::Running, Some(intake.progress(running, workers)))).is_break();

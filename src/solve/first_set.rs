@@ -5,6 +5,7 @@ use crate::base::meter::{Meter, NEVER};
 use crate::incumbent::{Evaluator, Solution};
 use crate::measure::evaluate::evaluate;
 use crate::problem::{Cube, Family};
+use crate::prove::peeled;
 use crate::space::Table;
 use crate::space::baseline::{Baseline, fibonacci_lattice};
 use crate::space::points::PointSet;
@@ -16,9 +17,11 @@ const FIRST_HUNT: f64 = 2e7;
 /// Large sets are compared by a short search for a bad box.
 pub(super) fn first_set(problem: &Cube, mut sets: Vec<PointSet>, evaluator: Evaluator) -> Result<Solution> {
     let (n, dim) = (problem.n(), problem.dim());
-    if dim == 1 {
-        // The midpoints reach the lower bound.
-        sets.push(PointSet::from_fn(n, 1, |point, _| (point as f64 + 0.5) / n as f64));
+    let is_tiny = n <= 2 && problem.family().is_some_and(Family::is_from_origin);
+    if dim == 1 || is_tiny {
+        // The diagonal through the ends of the windows reaches the bound of peeling. On a line those are the midpoints.
+        let scaled = peeled(n, dim).scaled();
+        sets.push(PointSet::from_fn(n, dim, |point, _| (point as f64 + scaled) / n as f64));
     }
     let baselines = [Baseline::Fibonacci, Baseline::Hammersley, Baseline::Sobol, Baseline::Halton];
     for points in
@@ -29,7 +32,7 @@ pub(super) fn first_set(problem: &Cube, mut sets: Vec<PointSet>, evaluator: Eval
     }
     let mut best: Option<Solution> = None;
     for points in sets.iter().map(|points| problem.conformed(points)) {
-        let solution = match evaluator {
+        let solution = match if is_tiny { Evaluator::Exact } else { evaluator } {
             Evaluator::Exact => {
                 let value = (&evaluate(&points, problem.measure())?).into();
                 Solution::new(Table::at(problem.space(), points), value)

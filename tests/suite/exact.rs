@@ -23,7 +23,7 @@ fn ordering_value(points: &PointSet) -> Exact {
 
 #[test]
 fn every_engine_ends_with_the_known_values() {
-    let known: [(usize, usize, &[&str]); 9] = [
+    let known: [(usize, usize, &[&str]); 10] = [
         (7, 1, &["2", "-1"]),
         (2, 2, &["1", "2", "-2"]),
         (5, 2, &["1", "-1"]),
@@ -33,6 +33,7 @@ fn every_engine_ends_with_the_known_values() {
         (27, 2, &["4", "-5"]),
         (3, 3, &["1", "4", "-3", "49", "-53"]),
         (2, 4, &["1", "0", "0", "8", "-8"]),
+        (2, 12, &["1", "0", "0", "0", "0", "0", "0", "0", "0", "0", "0", "2048", "-2048"]),
     ];
     for (n, dim, polynomial) in known {
         let engines =

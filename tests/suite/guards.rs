@@ -74,7 +74,7 @@ fn optimal_is_said_of_the_values_as_written() {
 
 #[test]
 fn a_work_budget_ends_a_run_with_nothing_to_do() {
-    let report = Folder::new().json("solve -n 2 -d 6 --threads 1 --work 100 --tolerance 1e-8 --members");
+    let report = Folder::new().json("solve -n 3 -d 7 --threads 1 --work 100 --tolerance 1e-8 --members");
     assert_eq!(report["status"], "work_limit");
 }
 

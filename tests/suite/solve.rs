@@ -113,7 +113,7 @@ fn a_short_run_in_three_dimensions_bounds_more_than_the_plane_can() {
 fn no_time_at_all_still_matches_the_best_baseline() {
     for (n, dim) in [(1, 2), (64, 2), (50, 3), (16, 6), (3, 10)] {
         let outcome = solve(n, dim, &Settings::default().time_limit(Duration::ZERO));
-        assert_eq!(outcome.status(), Status::TimeLimit);
+        assert_eq!(outcome.status(), if n == 1 { Status::Optimal } else { Status::TimeLimit });
         assert!(outcome.discrepancy() <= best_baseline(n, dim));
     }
 }

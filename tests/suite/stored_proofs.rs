@@ -49,8 +49,7 @@ fn a_raised_target_is_never_believed() {
 
 #[test]
 fn a_false_claim_is_refused() {
-    for (field, value, reason) in
-        [("discrepancy", 0.05, "not the claimed"), ("lower_bound", 0.08889655, "above the proven")]
+    for (field, value, reason) in [("discrepancy", 0.05, "not the claimed"), ("lower_bound", 0.089, "above the proven")]
     {
         let folder = Folder::new();
         folder.run(SOLVE);

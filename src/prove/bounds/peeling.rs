@@ -6,7 +6,7 @@
 use crate::problem::target::Target;
 
 /// The highest target below which peeling rules out every set.
-pub(in crate::prove) fn peeled(n: usize, dim: usize) -> Target {
+pub(crate) fn peeled(n: usize, dim: usize) -> Target {
     let (mut proven, mut unproven) = (Target::TRIVIAL.ticks(), Target::ONE * n.min(dim) as i64 + 1);
     while unproven - proven > 1 {
         let ticks = proven.midpoint(unproven);

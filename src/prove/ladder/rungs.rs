@@ -233,7 +233,7 @@ impl<'a> Ladder<'a> {
             // If that has given no optimum, nor would doing it again.
             plan.failed(self.incumbent.top().scaled());
         } else if let Some(recorder) = self.recorder {
-            let unfinished = recorder.store().keep_failure(recorder.go_on_to_optimum(self.incumbent, plan, self.stop));
+            let unfinished = recorder.store().keep_failure(recorder.further_proof(self.incumbent, plan, self.stop));
             self.take_up(state, recorder, unfinished.flatten());
         }
     }

@@ -159,7 +159,7 @@ impl Recorder {
             }
             self.finish(incumbent, &tree, f64::INFINITY, stop);
         }
-        plan.map_or(Ok(None), |plan| self.go_on_to_optimum(incumbent, plan, stop))
+        plan.map_or(Ok(None), |plan| self.further_proof(incumbent, plan, stop))
     }
 
     /// The proof of optimality, if this run is there for that alone.
@@ -176,20 +176,21 @@ impl Recorder {
         }
     }
 
-    /// Gives such a run the proof of the exact optimum, if it wants that and the claim's finished proof has a
-    /// tolerance.
-    pub(in crate::prove) fn go_on_to_optimum(
+    /// Gives such a run a further proof, if the claim's finished one has a wider tolerance than it wants.
+    pub(in crate::prove) fn further_proof(
         &self,
         incumbent: &CubeIncumbent,
         plan: &Plan,
         stop: &Stop,
     ) -> Result<Option<Unfinished>> {
-        let Some(goal) = self.goal(incumbent, plan)?.filter(|_| exact::lacks_optimum(incumbent)) else {
-            return Ok(None);
-        };
+        let Some(goal) = self.goal(incumbent, plan)? else { return Ok(None) };
         let (store, mut pending) = (self.store(), None);
+        let least = match exact::lacks_optimum(incumbent) {
+            true => goal.target,
+            false => Target::from_scaled((incumbent.discrepancy() - incumbent.aim.tolerance) * goal.n as f64).ticks(),
+        };
         let is_short = |proof: Proof| {
-            Tree::read(store.folder(), proof).is_ok_and(|tree| tree.open.is_empty() && tree.target < goal.target)
+            Tree::read(store.folder(), proof).is_ok_and(|tree| tree.open.is_empty() && tree.target < least)
         };
         store.update(incumbent.best().witness(), stop, |claim| {
             if claim.exact.is_none() && claim.proof.is_some_and(is_short) {

@@ -72,9 +72,11 @@ impl Question<'_, '_> {
             (variance(&data.results), importance::importances(model, data, domain, spread, unseen, effort));
         analysis.explained = (whole * (1.0 - spread.unexplained) / (whole + data.scatter)).max(0.0);
         analysis.noise = range.1 * spread.noise;
-        if analysis.predictor.has_intervals && !analysis.explains_something() {
-            // Detail too fine for any prediction cannot be told from noise.
-            analysis.noise = analysis.noise.max(range.1 * (whole * spread.unexplained.min(1.0) + data.scatter).sqrt());
+        // The likeliest fit may have taken noise for detail.
+        let missed = range.1 * (whole * spread.unexplained.min(1.0) + data.scatter).sqrt();
+        let is_overlooked = !analysis.explains_something() || (model.may_be_noisy() && analysis.noise < missed / 2.0);
+        if analysis.predictor.has_intervals && is_overlooked {
+            analysis.noise = analysis.noise.max(missed);
         }
         let mut leading = Vec::from_iter(0..importances.len());
         leading.sort_by(|&a, &b| importances[b].total.value.total_cmp(&importances[a].total.value));

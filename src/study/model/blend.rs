@@ -46,6 +46,8 @@ pub(crate) struct Blend {
     pub(super) left_out: Vec<f64>,
     /// How many times larger its errors in those runs are than it expects, or 1 if they are not.
     pub(super) stretch: f64,
+    /// Whether a fit that expects noise is about as likely as the anchor.
+    pub(super) may_be_noisy: bool,
     /// Beyond a floor or a cap, latent values are followed only this far.
     limits: (f64, f64),
     scatter: f64,
@@ -54,12 +56,14 @@ pub(crate) struct Blend {
     least_variance: f64,
 }
 
+fn temperature(n: usize) -> f64 {
+    TEMPERATURE + TEMPERATURE_PER_RUN * n as f64
+}
+
 /// The first few `fits`, each with its weight.
 fn weighted<'a>(fits: impl Iterator<Item = (usize, &'a Fit)>, n: usize) -> Vec<(usize, f64)> {
     let costs = Vec::from_iter(fits.take(MOST_BLENDED).map(|(at, fit)| (at, fit.cost)));
-    let weights = costs
-        .iter()
-        .map(|&(at, cost)| (at, ((costs[0].1 - cost) / (TEMPERATURE + TEMPERATURE_PER_RUN * n as f64)).exp()));
+    let weights = costs.iter().map(|&(at, cost)| (at, ((costs[0].1 - cost) / temperature(n)).exp()));
     let weights = weights.filter(|entry| entry.1 > LEAST_WEIGHT);
     let total: f64 = weights.clone().map(|entry| entry.1).sum();
     weights.map(|(at, weight)| (at, weight / total)).collect()
@@ -110,6 +114,9 @@ impl Blend {
             blend: vec![(0.0, anchor)],
             left_out: judged.iter().map(|run| run.0.clamp(-WILDEST, 1.0 + WILDEST)).collect(),
             stretch: (dot(&scores, &scores) / scores.len().max(1) as f64).sqrt().max(1.0),
+            may_be_noisy: fits
+                .iter()
+                .any(|fit| fit.parameters.expects_noise && fit.cost - fits[first].cost < temperature(data.n())),
             limits: (limit(-1.0, -2.0 * WILDEST), limit(1.0, 1.0 + 2.0 * WILDEST)),
             scatter: data.scatter,
             least_variance: if data.has_repeats { 0.0 } else { variances[data.n() / 2] },

@@ -62,6 +62,11 @@ impl Model {
         }
     }
 
+    /// Whether noise would explain what it misses about as well as detail does.
+    pub(super) fn may_be_noisy(&self) -> bool {
+        matches!(self, Self::Smooth(blend) if blend.may_be_noisy)
+    }
+
     /// The results on both sides of each jump, in rising order.
     pub(super) fn jumps(&self) -> Vec<[f64; 2]> {
         match self {
