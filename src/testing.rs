@@ -62,6 +62,13 @@ pub(crate) fn product<T: Clone>(lists: &[Vec<T>]) -> Vec<Vec<T>> {
     })
 }
 
+impl Ordering {
+    /// The number of points that `cut` holds.
+    pub(crate) fn count(&self, cut: &[usize]) -> usize {
+        (0..self.n()).filter(|&point| cut.iter().enumerate().all(|(axis, &end)| self.ranks(axis)[point] < end)).count()
+    }
+}
+
 pub(crate) fn all_orderings(n: usize, dim: usize) -> impl Iterator<Item = Ordering> {
     let permutations = (0..n).fold(vec![Vec::new()], |shorter, item| {
         let insertions = |list: &Vec<usize>| -> Vec<_> {

@@ -60,11 +60,6 @@ impl Ordering {
     pub(crate) fn ranks(&self, axis: usize) -> &[usize] {
         &self.ranks[axis]
     }
-
-    /// The number of points that `cut` holds.
-    pub(crate) fn count(&self, cut: &[usize]) -> usize {
-        (0..self.n()).filter(|&point| self.ranks.iter().zip(cut).all(|(ranks, &end)| ranks[point] < end)).count()
-    }
 }
 
 impl PointSet {

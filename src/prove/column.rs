@@ -3,6 +3,7 @@
 //! A frontier never rejects a column that some set at the target has, so an
 //! exhausted search is a proof. It shares no reasoning with the clause relaxation.
 
+use stardisc_checker::format::Term;
 use stardisc_checker::format::exact::Tie;
 
 use super::{Refuter, Verdict, exact};
@@ -62,6 +63,11 @@ impl ColumnSearch {
             choices.rows &= 1 << (n - 1);
         }
     }
+
+    /// Whether a tie holds for every ordering that has the current rows from this column on.
+    fn is_tied(&self, column: usize) -> bool {
+        self.ties.iter().any(|tie| tie.boxes.iter().all(|term| is_forced(term, &self.rows, column)))
+    }
 }
 
 impl Refuter for ColumnSearch {
@@ -95,7 +101,7 @@ impl Refuter for ColumnSearch {
                 continue;
             }
             let ordering = Ordering::planar(self.rows.clone());
-            if !self.ties.iter().any(|tie| exact::covers(tie, &ordering))
+            if !self.is_tied(0)
                 && let Placement::Placed(points) = self.bounder.bound(&ordering, self.target, meter)
             {
                 match exact::tie(&ordering, points, self.target, incumbent, meter) {
@@ -111,7 +117,44 @@ impl Refuter for ColumnSearch {
                     }
                 }
             }
+            // Very many orderings can share a tie, so the search jumps back to the last column that matters to it.
+            column = (1..n).take_while(|&column| self.is_tied(column)).last().unwrap_or(0);
         }
         Verdict::Refuted
+    }
+}
+
+/// Whether a box has the count that `term` needs in every ordering that has these `rows` from this `column` on.
+fn is_forced(term: &Term, rows: &[usize], column: usize) -> bool {
+    let (right, top) = (term.cut[0], term.cut[1]);
+    let undecided = column.saturating_sub(right);
+    // The points below the top that lie in the box, or in an undecided column to its right.
+    let most = top - rows[right + undecided..].iter().filter(|&&row| row < top).count();
+    if term.closed { most.saturating_sub(undecided) >= term.count } else { most.min(right) <= term.count }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{all_orderings, seeded};
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+        #[test]
+        fn a_count_is_forced_exactly_if_every_completion_has_it(
+            rows in Just(Vec::from_iter(0..6_usize)).prop_shuffle(),
+            (right, top, count, column) in (0..=6_usize, 0..=6_usize, 0..5_usize, 0..5_usize),
+            closed: bool,
+        ) {
+            let term = Term { cut: vec![right, top], closed, count, weight: 1 };
+            let holds = |first: Ordering| {
+                let completed = first.ranks(1).iter().map(|&at| rows[at]).chain(rows[column..].iter().copied());
+                let held = Ordering::planar(completed.collect()).count(&term.cut);
+                if closed { held >= count } else { held <= count }
+            };
+            prop_assert_eq!(is_forced(&term, &rows, column), all_orderings(column, 2).all(holds));
+        }
     }
 }

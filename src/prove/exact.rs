@@ -39,14 +39,6 @@ pub(super) fn tie(
     Ok(placement.ok_or(if meter.stop().is_raised() { Verdict::Paused } else { Verdict::Failed })?.tie)
 }
 
-/// Whether `tie` rules out all below its root for `ordering` too.
-pub(super) fn covers(tie: &Tie, ordering: &Ordering) -> bool {
-    tie.boxes.iter().all(|term| {
-        let count = ordering.count(&term.cut);
-        if term.closed { count >= term.count } else { count <= term.count }
-    })
-}
-
 /// The value of `placement`, if that is the optimum given what is `refuted`.
 pub(crate) fn checked(placement: ExactPlacement, refuted: &Refuted) -> Option<Proven> {
     let optimum = placement.optimum()?;

@@ -37,7 +37,7 @@ fn every_engine_ends_with_the_known_values() {
     ];
     for (n, dim, polynomial) in known {
         let engines =
-            [Engine::Auto, Engine::Learning].into_iter().chain((dim == 2 && n < 20).then_some(Engine::Column));
+            [Engine::Auto, Engine::Learning].into_iter().chain((dim == 2 && n < 22).then_some(Engine::Column));
         for (engine, threads) in engines.zip([1, 2, 3]) {
             let outcome = solve(&Problem::new(n, dim).unwrap(), &patient().engine(engine).threads(threads)).unwrap();
             assert_eq!(outcome.exact_optimum().unwrap().polynomial, polynomial, "({n}, {dim}) by {engine:?}");
