@@ -1,7 +1,5 @@
 //! The best sets that stardisc has found, embedded from `data/`. The solver never looks here.
 
-use std::sync::LazyLock;
-
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use stardisc_checker::Exact;
@@ -11,15 +9,9 @@ use crate::base::status::Status;
 use crate::problem::{Measure, Problem};
 use crate::space::points::PointSet;
 
-static CATALOGUE: LazyLock<String> =
-    LazyLock::new(|| unpacked(include_bytes!(concat!(env!("OUT_DIR"), "/catalogue.jsonl"))));
-static SEQUENCES: LazyLock<String> =
-    LazyLock::new(|| unpacked(include_bytes!(concat!(env!("OUT_DIR"), "/sequences.jsonl"))));
+const CATALOGUE: &str = include_str!("../data/catalogue.jsonl");
+const SEQUENCES: &str = include_str!("../data/sequences.jsonl");
 const INTACT: &str = "a test reads every entry of the catalogue";
-
-fn unpacked(bytes: &[u8]) -> String {
-    std::io::read_to_string(flate2::read::DeflateDecoder::new(bytes)).expect(INTACT)
-}
 
 /// A stored set and what is known about it.
 #[derive(Clone, Debug, Deserialize)]

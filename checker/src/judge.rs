@@ -12,7 +12,7 @@ pub(super) struct Judge<'a> {
     facts: &'a Facts,
     ranges: Vec<Range>,
     /// The part's conflicts, ties and exclusions, and then the answers that it assumes.
-    own: Vec<Fact>,
+    part_facts: Vec<Fact>,
     before: Vec<(Id, Range)>,
 }
 
@@ -24,15 +24,16 @@ impl<'a> Judge<'a> {
             Some((term.closed, *id, term.count as i64))
         };
         let conflict = |terms: &[Term]| terms.iter().map(count).collect::<Option<_>>().map(Fact::Conflict);
-        let mut own = Vec::new();
+        let mut part_facts = Vec::new();
         for (number, terms) in (1..).zip(&part.conflicts) {
             let fact = conflict(terms)
                 .filter(|_| proof.family.is_star() && weights::holds(weights::of(terms), proof.n, *target));
-            own.push(fact.ok_or_else(|| format!("the weights of conflict {number} do not rule out the target"))?);
+            part_facts
+                .push(fact.ok_or_else(|| format!("the weights of conflict {number} do not rule out the target"))?);
         }
         // What a tree proves is only as much as its ties allow.
         for tie in &part.ties {
-            own.push(conflict(&tie.boxes).ok_or("a tie has a box that is outside the relaxation")?);
+            part_facts.push(conflict(&tie.boxes).ok_or("a tie has a box that is outside the relaxation")?);
         }
         for (number, excluded) in (1..).zip(&part.exclusions) {
             if !exclusion::holds(excluded, proof, *target) {
@@ -41,9 +42,9 @@ impl<'a> Judge<'a> {
             let step = |column: usize, end: usize| facts.ids[&Quantity::Step(0, vec![column, end])];
             let is_at =
                 |(column, &row): (usize, &usize)| [(false, step(column, row), 0), (true, step(column, row + 1), 1)];
-            own.push(Fact::Conflict(excluded.rows.iter().enumerate().flat_map(is_at).collect()));
+            part_facts.push(Fact::Conflict(excluded.rows.iter().enumerate().flat_map(is_at).collect()));
         }
-        Ok(Self { facts, ranges: facts.ranges.clone(), own, before: Vec::new() })
+        Ok(Self { facts, ranges: facts.ranges.clone(), part_facts, before: Vec::new() })
     }
 
     /// From now on, a clause needs to hold only for the sets that give these answers.
@@ -52,14 +53,14 @@ impl<'a> Judge<'a> {
             question.check()?;
             let id = *self.facts.ids.get(&question.quantity).ok_or("a question is not about a count or a step")?;
             let (sign, most) = if is_yes { (-1, -question.at_least) } else { (1, question.at_least - 1) };
-            self.own.push(Fact::Linear(vec![(sign, id)], most));
+            self.part_facts.push(Fact::Linear(vec![(sign, id)], most));
         }
         Ok(())
     }
 
     /// Whether `clause`, whose variables all exist, follows.
     pub(super) fn justify(&mut self, clause: &[i32]) -> bool {
-        let Self { facts, ranges, own, before } = self;
+        let Self { facts, ranges, part_facts, before } = self;
         for &literal in clause {
             let (id, value) = facts.meanings[literal.unsigned_abs() as usize - 1];
             let (low, high) = ranges[id];
@@ -73,7 +74,7 @@ impl<'a> Judge<'a> {
             || before.iter().any(|&(id, _)| ranges[id].0 > ranges[id].1)
             || (is_star && are_in_conflict(clause, facts))
             || mentioned.any(|fact| facts.is_impossible(fact, ranges))
-            || own.iter().rev().any(|fact| facts.is_impossible(fact, ranges))
+            || part_facts.iter().rev().any(|fact| facts.is_impossible(fact, ranges))
             || (!is_star
                 && cycles::has_cycle(facts, &Vec::from_iter(before.iter().map(|narrowed| narrowed.0)), ranges));
         // The sort is stable, so each quantity's first range is put back last.

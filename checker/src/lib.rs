@@ -34,7 +34,7 @@ pub use self::format::exact::Exact;
 use self::format::exclusion::Family;
 use self::format::spectrum::Spectrum;
 use self::format::tree::{Damage, Tree};
-use self::format::{CLAIM, Claim, Proof, TICKS, read_json};
+use self::format::{Claim, Proof, TICKS};
 pub use self::lemmas::check_carry;
 pub use self::parts::{Basis, check_parts};
 pub use self::squares::Sets;
@@ -116,7 +116,7 @@ pub fn verify(certificate: &Path, stop: &AtomicBool) -> Result<Verified, String>
 }
 
 fn check(certificate: &Path, stop: &AtomicBool) -> Result<Verified, String> {
-    let claim: Claim = read_json(&certificate.join(CLAIM))?;
+    let claim = Claim::read(certificate)?;
     if squares::is_mean_square(&claim.measure) {
         return check_square(certificate, claim, stop);
     }

@@ -1,5 +1,5 @@
-//! Helpers that know nothing of point sets: errors, the meter, threads, vector instructions, numerical methods and
-//! atomic writes.
+//! Helpers that know nothing of point sets: errors, the meter, threads, vector instructions, sorting, numerical
+//! methods and atomic writes.
 
 pub(crate) mod algebra;
 pub(crate) mod atomic;
@@ -9,6 +9,7 @@ pub(crate) mod lbfgs;
 pub(crate) mod meter;
 pub(crate) mod names;
 pub(crate) mod simd;
+pub(crate) mod sort;
 pub(crate) mod status;
 pub(crate) mod sum;
 pub(crate) mod threads;

@@ -19,13 +19,33 @@ pub(crate) const SLEEP_POLL: Duration = Duration::from_millis(100);
 #[cfg(target_os = "linux")]
 const LONG_TURN: Duration = Duration::from_millis(20);
 
-/// For 0, one thread for each core.
-pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
-    if threads > MAX_THREADS {
-        return Err(Error::Invalid(format!("the number of threads must be at most {MAX_THREADS}")));
+/// A job whose type is hidden. The code that starts threads is slow to compile, and in this form all callers share it.
+type Job<'a> = &'a mut (dyn FnMut() + Send);
+
+/// The result of `job`, which `run` must call.
+fn result_of<T: Send>(job: impl FnOnce() -> T + Send, run: impl FnOnce(Job<'_>)) -> T {
+    let (mut job, mut result) = (Some(job), None);
+    run(&mut || result = job.take().map(|job| job()));
+    result.expect("the job has run")
+}
+
+/// Threads of rayon's, apart from its global ones.
+pub(crate) struct ThreadPool(pub(crate) rayon::ThreadPool);
+
+impl ThreadPool {
+    /// For 0, one thread for each core.
+    pub(crate) fn new(threads: usize) -> Result<Self> {
+        if threads > MAX_THREADS {
+            return Err(Error::Invalid(format!("the number of threads must be at most {MAX_THREADS}")));
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        pool.map(Self).map_err(|cause| Error::Failed(format!("cannot start {threads} threads: {cause}")))
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|cause| Error::Failed(format!("cannot start {threads} threads: {cause}")))
+
+    /// Runs `job` here, with all the parallel work that it starts.
+    pub(crate) fn install<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
+        result_of(job, |job| self.0.install(job))
+    }
 }
 
 /// The results of `job` for all `items` in their order, from rayon's threads. Each item should take a microsecond or
@@ -55,17 +75,20 @@ pub(crate) fn help(time: Duration) {
 
 /// Runs `job` on another thread, and calls `poll` here after every `interval` until it ends.
 pub(crate) fn watch<T: Send>(interval: Duration, job: impl FnOnce() -> T + Send, mut poll: impl FnMut()) -> T {
-    let (alive, ended) = channel::<()>();
-    std::thread::scope(|scope| {
-        let thread = scope.spawn(move || {
-            let _alive = alive;
-            job()
+    fn shared(interval: Duration, job: Job<'_>, poll: &mut dyn FnMut()) {
+        let (alive, ended) = channel::<()>();
+        std::thread::scope(|scope| {
+            let thread = scope.spawn(move || {
+                let _alive = alive;
+                job();
+            });
+            while ended.recv_timeout(interval) == Err(RecvTimeoutError::Timeout) {
+                poll();
+            }
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         });
-        while ended.recv_timeout(interval) == Err(RecvTimeoutError::Timeout) {
-            poll();
-        }
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    }
+    result_of(job, |job| shared(interval, job, &mut poll))
 }
 
 /// Locks shared state. If another thread panicked with it the run is lost, so this one follows.

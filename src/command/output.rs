@@ -70,10 +70,8 @@ pub(crate) fn warn(sentences: impl IntoIterator<Item = impl Display>) {
 }
 
 pub(crate) fn print_json(value: &impl Serialize) -> Result<()> {
-    print(|sink| {
-        serde_json::to_writer(&mut *sink, value)?;
-        writeln!(sink)
-    })
+    let json = serde_json::to_string(value)?;
+    print(|sink| writeln!(sink, "{json}"))
 }
 
 /// Writes to standard output. A reader that has seen enough is no error.

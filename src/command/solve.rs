@@ -194,9 +194,7 @@ impl Arguments {
                 "this minimises {measure} discrepancy: to plan runs whose results you will average, use `stardisc design`"
             ));
         }
-        let has_no_choice = !problem.has_choice()
-            || (problem.dim() == 1 && problem.is_set() && !problem.measure().is_mean_square())
-            || self.members.as_ref().is_some_and(Vec::is_empty);
+        let has_no_choice = !problem.needs_search() || self.members.as_ref().is_some_and(Vec::is_empty);
         if self.seed.is_some() && has_no_choice && self.destination.replicates.is_none() {
             note("warning: this run makes no random choice, so the seed has no effect");
         }

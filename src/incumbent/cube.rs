@@ -7,7 +7,7 @@ use stardisc_checker::format::exact::{Optimum, Tie};
 use super::{Incumbent, Solution};
 use crate::base::meter::Meter;
 use crate::base::threads::lock;
-use crate::measure::evaluate::{Prefixes, estimate, evaluation_work, score};
+use crate::measure::evaluate::{estimate, evaluation_work, score};
 use crate::measure::value::Value;
 use crate::problem::Cube;
 use crate::problem::target::Target;
@@ -48,10 +48,8 @@ impl Evaluator {
                 (points, value)
             }
             Self::Prefixes { work } => {
-                let prefixes =
-                    Prefixes::new(&points, problem.measure(), *problem.open_prefixes().start(), (work, false), meter);
-                return (!meter.stop().is_raised())
-                    .then(|| Solution::of_sequence(problem, Table::at(problem.space(), points), prefixes));
+                let solution = Solution::by_prefixes(problem, points, (work, false), meter);
+                return (!meter.stop().is_raised()).then_some(solution);
             }
         };
         Some(Solution::new(Table::at(problem.space(), points), value))

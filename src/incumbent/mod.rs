@@ -35,6 +35,12 @@ impl Solution {
         Self { table, value, score, prefixes: Some(prefixes) }
     }
 
+    /// A sequence, whose prefixes are evaluated with this `effort`, as in [`Prefixes::new`].
+    pub(crate) fn by_prefixes(problem: &Problem, points: PointSet, effort: (f64, bool), meter: &mut Meter<'_>) -> Self {
+        let prefixes = Prefixes::new(&points, problem.measure(), *problem.open_prefixes().start(), effort, meter);
+        Self::of_sequence(problem, Table::at(problem.space(), points), prefixes)
+    }
+
     pub(crate) fn points(&self) -> &PointSet {
         self.table.points()
     }

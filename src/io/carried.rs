@@ -88,17 +88,18 @@ impl Outcome {
     /// kept row that is not in the pool has only its own. `None` if the pool's file has nothing but coordinates.
     pub fn spreadsheet(&self) -> Option<Spreadsheet> {
         let (cells, table) = (self.problem().pool()?.table.file_cells()?, self.table());
-        let alone = |own: Vec<Cell>| {
+        let alone = |coordinates: Vec<Cell>| {
             let mut row = vec![Cell::Blank; cells.rows[0].len()];
             cells
                 .columns
                 .iter()
-                .zip(own)
+                .zip(coordinates)
                 .for_each(|(column, cell)| column.iter().for_each(|&at| row[at] = cell.clone()));
             row
         };
         let chosen = self.rows()?.into_iter().zip(table.cells());
-        let rows = chosen.map(|(row, own)| row.map_or_else(|| alone(own), |row| cells.rows[row + 1].clone()));
+        let rows =
+            chosen.map(|(row, coordinates)| row.map_or_else(|| alone(coordinates), |row| cells.rows[row + 1].clone()));
         Some(Spreadsheet::of_runs([cells.rows[0].clone()].into_iter().chain(rows).collect(), table.own_space()))
     }
 }

@@ -87,20 +87,24 @@ impl Reader {
     /// The `table` with all the cells of its `sheet`, if those are wanted and say more. Its factors are in these
     /// `columns`.
     fn carrying(&self, table: Table, mut sheet: Sheet, columns: Vec<Option<usize>>) -> Parsed<Table> {
-        let own = Vec::from_iter(columns.iter().flatten().copied());
-        if !self.carries || (!sheet.has_header && sheet.width() == own.len()) {
+        let factor_columns = Vec::from_iter(columns.iter().flatten().copied());
+        if !self.carries || (!sheet.has_header && sheet.width() == factor_columns.len()) {
             return Ok(table);
         } else if !sheet.has_header {
             let names = table.header();
             let name = |column| {
                 columns
                     .iter()
-                    .position(|&own| own == Some(column))
+                    .position(|&taken| taken == Some(column))
                     .map_or(format!("column {}", column + 1), |at| names[at].clone())
             };
             sheet.header.cells = (0..sheet.width()).map(|column| Cell::of_text(&name(column))).collect();
         }
-        let rows = if table.factors().is_some() { sheet.typed(&[], Some(&table)) } else { sheet.typed(&own, None) }?;
+        let rows = if table.factors().is_some() {
+            sheet.typed(&[], Some(&table))
+        } else {
+            sheet.typed(&factor_columns, None)
+        }?;
         Ok(table.with_file_cells(Cells { rows, columns }))
     }
 

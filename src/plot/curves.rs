@@ -1,9 +1,8 @@
 //! Discrepancies and bounds against time or n.
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::{Drawn, FONT, Picture, caption, check, save, tick};
+use super::{Area, Drawn, FONT, Picture, caption, check, save, tick};
 use crate::base::error::{Error, Result};
 use crate::io::Output;
 
@@ -75,7 +74,7 @@ impl Picture for Curves {
         (900, 560)
     }
 
-    fn draw<B: DrawingBackend>(&self, area: &DrawingArea<B, Shift>) -> Drawn<B> {
+    fn draw(&self, area: &Area<'_>) -> Drawn {
         let [across, up] = [self.axis(|value| value.0), self.axis(|value| value.1)]
             .map(|(range, ticks)| range.log_scale().with_key_points(ticks));
         let (x_name, y_name, corner) = match self.scale {

@@ -1,12 +1,11 @@
 //! Heat maps of local discrepancy, side by side on one colour scale.
 
-use plotters::coord::Shift;
 use plotters::element::BitMapElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::heat::{SIDE, heat};
-use super::{Drawn, Picture, caption, check, save, tick, write, write_upright};
+use super::{Area, Drawn, Picture, caption, check, save, tick, write, write_upright};
 use crate::base::error::{Error, Result};
 use crate::io::Output;
 use crate::measure::evaluate::{Evaluation, evaluate};
@@ -113,7 +112,7 @@ impl Picture for Sheet<'_> {
         )
     }
 
-    fn draw<B: DrawingBackend>(&self, area: &DrawingArea<B, Shift>) -> Drawn<B> {
+    fn draw(&self, area: &Area<'_>) -> Drawn {
         for (at, panel) in self.panels.iter().enumerate() {
             let (column, row) = ((at % self.columns) as i32, (at / self.columns) as i32);
             self.draw_panel(area, panel, (column * PANEL.0 + INSET.0, row * PANEL.1 + INSET.1))?;
@@ -137,12 +136,7 @@ impl Picture for Sheet<'_> {
 }
 
 impl Sheet<'_> {
-    fn draw_panel<B: DrawingBackend>(
-        &self,
-        area: &DrawingArea<B, Shift>,
-        panel: &Panel,
-        (left, top): (i32, i32),
-    ) -> Drawn<B> {
+    fn draw_panel(&self, area: &Area<'_>, panel: &Panel, (left, top): (i32, i32)) -> Drawn {
         let (Evaluation { discrepancy, worst_box }, n, measure) =
             (&panel.evaluation, panel.points.n(), self.maps.measure);
         let place = |x: f64, y: f64| {
@@ -189,12 +183,7 @@ fn colour(unit_value: f64) -> [u8; 3] {
 }
 
 /// Draws a raster as high as a map. `paint` counts its rows from the bottom.
-fn draw_pixels<B: DrawingBackend>(
-    area: &DrawingArea<B, Shift>,
-    corner: (i32, i32),
-    width: usize,
-    paint: impl Fn(usize, usize) -> [u8; 3],
-) -> Drawn<B> {
+fn draw_pixels(area: &Area<'_>, corner: (i32, i32), width: usize, paint: impl Fn(usize, usize) -> [u8; 3]) -> Drawn {
     let pixels = (0..SIDE * width).flat_map(|at| paint(at % width, SIDE - 1 - at / width)).collect();
     let raster: Option<BitMapElement<'_, _>> =
         BitMapElement::with_owned_buffer(corner, (width as u32, SIDE as u32), pixels);

@@ -1,6 +1,7 @@
 //! Pictures as PNG or SVG, with a font of their own.
 
 mod axis;
+mod canvas;
 mod curves;
 mod heat;
 mod maps;
@@ -16,6 +17,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use self::canvas::Canvas;
 pub(crate) use self::curves::Curves;
 pub use self::sheet::save_sheets;
 pub use self::usual::Drawing;
@@ -25,12 +27,13 @@ use crate::io::{self, Document, Output, Seal};
 /// The embedded font's name. An SVG viewer takes it as a list of fonts to try.
 const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
 
-type Drawn<B> = std::result::Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
+type Area<'a> = DrawingArea<Canvas<'a>, Shift>;
+type Drawn = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 /// Something that can be drawn in either format.
 trait Picture {
     fn size(&self) -> (u32, u32);
-    fn draw<B: DrawingBackend>(&self, area: &DrawingArea<B, Shift>) -> Drawn<B>;
+    fn draw(&self, area: &Area<'_>) -> Drawn;
 }
 
 /// Whether the extension of `path` is `png` or `svg`.
@@ -56,27 +59,27 @@ pub(crate) fn check(output: &mut Output) -> Result<()> {
     output.check(&picture(Vec::new()))
 }
 
-fn save(drawn: &impl Picture, output: &mut Output) -> Result<()> {
+fn save(drawn: &dyn Picture, output: &mut Output) -> Result<()> {
     let path = output.path();
     let failed = |cause: &dyn std::fmt::Display| Error::Failed(format!("cannot draw {}: {cause}", path.display()));
     plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
         .map_err(|_| failed(&"the font is damaged"))?;
-    let (width, height) = drawn.size();
+    let size = drawn.size();
     let bytes = if io::extension(path) == "svg" {
         let mut text = String::new();
-        render(drawn, SVGBackend::with_string(&mut text, (width, height))).map_err(|cause| failed(&cause))?;
+        render(drawn, Canvas::Svg(SVGBackend::with_string(&mut text, size))).map_err(|cause| failed(&cause))?;
         Seal::Svg.apply(text.into())
     } else {
-        let (mut pixels, mut bytes) = (image::RgbImage::new(width, height), Cursor::new(Vec::new()));
-        render(drawn, BitMapBackend::with_buffer(&mut pixels, (width, height))).map_err(|cause| failed(&cause))?;
+        let (mut pixels, mut bytes) = (image::RgbImage::new(size.0, size.1), Cursor::new(Vec::new()));
+        render(drawn, Canvas::Png(BitMapBackend::with_buffer(&mut pixels, size))).map_err(|cause| failed(&cause))?;
         pixels.write_to(&mut bytes, image::ImageFormat::Png).map_err(|cause| failed(&cause))?;
         Seal::Png.apply(bytes.into_inner())
     };
     output.write(&picture(bytes))
 }
 
-fn render<B: DrawingBackend>(picture: &impl Picture, backend: B) -> Drawn<B> {
-    let area = backend.into_drawing_area();
+fn render(picture: &dyn Picture, canvas: Canvas<'_>) -> Drawn {
+    let area = canvas.into_drawing_area();
     area.fill(&WHITE)?;
     picture.draw(&area)?;
     area.present()
@@ -114,17 +117,11 @@ fn tick(value: &f64) -> String {
     format!("{value:.3e}").parse::<f64>().unwrap_or(*value).to_string()
 }
 
-fn write<B: DrawingBackend>(
-    area: &DrawingArea<B, Shift>,
-    text: &str,
-    size: i32,
-    anchor: HPos,
-    at: (i32, i32),
-) -> Drawn<B> {
+fn write(area: &Area<'_>, text: &str, size: i32, anchor: HPos, at: (i32, i32)) -> Drawn {
     area.draw_text(text, &TextStyle::from((FONT, size).into_font()).pos(Pos::new(anchor, VPos::Center)), at)
 }
 
-fn write_upright<B: DrawingBackend>(area: &DrawingArea<B, Shift>, text: &str, at: (i32, i32)) -> Drawn<B> {
+fn write_upright(area: &Area<'_>, text: &str, at: (i32, i32)) -> Drawn {
     let style = TextStyle::from((FONT, 15).into_font().transform(FontTransform::Rotate270));
     area.draw_text(text, &style.pos(Pos::new(HPos::Center, VPos::Center)), at)
 }

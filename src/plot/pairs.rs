@@ -1,13 +1,12 @@
 //! A matrix of scatter plots, one for each pair of axes, with the axes' names on its diagonal. A mixture of three gets
 //! a triangle.
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
 use super::scatter::{KEPT, Panel};
-use super::{Drawn, FONT, Picture, caption, check, save, tick, wrapped, write};
+use super::{Area, Drawn, FONT, Picture, caption, check, save, tick, wrapped, write};
 use crate::base::error::{Error, Result};
 use crate::io::Output;
 use crate::space::Space;
@@ -136,22 +135,12 @@ impl Sheet<'_> {
         (left, (0..dim - 1).filter(|&axis| self.is_turned(axis)).map(width).fold(BOTTOM, i32::max))
     }
 
-    fn fill<B: DrawingBackend>(
-        &self,
-        area: &DrawingArea<B, Shift>,
-        panel: Panel,
-        place: impl Fn(&[f64]) -> (f64, f64),
-    ) -> Drawn<B> {
+    fn fill(&self, area: &Area<'_>, panel: Panel, place: impl Fn(&[f64]) -> (f64, f64)) -> Drawn {
         panel.shade(area, self.cloud.chunks_exact(self.axes.len()).map(&place))?;
         panel.mark(area, self.pairs.table.rows().map(place).zip(self.pairs.are_kept.iter().copied()))
     }
 
-    fn draw_triangle<B: DrawingBackend>(
-        &self,
-        area: &DrawingArea<B, Shift>,
-        panel: Panel,
-        (axes, total): ([usize; 3], f64),
-    ) -> Drawn<B> {
+    fn draw_triangle(&self, area: &Area<'_>, panel: Panel, (axes, total): ([usize; 3], f64)) -> Drawn {
         let place =
             |[_, right, top]: [f64; 3]| (0.08 + 0.84 * (right + top / 2.0), 0.13 + 0.84 * top * 0.75_f64.sqrt());
         self.fill(area, panel, |row| place(axes.map(|axis| self.space.varying()[axis].number(row[axis]) / total)))?;
@@ -187,13 +176,7 @@ impl Sheet<'_> {
         Ok(())
     }
 
-    fn draw_ticks<B: DrawingBackend>(
-        &self,
-        area: &DrawingArea<B, Shift>,
-        panel: Panel,
-        axis: usize,
-        is_across: bool,
-    ) -> Drawn<B> {
+    fn draw_ticks(&self, area: &Area<'_>, panel: Panel, axis: usize, is_across: bool) -> Drawn {
         let ticks = self.axes[axis].ticks();
         // Labels that would run into each other take two rows.
         let is_crowded = self.longest(axis) >= self.room(axis);
@@ -221,7 +204,7 @@ impl Picture for Sheet<'_> {
         ((left + across + GAP) as u32, (TOP + across + bottom) as u32)
     }
 
-    fn draw<B: DrawingBackend>(&self, area: &DrawingArea<B, Shift>) -> Drawn<B> {
+    fn draw(&self, area: &Area<'_>) -> Drawn {
         let (Pairs { title, table, are_kept }, dim, side) = (self.pairs, self.axes.len(), self.side());
         write(
             area,

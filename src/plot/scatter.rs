@@ -1,9 +1,8 @@
 //! One square panel of points, with the space behind them.
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::Drawn;
+use super::{Area, Drawn};
 
 const NEW: RGBColor = RGBColor(31, 100, 170);
 pub(super) const KEPT: RGBColor = RGBColor(215, 95, 15);
@@ -26,11 +25,7 @@ impl Panel {
     }
 
     /// Shades it by how many of a cloud's points lie in each cell.
-    pub(super) fn shade<B: DrawingBackend>(
-        self,
-        area: &DrawingArea<B, Shift>,
-        cloud: impl Iterator<Item = (f64, f64)>,
-    ) -> Drawn<B> {
+    pub(super) fn shade(self, area: &Area<'_>, cloud: impl Iterator<Item = (f64, f64)>) -> Drawn {
         let cells = CELLS * (self.side as usize / 200).max(1);
         let (mut counts, cell) =
             (vec![0_u32; cells * cells], |unit_value: f64| ((unit_value * cells as f64) as usize).min(cells - 1));
@@ -58,11 +53,7 @@ impl Panel {
     }
 
     /// Draws points, each with whether it is kept.
-    pub(super) fn mark<B: DrawingBackend>(
-        self,
-        area: &DrawingArea<B, Shift>,
-        points: impl ExactSizeIterator<Item = ((f64, f64), bool)>,
-    ) -> Drawn<B> {
+    pub(super) fn mark(self, area: &Area<'_>, points: impl ExactSizeIterator<Item = ((f64, f64), bool)>) -> Drawn {
         let radius = (f64::from(self.side) / (6.0 * (points.len() as f64).sqrt())).clamp(1.0, 4.0) as i32;
         for (point, is_kept) in points {
             let (x, y) = self.pixel(point);

@@ -1,12 +1,12 @@
 //! The sheet of an analysis: the distribution, the importances, the leading effects, and how well the model predicts.
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::axis::{Axis, round_ticks};
-use super::{Drawn, Picture, caption, check, save, write, write_upright};
+use super::{Area, Drawn, Picture, caption, check, save, write, write_upright};
 use crate::base::error::{Error, Result};
+use crate::base::sort::sort_by_number;
 use crate::io::Output;
 use crate::space::text::words::short;
 use crate::study::analyse::findings::Effect;
@@ -51,13 +51,13 @@ fn ticks(ends: Ends) -> Vec<(f64, String)> {
 }
 
 /// A framed part of a sheet, in which places are shares of its width and its height.
-struct Panel<'a, B: DrawingBackend> {
-    area: &'a DrawingArea<B, Shift>,
+struct Panel<'a, 'b> {
+    area: &'a Area<'b>,
     corner: (i32, i32),
     size: (i32, i32),
 }
 
-impl<B: DrawingBackend> Panel<'_, B> {
+impl Panel<'_, '_> {
     fn at(&self, (x, y): (f64, f64)) -> (i32, i32) {
         (
             self.corner.0 + (x * f64::from(self.size.0)).round() as i32,
@@ -65,20 +65,20 @@ impl<B: DrawingBackend> Panel<'_, B> {
         )
     }
 
-    fn line(&self, from: (f64, f64), to: (f64, f64), style: impl Into<ShapeStyle>) -> Drawn<B> {
+    fn line(&self, from: (f64, f64), to: (f64, f64), style: impl Into<ShapeStyle>) -> Drawn {
         self.area.draw(&PathElement::new([self.at(from), self.at(to)], style))
     }
 
-    fn fill(&self, from: (f64, f64), to: (f64, f64), colour: impl Color) -> Drawn<B> {
+    fn fill(&self, from: (f64, f64), to: (f64, f64), colour: impl Color) -> Drawn {
         self.area.draw(&Rectangle::new([self.at((from.0, to.1)), self.at((to.0, from.1))], colour.filled()))
     }
 
-    fn write(&self, text: &str, size: i32, anchor: HPos, place: (f64, f64), (right, down): (i32, i32)) -> Drawn<B> {
+    fn write(&self, text: &str, size: i32, anchor: HPos, place: (f64, f64), (right, down): (i32, i32)) -> Drawn {
         write(self.area, text, size, anchor, (self.at(place).0 + right, self.at(place).1 + down))
     }
 
     /// With a title above, a label below, and ticks across and up.
-    fn frame(&self, [title, label]: [&str; 2], across: &[(f64, String)], up: &[(f64, String)]) -> Drawn<B> {
+    fn frame(&self, [title, label]: [&str; 2], across: &[(f64, String)], up: &[(f64, String)]) -> Drawn {
         self.area.draw(&Rectangle::new([self.at((0.0, 1.0)), self.at((1.0, 0.0))], GREY))?;
         self.write(title, 18, HPos::Left, (0.0, 1.0), (0, -16))?;
         self.write(&caption(label, self.size.0 as usize / 8), 15, HPos::Center, (0.5, 0.0), (0, 38))?;
@@ -96,7 +96,7 @@ impl<B: DrawingBackend> Panel<'_, B> {
         })
     }
 
-    fn distribution(&self, analysis: &Analysis) -> Drawn<B> {
+    fn distribution(&self, analysis: &Analysis) -> Drawn {
         let results = &analysis.shown.results;
         let cut = (TAIL * results.len() as f64) as usize;
         let shown = &results[cut..results.len() - cut];
@@ -129,7 +129,7 @@ impl<B: DrawingBackend> Panel<'_, B> {
             (Figure::bare(chance.limit.value()), label, ALARM)
         });
         let mut marks = Vec::from_iter(percentiles.chain(limits));
-        marks.sort_by(|a, b| a.0.value.total_cmp(&b.0.value));
+        sort_by_number(&mut marks, |mark| mark.0.value);
         let place = |at: usize| (fraction(range, marks[at].0.value), 0.92 - 0.06 * (at % 4) as f64);
         for (at, (figure, _, colour)) in marks.iter().enumerate() {
             if let Some([low, high]) = figure.interval {
@@ -147,11 +147,11 @@ impl<B: DrawingBackend> Panel<'_, B> {
         self.frame(["How the results are distributed", &analysis.name], &ticks(range), &[])
     }
 
-    fn importances(&self, analysis: &Analysis) -> Drawn<B> {
+    fn importances(&self, analysis: &Analysis) -> Drawn {
         let mut all = Vec::from_iter(
             analysis.importance.iter().filter(|importance| !analysis.untold.contains(&importance.factor)),
         );
-        all.sort_by(|a, b| b.total.value.total_cmp(&a.total.value));
+        sort_by_number(&mut all, |importance| -importance.total.value);
         all.truncate(MOST_FACTORS);
         let most = |figure: Figure| figure.interval.map_or(figure.value, |ends| ends[1]);
         let range = (
@@ -188,7 +188,7 @@ impl<B: DrawingBackend> Panel<'_, B> {
     }
 
     /// The first has the title and the scale of them all.
-    fn effect(&self, Effect { factor, steps }: &Effect, range: Ends, is_first: bool) -> Drawn<B> {
+    fn effect(&self, Effect { factor, steps }: &Effect, range: Ends, is_first: bool) -> Drawn {
         let axis = Axis::new(factor, steps.iter().map(|step| step.0));
         let place = |&(value, band): &(f64, [f64; 3]), end: usize| (axis.unit_value(value), fraction(range, band[end]));
         if factor.listed().is_some() {
@@ -208,7 +208,7 @@ impl<B: DrawingBackend> Panel<'_, B> {
         self.frame([title, factor.name()], &axis.ticks(), &up)
     }
 
-    fn left_out(&self, analysis: &Analysis) -> Drawn<B> {
+    fn left_out(&self, analysis: &Analysis) -> Drawn {
         let range = ends(analysis.shown.left_out.iter().flat_map(|&(result, guess)| [result, guess]));
         self.line((0.0, 0.0), (1.0, 1.0), GREY)?;
         for &(result, guess) in &analysis.shown.left_out {
@@ -258,7 +258,7 @@ impl Picture for Sheets<'_> {
         (SIZE.0, (SIZE.1 + LINE_HEIGHT * lines as u32) * self.0.len() as u32)
     }
 
-    fn draw<B: DrawingBackend>(&self, whole: &DrawingArea<B, Shift>) -> Drawn<B> {
+    fn draw(&self, whole: &Area<'_>) -> Drawn {
         for (area, analysis) in whole.split_evenly((self.0.len(), 1)).iter().zip(self.0) {
             let [mean, deviation] = [analysis.mean_in_words(), analysis.deviation_in_words()];
             let title = format!(

@@ -80,7 +80,7 @@ impl Cube {
     /// any restriction.
     pub(crate) fn admitted(&self, points: &PointSet) -> PointSet {
         if let Some(pool) = self.pool() {
-            let rows = pool.rows_of(points, self.kept_count()).into_iter().skip(self.kept_count()).flatten();
+            let rows = pool.new_rows(points, self.kept_count());
             return pool.after(self.kept().map_or(&[], PointSet::coordinates), rows);
         }
         let points = self.restriction().apply(points, self.kept_count());

@@ -24,9 +24,9 @@ impl Problem {
     /// If the pool has over 100,000 rows, one outside the space, or other factors or bounds, or if the problem asks for
     /// a sequence. [`solve`](crate::solve) takes it under `star`, `corner` and the mean squares of the cube.
     pub fn among(self, pool: &Table) -> Result<Self> {
-        let (own, dim) = (pool.points().dim(), self.dim());
-        if own != dim {
-            return Err(Error::Invalid(format!("the pool has dimension {own}, but the problem has {dim}")));
+        let (pool_dim, dim) = (pool.points().dim(), self.dim());
+        if pool_dim != dim {
+            return Err(Error::Invalid(format!("the pool has dimension {pool_dim}, but the problem has {dim}")));
         } else if self.space != *pool.own_space() {
             return Err(Error::Invalid("the pool was read with other factors or bounds than the problem has".into()));
         }
@@ -70,7 +70,17 @@ impl Problem {
     /// Whether it allows more than one set.
     pub(crate) fn has_choice(&self) -> bool {
         let new = self.n - self.kept_count();
-        new > 0 && self.pool().is_none_or(|pool| pool.rows_beside(self.kept()).len() > new)
+        new > 0 && self.pool().is_none_or(|pool| pool.has_beside(self.kept(), new + 1))
+    }
+
+    /// Whether it asks for a set on a line under a measure of boxes. The best one has its levels most evenly, and is
+    /// the first that a run tries.
+    pub(crate) fn is_line(&self) -> bool {
+        self.dim() == 1 && self.is_set() && !self.measure.is_mean_square()
+    }
+
+    pub(crate) fn needs_search(&self) -> bool {
+        self.has_choice() && !self.is_line()
     }
 
     /// Refuses what does not go with its form.
@@ -84,11 +94,14 @@ impl Problem {
             Form::Sequence if is_taken => return Ok(()),
             Form::Sequence => format!("a sequence takes star or a mean square of the cube, and not {measure}"),
             Form::Subset(pool) if is_taken || measure == Measure::Corner => {
+                if pool.has_beside(self.kept(), new) {
+                    return Ok(());
+                }
                 let (rows, beside) =
                     (pool.rows_beside(self.kept()).len(), self.kept().map_or("", |_| " that are not kept"));
-                let refusal =
-                    || Error::Invalid(format!("{new} rows are to be chosen, but the pool has only {rows}{beside}"));
-                return (rows >= new).then_some(()).ok_or_else(refusal);
+                return Err(Error::Invalid(format!(
+                    "{new} rows are to be chosen, but the pool has only {rows}{beside}"
+                )));
             }
             Form::Subset(_) => format!(
                 "a subset takes star, corner or a mean square of the cube, and not {measure}: to stand for the table \

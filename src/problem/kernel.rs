@@ -157,7 +157,7 @@ impl Shape {
 
     /// The derivatives of [`Self::terms`].
     #[inline(always)]
-    pub(crate) fn slopes(&self, x: f64) -> Terms {
+    pub(crate) fn derivatives(&self, x: f64) -> Terms {
         let off = x - 0.5;
         let slope = |[_, linear, kink, square]: [f64; 4]| linear + 2.0 * square * off + kink * off.signum();
         let Some(Powers { power, is_mirrored }) = self.powers else {

@@ -187,7 +187,7 @@ impl Problem {
     /// `table` as it is written: its kept rows are as they were given, and its coordinates are those of its values.
     pub(crate) fn written(&self, table: &Table) -> Result<Table> {
         if let Some(pool) = self.pool() {
-            let rows = pool.rows_of(table.points(), self.kept_count()).into_iter().skip(self.kept_count()).flatten();
+            let rows = pool.new_rows(table.points(), self.kept_count());
             let values = rows.flat_map(|row| &pool.table.values()[row * self.dim()..][..self.dim()]);
             return Table::of_rows(&self.space, self.kept_values().iter().chain(values).copied().collect());
         }

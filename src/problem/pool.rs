@@ -50,6 +50,11 @@ impl Pool {
         self.drawn(points, kept).1
     }
 
+    /// The rows of the `points` after the first `kept`.
+    pub(crate) fn new_rows(&self, points: &PointSet, kept: usize) -> impl Iterator<Item = usize> + use<> {
+        self.rows_of(points, kept).into_iter().skip(kept).flatten()
+    }
+
     /// Up to `count` rows that are none of the `points`: one near each of those after the first `kept`, and so round
     /// again.
     pub(crate) fn rows_around(&self, points: &PointSet, kept: usize, count: usize) -> Vec<usize> {
@@ -62,6 +67,11 @@ impl Pool {
         let is_taken =
             points.map_or(vec![false; self.sorted.len()], |points| self.drawn(points, points.n()).0.is_taken);
         self.sorted.iter().zip(is_taken).filter(|(_, is_taken)| !is_taken).map(|(&row, _)| row).collect()
+    }
+
+    /// Whether at least `count` rows are none of the `points`. Only a small pool needs a look at them.
+    pub(crate) fn has_beside(&self, points: Option<&PointSet>, count: usize) -> bool {
+        self.sorted.len() >= count + points.map_or(0, PointSet::n) || self.rows_beside(points).len() >= count
     }
 
     /// The `first` points, and then these `rows`.

@@ -4,9 +4,10 @@ use super::Member;
 use super::squares::kernel::Annealer;
 use crate::problem::{Cube, Family, Symmetry};
 
-/// Where the members' standings are not known in advance, the first two stages of a run end at these shares of it,
-/// or after this much work.
-const STAGES: [(f64, f64); 2] = [(0.1, 3e10), (0.25, 9e10)];
+/// Where the members' standings are not known in advance, the first two stages of a run end at these shares of it.
+const STAGE_ENDS: [f64; 2] = [0.1, 0.25];
+/// In a long run they end after this much work.
+const MOST_STAGE_WORK: [f64; 2] = [3e10, 9e10];
 
 /// A sequence under a worst box has only a start, of this share, and so has any other sequence and a subset.
 const SEQUENCE_START: f64 = 0.45;
@@ -58,7 +59,7 @@ fn can_descent_win(problem: &Cube) -> bool {
 impl Stage {
     /// The stage after `used` of a search of length `whole`, and where it ends.
     pub(crate) fn after(problem: &Cube, used: f64, whole: f64) -> (Self, f64) {
-        let [start, trial] = STAGES.map(|(time_share, most)| (time_share * whole).min(most));
+        let [start, trial] = [0, 1].map(|stage| (STAGE_ENDS[stage] * whole).min(MOST_STAGE_WORK[stage]));
         let first =
             whole * if problem.is_sequence() && problem.family().is_some() { SEQUENCE_START } else { OTHER_START };
         match used {

@@ -11,7 +11,7 @@ use super::solve_with;
 use crate::base::error::{Error, Result};
 use crate::base::meter::Stop;
 use crate::base::status::Status;
-use crate::base::threads::{POLL, thread_pool};
+use crate::base::threads::{POLL, ThreadPool};
 use crate::incumbent::{CubeIncumbent, Evaluator};
 use crate::place::linear::check_highs;
 use crate::problem::Problem;
@@ -140,7 +140,7 @@ fn hand_out(
     let (intake, (sender, checked), stop) = (dispatch.intake, channel(), &Stop::default());
     let (mut in_check, mut failures, mut workers) = (0, 0, executor.workers());
     let (mut left, mut shown) = (show(0, workers), Instant::now());
-    thread_pool(threads)?.in_place_scope(|scope| {
+    ThreadPool::new(threads)?.0.in_place_scope(|scope| {
         loop {
             if shown.elapsed() >= POLL && left.is_some() {
                 (workers, shown) = (executor.workers(), Instant::now());

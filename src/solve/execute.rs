@@ -7,13 +7,13 @@ use super::settings::Limit;
 use super::worker;
 use crate::base::error::Result;
 use crate::base::status::Status;
-use crate::base::threads::watch;
+use crate::base::threads::{ThreadPool, watch};
 use crate::prove::folder::store::Store;
 use crate::prove::{bound_from_kept, bound_from_levels};
 
 impl Run<'_> {
     /// Runs the workers on `pool` until the run ends, while this thread reports on them and saves their best set.
-    pub(super) fn execute(&self, pool: &rayon::ThreadPool, observer: Observer<'_>) -> Result<Outcome> {
+    pub(super) fn execute(&self, pool: &ThreadPool, observer: Observer<'_>) -> Result<Outcome> {
         let (problem, stop, first) = (self.problem, self.stop, self.incumbent.best());
         let store = self.proving.and_then(Proving::store);
         let (mut interrupted, mut saved) = (false, self.incumbent.discrepancy());
@@ -35,14 +35,12 @@ impl Run<'_> {
         if let Some(proving) = self.proving {
             watch(interval, || proving.resume(stop), &mut poll)?;
         }
-        // On a line, the first set is the one that has its levels most evenly.
-        let is_line = problem.dim() == 1 && problem.is_set() && !problem.measure().is_mean_square();
         let job = || {
             let forced = self.proving.map(|Proving { incumbent, .. }| {
                 (incumbent, bound_from_kept(incumbent, stop).max(bound_from_levels(incumbent.problem())))
             });
-            if problem.has_choice() && !is_line {
-                pool.broadcast(|thread| worker::work(self, thread.index()));
+            if problem.needs_search() {
+                pool.0.broadcast(|thread| worker::work(self, thread.index()));
             }
             forced
         };
@@ -51,7 +49,7 @@ impl Run<'_> {
             () if self.is_done() || self.is_optimal() => Status::Optimal,
             () if self.is_shard_done() => Status::ShardDone,
             () if interrupted => Status::Interrupted,
-            () if is_line => Status::BestKnown,
+            () if problem.is_line() => Status::BestKnown,
             () => self.settings.limit_status(),
         });
         if let Some((incumbent, forced)) = forced.filter(|_| !interrupted) {

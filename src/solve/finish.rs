@@ -5,7 +5,7 @@ use super::run::{Observer, Run};
 use super::settings::Limit;
 use crate::base::meter::{Meter, NEVER, Stop};
 use crate::base::status::Status;
-use crate::base::threads::{POLL, watch};
+use crate::base::threads::{POLL, ThreadPool, watch};
 use crate::incumbent::Solution;
 use crate::measure::evaluate::{Prefixes, Scored, score, settle};
 use crate::measure::value::Value;
@@ -31,7 +31,7 @@ impl Run<'_> {
         outcome: Outcome,
         first: &Solution,
         forced: f64,
-        pool: &rayon::ThreadPool,
+        pool: &ThreadPool,
         observer: Observer<'_>,
     ) -> Outcome {
         let mut outcome = match outcome.exact() {
@@ -83,7 +83,7 @@ impl Run<'_> {
     }
 
     /// Evaluates the prefixes that the search has left open, on all threads.
-    fn with_all_prefixes(&self, mut outcome: Outcome, pool: &rayon::ThreadPool, observer: Observer<'_>) -> Outcome {
+    fn with_all_prefixes(&self, mut outcome: Outcome, pool: &ThreadPool, observer: Observer<'_>) -> Outcome {
         let (best, points) = (outcome.best.clone(), self.rounded(outcome.points().clone()));
         let known = best.prefixes.as_ref().filter(|_| points == *best.points());
         if known.is_some_and(|known| known.values.iter().all(|value| value.exact().is_some())) {
@@ -101,13 +101,7 @@ impl Run<'_> {
     }
 
     /// Evaluates a set that has only an estimate, on all threads.
-    fn settle(
-        &self,
-        points: &PointSet,
-        outcome: &mut Outcome,
-        pool: &rayon::ThreadPool,
-        observer: Observer<'_>,
-    ) -> Solution {
+    fn settle(&self, points: &PointSet, outcome: &mut Outcome, pool: &ThreadPool, observer: Observer<'_>) -> Solution {
         let points = self.rounded(points.clone());
         let value = self.within_limit(outcome, observer, |left, stop| {
             let work = left * self.settings.threads as f64;
@@ -117,13 +111,7 @@ impl Run<'_> {
         Solution::new(Table::at(self.problem.space(), points), value)
     }
 
-    fn settled(
-        &self,
-        mut outcome: Outcome,
-        first: &Solution,
-        pool: &rayon::ThreadPool,
-        observer: Observer<'_>,
-    ) -> Outcome {
+    fn settled(&self, mut outcome: Outcome, first: &Solution, pool: &ThreadPool, observer: Observer<'_>) -> Outcome {
         let found = outcome.points().clone();
         let mut last = self.settle(&found, &mut outcome, pool, observer);
         // The search went by estimates, so the start may be the better set after all.

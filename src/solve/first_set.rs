@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::base::meter::{Meter, NEVER};
 use crate::incumbent::{Evaluator, Solution};
-use crate::measure::evaluate::{Prefixes, evaluate};
+use crate::measure::evaluate::evaluate;
 use crate::measure::squares::cube::CubeSquare;
 use crate::problem::{Cube, Family};
 use crate::prove::peeled;
@@ -19,44 +19,16 @@ const MOST_FOR_OTHERS: f64 = 5e7;
 /// The best of the caller's sets and the classical ones, so that even the shortest run returns none worse.
 /// Large sets are compared by a short search for a bad box.
 pub(super) fn first_set(problem: &Cube, mut sets: Vec<PointSet>, evaluator: Evaluator) -> Result<Solution> {
-    let (n, dim) = (problem.n(), problem.dim());
-    let is_tiny = n <= 2 && problem.is_set() && problem.family().is_some_and(Family::is_from_origin);
-    if (dim == 1 && !problem.is_sequence()) || is_tiny {
-        // The diagonal through the ends of the windows reaches the bound of peeling. On a line those are the midpoints.
-        let scaled = peeled(n, dim).scaled();
-        sets.push(PointSet::from_fn(n, dim, |point, _| (point as f64 + scaled) / n as f64));
-    }
-    if problem.is_set() && problem.measure().kernel().is_some_and(|kernel| kernel.vanishes_at_walls()) {
-        // The corners have the value of no points at all, which in many dimensions few sets are below.
-        sets.push(PointSet::from_fn(n, dim, |point, axis| (point.checked_shr(axis as u32).unwrap_or(0) % 2) as f64));
-    }
-    let baselines = [Baseline::Sobol, Baseline::Fibonacci, Baseline::Hammersley, Baseline::Halton];
-    let is_slow = !problem.is_set() || (!problem.is_small() && CubeSquare::work(n, dim) > MOST_FOR_OTHERS);
-    for points in baselines
-        .into_iter()
-        .take(if is_slow { 1 } else { usize::MAX })
-        .map(|baseline| baseline.generate(n, dim, 0))
-        .chain(fibonacci_lattice(n, dim).filter(|_| problem.is_set()).map(Ok))
-    {
-        let points = points?;
-        sets.push(if problem.family().is_some_and(Family::is_from_origin) { points.raised() } else { points });
-    }
-    if is_slow && problem.measure().kernel().is_some_and(|kernel| kernel.is_bare()) {
-        // With no constant term in the kernel, the origin can outweigh all other points.
-        sets.push(Baseline::ScrambledSobol.generate(n, dim, 0)?);
-    }
+    sets.extend(classical_sets(problem)?);
     let mut best: Option<Solution> = None;
     for points in sets.iter().map(|points| problem.conformed(points)) {
-        let solution = match if is_tiny { Evaluator::Exact } else { evaluator } {
+        let solution = match if is_tiny(problem) { Evaluator::Exact } else { evaluator } {
             Evaluator::Exact => {
                 let value = (&evaluate(&points, problem.measure())?).into();
                 Solution::new(Table::at(problem.space(), points), value)
             }
             Evaluator::Prefixes { work } => {
-                let meter = &mut Meter::new(&NEVER, 0);
-                let prefixes =
-                    Prefixes::new(&points, problem.measure(), *problem.open_prefixes().start(), (work, true), meter);
-                Solution::of_sequence(problem, Table::at(problem.space(), points), prefixes)
+                Solution::by_prefixes(problem, points, (work, true), &mut Meter::new(&NEVER, 0))
             }
             Evaluator::Estimate { hunt_work, .. } => {
                 let brief = Evaluator::Estimate { hunt_work: hunt_work.min(FIRST_HUNT), is_affordable: false };
@@ -66,4 +38,36 @@ pub(super) fn first_set(problem: &Cube, mut sets: Vec<PointSet>, evaluator: Eval
         best = best.filter(|best| best.score <= solution.score).or(Some(solution));
     }
     Ok(best.expect("there is a baseline"))
+}
+
+/// Whether the diagonal is optimal.
+fn is_tiny(problem: &Cube) -> bool {
+    problem.n() <= 2 && problem.is_set() && problem.family().is_some_and(Family::is_from_origin)
+}
+
+fn classical_sets(problem: &Cube) -> Result<Vec<PointSet>> {
+    let (n, dim, kernel) = (problem.n(), problem.dim(), problem.measure().kernel());
+    let mut sets = Vec::new();
+    if (dim == 1 && !problem.is_sequence()) || is_tiny(problem) {
+        // The diagonal through the ends of the windows reaches the bound of peeling. On a line those are the midpoints.
+        let scaled = peeled(n, dim).scaled();
+        sets.push(PointSet::from_fn(n, dim, |point, _| (point as f64 + scaled) / n as f64));
+    }
+    if problem.is_set() && kernel.is_some_and(|kernel| kernel.vanishes_at_walls()) {
+        // The corners have the value of no points at all, which in many dimensions few sets are below.
+        sets.push(PointSet::from_fn(n, dim, |point, axis| (point.checked_shr(axis as u32).unwrap_or(0) % 2) as f64));
+    }
+    let baselines: &[Baseline] = match () {
+        () if problem.is_set() && (problem.is_small() || CubeSquare::work(n, dim) <= MOST_FOR_OTHERS) => {
+            &[Baseline::Sobol, Baseline::Fibonacci, Baseline::Hammersley, Baseline::Halton]
+        }
+        // With no constant term in the kernel, the origin can outweigh all other points.
+        () if kernel.is_some_and(|kernel| kernel.is_bare()) => &[Baseline::Sobol, Baseline::ScrambledSobol],
+        () => &[Baseline::Sobol],
+    };
+    let lattice = fibonacci_lattice(n, dim).filter(|_| problem.is_set());
+    for points in baselines.iter().map(|baseline| baseline.generate(n, dim, 0)).chain(lattice.map(Ok)) {
+        sets.push(if problem.family().is_some_and(Family::is_from_origin) { points?.raised() } else { points? });
+    }
+    Ok(sets)
 }

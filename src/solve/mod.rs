@@ -29,7 +29,7 @@ pub use self::settings::Settings;
 use crate::base::error::Result;
 use crate::base::meter::{Meter, Stop};
 use crate::base::status::Status;
-use crate::base::threads::thread_pool;
+use crate::base::threads::ThreadPool;
 use crate::incumbent::{CubeIncumbent, Evaluator, Incumbent};
 use crate::place::linear::check_highs;
 use crate::problem::kernel::Kernel;
@@ -80,7 +80,8 @@ pub fn solve_with(
 }
 
 fn under_moments(problem: &Problem, settings: &Settings, began: Instant, observer: Observer<'_>) -> Result<Outcome> {
-    let (problem, pool, stop) = (&settings.prepared(problem, began)?, thread_pool(settings.threads)?, Stop::default());
+    let (problem, pool, stop) =
+        (&settings.prepared(problem, began)?, ThreadPool::new(settings.threads)?, Stop::default());
     let task = pool.install(|| Task::new(problem, settings.start.as_ref()))?;
     let incumbent = Incumbent::new(problem, pool.install(|| task.first(settings.seed)), 0.0);
     Run::new(problem, settings, began, &incumbent, Context::Moments(&task, &incumbent), &stop).execute(&pool, observer)
@@ -99,7 +100,7 @@ fn under_kernel(
         .map(|folder| Store::open(folder, problem, settings.limit.duration()))
         .transpose()?;
     let starts = settings.start.clone().into_iter().chain(store.as_ref().map_or(Ok(None), Store::witness)?).collect();
-    let (pool, stop) = (thread_pool(settings.threads)?, Stop::default());
+    let (pool, stop) = (ThreadPool::new(settings.threads)?, Stop::default());
     let first = pool.install(|| first_set(problem, starts, Evaluator::Exact))?;
     let incumbent = &CubeIncumbent::new(problem.clone(), Evaluator::Exact, first, 0.0, settings.aim(problem));
     let squares = Squares::new(incumbent, kernel, (settings.tolerance, settings.threads), store.as_ref());
@@ -110,7 +111,7 @@ fn under_kernel(
 /// A subset or a sequence. A short run on free sets comes first: its bound holds here, and the rows near its set are a
 /// start.
 fn beside_free_sets(problem: &Cube, settings: &Settings, began: Instant, observer: Observer<'_>) -> Result<Outcome> {
-    let (pool, budget, stop) = (thread_pool(settings.threads)?, Budget::new(problem, settings), Stop::default());
+    let (pool, budget, stop) = (ThreadPool::new(settings.threads)?, Budget::new(problem, settings), Stop::default());
     let first = pool.install(|| first_set(problem, Vec::from_iter(settings.start.clone()), budget.evaluator))?;
     let bound = if problem.has_choice() { 0.0 } else { first.value.at_least() };
     let incumbent = &CubeIncumbent::new(problem.clone(), budget.evaluator, first, bound, settings.aim(problem));
@@ -165,7 +166,7 @@ fn on_cube(
     began: Instant,
     observer: Observer<'_>,
 ) -> Result<Outcome> {
-    let (pool, budget) = (thread_pool(settings.threads)?, Budget::new(problem, settings));
+    let (pool, budget) = (ThreadPool::new(settings.threads)?, Budget::new(problem, settings));
     // A certificate takes nothing on trust that the verifier does not know.
     let (engine, bound) = match recorder {
         Some(_) => (Engine::Learning, certified_bound(problem)),

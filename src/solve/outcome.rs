@@ -7,6 +7,7 @@ use stardisc_checker::Exact;
 
 use crate::base::error::Result;
 use crate::base::meter::{Meter, NEVER};
+use crate::base::sort::sort_by_number;
 use crate::base::status::Status;
 use crate::incumbent::Solution;
 use crate::measure::evaluate::Prefixes;
@@ -79,7 +80,7 @@ impl Outcome {
         let cause = if problem.kept().is_some() { "kept points" } else { "levels" };
         let mut points: Vec<&[f64]> = self.points().iter().collect();
         let is_at_edge = points[problem.kept_count()..].iter().copied().flatten().any(|&value| value as f32 == 1.0);
-        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        sort_by_number(&mut points, |point| point[0]);
         let is_diagonal =
             problem.n() > 1 && problem.dim() > 1 && points.is_sorted_by(|a, b| a.iter().zip(*b).all(|(a, b)| a <= b));
         let sentences = [

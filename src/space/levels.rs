@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::text::words::{brief, number, plain};
+use crate::base::sort::sort_by_number;
 use crate::space::points::{middle, slice_index};
 
 pub(super) const MAX_LEVELS: usize = 100_000;
@@ -45,7 +46,7 @@ impl Levels {
         }
         let mut sorted: Vec<_> =
             texts.iter().zip(0..).filter_map(|(text, at)| Some((number(text)? + 0.0, at))).collect();
-        sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut sorted, |level| level.0);
         if let Some(pair) = sorted.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             return Err(repeated(pair[1].1));
         }

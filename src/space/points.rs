@@ -1,6 +1,7 @@
 //! A multiset of points in the unit cube.
 
 use crate::base::error::{Error, Result};
+use crate::base::sort::order_of;
 
 /// How far from 0 and 1 a constructed coordinate stays, so that inverse CDFs are finite.
 /// It is a tenth of the smallest tolerance, so it never stands in the way of a proof.
@@ -77,9 +78,7 @@ impl PointSet {
 
     /// The points' indices by rising coordinate on `axis`, ties in their given order.
     pub(crate) fn sorted_along(&self, axis: usize) -> Vec<usize> {
-        let mut keyed: Vec<_> = (0..self.n()).map(|point| (self.get(point, axis).to_bits(), point)).collect();
-        keyed.sort_unstable();
-        keyed.into_iter().map(|(_, point)| point).collect()
+        order_of(self.iter().map(|point| point[axis]))
     }
 
     /// The same set with every coordinate at least 1/(2n), which never raises its star discrepancy.

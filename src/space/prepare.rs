@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::cloud::Drawing;
 use super::definition::{Space, Support};
 use crate::base::error::{Error, Result};
-use crate::base::threads::{POLL, thread_pool, watch};
+use crate::base::threads::{POLL, ThreadPool, watch};
 
 /// The share of a run's time limit that its cloud may take. The rest is for the search.
 const CLOUD_SHARE: f64 = 0.4;
@@ -33,7 +33,7 @@ impl Space {
             Support::Region(region) if !region.is_drawn() => region,
             Support::Region(_) | Support::Independent | Support::Candidates(_) => return Ok(self.clone()),
         };
-        let (pool, drawing, began) = (thread_pool(threads)?, Drawing::default(), Instant::now());
+        let (pool, drawing, began) = (ThreadPool::new(threads)?, Drawing::default(), Instant::now());
         let (limit, mut interrupted) = (time.unwrap_or(Duration::MAX), None);
         let poll = || {
             let now = began.elapsed();

@@ -2,6 +2,7 @@
 
 use statrs::function::factorial::ln_binomial;
 
+use crate::base::sort::sort_by_number;
 use crate::space::Table;
 use crate::space::text::words::{brief, short};
 
@@ -56,7 +57,7 @@ pub(super) fn cluster(table: &Table, failed: &[usize]) -> Option<String> {
     let (directions, mut best) = (directions(table), None::<(f64, Direction, [usize; 2], f64)>);
     for &direction in &directions {
         let mut ranked = Vec::from_iter((0..n).map(|row| (height(direction, row), failed.binary_search(&row).is_ok())));
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by_number(&mut ranked, |run| -run.0);
         let (mut held, mut counted) = (0, 0);
         for (pair, size) in ranked.windows(2).zip(1..) {
             held += usize::from(pair[0].1);

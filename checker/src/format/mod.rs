@@ -64,6 +64,11 @@ pub struct Claim {
 }
 
 impl Claim {
+    /// The claim of this `certificate`.
+    pub fn read(certificate: &Path) -> Result<Self, String> {
+        read_json(&certificate.join(CLAIM))
+    }
+
     pub fn proofs(&self) -> impl Iterator<Item = Proof> + use<> {
         self.proof.into_iter().chain(self.pending)
     }
@@ -278,7 +283,7 @@ pub fn read_text(path: &Path) -> Result<Vec<u8>, String> {
 }
 
 /// Reads one of our JSON files, after checking its size and version.
-pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
+pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
     parse_json(&read_text(path)?, &path.file_name().unwrap_or_default().to_string_lossy())
 }
 

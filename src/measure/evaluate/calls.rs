@@ -8,7 +8,7 @@ use super::method::Method;
 use super::results::{Bracket, Evaluation, Scored};
 use crate::base::error::{Error, Result};
 use crate::base::meter::{Meter, Stop};
-use crate::base::threads::{POLL, thread_pool, watch};
+use crate::base::threads::{POLL, ThreadPool, watch};
 use crate::measure::value::Value;
 use crate::problem::Measure;
 use crate::problem::kernel::Kernel;
@@ -67,7 +67,7 @@ pub fn bracket(
     let (stop, began) = (Stop::default(), Instant::now());
     let job = checked(points, measure, time_limit, &stop)?;
     if job.is_threaded {
-        let pool = thread_pool(threads)?;
+        let pool = ThreadPool::new(threads)?;
         let poll = || {
             if observer(&job.bracket()).is_break() || began.elapsed() >= time_limit {
                 stop.raise();
@@ -75,7 +75,7 @@ pub fn bracket(
         };
         watch(
             POLL,
-            || pool.install(|| run_within(&job, time_limit.as_nanos() as f64 * pool.current_num_threads() as f64)),
+            || pool.install(|| run_within(&job, time_limit.as_nanos() as f64 * pool.0.current_num_threads() as f64)),
             poll,
         );
     } else {

@@ -46,18 +46,9 @@ impl Prefixes {
         meter: &mut Meter<'_>,
     ) -> Self {
         let (n, dim, stop) = (points.n(), points.dim(), meter.stop());
-        let over = |sizes: &[usize], job: &(dyn Fn(usize) -> (Value, f64) + Sync)| match is_threaded {
-            true => par_map(sizes.iter().copied(), job),
-            false => sizes.iter().copied().map(job).collect(),
-        };
         if let Some(kernel) = measure.kernel() {
             let square = CubeSquare::new(points, kernel);
-            let piece = |piece| square.piece(piece);
-            let pieces = if is_threaded {
-                par_map(0..square.pieces(), piece)
-            } else {
-                (0..square.pieces()).map(piece).collect()
-            };
+            let pieces = mapped(is_threaded, 0..square.pieces(), |piece| square.piece(piece));
             meter.spend(CubeSquare::work(n, dim) as usize);
             return Self {
                 values: square.roots(&pieces).into_iter().map(Value::Exact).collect(),
@@ -78,7 +69,8 @@ impl Prefixes {
         };
         let (mut found, mut left) = (Self { values: vec![Value::Between(0.0, 1.0); n], is_seen: vec![false; n] }, work);
         let mut record = |sizes: &[usize], hunt_work: Option<f64>| {
-            let values = over(sizes, &|size| evaluate(size, hunt_work));
+            let sizes = Vec::from_iter(sizes.iter().copied().filter(|size| found.values[size - 1].exact().is_none()));
+            let values = mapped(is_threaded, &sizes, |&size| evaluate(size, hunt_work));
             sizes.iter().zip(&values).for_each(|(size, value)| found.narrow(size - 1, value.0));
             values.iter().map(|value| value.1).sum::<f64>()
         };
@@ -148,4 +140,12 @@ impl Prefixes {
         }
         sum / (n + 1 - shortest) as f64
     }
+}
+
+fn mapped<I: Send, T: Send>(
+    is_threaded: bool,
+    items: impl IntoIterator<Item = I>,
+    job: impl Fn(I) -> T + Sync,
+) -> Vec<T> {
+    if is_threaded { par_map(items, job) } else { items.into_iter().map(job).collect() }
 }

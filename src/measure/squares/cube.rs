@@ -89,11 +89,11 @@ pub(crate) fn energy(kernel: Kernel, dim: usize, coordinates: &[f64], gradient: 
     let (mut columns, mut means) = (vec![[[0.0; WIDTH]; 3]; blocks * dim], Vec::with_capacity(n * dim));
     for (at, &x) in coordinates.iter().enumerate() {
         let (point, axis) = (at / dim, at % dim);
-        let (terms, slopes) = (shapes[axis].terms(x), shapes[axis].slopes(x));
-        for (column, value) in columns[point / WIDTH * dim + axis].iter_mut().zip([terms.own, slopes.own, x]) {
+        let (terms, derivatives) = (shapes[axis].terms(x), shapes[axis].derivatives(x));
+        for (column, value) in columns[point / WIDTH * dim + axis].iter_mut().zip([terms.own, derivatives.own, x]) {
             column[point % WIDTH] = value;
         }
-        means.push((terms.mean, slopes.mean / terms.mean));
+        means.push((terms.mean, derivatives.mean / terms.mean));
     }
     let (mut sums, mut scratch) = (vec![[0.0; WIDTH]; blocks * dim], vec![[[0.0; WIDTH]; 3]; dim]);
     let coefficients: Vec<_> = shapes.iter().map(|shape| (shape.linear, shape.square)).collect();

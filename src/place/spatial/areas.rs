@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 
 use crate::base::meter::Meter;
+use crate::base::sort::sort_by_number;
 use crate::measure::boxes::family::{FamilyBox, Length};
 use crate::place::linear::{Inequality, Program, TOLERANCE, is_refutation};
 use crate::problem::target::Target;
@@ -47,7 +48,7 @@ pub(super) fn refutation(
         for (surplus, row, _) in &mut waiting {
             *surplus = row.surplus(&solution.values);
         }
-        waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut waiting, |row| row.0);
         let satisfied = waiting.partition_point(|&(surplus, ..)| surplus <= 10.0 * TOLERANCE);
         if satisfied == waiting.len() {
             break;

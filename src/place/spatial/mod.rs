@@ -14,6 +14,7 @@ use super::coordinates::tidied;
 use super::linear::{Inequality, Program, is_refutation};
 use super::sequential::{descend, over_lengths, variable};
 use crate::base::meter::Meter;
+use crate::base::sort::sort_by_number;
 use crate::measure::boxes::Side;
 use crate::measure::boxes::family::{FamilyBox, Length, critical_boxes};
 use crate::problem::Family;
@@ -247,7 +248,7 @@ impl Spatial {
                 let at = at.into_iter().map(tidied).collect();
                 return Some(Ok(Relaxed { at, culprit: culprit.map(|(_, index)| index) }));
             }
-            fresh.sort_by(|a, b| b.0.total_cmp(&a.0));
+            sort_by_number(&mut fresh, |cut| -cut.0);
             for (_, cut, row) in fresh.into_iter().take(6 * n) {
                 program.add(&row);
                 rows.push(row);

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use crate::base::error::{Error, Result};
 use crate::base::meter::{Meter, Stop};
+use crate::base::sort::sort_by_number;
 use crate::base::status::Status;
 use crate::measure::boxes::critical::{self, face};
 use crate::measure::evaluate::score;
@@ -89,7 +90,7 @@ pub fn best_lattice(
     let golden = (5_f64.sqrt() - 1.0) / 2.0;
     let mut best = Lattice::new(n, [(1.0 / n as f64).fract(), golden][2 - parameters..].to_vec());
     let mut cells = cells(n);
-    cells.sort_by(|a, b| a.bound.total_cmp(&b.bound));
+    sort_by_number(&mut cells, |cell| cell.bound);
     let mut unsearched = f64::INFINITY;
     'search: for (at, cell) in cells.iter().enumerate() {
         if cell.bound >= best.discrepancy {

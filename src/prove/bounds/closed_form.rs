@@ -7,9 +7,9 @@ use crate::problem::{Cube, Measure};
 /// The best of those that the measure's description names, rounded down, or else zero.
 pub(crate) fn known_lower_bound(n: usize, dim: usize, measure: Measure) -> f64 {
     let description = measure.description();
-    let own = description.scaled_floor.map_or(0.0, |floor| floor(n, dim));
+    let floor = description.scaled_floor.map_or(0.0, |floor| floor(n, dim));
     let star = if measure.family().is_some() { scaled_star_bound(n, dim) } else { 0.0 };
-    (own.max(star) / n as f64).next_down().max(0.0)
+    (floor.max(star) / n as f64).next_down().max(0.0)
 }
 
 fn scaled_star_bound(n: usize, dim: usize) -> f64 {

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::locks;
 use crate::base::error::{Error, Result};
 use stardisc_checker::format::tree::Tree;
-use stardisc_checker::format::{CLAIM, Claim, TICKS, read_json};
+use stardisc_checker::format::{Claim, TICKS};
 
 /// Easy parts finish first, so those that are open cost about this many times as much. Fitted at n = 48 and 56.
 const LATE_PARTS: f64 = 4.0;
@@ -42,7 +42,7 @@ pub struct ProofProgress {
 /// [`Error::Rejected`] if it is no certificate, or its files do not form a tree.
 pub fn proof_progress(certificate: &Path) -> Result<ProofProgress> {
     let Claim { n, dim, measure, lower_bound, proof, pending, .. } =
-        read_json(&certificate.join(CLAIM)).map_err(Error::Rejected)?;
+        Claim::read(certificate).map_err(Error::Rejected)?;
     let highest =
         proof.into_iter().chain(pending).filter(|proof| proof.fits(n, dim, &measure)).max_by_key(|proof| proof.target);
     let tree = highest.map(|proof| Tree::read(certificate, proof)).transpose();

@@ -20,7 +20,7 @@ use crate::space::points::PointSet;
 use stardisc_checker::format::spectrum::{SPECTRUM, Spectrum};
 use stardisc_checker::format::stored::StoredPart;
 use stardisc_checker::format::tree::{Damage, Tree};
-use stardisc_checker::format::{CLAIM, Claim, DRAFT, Name, Proof, VERSION, read_json};
+use stardisc_checker::format::{CLAIM, Claim, DRAFT, Name, Proof, VERSION};
 
 const LOCK: &str = ".lock";
 /// How long a run that has ended still waits for the lock, and how often it tries.
@@ -152,7 +152,7 @@ impl Store {
         if !self.folder.join(CLAIM).exists() {
             return Ok(None);
         }
-        let claim: Claim = read_json(&self.folder.join(CLAIM)).map_err(|reason| self.refusal(reason))?;
+        let claim = Claim::read(&self.folder).map_err(|reason| self.refusal(reason))?;
         let Claim { n, dim, ref measure, .. } = claim;
         if (n, dim, measure) != (self.problem.n(), self.problem.dim(), &self.problem.measure().to_string()) {
             return Err(self
@@ -183,7 +183,7 @@ impl Store {
         // A better spectrum backs the old claim too, so it goes first.
         if self.claim()?.is_none_or(|claim| claim.lower_bound < bound) {
             let write = |spectrum| {
-                atomic::replace(&self.folder.join(SPECTRUM), |sink| Ok(serde_json::to_writer(sink, spectrum)?))
+                atomic::replace(&self.folder.join(SPECTRUM), |sink| sink.write_all(&serde_json::to_vec(spectrum)?))
             };
             spectrum.map_or(Ok(()), write)?;
         }

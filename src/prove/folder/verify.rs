@@ -7,7 +7,7 @@ use stardisc_checker::Verified;
 
 use crate::base::error::{Error, Result};
 use crate::base::meter::{NEVER, Stop};
-use crate::base::threads::{POLL, thread_pool, watch};
+use crate::base::threads::{POLL, ThreadPool, watch};
 
 /// Checks the certificate in the folder `certificate`. Parts are checked on rayon's threads.
 ///
@@ -37,7 +37,7 @@ pub fn verify_with(
     threads: usize,
     mut observer: impl FnMut() -> ControlFlow<()>,
 ) -> Result<Verified> {
-    let (pool, stop) = (thread_pool(threads)?, Stop::default());
+    let (pool, stop) = (ThreadPool::new(threads)?, Stop::default());
     let poll = || {
         if observer().is_break() {
             stop.raise();

@@ -9,7 +9,7 @@ use std::sync::Mutex;
 
 use crate::base::error::Result;
 use crate::base::meter::Stop;
-use crate::base::threads::{lock, thread_pool};
+use crate::base::threads::{ThreadPool, lock};
 use crate::prove::folder::store::Store;
 use stardisc_checker::format::stored::StoredPart;
 use stardisc_checker::format::tree::{Summary, Tree};
@@ -33,7 +33,7 @@ impl Audit {
     /// The threads of a run may all be waiting for this one, so a check has a pool of its own, which a new thread waits
     /// for.
     fn on_threads<T: Send>(&self, check: impl FnOnce() -> T + Send) -> Result<T> {
-        let pool = thread_pool(self.threads)?;
+        let pool = ThreadPool::new(self.threads)?;
         Ok(std::thread::scope(|scope| scope.spawn(|| pool.install(check)).join())
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     }

@@ -2,6 +2,7 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 
 use crate::incumbent::Aim;
 use stardisc_checker::format::{Answer, Name, Proof};
@@ -57,13 +58,12 @@ pub(super) fn encoded(content: impl Serialize, blocks: &[impl AsRef<[u8]>]) -> V
 pub(super) fn decoded<T: DeserializeOwned>(bytes: &[u8]) -> Result<(T, Vec<&[u8]>), String> {
     let (line, mut rest) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
     let malformed = |cause| format!("a message is malformed: {cause}");
-    let Head { version, lengths, content } =
-        serde_json::from_slice::<Head<serde_json::Value>>(line).map_err(malformed)?;
+    let Head { version, lengths, content } = serde_json::from_slice::<Head<&RawValue>>(line).map_err(malformed)?;
     if version != VERSION {
         return Err(format!(
             "stardisc {VERSION} got a message from stardisc {version}: install the same release on every worker"
         ));
     }
     let blocks = lengths.into_iter().map(|length| rest.split_off(..length)).collect::<Option<_>>();
-    Ok((serde_json::from_value(content).map_err(malformed)?, blocks.ok_or("a message is cut short")?))
+    Ok((serde_json::from_slice(content.get().as_bytes()).map_err(malformed)?, blocks.ok_or("a message is cut short")?))
 }

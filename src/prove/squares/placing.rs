@@ -52,11 +52,13 @@ impl Plane {
                 let side = if rows[point] > rows[other] { 1.0 } else { -1.0 };
                 let (across, up) = (at[0][point] - at[0][other], side * (at[1][point] - at[1][other]));
                 gap = gap.min(across.min(1.0 - across).min(up.min(1.0 - up)));
-                let [own, others] =
+                let [sideways, upwards] =
                     [(first, across), (second, up)].map(|(weight, t)| weight * (t * (t - 1.0) + 1.0 / 6.0));
-                energy += 2.0 * (own + others + own * others);
-                let pulls =
-                    [first * (2.0 * across - 1.0) * (1.0 + others), side * second * (2.0 * up - 1.0) * (1.0 + own)];
+                energy += 2.0 * (sideways + upwards + sideways * upwards);
+                let pulls = [
+                    first * (2.0 * across - 1.0) * (1.0 + upwards),
+                    side * second * (2.0 * up - 1.0) * (1.0 + sideways),
+                ];
                 for (gradient, pull) in gradient.iter_mut().zip(pulls) {
                     (gradient[point], gradient[other]) = (gradient[point] + 2.0 * pull, gradient[other] - 2.0 * pull);
                 }

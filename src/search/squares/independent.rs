@@ -27,8 +27,10 @@ const HOT: f64 = 0.27;
 const COLD: f64 = 0.02;
 /// The share of the work that annealing takes, if L-BFGS follows.
 const ANNEAL_SHARE: f64 = 0.7;
-/// For each free descent: its share of the work that is left, and the slices over which the kink is rounded off.
-const DESCENTS: [(f64, f64); 2] = [(0.6, 0.7), (0.5, 0.25)];
+/// For each free descent, its share of the work that is left.
+const DESCENT_TIME_SHARES: [f64; 2] = [0.6, 0.5];
+/// The slices over which each rounds off the kink.
+const BLURS: [f64; 2] = [0.7, 0.25];
 /// The last descent sees the kink as it is.
 const LAST_BLUR: f64 = 1e-6;
 /// A new coordinate stays this far from 0 and 1, so that six digits show it to be inside.
@@ -170,7 +172,7 @@ pub(super) fn design(
         }
     };
     // Points first pass each other freely. The kink keeps them nearly even, so they then lose little by taking slices.
-    for (time_share, blur) in DESCENTS {
+    for (time_share, blur) in DESCENT_TIME_SHARES.into_iter().zip(BLURS) {
         if meter.progress().is_some() {
             rows = meter.with_time_share(time_share, |stage| search.polished(rows, false, blur, stage));
         }

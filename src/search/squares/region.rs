@@ -1,6 +1,8 @@
 //! Designs for a space that is known by its cloud. Rows are first chosen from the cloud, which settles the discrete
 //! factors and gives each piece of the region its share. The continuous values then descend, behind a soft wall.
 
+use std::iter::zip;
+
 use rand::Rng;
 
 use super::pool;
@@ -18,8 +20,10 @@ use crate::space::text::spec::Kind;
 const POOL_TIME_SHARE: f64 = 0.05;
 /// It gets this much more, times the fraction of the factors that cannot move, since nothing else settles those.
 const FIXED_POOL_TIME_SHARE: f64 = 0.9;
-/// For each descent: its share of the work that is left, and how hard the rules push back. Soft rules let points slide.
-const DESCENTS: [(f64, f64); 2] = [(0.8, 3.0), (1.0, 100.0)];
+/// For each descent, its share of the work that is left.
+const DESCENT_TIME_SHARES: [f64; 2] = [0.8, 1.0];
+/// How hard the rules push back in each. Soft rules let points slide.
+const STIFFNESSES: [f64; 2] = [3.0, 100.0];
 /// A factor with this many steps first moves as if it were continuous.
 const MANY_STEPS: usize = 16;
 /// The step in places by which a constraint's slope is found.
@@ -273,7 +277,7 @@ pub(super) fn design(
     });
     let mut rows: Vec<f64> =
         kept.iter().chain(chosen.iter().flat_map(|&at| &pool[at * dim..][..dim])).copied().collect();
-    for (moves_steps, (time_share, stiffness)) in [true, false].into_iter().zip(DESCENTS) {
+    for (moves_steps, (time_share, stiffness)) in zip([true, false], zip(DESCENT_TIME_SHARES, STIFFNESSES)) {
         if let Some(rules) = rules.filter(|_| meter.progress().is_some()) {
             let (mover, before) = (Mover::new(task, rules, &pool, moves_steps), rows.clone());
             meter.with_time_share(time_share, |stage| mover.descend(radial, &mut rows, stiffness, is_threaded, stage));

@@ -149,8 +149,8 @@ impl Store {
             }
             costs[at / LANES].0[at % LANES] = total + sums.into_iter().fold(zero, |all, sum| all + sum).reduce_sum();
         }
-        let own = costs[0].0[0];
-        costs.iter_mut().for_each(|costs| costs.set(costs.get(simd) / own));
+        let current = costs[0].0[0];
+        costs.iter_mut().for_each(|costs| costs.set(costs.get(simd) / current));
         costs
     }
 

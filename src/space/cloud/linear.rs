@@ -84,7 +84,8 @@ impl Programs<'_> {
         let variables: Vec<_> =
             (0..dim).map(|axis| problem.add(variable().min(limits(axis).0).max(limits(axis).1))).collect();
         let radius = problem.add(variable().min(0).max(0.5));
-        let mut model = problem.maximise(radius).using(good_lp::highs).set_threads(1).set_presolve(HighsPresolveType::Off);
+        let mut model =
+            problem.maximise(radius).using(good_lp::highs).set_threads(1).set_presolve(HighsPresolveType::Off);
         let is_continuous = |axis: usize| self.axes[axis].levels().is_none();
         // A factor that an equation fixes by itself may sit on its own limit.
         let is_fixed = |axis: usize| {

@@ -7,6 +7,8 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::base::sort::sort_by_number;
+
 /// The pull against the error. That then stays near 1/√(2·pull) rows, at one standard deviation from the mean.
 const PULL: f64 = 1e-3;
 /// The rows that may be taken more than once hold at most this share of the weight.
@@ -61,7 +63,7 @@ impl Thinning {
             (mean, if variance.is_normal() { variance.sqrt().recip() } else { 0.0 })
         };
         let (mut falling, mut above) = (weights.clone(), 0.0);
-        falling.sort_by(|a, b| b.total_cmp(a));
+        sort_by_number(&mut falling, |weight| -weight);
         let is_common = |weight: &f64| {
             above += weight;
             above > REPEATED_SHARE * total

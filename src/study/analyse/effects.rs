@@ -3,6 +3,7 @@
 use super::domain::Domain;
 use super::findings::Effect;
 use super::spread::{CAUTION, Spread};
+use crate::base::sort::sort_by_number;
 use crate::study::model::data::Range;
 
 /// A factor with more values than this is cut into so many equal parts, which Sobol' points fill evenly.
@@ -12,7 +13,7 @@ const BINS: usize = 16;
 pub(super) fn effect(axis: usize, domain: &Domain, spread: &Spread<'_>, range: Range, stretch: f64) -> Effect {
     let (dim, (rows, results)) = (domain.axes.len(), &spread.first);
     let mut all = Vec::from_iter(rows[axis..].iter().step_by(dim).copied().zip(results.iter().copied()));
-    all.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_by_number(&mut all, |pair| pair.0);
     let mut bins = Vec::from_iter(all.chunk_by(|a, b| a.0 == b.0));
     if bins.len() > BINS && !domain.axes[axis].is_words {
         bins = all.chunks(all.len().div_ceil(BINS)).collect();

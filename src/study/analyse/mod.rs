@@ -44,7 +44,7 @@ use super::model::effort::Effort;
 pub use super::model::outcomes::Outcomes;
 use crate::base::error::{Error, Result};
 use crate::base::meter::Stop;
-use crate::base::threads::{POLL, thread_pool, watch};
+use crate::base::threads::{POLL, ThreadPool, watch};
 use crate::io::Runs;
 use crate::space::Table;
 
@@ -175,7 +175,7 @@ impl Analyser {
     /// # Errors
     /// As [`Self::run`] and [`Space::prepared`](crate::Space::prepared).
     pub fn run_with(&self, runs: &Runs, mut observer: impl FnMut(f64) -> ControlFlow<()>) -> Result<Vec<Analysis>> {
-        let (began, owners, pool) = (Instant::now(), self.check(runs)?, thread_pool(self.threads)?);
+        let (began, owners, pool) = (Instant::now(), self.check(runs)?, ThreadPool::new(self.threads)?);
         let space = runs.table().space()?.prepared(self.time, self.threads, |_| observer(0.0))?;
         let table = &Table::of_rows(&space, runs.table().values().into())?;
         let (stop, count, [done, reached]) = (Stop::default(), runs.responses.len(), [0, 0].map(AtomicU64::new));

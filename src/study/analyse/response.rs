@@ -13,6 +13,7 @@ use super::statistic::{Sample, sorted};
 use super::study::Study;
 use super::{importance, warnings};
 use crate::base::error::{Error, Result};
+use crate::base::sort::order_of;
 use crate::space::Table;
 use crate::space::factor::Factor;
 use crate::space::text::words::short;
@@ -78,8 +79,7 @@ impl Question<'_, '_> {
         if analysis.predictor.has_intervals && is_overlooked {
             analysis.noise = analysis.noise.max(missed);
         }
-        let mut leading = Vec::from_iter(0..importances.len());
-        leading.sort_by(|&a, &b| importances[b].total.value.total_cmp(&importances[a].total.value));
+        let mut leading = order_of(importances.iter().map(|importance| -importance.total.value));
         leading.retain(|&axis| !analysis.untold.contains(&importances[axis].factor) && analysis.explains_something());
         let guesses = model.left_out().iter().map(|&guess| analysis.outcomes.result(range.value(guess)));
         analysis.shown = Arc::new(Shown {

@@ -10,6 +10,7 @@ use rand::seq::SliceRandom;
 
 use super::statistic::sorted;
 use crate::base::algebra::{Cholesky, Matrix, dot};
+use crate::base::sort::sort_by_number;
 use crate::base::threads::par_map;
 use crate::study::model::data::{Axis, variance};
 use crate::study::model::effort::{Effort, Step};
@@ -110,7 +111,7 @@ impl Squares {
         for (term, weight) in self.terms.iter().zip(root.solve(along).column(0)) {
             left.iter_mut().zip(&term.values).for_each(|(left, value)| *left -= weight * value);
         }
-        all.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
+        sort_by_number(&mut all, |&term| -gains[term]);
         let parents =
             Vec::from_iter(all.iter().take(PARENTS).map(|&at| &self.terms[at]).chain(firsts.iter().take(2 * PARENTS)));
         let pairs = (0..parents.len()).flat_map(|a| (0..firsts.len()).map(move |b| (a, b)));
@@ -125,7 +126,7 @@ impl Squares {
             (sum * sum / squares, a, b)
         };
         let mut products = par_map(pairs, merit);
-        products.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by_number(&mut products, |product| -product.0);
         products.dedup_by(|a, b| b.0 - a.0 <= 1e-9 * b.0);
         let new = Vec::from_iter(products.iter().filter_map(|&(_, a, b)| parents[a].times(&firsts[b])).take(more));
         Self::new([self.terms, new].concat(), response)
@@ -158,7 +159,7 @@ fn orders(dim: usize) -> Vec<Vec<usize>> {
 pub(super) fn fractions(axes: &[Axis], rows: &[f64], results: &[f64], effort: &Effort<'_>) -> Vec<[(f64, f64); 2]> {
     let (dim, most) = (axes.len(), MOST_TERMS.min(results.len() / ROWS_FOR_A_TERM));
     let Some(response) = Term::new(Vec::new(), results.iter().copied()) else { return vec![[(0.0, 0.0); 2]; dim] };
-    let own = |axis: usize| {
+    let terms_of = |axis: usize| {
         own_terms(
             axis,
             axes[axis].is_words,
@@ -166,10 +167,12 @@ pub(super) fn fractions(axes: &[Axis], rows: &[f64], results: &[f64], effort: &E
             (most / 2 / dim).clamp(FIRST_TERMS, PIECES),
         )
     };
-    let own = par_map(0..dim, own);
-    let firsts =
-        own.iter().zip(axes).flat_map(|(own, axis)| own.iter().take(if axis.is_words { PIECES } else { FIRST_TERMS }));
-    let (firsts, mut squares) = (Vec::from_iter(firsts.cloned()), Squares::new(own.concat(), &response));
+    let main_terms = par_map(0..dim, terms_of);
+    let firsts = main_terms
+        .iter()
+        .zip(axes)
+        .flat_map(|(terms, axis)| terms.iter().take(if axis.is_words { PIECES } else { FIRST_TERMS }));
+    let (firsts, mut squares) = (Vec::from_iter(firsts.cloned()), Squares::new(main_terms.concat(), &response));
     let more = most.saturating_sub(squares.terms.len()) / ROUNDS;
     for _ in (0..ROUNDS).take_while(|_| more > 0 && effort.allows(Step::Ranking)) {
         squares = squares.grown(&firsts, &response, more);
@@ -187,10 +190,10 @@ pub(super) fn fractions(axes: &[Axis], rows: &[f64], results: &[f64], effort: &E
     let error = (1.0 - explained).max(0.0) / 2.0 + (squares.terms.len() as f64).sqrt() / results.len() as f64;
     let of_axis = |axis: usize| {
         let alone = Vec::from_iter(
-            (0..squares.terms.len()).filter(|&term| squares.terms[term].axes.iter().all(|&own| own == axis)),
+            (0..squares.terms.len()).filter(|&term| squares.terms[term].axes.iter().all(|&other| other == axis)),
         );
         let pairs = Vec::from_iter(
-            gains.chunks(2).map(|pair| pair.iter().map(|own| own[axis]).sum::<f64>() / pair.len() as f64),
+            gains.chunks(2).map(|pair| pair.iter().map(|gains| gains[axis]).sum::<f64>() / pair.len() as f64),
         );
         let sampling = if gains.len() > ORDERS { (variance(&pairs) / ORDERS as f64).sqrt() } else { 0.0 };
         [

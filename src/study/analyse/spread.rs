@@ -10,6 +10,7 @@ use super::domain::Domain;
 use super::findings::Figure;
 use super::statistic::{Sample, Statistic, mean, quantile, sorted};
 use crate::base::algebra::dot;
+use crate::base::sort::order_of;
 use crate::base::threads::par_map;
 use crate::space::Support;
 use crate::study::model::data::{Data, variance};
@@ -113,8 +114,7 @@ impl<'a> Spread<'a> {
             all.extend(par_map((all.len()..end).step_by(CHUNK), job).concat());
         }
         // The small cloud has one row from each stratum of the predictions. The strata narrow towards the tails.
-        let mut ranks = Vec::from_iter(0..first.1.len());
-        ranks.sort_by(|&a, &b| first.1[a].total_cmp(&first.1[b]));
+        let ranks = order_of(first.1.iter().copied());
         let edge = |at: usize| {
             ((1.0 - (std::f64::consts::PI * at as f64 / SMALL as f64).cos()) / 2.0 * ranks.len() as f64).round()
                 as usize
@@ -200,8 +200,7 @@ impl<'a> Spread<'a> {
     /// The root mean square of the misses in the runs that bear on a statistic.
     fn missed(&self, statistic: Statistic) -> f64 {
         let (results, guesses, outcomes) = (&self.data.results, self.model.left_out(), self.outcomes);
-        let mut runs = Vec::from_iter(0..results.len());
-        runs.sort_by(|&a, &b| (results[a] + guesses[a]).total_cmp(&(results[b] + guesses[b])));
+        let runs = order_of((0..results.len()).map(|run| results[run] + guesses[run]));
         let weight = |rank: usize| match statistic {
             Statistic::Quantile(fraction) => {
                 (-(((rank as f64 + 0.5) / runs.len() as f64 - fraction) / NEARBY).powi(2) / 2.0).exp()

@@ -3,6 +3,7 @@
 use std::fmt::{Display, Formatter, Result};
 
 use super::findings::{Analysis, Chance, Figure, ImportanceKind};
+use crate::base::sort::sort_by_number;
 use crate::space::text::words::{brief, magnitude, to_decimals, to_within};
 
 /// Factors that surely have less than this share of the variance are named together.
@@ -155,7 +156,7 @@ impl Analysis {
 
     fn write_importances(&self, sink: &mut Formatter<'_>) -> Result {
         let mut all = Vec::from_iter(&self.importance);
-        all.sort_by(|a, b| b.total.value.total_cmp(&a.total.value));
+        sort_by_number(&mut all, |importance| -importance.total.value);
         let most = |figure: Figure| figure.interval.map_or(1.0, |ends| ends[1]);
         let (small, large): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|importance| most(importance.total).max(most(importance.alone)) < NEGLIGIBLE);

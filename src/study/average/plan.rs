@@ -42,8 +42,8 @@ impl Plan {
         }
         for StandIns { known, missing, weights: columns } in &stand_ins {
             for (&row, column) in missing.iter().zip(columns) {
-                let own = std::mem::take(&mut weights[row]);
-                known.iter().zip(column).for_each(|(&other, weight)| weights[other] += own * weight);
+                let moved = std::mem::take(&mut weights[row]);
+                known.iter().zip(column).for_each(|(&other, weight)| weights[other] += moved * weight);
             }
         }
         Self { weights, best, replicates, stand_ins }

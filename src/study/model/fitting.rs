@@ -7,6 +7,7 @@ use super::process::{Process, settled, step_work};
 use super::warp::Warp;
 use crate::base::algebra::{Matrix, dot};
 use crate::base::lbfgs;
+use crate::base::sort::sort_by_number;
 use crate::base::threads::par_map;
 
 /// The evaluations of one descent: those that it gets even with no time, and the most.
@@ -122,7 +123,7 @@ fn descents(starts: Vec<Parameters>, descend: impl Fn(&Parameters) -> Fit + Send
 }
 
 fn ranked(mut fits: Vec<Fit>) -> Vec<Fit> {
-    fits.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    sort_by_number(&mut fits, |fit| fit.cost);
     fits.dedup_by(|a, b| {
         (a.parameters.kind, &a.parameters.ridges) == (b.parameters.kind, &b.parameters.ridges)
             && a.cost - b.cost < ALIKE

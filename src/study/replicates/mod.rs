@@ -15,7 +15,7 @@ pub use self::shifted::{replicates, unbiased_points};
 use crate::base::error::Result;
 use crate::base::meter::Stop;
 use crate::base::status::Status;
-use crate::base::threads::{POLL, par_map, thread_pool, watch};
+use crate::base::threads::{POLL, ThreadPool, par_map, watch};
 use crate::incumbent::Solution;
 use crate::measure::squares::{Form, Moments};
 use crate::problem::{Measure, Problem};
@@ -64,7 +64,7 @@ impl Replicator<'_> {
         &self,
         halver: &Halver<'_>,
         count: usize,
-        pool: &rayon::ThreadPool,
+        pool: &ThreadPool,
         observer: Observer<'_>,
     ) -> Result<(Outcome, Vec<Table>)> {
         let (stop, mut seeds) = (Stop::default(), Random::seed_from_u64(self.settings.seed));
@@ -103,7 +103,7 @@ pub(super) fn replicated(
     observer: Observer<'_>,
 ) -> Result<(Outcome, Vec<Table>)> {
     settings.check(problem)?;
-    let (began, pool) = (settings.start_time(), thread_pool(settings.threads)?);
+    let (began, pool) = (settings.start_time(), ThreadPool::new(settings.threads)?);
     let problem = &settings.prepared(problem, began)?;
     let (space, n) = (problem.space(), problem.n());
     let replicator = Replicator { problem, settings, moments: pool.install(|| Moments::new(space, n))?.into(), began };

@@ -11,6 +11,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::base::error::{Error, Result};
+use crate::base::sort::sort_by_number;
 use crate::problem::{HIGHEST_SINGLE, Problem};
 use crate::solve::{Outcome, Settings, solve_with};
 use crate::space::points::{EDGE_MARGIN, PointSet};
@@ -61,7 +62,7 @@ pub fn replicates(points: &PointSet, levels: &[Option<usize>], count: usize, see
         }
         let mut order: Vec<usize> = (0..n).collect();
         order.shuffle(&mut rng);
-        order.sort_by(|&a, &b| points.get(a, axis).total_cmp(&points.get(b, axis)));
+        sort_by_number(&mut order, |&point| points.get(point, axis));
         let (shift, offset, mut line) = (rng.random_range(0..n), rng.random::<f64>(), vec![0.0; n]);
         for (rank, point) in order.into_iter().enumerate() {
             line[point] = match count {

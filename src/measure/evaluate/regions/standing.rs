@@ -73,9 +73,9 @@ impl Batch {
                 self.totals[point].set(is_undecided.select(inverse, zero));
                 weight = is_undecided.select(weight + 1.0, weight);
             } else {
-                let own = is_undecided.select(self.weights[point].get(simd), zero);
-                self.totals[point].set(own);
-                weight += own;
+                let added = is_undecided.select(self.weights[point].get(simd), zero);
+                self.totals[point].set(added);
+                weight += added;
             }
         }
         self.work += 2 * n + 6 * count;

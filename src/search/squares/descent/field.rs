@@ -17,14 +17,14 @@ pub(super) struct Field {
     pairs: Option<Pairs>,
     terms: Vec<Term>,
     /// For each coordinate: the slope of its place, and that of the mean's part.
-    slopes: Vec<(f64, f64)>,
+    derivatives: Vec<(f64, f64)>,
 }
 
 impl Field {
     pub(super) fn new(kernel: Kernel, dim: usize, weights: PrefixWeights, sorts: bool) -> Self {
         let shapes = kernel.shapes(dim);
         let pairs = (!sorts).then(|| Pairs::new(&shapes, &weights.pairs));
-        Self { shapes, weights: weights.means, pairs, terms: Vec::new(), slopes: Vec::new() }
+        Self { shapes, weights: weights.means, pairs, terms: Vec::new(), derivatives: Vec::new() }
     }
 
     /// Whether sorting is faster for a set whose pairs all weigh the same.
@@ -42,22 +42,22 @@ impl Field {
     /// Sets half the slope of n² times the mean square, over the kernel's total. No coordinate may be on a wall.
     pub(super) fn gradient(&mut self, coordinates: &[f64], gradient: &mut [f64], parts: usize, stop: &Stop) {
         self.terms.clear();
-        self.slopes.clear();
+        self.derivatives.clear();
         for (point, weight) in coordinates.chunks_exact(self.shapes.len()).zip(&self.weights) {
-            let (first, mut mean) = (self.slopes.len(), *weight);
+            let (first, mut mean) = (self.derivatives.len(), *weight);
             for (shape, &x) in self.shapes.iter().zip(point) {
-                let (terms, slopes) = (shape.terms(x), shape.slopes(x));
-                self.terms.push([terms.own, slopes.own / slopes.place, terms.place]);
-                self.slopes.push((slopes.place, slopes.mean / terms.mean));
+                let (terms, derivatives) = (shape.terms(x), shape.derivatives(x));
+                self.terms.push([terms.own, derivatives.own / derivatives.place, terms.place]);
+                self.derivatives.push((derivatives.place, derivatives.mean / terms.mean));
                 mean *= terms.mean;
             }
-            self.slopes[first..].iter_mut().for_each(|slopes| slopes.1 *= mean);
+            self.derivatives[first..].iter_mut().for_each(|derivatives| derivatives.1 *= mean);
         }
         match &mut self.pairs {
             Some(pairs) => pairs.gradient(&self.terms, gradient, parts, stop),
             None => sorted::gradient(&self.shapes, &self.terms, gradient),
         }
-        gradient.iter_mut().zip(&self.slopes).for_each(|(slope, (place, mean))| *slope = *slope * place - mean);
+        gradient.iter_mut().zip(&self.derivatives).for_each(|(slope, (place, mean))| *slope = *slope * place - mean);
     }
 }
 

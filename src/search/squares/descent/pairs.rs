@@ -57,9 +57,9 @@ impl Pairs {
         };
         gradient.fill(0.0);
         for sums in if parts == 1 { vec![part(0)] } else { par_map(0..parts, part) } {
-            for (point, slopes) in gradient.chunks_exact_mut(dim).enumerate() {
+            for (point, point_gradient) in gradient.chunks_exact_mut(dim).enumerate() {
                 let sums = sums[point / LANES * dim..].iter();
-                slopes.iter_mut().zip(sums).for_each(|(slope, sum)| *slope += f64::from(sum.0[point % LANES]));
+                point_gradient.iter_mut().zip(sums).for_each(|(slope, sum)| *slope += f64::from(sum.0[point % LANES]));
             }
         }
     }

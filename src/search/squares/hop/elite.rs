@@ -4,6 +4,7 @@ use rand::Rng;
 
 use super::BLUR;
 use super::set::Sliding;
+use crate::base::sort::sort_by_number;
 use crate::search::Random;
 
 /// The best ends of so many episodes are kept.
@@ -40,7 +41,7 @@ impl Elite {
             Some(_) => {}
             None => self.sets.push(set),
         }
-        self.sets.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+        sort_by_number(&mut self.sets, |set| set.energy);
         self.sets.dedup_by(|later, earlier| later.energy < earlier.energy * (1.0 + BLUR));
         self.sets.truncate(if self.stale < PATIENCE { ELITE_SIZE } else { 0 });
     }

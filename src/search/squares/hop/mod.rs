@@ -11,6 +11,7 @@ use self::set::{Real, Sliding};
 use self::slide::{Limits, Slider};
 use super::freedom::{WHOLE, oriented, ranges};
 use crate::base::meter::Meter;
+use crate::base::sort::{order_of, sort_by_number};
 use crate::problem::kernel::{Kernel, Shape};
 use crate::problem::{Cube, Symmetry};
 use crate::search::episodes::Episodes;
@@ -142,10 +143,10 @@ impl Hopper {
         for (axis, &is_loose) in self.rough.is_loose.iter().enumerate() {
             let whole = if axis == 0 { 1 } else { rng.random_range(0..n) };
             let step = if axis > 0 && rng.random() { rng.random() } else { whole as f64 / n as f64 };
-            let (shift, mut points): (f64, Vec<usize>) = (rng.random(), (0..n).collect());
-            points.sort_by_cached_key(|&point| (shift + point as f64 * step).fract().to_bits());
+            let shift: f64 = rng.random();
+            let points = order_of((0..n).map(|point| (shift + point as f64 * step).fract()));
             let mut cells: Vec<_> = (0..n).map(|point| set.cell(point, axis)).collect();
-            cells.sort_by_key(|cell| cell[0].to_bits());
+            sort_by_number(&mut cells, |cell| cell[0]);
             for (rank, (point, [value, low, high])) in points.into_iter().zip(cells).enumerate() {
                 set.put(point, axis, [if is_loose { middle(rank, n) } else { value }, low, high]);
             }
