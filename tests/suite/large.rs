@@ -40,3 +40,12 @@ fn a_shared_descent_keeps_kept_points_and_slices() {
         assert_eq!(slices.len(), 1000);
     }
 }
+
+#[test]
+fn a_run_too_short_for_a_placement_still_beats_the_classical_sets() {
+    let problem = problem(4096, 2, Measure::Star);
+    let [first, found] = [0, 20].map(|work| solve(&problem, &budget(work).members([Member::Lattice])).unwrap());
+    assert!(
+        found.discrepancy() < 0.9 * first.discrepancy() && found.discrepancy() == value(found.points(), Measure::Star)
+    );
+}

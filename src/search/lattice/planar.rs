@@ -8,6 +8,7 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use crate::base::meter::Meter;
+use crate::place::coordinates::even_lines;
 use crate::place::network::Network;
 use crate::problem::ordering::Ordering;
 use crate::search::{Random, Searcher, Shared};
@@ -22,6 +23,9 @@ const KRONECKER: f64 = 0.2;
 /// The threshold falls by this with each lattice that passes, and rises so that this share does.
 const THRESHOLD_STEP: f64 = 0.01;
 const PASS_RATE: f64 = 0.003;
+/// Past this size the first placement takes long, so this many lattices are first offered with even coordinates.
+const QUICKLY_PLACED: usize = 1024;
+const UNPLACED: usize = 16;
 /// Bits of a height in fixed point. The rest of a word holds a column.
 const HEIGHT_BITS: u32 = 48;
 
@@ -41,11 +45,22 @@ pub(in crate::search) struct Planar {
     /// The best lattices, best first.
     elite: Vec<(f64, Rotation)>,
     keys: Vec<u64>,
+    /// The lattices that are still to be offered without a placement.
+    unplaced: usize,
 }
 
 impl Planar {
     pub(in crate::search) fn new(n: usize, rng: Random) -> Self {
-        Self { n, rng, network: Network::new(n), threshold: f64::INFINITY, elite: Vec::new(), keys: Vec::new() }
+        let unplaced = if n > QUICKLY_PLACED { UNPLACED } else { 0 };
+        Self {
+            n,
+            rng,
+            network: Network::new(n),
+            threshold: f64::INFINITY,
+            elite: Vec::new(),
+            keys: Vec::new(),
+            unplaced,
+        }
     }
 
     fn draw(&mut self) -> Rotation {
@@ -122,6 +137,11 @@ impl Searcher for Planar {
             self.threshold = self.threshold.min(shared.scaled_incumbent() + 0.5);
             let rotation = self.draw();
             let ordering = self.ordering(rotation);
+            if self.unplaced > 0 {
+                self.unplaced -= 1;
+                shared.incumbent.offer(ordering.join(&even_lines(self.n, 2)), meter);
+                continue;
+            }
             let passes = self.passes(&ordering);
             meter.spend(self.network.take_work() + 500 + 30 * self.n);
             if !passes || !shared.seeds.is_new(&ordering) {
