@@ -3,7 +3,7 @@ set(CMAKE_UNITY_BUILD ON CACHE BOOL "")
 set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF CACHE BOOL "")
 set(BUILD_TESTING OFF CACHE BOOL "")
 
-# stardisc uses only the simplex solver. The other solvers, presolve and the readers of files would double the time, so they
+# stardisc uses only the simplex solver. The other solvers, presolve and the readers of files would nearly double the time, so they
 # are left out. Files that are optimised alike are compiled as one, so that their headers and templates are compiled only once.
 function(choose_highs_sources)
   if(NOT TARGET highs)
