@@ -9,6 +9,10 @@ PROFILE ?= release
 BUILT := target/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 # The Python package is loaded by an interpreter, so it must not be linked to one.
 export PYO3_BUILD_EXTENSION_MODULE := 1
+ifeq ($(shell uname -sm),Linux x86_64)
+# rustc takes less time if its allocator asks for huge pages. pip's build does the same.
+export MALLOC_CONF ?= thp:always,metadata_thp:always
+endif
 
 .PHONY: run build install python wheel test lint cross cluster module notices bench experiments catalogue setup test-setup
 

@@ -6,6 +6,7 @@ HiGHS is compiled as make compiles it. If the system has no libclang, bindgen is
 import ctypes.util
 import glob
 import os
+import platform
 import shlex
 import shutil
 import subprocess
@@ -20,6 +21,9 @@ from maturin import *  # noqa: F403
 
 HERE = Path(__file__).resolve().parent
 os.environ.setdefault("CMAKE_TOOLCHAIN_FILE", str(HERE / "highs.cmake"))
+if (platform.system(), platform.machine()) == ("Linux", "x86_64"):
+    # As in the Makefile, rustc's allocator asks for huge pages.
+    os.environ.setdefault("MALLOC_CONF", "thp:always,metadata_thp:always")
 if "LIBCLANG_PATH" not in os.environ and not (
     glob.glob("/usr/lib/llvm-*/lib/libclang.so") or ctypes.util.find_library("clang")
 ):
