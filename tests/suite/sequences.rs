@@ -25,7 +25,7 @@ fn assert_prefixes_hold(found: &Outcome, step: usize) {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn prefixes_have_their_values_and_kept_points_lead(

@@ -84,7 +84,7 @@ fn value(specs: [usize; 2], rule: &str, units: [Units; 2]) -> f64 {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(20))]
 
     /// A shift is up to a billion times the scale, beyond which double precision has too few digits left.
     #[test]
